@@ -1,0 +1,147 @@
+# make          build build/heapmark
+# make bench    run every allocator on the suite; results go to results/
+# make test     unit and end-to-end tests, plain and under the sanitizers
+# make lint     clang-format, clang-tidy, shellcheck, and warnings as errors on gcc and clang
+# make format   reformat the C sources
+# make traces   write the suite in traces/ again
+#
+# Each installs the Debian packages that it lacks. NO_INSTALL=1 only names them.
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+BENCH_FLAGS ?=
+export NO_INSTALL
+
+# The real work is a second make, so that it starts after the install and on every core.
+JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
+SUBMAKE_FLAGS = --no-print-directory $(JOBS)
+
+.PHONY: all bench test lint format traces clean
+.DELETE_ON_ERROR:
+.SUFFIXES:
+
+all:
+	@scripts/install-packages.sh build
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+
+bench:
+	@scripts/install-packages.sh build plots
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+	$(BUILD)/heapmark bench -o results $(BENCH_FLAGS)
+
+test:
+	@scripts/install-packages.sh build plots test
+	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
+	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/sanitized SANITIZE=1
+	@tests/run.sh $(BUILD) $(BUILD)/sanitized
+
+lint:
+	@scripts/install-packages.sh build test lint
+	@$(MAKE) $(SUBMAKE_FLAGS) lint-sources
+	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/gcc CC=gcc WERROR=-Werror
+	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/clang CC=clang WERROR=-Werror
+
+format:
+	clang-format -i $(C_FILES)
+
+traces: all
+	scripts/generate-suite.sh $(BUILD)/heapmark traces
+
+clean:
+	rm -rf $(BUILD)
+
+# ---- Flags
+
+WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-prototypes \
+           -Wwrite-strings -Wformat=2 -Wvla $(WERROR)
+LANGUAGE = -std=gnu11 -D_GNU_SOURCE
+INCLUDES = -Idriver -Iallocators
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+DRIVER_LIBS = -lcsv -lm -pthread
+
+# ASan replaces malloc and claims the heap's address, so workers and plugins get UBSan alone.
+ifdef SANITIZE
+WORKER_SANITIZER = -fsanitize=undefined -fno-sanitize-recover=all
+DRIVER_SANITIZER = -fsanitize=address $(WORKER_SANITIZER)
+endif
+
+ifdef VERBOSE
+announce = mkdir -p $(@D) &&
+else
+announce = @echo '  $(1) $@' && mkdir -p $(@D) &&
+endif
+
+# ---- Programs
+
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
+WORKER_SOURCES = $(wildcard driver/worker/*.c)
+CLI_SOURCES = $(wildcard driver/cli/*.c)
+LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES),$(wildcard driver/*/*.c))
+PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
+STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
+LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include
+
+.PHONY: programs
+programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) | $(LINKS)
+	@rm -f $(STALE_PLUGINS) $(STALE_PLUGINS:.so=.d)
+
+$(BUILD)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
+	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
+
+# Symbols are bound at start-up, so that no timed call pays for the dynamic linker.
+$(BUILD)/heapmark-worker: $(call objects,$(WORKER_SOURCES))
+	$(call announce,link) $(CC) $(CFLAGS) $(WORKER_SANITIZER) $(LDFLAGS) -Wl,-z,now $^ -ldl -o $@
+
+$(BUILD)/obj/driver/worker/%.o: driver/worker/%.c Makefile
+	$(call announce,cc) $(COMPILE) $(INCLUDES) $(WORKER_SANITIZER) -c $< -o $@
+
+$(BUILD)/obj/%.o: %.c Makefile
+	$(call announce,cc) $(COMPILE) $(INCLUDES) $(DEFINES) $(DRIVER_SANITIZER) -c $< -o $@
+
+$(BUILD)/obj/driver/cli/run_facts.o: DEFINES = -DHEAPMARK_CFLAGS='"$(CFLAGS)"'
+
+$(BUILD)/%.so: %.c Makefile
+	$(call announce,cc) $(COMPILE) -Iallocators $(WORKER_SANITIZER) -shared -fPIC \
+	    -fvisibility=hidden $(LDFLAGS) $< -lm -o $@
+
+# heapmark finds everything that it needs in its own folder.
+$(BUILD)/traces $(BUILD)/plots:
+	$(call announce,link) ln -sfnr $(@F) $@
+
+$(BUILD)/include:
+	$(call announce,link) ln -sfnr allocators $@
+
+# ---- Tests
+
+UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
+UNIT_HELPERS = $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
+TEST_TOOLS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
+TEST_PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard tests/plugins/*.c))
+
+.PHONY: test-programs
+test-programs: programs $(UNIT_TESTS) $(TEST_TOOLS) $(TEST_PLUGINS)
+
+$(BUILD)/obj/libtest.a: $(call objects,$(LIBRARY_SOURCES) $(UNIT_HELPERS) driver/worker/payload.c)
+	$(call announce,ar) rm -f $@ && $(AR) qcs $@ $^
+
+$(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
+	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) \
+	    -lcmocka -ldl -o $@
+
+# ---- Lint
+
+C_FILES = $(shell find allocators driver tests -name '*.[ch]')
+SHELL_FILES = .ci/run $(shell find scripts tests -name '*.sh')
+TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
+
+.PHONY: lint-sources
+lint-sources: $(TIDY_STAMPS)
+	@echo '  clang-format' && clang-format --dry-run --Werror $(C_FILES)
+	@echo '  shellcheck' && shellcheck --external-sources $(SHELL_FILES)
+
+$(BUILD)/lint/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
+	@echo '  clang-tidy $<' && mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+-include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)
