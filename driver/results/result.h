@@ -1,0 +1,69 @@
+/* The result row: what one allocator did on one trace. docs/results.md defines each column. */
+#ifndef HEAPMARK_RESULTS_RESULT_H
+#define HEAPMARK_RESULTS_RESULT_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum status {
+    STATUS_OK,
+    STATUS_INVALID,
+    STATUS_CRASH,
+    STATUS_TIMEOUT,
+    STATUS_OUT_OF_MEMORY,
+    STATUS_UNSUPPORTED,
+    STATUS_SKIPPED,
+    STATUS_COUNT
+};
+
+enum memory_basis {
+    BASIS_HEAP,
+    BASIS_RSS,
+    BASIS_COUNT
+};
+
+/* A figure that was not measured is UNKNOWN_COUNT or NAN, and an empty cell in the file. */
+#define UNKNOWN_COUNT UINT64_MAX
+
+struct result {
+    char *allocator;
+    char *trace;
+    enum status status;
+    uint64_t line;
+    char *detail; /* never NULL */
+    uint64_t ops;
+    uint64_t peak_payload_bytes;
+    uint64_t peak_heap_bytes;
+    double utilization;
+    enum memory_basis memory_basis;
+    double ops_per_second;
+    double ops_per_second_low;
+    double ops_per_second_high;
+    uint64_t rounds;
+    uint64_t growth_calls;
+    uint64_t weight; /* the trace's: an enum trace_weight */
+};
+
+/* Owns its rows. A zeroed table is empty. */
+struct results {
+    struct result *rows;
+    size_t count;
+};
+
+/* Adds a `skipped` row with no figures. The pointer holds until the next row is added. */
+struct result *results_add(struct results *results, const char *allocator, const char *trace);
+
+void results_free(struct results *results);
+
+/* Gives a row its status and cause, and withdraws every figure but `ops`. */
+void result_reject(struct result *result, enum status status, uint64_t line, const char *detail);
+
+const char *status_name(enum status status);
+const char *memory_basis_name(enum memory_basis basis);
+
+/* `unsupported` and `skipped` are not failures. */
+bool status_is_failure(enum status status);
+
+#endif

@@ -1,0 +1,208 @@
+#include "results/results_csv.h"
+
+#include "results/sheet.h"
+#include "support/memory.h"
+#include "trace/weight.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <strings.h>
+
+enum column_type {
+    COLUMN_TEXT,
+    COLUMN_STATUS,
+    COLUMN_BASIS,
+    COLUMN_COUNT,
+    COLUMN_FRACTION,
+    COLUMN_RATE
+};
+
+struct column {
+    const char *name;
+    size_t offset;
+    enum column_type type;
+    bool is_required;
+};
+
+#define COLUMN(field, type, is_required)                                                           \
+    { #field, offsetof(struct result, field), type, is_required }
+
+/* Add new columns at the end, and never as required. */
+static const struct column columns[] = {
+    COLUMN(allocator, COLUMN_TEXT, true),
+    COLUMN(trace, COLUMN_TEXT, true),
+    COLUMN(status, COLUMN_STATUS, true),
+    COLUMN(line, COLUMN_COUNT, false),
+    COLUMN(detail, COLUMN_TEXT, false),
+    COLUMN(ops, COLUMN_COUNT, true),
+    COLUMN(peak_payload_bytes, COLUMN_COUNT, false),
+    COLUMN(peak_heap_bytes, COLUMN_COUNT, false),
+    COLUMN(utilization, COLUMN_FRACTION, true),
+    COLUMN(memory_basis, COLUMN_BASIS, true),
+    COLUMN(ops_per_second, COLUMN_RATE, true),
+    COLUMN(ops_per_second_low, COLUMN_RATE, false),
+    COLUMN(ops_per_second_high, COLUMN_RATE, false),
+    COLUMN(rounds, COLUMN_COUNT, false),
+    COLUMN(growth_calls, COLUMN_COUNT, false),
+    COLUMN(weight, COLUMN_COUNT, false),
+};
+
+static void write_cell(struct sheet_writer *writer, const struct column *column,
+                       const struct result *result) {
+    const void *const field = (const uint8_t *)result + column->offset;
+    switch (column->type) {
+    case COLUMN_TEXT:
+        sheet_put_text(writer, *(char *const *)field);
+        break;
+    case COLUMN_STATUS:
+        sheet_put_text(writer, status_name(result->status));
+        break;
+    case COLUMN_BASIS:
+        sheet_put_text(writer, memory_basis_name(result->memory_basis));
+        break;
+    case COLUMN_COUNT:
+        sheet_put_count(writer, *(const uint64_t *)field);
+        break;
+    case COLUMN_FRACTION:
+        sheet_put_number(writer, *(const double *)field, 9);
+        break;
+    case COLUMN_RATE:
+        sheet_put_number(writer, *(const double *)field, 1);
+        break;
+    }
+}
+
+bool results_write(const struct results *results, const char *path, struct error *error) {
+    struct sheet_writer writer;
+    if (!sheet_create(&writer, path, error)) {
+        return false;
+    }
+    for (size_t c = 0; c < COUNT_OF(columns); c++) {
+        sheet_put_text(&writer, columns[c].name);
+    }
+    sheet_end_row(&writer);
+    for (size_t r = 0; r < results->count; r++) {
+        for (size_t c = 0; c < COUNT_OF(columns); c++) {
+            write_cell(&writer, &columns[c], &results->rows[r]);
+        }
+        sheet_end_row(&writer);
+    }
+    return sheet_commit(&writer, error);
+}
+
+static bool parse_status(const char *cell, enum status *status) {
+    for (*status = 0; *status < STATUS_COUNT; (*status)++) {
+        if (strcasecmp(cell, status_name(*status)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool parse_basis(const char *cell, enum memory_basis *basis) {
+    *basis = strcasecmp(cell, memory_basis_name(BASIS_RSS)) == 0 ? BASIS_RSS : BASIS_HEAP;
+    return strcasecmp(cell, memory_basis_name(*basis)) == 0;
+}
+
+/* Returns NULL, or what the cell should have been. */
+static const char *parse_cell(const struct sheet *sheet, const struct column *column,
+                              const char *cell, struct result *result) {
+    void *const field = (uint8_t *)result + column->offset;
+    double *const number = field;
+    switch (column->type) {
+    case COLUMN_TEXT:
+        free(*(char **)field);
+        *(char **)field = text_printable(cell);
+        return NULL;
+    case COLUMN_STATUS:
+        return parse_status(cell, field) ? NULL : "a status such as ok or crash";
+    case COLUMN_BASIS:
+        return parse_basis(cell, field) ? NULL : "heap or rss";
+    case COLUMN_COUNT:
+        return *cell == '\0' || text_to_u64(cell, field) ? NULL : "a whole number in plain digits";
+    case COLUMN_FRACTION:
+        return *cell == '\0' ||
+                       (sheet_to_number(sheet, cell, number) && *number >= 0 && *number <= 1)
+                   ? NULL
+                   : "a plain number from 0 to 1";
+    case COLUMN_RATE:
+        return *cell == '\0' || (sheet_to_number(sheet, cell, number) && *number > 0)
+                   ? NULL
+                   : "a plain number above 0";
+    }
+    return NULL;
+}
+
+static bool check_row(const struct results *results, const struct result *result,
+                      struct error *error) {
+    if (*result->allocator == '\0' || *result->trace == '\0') {
+        return FAIL(error, "the allocator or the trace has no name");
+    }
+    if (result->weight > WEIGHT_THROUGHPUT) {
+        return FAIL(error, "the weight must be 0, 1, 2 or 3");
+    }
+    if (result->status == STATUS_OK && result->ops == UNKNOWN_COUNT) {
+        return FAIL(error, "the row is ok but its ops cell is empty");
+    }
+    for (const struct result *earlier = results->rows; earlier != result; earlier++) {
+        if (text_equal(earlier->allocator, result->allocator) &&
+            text_equal(earlier->trace, result->trace)) {
+            return FAIL(error, "a second row for %s on %s; remove one", result->allocator,
+                        result->trace);
+        }
+    }
+    return true;
+}
+
+static bool parse_row(const struct sheet *sheet, const struct text_list *cells,
+                      struct results *results, struct error *error) {
+    if (cells->count != sheet->rows[0].cells.count) {
+        return FAIL(error, "the row has %zu cells but the header has %zu; is the file cut?",
+                    cells->count, sheet->rows[0].cells.count);
+    }
+    struct result *const result = results_add(results, "", "");
+    for (size_t c = 0; c < COUNT_OF(columns); c++) {
+        const size_t place = sheet_column(sheet, columns[c].name);
+        const char *const expected =
+            place == SIZE_MAX ? NULL : parse_cell(sheet, &columns[c], cells->items[place], result);
+        if (expected != NULL) {
+            return FAIL(error, "%s is '%.80s'; it must be %s", columns[c].name, cells->items[place],
+                        expected);
+        }
+    }
+    return check_row(results, result, error);
+}
+
+static bool parse_sheet(const char *path, const struct sheet *sheet, struct results *results,
+                        struct error *error) {
+    for (size_t c = 0; c < COUNT_OF(columns); c++) {
+        if (columns[c].is_required && sheet_column(sheet, columns[c].name) == SIZE_MAX) {
+            return FAIL(error, "%s:%" PRIu64 ": the header has no column named '%s'", path,
+                        sheet->rows[0].line, columns[c].name);
+        }
+    }
+    if (sheet->count == 1) {
+        return FAIL(error, "%s: there is a header but no results; run heapmark bench again", path);
+    }
+    for (size_t r = 1; r < sheet->count; r++) {
+        if (!parse_row(sheet, &sheet->rows[r].cells, results, error)) {
+            error_prefix(error, "%s:%" PRIu64 ": ", path, sheet->rows[r].line);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool results_read(const char *path, struct results *results, struct error *error) {
+    *results = (struct results){0};
+    struct sheet sheet;
+    if (!sheet_read(path, columns[0].name, &sheet, error)) {
+        return false;
+    }
+    const bool ok = parse_sheet(path, &sheet, results, error);
+    sheet_free(&sheet);
+    if (!ok) {
+        results_free(results);
+    }
+    return ok;
+}

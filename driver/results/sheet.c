@@ -1,0 +1,219 @@
+#include "results/sheet.h"
+
+#include "results/result.h"
+#include "support/line_reader.h"
+#include "support/memory.h"
+
+#include <csv.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* Apostrophes are skipped, so that a name which starts with them also reads back unchanged. */
+static bool looks_like_formula(const char *text) {
+    text += strspn(text, "' ");
+    return *text != '\0' && strchr("=+-@\t\r", *text) != NULL;
+}
+
+bool sheet_create(struct sheet_writer *writer, const char *path, struct error *error) {
+    writer->row_is_started = false;
+    return new_file_open(&writer->file, path, error);
+}
+
+static FILE *start_cell(struct sheet_writer *writer) {
+    if (writer->row_is_started) {
+        fputc(',', writer->file.stream);
+    }
+    writer->row_is_started = true;
+    return writer->file.stream;
+}
+
+void sheet_put_text(struct sheet_writer *writer, const char *text) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789_-./:=";
+    FILE *const stream = start_cell(writer);
+    char *const cell = text_format("%s%s", looks_like_formula(text) ? "'" : "", text);
+    /* libcsv always quotes; bare words are kinder to cut, awk and grep. */
+    if (cell[strspn(cell, plain)] == '\0') {
+        fputs(cell, stream);
+    } else {
+        csv_fwrite(stream, cell, strlen(cell));
+    }
+    free(cell);
+}
+
+void sheet_put_count(struct sheet_writer *writer, uint64_t count) {
+    FILE *const stream = start_cell(writer);
+    if (count != UNKNOWN_COUNT) {
+        fprintf(stream, "%" PRIu64, count);
+    }
+}
+
+void sheet_put_number(struct sheet_writer *writer, double number, int decimals) {
+    FILE *const stream = start_cell(writer);
+    if (isfinite(number)) {
+        fprintf(stream, "%.*f", decimals, number);
+    }
+}
+
+void sheet_end_row(struct sheet_writer *writer) {
+    fputc('\n', writer->file.stream);
+    writer->row_is_started = false;
+}
+
+void sheet_put_row(struct sheet_writer *writer, const char *const *names) {
+    for (; *names != NULL; names++) {
+        sheet_put_text(writer, *names);
+    }
+    sheet_end_row(writer);
+}
+
+bool sheet_commit(struct sheet_writer *writer, struct error *error) {
+    return new_file_commit(&writer->file, error);
+}
+
+struct reading {
+    struct sheet *sheet;
+    struct sheet_row row;
+    bool row_has_text;
+    uint64_t line;
+};
+
+static void take_cell(void *cell, size_t length, void *context) {
+    struct reading *const reading = context;
+    const char *const text = length == 0 ? "" : cell;
+    const bool is_guarded = text[0] == '\'' && looks_like_formula(text);
+    text_list_add(&reading->row.cells, is_guarded ? text + 1 : text);
+    reading->row_has_text |= length > 0;
+}
+
+static void take_row(int terminator, void *context) {
+    (void)terminator;
+    struct reading *const reading = context;
+    struct sheet *const sheet = reading->sheet;
+    if (reading->row_has_text) {
+        reading->row.line = reading->line;
+        sheet->rows = memory_extend(sheet->rows, sheet->count, sizeof *sheet->rows);
+        sheet->rows[sheet->count++] = reading->row;
+    } else {
+        text_list_free(&reading->row.cells);
+    }
+    reading->row = (struct sheet_row){0};
+    reading->row_has_text = false;
+}
+
+static bool feed_line(struct csv_parser *parser, const char *line, struct reading *reading) {
+    const size_t length = strlen(line);
+    return csv_parse(parser, line, length, take_cell, take_row, reading) == length &&
+           csv_parse(parser, "\n", 1, take_cell, take_row, reading) == 1;
+}
+
+static int is_blank(unsigned char character) {
+    return character == ' ';
+}
+
+static void start_parser(struct csv_parser *parser, char delimiter) {
+    csv_init(parser, CSV_STRICT | CSV_STRICT_FINI | CSV_APPEND_NULL);
+    csv_set_delim(parser, (unsigned char)delimiter);
+    csv_set_space_func(parser, is_blank);
+}
+
+/* The delimiter that makes `line` a header with that column, or 0. */
+static char header_delimiter(const char *line, const char *header_name) {
+    for (const char *delimiter = ",;\t"; *delimiter != '\0'; delimiter++) {
+        struct sheet trial = {0};
+        struct reading reading = {.sheet = &trial};
+        struct csv_parser parser;
+        start_parser(&parser, *delimiter);
+        const bool found = feed_line(&parser, line, &reading) && trial.count == 1 &&
+                           sheet_column(&trial, header_name) != SIZE_MAX;
+        csv_free(&parser);
+        text_list_free(&reading.row.cells);
+        sheet_free(&trial);
+        if (found) {
+            return *delimiter;
+        }
+    }
+    return 0;
+}
+
+/* `line` is the header. */
+static bool read_rows(struct line_reader *reader, char *line, char delimiter, struct sheet *sheet,
+                      struct error *error) {
+    struct reading reading = {.sheet = sheet};
+    struct csv_parser parser;
+    start_parser(&parser, delimiter);
+    bool is_read = true;
+    bool is_parsed = true;
+    while (is_read && is_parsed && line != NULL) {
+        reading.line = reader->line_number;
+        is_parsed = feed_line(&parser, line, &reading);
+        is_read = line_reader_next(reader, &line, error);
+    }
+    is_parsed = is_parsed && csv_fini(&parser, take_cell, take_row, &reading) == 0;
+    if (is_read && !is_parsed) {
+        error_set(error, "%s:%" PRIu64 ": a quote is misplaced or never closed; is the file cut?",
+                  reader->path, reading.line);
+    }
+    csv_free(&parser);
+    text_list_free(&reading.row.cells);
+    return is_read && is_parsed;
+}
+
+bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
+                struct error *error) {
+    *sheet = (struct sheet){0};
+    struct line_reader reader;
+    if (!line_reader_open(&reader, path, error)) {
+        return false;
+    }
+    char *line = NULL;
+    char delimiter = 0;
+    bool ok = true;
+    while (ok && delimiter == 0) {
+        ok = line_reader_next(&reader, &line, error);
+        if (ok && line == NULL) {
+            ok = FAIL(error, "%s: no header row has a column named '%s'; is it the right file?",
+                      path, header_name);
+        } else if (ok) {
+            delimiter = header_delimiter(line, header_name);
+        }
+    }
+    sheet->has_decimal_commas = delimiter != ',';
+    ok = ok && read_rows(&reader, line, delimiter, sheet, error);
+    line_reader_close(&reader);
+    if (!ok) {
+        sheet_free(sheet);
+    }
+    return ok;
+}
+
+size_t sheet_column(const struct sheet *sheet, const char *name) {
+    const struct text_list *const header = &sheet->rows[0].cells;
+    for (size_t i = 0; i < header->count; i++) {
+        if (strcasecmp(header->items[i], name) == 0) {
+            return i;
+        }
+    }
+    return SIZE_MAX;
+}
+
+bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number) {
+    char *const plain = text_copy(cell);
+    char *const comma = strchr(plain, ',');
+    if (comma != NULL && sheet->has_decimal_commas) {
+        *comma = '.';
+    }
+    const bool ok = text_to_double(plain, number);
+    free(plain);
+    return ok;
+}
+
+void sheet_free(struct sheet *sheet) {
+    for (size_t i = 0; i < sheet->count; i++) {
+        text_list_free(&sheet->rows[i].cells);
+    }
+    free(sheet->rows);
+    *sheet = (struct sheet){0};
+}

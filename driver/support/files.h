@@ -1,0 +1,49 @@
+/* Paths, folders, and files that appear whole or not at all. */
+#ifndef HEAPMARK_SUPPORT_FILES_H
+#define HEAPMARK_SUPPORT_FILES_H
+
+#include "support/error.h"
+#include "support/text.h"
+
+#include <stdio.h>
+
+/* The part after the last slash; points into `path`. */
+const char *path_name(const char *path);
+
+/* The part before the last slash, or ".". The caller frees it. */
+char *path_folder(const char *path);
+
+char *path_join(const char *folder, const char *name);
+bool path_exists(const char *path);
+bool path_is_folder(const char *path);
+
+/* Like mkdir -p; it also fails if files cannot be made there. */
+bool folder_make(const char *path, struct error *error);
+
+/* Adds the names in a folder, sorted, without the hidden ones. */
+bool folder_list(const char *path, struct text_list *names, struct error *error);
+
+/* A new hidden folder under `parent`, or under $TMPDIR if that is NULL. NULL on failure. */
+char *folder_make_scratch(const char *parent, struct error *error);
+
+/* Like rm -r. It never follows a link. */
+void folder_remove(const char *path);
+
+/*
+ * A file under construction, beside the place it will take. A device or a pipe, which cannot be
+ * replaced, is written directly.
+ */
+struct new_file {
+    FILE *stream;
+    char *path;
+    char *temporary_path;
+};
+
+bool new_file_open(struct new_file *file, const char *path, struct error *error);
+
+/* Puts the file in place if every write went well. Either way, `file` is finished with. */
+bool new_file_commit(struct new_file *file, struct error *error);
+
+void new_file_discard(struct new_file *file);
+
+#endif

@@ -1,0 +1,40 @@
+/*
+ * Text files as people save them, a line at a time and in constant memory. It takes UTF-8 and
+ * UTF-16, with or without a byte-order mark, and LF, CRLF or CR line ends; it refuses binary files.
+ */
+#ifndef HEAPMARK_SUPPORT_LINE_READER_H
+#define HEAPMARK_SUPPORT_LINE_READER_H
+
+#include "support/error.h"
+
+#include <iconv.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define LINE_READER_MAX_LINE 65536
+
+struct line_reader {
+    const char *path;
+    uint64_t line_number; /* of the line last returned */
+
+    /* The rest is private. */
+    int file;
+    bool is_at_end;
+    const char *encoding; /* NULL: the bytes pass as they are */
+    iconv_t decoder;
+    char *raw; /* read but not yet decoded */
+    size_t raw_length;
+    char *text; /* decoded; [start, end) is not yet returned, and text[end] is 0 */
+    size_t start;
+    size_t end;
+};
+
+/* `path` must outlive the reader. */
+bool line_reader_open(struct line_reader *reader, const char *path, struct error *error);
+
+/* Sets *line to the next line without its end, valid until the next call; NULL after the last. */
+bool line_reader_next(struct line_reader *reader, char **line, struct error *error);
+
+void line_reader_close(struct line_reader *reader);
+
+#endif

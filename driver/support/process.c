@@ -1,0 +1,150 @@
+#include "support/process.h"
+
+#include "support/clock.h"
+#include "support/files.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    MAX_OUTPUT_BYTES = 65536,
+    POLL_MILLISECONDS = 50
+};
+
+static void plan_files(const struct process_setup *setup, posix_spawn_file_actions_t *actions) {
+    /* Two steps, through free numbers, so that no move overwrites the source of a later one. */
+    int spare = PROCESS_MAX_FILES;
+    for (size_t i = 0; i < setup->file_count; i++) {
+        spare = setup->files[i] >= spare ? setup->files[i] + 1 : spare;
+    }
+    const int count = (int)setup->file_count;
+    for (int i = 0; i < count; i++) {
+        if (setup->files[i] >= 0) {
+            posix_spawn_file_actions_adddup2(actions, setup->files[i], spare + i);
+        }
+    }
+    for (int i = 0; i < count; i++) {
+        if (setup->files[i] >= 0) {
+            posix_spawn_file_actions_adddup2(actions, spare + i, i);
+        } else {
+            posix_spawn_file_actions_addopen(actions, i, "/dev/null", O_RDWR, 0);
+        }
+    }
+    posix_spawn_file_actions_addclosefrom_np(actions, count);
+}
+
+bool process_start(const struct process_setup *setup, pid_t *child, struct error *error) {
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    plan_files(setup, &actions);
+    if (setup->folder != NULL) {
+        posix_spawn_file_actions_addchdir_np(&actions, setup->folder);
+    }
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+
+    char *const *const environment =
+        setup->environment != NULL ? (char *const *)setup->environment : environ;
+    const int cause = posix_spawnp(child, setup->arguments[0], &actions, &attributes,
+                                   (char *const *)setup->arguments, environment);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&actions);
+    if (cause != 0) {
+        return FAIL(error, "cannot run %s: %s", setup->arguments[0], strerror(cause));
+    }
+    return true;
+}
+
+bool process_has_ended(pid_t child) {
+    siginfo_t information = {0};
+    return waitid(P_PID, (id_t)child, &information, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+           information.si_pid != 0;
+}
+
+int process_finish(pid_t child) {
+    kill(-child, SIGKILL);
+    kill(child, SIGKILL); /* in case it left its group */
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    }
+    return status;
+}
+
+/* Returns when the child has ended and its output is read, or it must be stopped. */
+static void collect_output(pid_t child, int pipe_end, double deadline,
+                           struct process_outcome *outcome) {
+    size_t length = 0;
+    struct pollfd watch = {.fd = pipe_end, .events = POLLIN};
+    while (interrupt_signal() == 0 && !outcome->timed_out) {
+        const bool had_ended = process_has_ended(child);
+        const int wait = had_ended ? 0 : watch.fd < 0 ? 1 : POLL_MILLISECONDS;
+        if (poll(&watch, 1, wait) > 0) {
+            char chunk[4096];
+            const ssize_t got = read(pipe_end, chunk, sizeof chunk);
+            if (got > 0) {
+                const size_t room = MAX_OUTPUT_BYTES - length;
+                const size_t kept = (size_t)got < room ? (size_t)got : room;
+                memcpy(outcome->output + length, chunk, kept);
+                length += kept;
+            } else if (got == 0) {
+                watch.fd = -1;
+            }
+        } else if (had_ended) {
+            return;
+        }
+        outcome->timed_out = clock_seconds() > deadline;
+    }
+}
+
+bool process_run(const struct process_setup *setup, double timeout_seconds,
+                 struct process_outcome *outcome, struct error *error) {
+    *outcome = (struct process_outcome){0};
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0) {
+        return FAIL(error, "cannot run %s: %s", setup->arguments[0], strerror(errno));
+    }
+    struct process_setup piped = *setup;
+    piped.files[0] = -1;
+    piped.files[1] = ends[1];
+    piped.files[2] = ends[1];
+    piped.file_count = 3;
+    pid_t child = 0;
+    bool ok = process_start(&piped, &child, error);
+    close(ends[1]);
+    if (ok) {
+        outcome->output = memory_new(MAX_OUTPUT_BYTES + 1, 1);
+        collect_output(child, ends[0], clock_seconds() + timeout_seconds, outcome);
+        outcome->succeeded = process_finish(child) == 0 && !outcome->timed_out;
+        ok = interrupt_check(error);
+    }
+    close(ends[0]);
+    if (!ok) {
+        free(outcome->output);
+        outcome->output = NULL;
+    }
+    return ok;
+}
+
+bool process_is_on_path(const char *program) {
+    const char *const search_path = getenv("PATH");
+    struct text_list folders = {0};
+    text_list_split(&folders, search_path != NULL ? search_path : "/usr/bin:/bin", ':');
+    bool found = false;
+    for (size_t i = 0; i < folders.count && !found; i++) {
+        char *const path = path_join(*folders.items[i] == '\0' ? "." : folders.items[i], program);
+        found = access(path, X_OK) == 0 && !path_is_folder(path);
+        free(path);
+    }
+    text_list_free(&folders);
+    return found;
+}

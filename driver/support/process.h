@@ -1,0 +1,46 @@
+/* Child processes. Arguments go to the child as they are: no shell ever sees them. */
+#ifndef HEAPMARK_SUPPORT_PROCESS_H
+#define HEAPMARK_SUPPORT_PROCESS_H
+
+#include "support/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#define PROCESS_MAX_FILES 8
+
+struct process_setup {
+    const char *const *arguments;   /* the program first, found through PATH; ends with NULL */
+    const char *const *environment; /* NULL inherits ours */
+    const char *folder;             /* NULL inherits ours */
+    /* The child's descriptor i is our files[i]; -1 is /dev/null. It gets no others. */
+    int files[PROCESS_MAX_FILES];
+    size_t file_count;
+};
+
+/* Starts a child in a process group of its own. */
+bool process_start(const struct process_setup *setup, pid_t *child, struct error *error);
+
+/* Whether the child has ended. It stays to be reaped by process_finish. */
+bool process_has_ended(pid_t child);
+
+/* Kills the child and its group if they are still there, and returns its wait status. */
+int process_finish(pid_t child);
+
+struct process_outcome {
+    bool succeeded; /* it exited with status 0, in time */
+    bool timed_out;
+    char *output; /* stdout and stderr together, cut at 64 KiB; the caller frees it */
+};
+
+/*
+ * Runs a child to its end; setup->files is not used. False, with no output to free, only if it
+ * could not start or we were interrupted.
+ */
+bool process_run(const struct process_setup *setup, double timeout_seconds,
+                 struct process_outcome *outcome, struct error *error);
+
+bool process_is_on_path(const char *program);
+
+#endif

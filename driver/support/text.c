@@ -1,0 +1,209 @@
+#include "support/text.h"
+
+#include "support/memory.h"
+
+#include <errno.h>
+#include <locale.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <wchar.h>
+
+static const char digits[] = "0123456789";
+
+char *text_copy(const char *text) {
+    return memory_checked(strdup(text));
+}
+
+__attribute__((format(printf, 1, 0))) static char *format_list(const char *format,
+                                                               va_list arguments) {
+    char *text = NULL;
+    return memory_checked(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+}
+
+char *text_format(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *const text = format_list(format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void text_append(char **text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *const tail = format_list(format, arguments);
+    va_end(arguments);
+    const size_t length = *text == NULL ? 0 : strlen(*text);
+    const size_t tail_size = strlen(tail) + 1;
+    *text = memory_checked(realloc(*text, length + tail_size));
+    memcpy(*text + length, tail, tail_size);
+    free(tail);
+}
+
+bool text_equal(const char *left, const char *right) {
+    return strcmp(left, right) == 0;
+}
+
+bool text_has_suffix(const char *text, const char *suffix) {
+    const size_t length = strlen(text);
+    const size_t suffix_length = strlen(suffix);
+    return length >= suffix_length && strcasecmp(text + length - suffix_length, suffix) == 0;
+}
+
+/* Decodes one character that is not a control; returns its length, or 0. */
+static size_t decode_printable(const char *text, uint32_t *character) {
+    static const uint32_t lowest[] = {0, 0x20, 0xA0, 0x800, 0x10000};
+    const uint8_t first = (uint8_t)text[0];
+    size_t length = 0;
+    while (length < 5 && (first & (0x80U >> length)) != 0) {
+        length++;
+    }
+    if (length == 1 || length == 5) {
+        return 0;
+    }
+    uint32_t code = first & (0x7FU >> length);
+    length = length == 0 ? 1 : length;
+    for (size_t i = 1; i < length; i++) {
+        if (((uint8_t)text[i] & 0xC0U) != 0x80U) {
+            return 0;
+        }
+        code = code << 6U | ((uint8_t)text[i] & 0x3FU);
+    }
+    const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
+    const bool is_barred_from_xml = code == 0xFFFE || code == 0xFFFF || code > 0x10FFFF;
+    if (code < lowest[length] || code == 0x7F || is_surrogate || is_barred_from_xml) {
+        return 0;
+    }
+    *character = code;
+    return length;
+}
+
+char *text_printable(const char *text) {
+    char *const copy = text_copy(text);
+    for (char *at = copy; *at != '\0';) {
+        uint32_t character = 0;
+        const size_t length = decode_printable(at, &character);
+        if (length == 0) {
+            *at++ = '?';
+        }
+        at += length;
+    }
+    return copy;
+}
+
+size_t text_width(const char *text) {
+    /* The process stays in the C locale, where wcwidth knows only ASCII. */
+    const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    const locale_t previous = uselocale(utf8);
+    size_t width = 0;
+    while (*text != '\0') {
+        uint32_t character = '?';
+        const size_t length = decode_printable(text, &character);
+        const int columns = wcwidth((wchar_t)character);
+        width += columns < 0 ? 1 : (size_t)columns;
+        text += length == 0 ? 1 : length;
+    }
+    uselocale(previous);
+    if (utf8 != (locale_t)0) {
+        freelocale(utf8);
+    }
+    return width;
+}
+
+/* Returns what follows the leading digits, or NULL. */
+static const char *parse_digits(const char *text, uint64_t *value) {
+    if (strspn(text, digits) == 0) {
+        return NULL;
+    }
+    char *end = NULL;
+    errno = 0;
+    *value = strtoull(text, &end, 10);
+    return errno == 0 ? end : NULL;
+}
+
+bool text_to_u64(const char *text, uint64_t *value) {
+    const char *const rest = parse_digits(text, value);
+    return rest != NULL && *rest == '\0';
+}
+
+bool text_to_double(const char *text, double *value) {
+    if (text[strspn(text, "0123456789+-.eE")] != '\0') {
+        return false;
+    }
+    char *end = NULL;
+    *value = strtod(text, &end);
+    return end != text && *end == '\0' && isfinite(*value);
+}
+
+bool text_to_bytes(const char *text, uint64_t *value) {
+    static const char units[] = "KkMmGgTt";
+    const char *const rest = parse_digits(text, value);
+    if (rest == NULL || *rest == '\0') {
+        return rest != NULL;
+    }
+    const char *const unit = strchr(units, *rest);
+    if (unit == NULL || (rest[1] != '\0' && strcasecmp(rest + 1, "iB") != 0)) {
+        return false;
+    }
+    const uint64_t factor = UINT64_C(1024) << (10 * ((unit - units) / 2));
+    return !__builtin_mul_overflow(*value, factor, value);
+}
+
+const char *text_plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
+
+void text_list_add(struct text_list *list, const char *text) {
+    if (list->items == NULL) {
+        list->items = memory_extend(NULL, 0, sizeof *list->items);
+    }
+    list->items = memory_extend(list->items, list->count + 1, sizeof *list->items);
+    list->items[list->count++] = text_copy(text);
+}
+
+size_t text_list_find(const struct text_list *list, const char *text) {
+    size_t i = 0;
+    while (i < list->count && !text_equal(list->items[i], text)) {
+        i++;
+    }
+    return i;
+}
+
+static int compare_texts(const void *left, const void *right) {
+    return strcmp(*(const char *const *)left, *(const char *const *)right);
+}
+
+void text_list_sort(struct text_list *list) {
+    if (list->count > 0) {
+        qsort(list->items, list->count, sizeof *list->items, compare_texts);
+    }
+}
+
+char *text_list_join(const struct text_list *list, const char *separator) {
+    char *joined = text_copy("");
+    for (size_t i = 0; i < list->count; i++) {
+        text_append(&joined, "%s%s", i == 0 ? "" : separator, list->items[i]);
+    }
+    return joined;
+}
+
+void text_list_split(struct text_list *list, const char *text, char separator) {
+    const char separators[] = {separator, '\0'};
+    char *const copy = text_copy(text);
+    for (char *rest = copy; rest != NULL;) {
+        text_list_add(list, strsep(&rest, separators));
+    }
+    free(copy);
+}
+
+void text_list_free(struct text_list *list) {
+    for (size_t i = 0; i < list->count; i++) {
+        free(list->items[i]);
+    }
+    free(list->items);
+    *list = (struct text_list){0};
+}

@@ -1,0 +1,59 @@
+/* Strings. A returned `char *` is the caller's to free. */
+#ifndef HEAPMARK_SUPPORT_TEXT_H
+#define HEAPMARK_SUPPORT_TEXT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+char *text_copy(const char *text);
+__attribute__((format(printf, 1, 2))) char *text_format(const char *format, ...);
+
+/* Adds to the end of *text, which is NULL or came from here. */
+__attribute__((format(printf, 2, 3))) void text_append(char **text, const char *format, ...);
+
+bool text_equal(const char *left, const char *right);
+
+/* Ignores ASCII case. */
+bool text_has_suffix(const char *text, const char *suffix);
+
+/* Valid UTF-8 on one line: control characters and stray bytes become '?'. */
+char *text_printable(const char *text);
+
+/* Terminal columns that printable UTF-8 takes. */
+size_t text_width(const char *text);
+
+/* Decimal digits and nothing else; false on overflow. */
+bool text_to_u64(const char *text, uint64_t *value);
+
+/* A finite decimal number and nothing else. */
+bool text_to_double(const char *text, double *value);
+
+/* Digits with an optional binary unit: 4096, 64K, 20M, 2GiB, 1T. */
+bool text_to_bytes(const char *text, uint64_t *value);
+
+/* "s" unless the count is one. */
+const char *text_plural(uint64_t count);
+
+/* Owns its strings. A zeroed list is empty. Unless it is empty, items[count] is NULL. */
+struct text_list {
+    char **items;
+    size_t count;
+};
+
+void text_list_add(struct text_list *list, const char *text);
+
+/* The position of `text`, or list->count. */
+size_t text_list_find(const struct text_list *list, const char *text);
+
+/* By bytes, so that the order is the same in every locale. */
+void text_list_sort(struct text_list *list);
+
+char *text_list_join(const struct text_list *list, const char *separator);
+
+/* Adds every piece between separators, empty ones too. */
+void text_list_split(struct text_list *list, const char *text, char separator);
+
+void text_list_free(struct text_list *list);
+
+#endif
