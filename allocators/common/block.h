@@ -1,0 +1,97 @@
+/*
+ * A block and its tags.
+ *
+ * A tag is an 8-byte word: the size of the whole block, with flags in the low bits that a
+ * multiple of 16 leaves clear. A header is the tag at a block's start, a footer one at its end.
+ *
+ *     63                      2    1                0
+ *     [ size                   | preceding used | used ]
+ *
+ * A block starts 8 bytes short of a multiple of 16, so its payload is aligned.
+ */
+#ifndef HEAPMARK_COMMON_BLOCK_H
+#define HEAPMARK_COMMON_BLOCK_H
+
+#include <assert.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    ALIGNMENT = 16,
+    TAG_SIZE = 8,
+    MIN_BLOCK_SIZE = 32, /* two tags and one aligned unit between them */
+};
+
+/* Far more than any host has, and small enough that adding tags and padding cannot overflow. */
+static const size_t MAX_REQUEST = SIZE_MAX / 2;
+
+static const uint64_t TAG_USED = 1;
+static const uint64_t TAG_PRECEDING_USED = 2;
+
+/* The same bytes are by turns a tag, a link and payload; may_alias tells the optimizer so. */
+typedef uint64_t __attribute__((may_alias)) tag_t;
+
+struct block {
+    tag_t header;
+};
+
+static_assert(sizeof(struct block) == TAG_SIZE, "the payload starts one tag into the block");
+static_assert(MIN_BLOCK_SIZE % ALIGNMENT == 0, "block sizes keep payloads aligned");
+
+/* `unit` is a power of two. */
+static inline size_t round_up(size_t bytes, size_t unit) {
+    return (bytes + unit - 1) & ~(unit - 1);
+}
+
+static inline size_t tag_block_size(tag_t tag) {
+    return (size_t)(tag & ~(TAG_USED | TAG_PRECEDING_USED));
+}
+
+static inline size_t block_size(const struct block *block) {
+    return tag_block_size(block->header);
+}
+
+static inline bool block_is_free(const struct block *block) {
+    return (block->header & TAG_USED) == 0;
+}
+
+static inline struct block *block_at(const void *base, size_t offset) {
+    return (struct block *)((const char *)base + offset);
+}
+
+static inline size_t bytes_between(const void *low, const void *high) {
+    return (size_t)((const char *)high - (const char *)low);
+}
+
+static inline bool block_contains(const struct block *block, const void *address) {
+    return (uintptr_t)address - (uintptr_t)block < block_size(block);
+}
+
+static inline void *block_payload(const struct block *block) {
+    return (char *)block + TAG_SIZE;
+}
+
+static inline struct block *block_of_payload(void *payload) {
+    return (struct block *)payload - 1;
+}
+
+/* "Following" and "preceding" are neighbours in memory; "next" and "prev" are list links. */
+static inline struct block *block_following(const struct block *block) {
+    return block_at(block, block_size(block));
+}
+
+static inline tag_t *footer_before(const struct block *block) {
+    return (tag_t *)block - 1;
+}
+
+static inline tag_t *block_footer(const struct block *block) {
+    return footer_before(block_following(block));
+}
+
+/* Valid only when the preceding block has a footer. */
+static inline struct block *block_preceding(const struct block *block) {
+    return (struct block *)((const char *)block - tag_block_size(*footer_before(block)));
+}
+
+#endif

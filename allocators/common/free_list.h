@@ -1,0 +1,92 @@
+/*
+ * A doubly linked list of free blocks, with NULL at both ends. The links lie where the payload
+ * was, so they cost no memory, but they are valid only while the block is free.
+ *
+ *     [ header | next | prev | ...... | footer ]
+ */
+#ifndef HEAPMARK_COMMON_FREE_LIST_H
+#define HEAPMARK_COMMON_FREE_LIST_H
+
+#include "common/block.h"
+#include "common/heap_check.h"
+
+struct __attribute__((may_alias)) links {
+    struct block *next;
+    struct block *prev;
+};
+
+static_assert(TAG_SIZE + sizeof(struct links) + TAG_SIZE <= MIN_BLOCK_SIZE,
+              "the smallest block has room for two tags and two links");
+
+struct free_list {
+    struct block *first;
+};
+
+static inline struct links *block_links(const struct block *block) {
+    return block_payload(block);
+}
+
+static inline struct block *list_next(const struct block *block) {
+    return block_links(block)->next;
+}
+
+static inline struct block *list_prev(const struct block *block) {
+    return block_links(block)->prev;
+}
+
+/* Here and below, a `prev` of NULL stands for the front of the list. */
+static inline struct block *list_after(const struct free_list *list, const struct block *prev) {
+    return prev == NULL ? list->first : list_next(prev);
+}
+
+static inline void list_join(struct free_list *list, struct block *prev, struct block *next) {
+    if (prev == NULL) {
+        list->first = next;
+    } else {
+        block_links(prev)->next = next;
+    }
+    if (next != NULL) {
+        block_links(next)->prev = prev;
+    }
+}
+
+static inline void list_insert(struct free_list *list, struct block *prev, struct block *block) {
+    struct block *next = list_after(list, prev);
+    list_join(list, prev, block);
+    list_join(list, block, next);
+}
+
+static inline void list_push(struct free_list *list, struct block *block) {
+    list_insert(list, NULL, block);
+}
+
+static inline void list_remove(struct free_list *list, const struct block *block) {
+    list_join(list, list_prev(block), list_next(block));
+}
+
+/*
+ * Adds the list's blocks to `listed`. A cycle cannot trap this loop: the block at which the cycle
+ * closes is reached from two places, and its prev link can name only one.
+ */
+static inline const char *list_check(const struct free_list *list, struct census *listed,
+                                     const void **where) {
+    const struct block *prev = NULL;
+    *where = list;
+    for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
+        if (!heap_could_hold(block)) {
+            return "a list link points where no block can be";
+        }
+        *where = block;
+        if (!block_is_free(block)) {
+            return "a used block is on a free list";
+        }
+        if (list_prev(block) != prev) {
+            return "a block's prev link does not lead back";
+        }
+        census_add(listed, block);
+        prev = block;
+    }
+    return NULL;
+}
+
+#endif

@@ -1,0 +1,106 @@
+/*
+ * The contiguous heap: a row of tagged blocks with no gaps.
+ *
+ *     [ table | start marker | block | block | ... | block | end marker ]
+ *                            ^ first                       ^ end        ^ break
+ *
+ * The table is the allocator's own. The markers are tags that say "used, size 0", so the first
+ * and last blocks have neighbours like any other and need no special cases.
+ */
+#ifndef HEAPMARK_COMMON_HEAP_H
+#define HEAPMARK_COMMON_HEAP_H
+
+#include "common/block.h"
+#include "plugin.h"
+
+/* Which blocks have a footer, and so how a block learns whether the preceding one is free. */
+enum footers {
+    FOOTERS_ALL,  /* it reads that block's footer */
+    FOOTERS_FREE, /* it reads its own preceding-used bit; used blocks hold 8 more bytes */
+};
+
+static struct {
+    const struct heapmark_host *host;
+    void *table;
+    struct block *first;
+    struct block *end;
+    enum footers footers;
+} heap;
+
+/* Starts a heap with a zeroed table and no blocks. */
+static inline bool heap_init(const struct heapmark_host *host, size_t table_bytes,
+                             enum footers footers) {
+    const size_t first_offset = round_up(table_bytes, ALIGNMENT) + TAG_SIZE;
+    void *table = host->grow(first_offset + TAG_SIZE);
+    if (table == NULL) {
+        return false;
+    }
+    heap.host = host;
+    heap.table = table;
+    heap.first = block_at(table, first_offset);
+    heap.end = heap.first;
+    heap.footers = footers;
+    *footer_before(heap.first) = TAG_USED;
+    heap.end->header = footers == FOOTERS_ALL ? TAG_USED : TAG_USED | TAG_PRECEDING_USED;
+    return true;
+}
+
+/* Moves the end marker up. The caller must make the new bytes part of a block. */
+static inline bool heap_grow(size_t bytes) {
+    if (heap.host->grow(bytes) == NULL) {
+        return false;
+    }
+    heap.end = block_at(heap.end, bytes);
+    heap.end->header = TAG_USED;
+    return true;
+}
+
+static inline size_t used_tag_bytes(void) {
+    return heap.footers == FOOTERS_ALL ? 2 * TAG_SIZE : TAG_SIZE;
+}
+
+/* The smallest block that holds `bytes`, which is at most MAX_REQUEST. */
+static inline size_t block_size_for(size_t bytes) {
+    const size_t size = round_up(bytes + used_tag_bytes(), ALIGNMENT);
+    return size < MIN_BLOCK_SIZE ? MIN_BLOCK_SIZE : size;
+}
+
+static inline size_t block_capacity(const struct block *block) {
+    return block_size(block) - used_tag_bytes();
+}
+
+static inline bool preceding_is_free(const struct block *block) {
+    if (heap.footers == FOOTERS_ALL) {
+        return (*footer_before(block) & TAG_USED) == 0;
+    }
+    return (block->header & TAG_PRECEDING_USED) == 0;
+}
+
+static inline void mark_used(struct block *block, size_t size) {
+    struct block *following = block_at(block, size);
+    block->header = size | TAG_USED | (block->header & TAG_PRECEDING_USED);
+    if (heap.footers == FOOTERS_ALL) {
+        *footer_before(following) = size | TAG_USED;
+    } else {
+        following->header |= TAG_PRECEDING_USED;
+    }
+}
+
+static inline void mark_free(struct block *block, size_t size) {
+    struct block *following = block_at(block, size);
+    block->header = size | (block->header & TAG_PRECEDING_USED);
+    *footer_before(following) = size;
+    following->header &= ~TAG_PRECEDING_USED;
+}
+
+static inline void heap_walk(heapmark_visit_fn *visit, void *context) {
+    visit(context, heap.table, bytes_between(heap.table, heap.first), HEAPMARK_BLOCK_OVERHEAD);
+    for (const struct block *block = heap.first; block != heap.end;
+         block = block_following(block)) {
+        visit(context, block, block_size(block),
+              block_is_free(block) ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED);
+    }
+    visit(context, heap.end, TAG_SIZE, HEAPMARK_BLOCK_OVERHEAD);
+}
+
+#endif

@@ -1,0 +1,104 @@
+/*
+ * Checks the row of blocks in one pass. Nothing in the heap is trusted: each size is tested
+ * before it is followed. Like a plugin's check, these functions return NULL or a complaint.
+ */
+#ifndef HEAPMARK_COMMON_HEAP_CHECK_H
+#define HEAPMARK_COMMON_HEAP_CHECK_H
+
+#include "common/hash.h"
+#include "common/heap.h"
+
+/*
+ * A set of blocks, summed up in constant space. The heap's free blocks are counted once by
+ * address and once through the allocator's links, and the two must agree.
+ */
+struct census {
+    size_t count;
+    uint64_t checksum;
+};
+
+static inline void census_add(struct census *census, const struct block *block) {
+    census->count++;
+    census->checksum += hash_word((uintptr_t)block);
+}
+
+static inline const char *census_check(const struct census *in_heap, const struct census *listed) {
+    if (listed->count < in_heap->count) {
+        return "a free block is on no list";
+    }
+    if (listed->count != in_heap->count || listed->checksum != in_heap->checksum) {
+        return "a list holds something that is not one of the heap's blocks";
+    }
+    return NULL;
+}
+
+/* Whether a block could start here, which makes its first MIN_BLOCK_SIZE bytes safe to read. */
+static inline bool heap_could_hold(const struct block *block) {
+    const uintptr_t address = (uintptr_t)block;
+    return address >= (uintptr_t)heap.first && address <= (uintptr_t)heap.end - MIN_BLOCK_SIZE &&
+           (address + TAG_SIZE) % ALIGNMENT == 0;
+}
+
+static inline const char *check_tags(const struct block *block) {
+    const size_t size = block_size(block);
+    if (size < MIN_BLOCK_SIZE) {
+        return "a block is smaller than the minimum";
+    }
+    if (size % ALIGNMENT != 0) {
+        return "a block's size is not a multiple of 16";
+    }
+    if (size > bytes_between(block, heap.end)) {
+        return "a block runs past the end of the heap";
+    }
+    const bool has_footer = heap.footers == FOOTERS_ALL || block_is_free(block);
+    if (has_footer && *block_footer(block) != (block->header & ~TAG_PRECEDING_USED)) {
+        return "a block's header and footer differ";
+    }
+    return NULL;
+}
+
+static inline const char *check_boundary(const struct block *block, bool after_free) {
+    if (preceding_is_free(block) != after_free) {
+        return "a block's preceding-used bit is wrong";
+    }
+    if (after_free && block_is_free(block)) {
+        return "two free blocks are adjacent";
+    }
+    return NULL;
+}
+
+/* Adds every free block to `free_blocks`. */
+static inline const char *heap_check(struct census *free_blocks, const void **where) {
+    *where = heap.end;
+    if (heap.host->grow(0) != block_at(heap.end, TAG_SIZE)) {
+        return "the end marker is not at the break";
+    }
+    if ((heap.end->header & ~TAG_PRECEDING_USED) != TAG_USED) {
+        return "the end marker was overwritten";
+    }
+    *where = footer_before(heap.first);
+    if (*footer_before(heap.first) != TAG_USED) {
+        return "the start marker was overwritten";
+    }
+
+    bool after_free = false;
+    for (const struct block *block = heap.first; block != heap.end;
+         block = block_following(block)) {
+        *where = block;
+        const char *problem = check_tags(block);
+        if (problem == NULL) {
+            problem = check_boundary(block, after_free);
+        }
+        if (problem != NULL) {
+            return problem;
+        }
+        after_free = block_is_free(block);
+        if (after_free) {
+            census_add(free_blocks, block);
+        }
+    }
+    *where = heap.end;
+    return check_boundary(heap.end, after_free);
+}
+
+#endif

@@ -1,0 +1,146 @@
+/*
+ * Blocks that each have a mapping of their own.
+ *
+ *     [ next | prev | seal | header | payload ...... | rest of the last page ]
+ *
+ * Freeing needs only the header, whose size is that of the whole mapping. The links let check
+ * and walk find every block. Mappings lie anywhere, so a link has no bounds to be tested against;
+ * the seal, a checksum of the other three words, says instead whether it is safe to follow.
+ */
+#ifndef HEAPMARK_COMMON_MAPPINGS_H
+#define HEAPMARK_COMMON_MAPPINGS_H
+
+#include <stdalign.h>
+
+#include "common/block.h"
+#include "common/hash.h"
+#include "plugin.h"
+
+/* ---- Layout */
+
+struct mapping {
+    alignas(8) struct mapping *next; /* 8 bytes each, also where pointers have 4 */
+    alignas(8) struct mapping *prev;
+    uint64_t seal;
+    struct block block;
+};
+
+static_assert(sizeof(struct mapping) % ALIGNMENT == 0, "the payload is aligned");
+static_assert(offsetof(struct mapping, block) + TAG_SIZE == sizeof(struct mapping),
+              "the header is just before the payload, as in any other block");
+
+static struct {
+    const struct heapmark_host *host;
+    struct mapping *first;
+    size_t count;
+} mappings;
+
+/* ---- Helpers */
+
+static inline struct mapping *mapping_of_payload(void *payload) {
+    return (struct mapping *)payload - 1;
+}
+
+static inline size_t mapping_size(const struct mapping *mapping) {
+    return block_size(&mapping->block);
+}
+
+static inline size_t mapping_capacity(const struct mapping *mapping) {
+    return mapping_size(mapping) - sizeof(struct mapping);
+}
+
+/* The whole pages that hold `bytes`, which is at most MAX_REQUEST. */
+static inline size_t mapping_size_for(size_t bytes) {
+    return round_up(sizeof(struct mapping) + bytes, mappings.host->page_size);
+}
+
+static inline uint64_t mapping_checksum(const struct mapping *mapping) {
+    uint64_t sum = hash_word((uintptr_t)mapping);
+    sum = hash_word(sum + (uintptr_t)mapping->next);
+    sum = hash_word(sum + (uintptr_t)mapping->prev);
+    return hash_word(sum + mapping->block.header);
+}
+
+/* Called before and after a change. Sealing afresh would hide any damage done earlier. */
+static inline void toggle_seal(struct mapping *mapping) {
+    mapping->seal ^= mapping_checksum(mapping);
+}
+
+static inline void mappings_join(struct mapping *prev, struct mapping *next) {
+    if (prev == NULL) {
+        mappings.first = next;
+    } else {
+        toggle_seal(prev);
+        prev->next = next;
+        toggle_seal(prev);
+    }
+    if (next != NULL) {
+        toggle_seal(next);
+        next->prev = prev;
+        toggle_seal(next);
+    }
+}
+
+/* ---- Operations */
+
+static inline void mappings_init(const struct heapmark_host *host) {
+    mappings.host = host;
+    mappings.first = NULL;
+    mappings.count = 0;
+}
+
+/* NULL when the host has no more. */
+static inline struct mapping *mapping_create(size_t size) {
+    struct mapping *mapping = mappings.host->map(size);
+    if (mapping == NULL) {
+        return NULL;
+    }
+    *mapping = (struct mapping){.block.header = size | TAG_USED};
+    mapping->seal = mapping_checksum(mapping);
+    mappings_join(mapping, mappings.first);
+    mappings_join(NULL, mapping);
+    mappings.count++;
+    return mapping;
+}
+
+/* At its limit on mappings the kernel may refuse to unmap. The pages then remain as overhead. */
+static inline void mapping_destroy(struct mapping *mapping) {
+    mappings_join(mapping->prev, mapping->next);
+    mappings.count--;
+    (void)mappings.host->unmap(mapping, mapping_size(mapping));
+}
+
+/* Gives back the pages past `size`. If the kernel refuses, the block keeps them. */
+static inline void mapping_trim(struct mapping *mapping, size_t size) {
+    const size_t excess = mapping_size(mapping) - size;
+    if (excess > 0 && mappings.host->unmap((char *)mapping + size, excess)) {
+        toggle_seal(mapping);
+        mapping->block.header -= excess;
+        toggle_seal(mapping);
+    }
+}
+
+static inline const char *mappings_check(const void **where) {
+    const struct mapping *prev = NULL;
+    size_t count = 0;
+    for (const struct mapping *mapping = mappings.first; mapping != NULL; mapping = mapping->next) {
+        *where = mapping;
+        if (mapping->seal != mapping_checksum(mapping)) {
+            return "a mapping's header was overwritten";
+        }
+        if (mapping->prev != prev) {
+            return "a mapping's prev link does not lead back";
+        }
+        prev = mapping;
+        count++;
+    }
+    return count == mappings.count ? NULL : "a mapping is missing from the list";
+}
+
+static inline void mappings_walk(heapmark_visit_fn *visit, void *context) {
+    for (const struct mapping *mapping = mappings.first; mapping != NULL; mapping = mapping->next) {
+        visit(context, mapping, mapping_size(mapping), HEAPMARK_BLOCK_USED);
+    }
+}
+
+#endif

@@ -1,0 +1,121 @@
+/*
+ * An index for boundary_tags.h with one LIFO free list for each class of sizes. A bitmap of the
+ * classes that hold a block lets a search pass over all the empty ones in a single step.
+ *
+ *     occupied   1    0    1    ...
+ *     lists    [ 0 ][ 1 ][ 2 ]  ...
+ *                |         |
+ *              block     block <-> block
+ *
+ * What is left to an allocator is where the classes begin and end.
+ */
+#ifndef HEAPMARK_COMMON_SIZE_CLASSES_H
+#define HEAPMARK_COMMON_SIZE_CLASSES_H
+
+#include "common/boundary_tags.h"
+#include "common/fit.h"
+#include "common/free_list.h"
+
+/* At most LAST_CLASS, and never lower for a larger size. */
+static inline size_t class_of(size_t size);
+
+/* ---- Layout */
+
+enum {
+    CLASS_COUNT = 64,
+    LAST_CLASS = CLASS_COUNT - 1,
+};
+
+struct class_table {
+    uint64_t occupied; /* bit i is set when lists[i] is not empty */
+    struct free_list lists[CLASS_COUNT];
+};
+
+static_assert(CLASS_COUNT <= 64, "the bitmap is one word");
+
+/* ---- Helpers */
+
+static inline struct class_table *classes(void) {
+    return heap.table;
+}
+
+static inline uint64_t class_bit(size_t size_class) {
+    return UINT64_C(1) << size_class;
+}
+
+/* Numbers the block sizes: 32 is 0, 48 is 1, and so on. */
+static inline size_t exact_class(size_t size) {
+    return (size - MIN_BLOCK_SIZE) / ALIGNMENT;
+}
+
+static inline void class_remove(size_t size_class, const struct block *block) {
+    struct free_list *list = &classes()->lists[size_class];
+    list_remove(list, block);
+    if (list->first == NULL) {
+        classes()->occupied &= ~class_bit(size_class);
+    }
+}
+
+static inline const char *class_check(size_t size_class, struct census *listed,
+                                      const void **where) {
+    const struct free_list *list = &classes()->lists[size_class];
+    const char *problem = list_check(list, listed, where);
+    if (problem != NULL) {
+        return problem;
+    }
+    for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
+        if (block_size(block) < MIN_BLOCK_SIZE || class_of(block_size(block)) != size_class) {
+            *where = block;
+            return "a free block is on the list of another size class";
+        }
+    }
+    const bool occupied = (classes()->occupied & class_bit(size_class)) != 0;
+    if (occupied != (list->first != NULL)) {
+        *where = list;
+        return "the bitmap of occupied classes disagrees with a list";
+    }
+    return NULL;
+}
+
+/* ---- The index */
+
+static inline void index_add(struct block *block) {
+    const size_t size_class = class_of(block_size(block));
+    list_push(&classes()->lists[size_class], block);
+    classes()->occupied |= class_bit(size_class);
+}
+
+static inline void index_remove(struct block *block) {
+    class_remove(class_of(block_size(block)), block);
+}
+
+/* The request's own class may hold blocks that are too small. In a higher class, all fit. */
+static inline struct block *index_take(size_t size) {
+    size_t size_class = class_of(size);
+    struct block *block = first_fit(classes()->lists[size_class].first, NULL, list_next, size);
+    if (block == NULL) {
+        /* Two shifts, since a single one by 64 would be undefined. */
+        const uint64_t higher = classes()->occupied >> size_class >> 1;
+        if (higher == 0) {
+            return NULL;
+        }
+        size_class += 1 + (size_t)__builtin_ctzll(higher);
+        block = classes()->lists[size_class].first;
+    }
+    class_remove(size_class, block);
+    return block;
+}
+
+static inline const char *index_check(const struct census *free_blocks, const void **where) {
+    struct census listed = {0};
+    for (size_t size_class = 0; size_class < CLASS_COUNT; size_class++) {
+        const char *problem = class_check(size_class, &listed, where);
+        if (problem != NULL) {
+            return problem;
+        }
+    }
+    *where = classes();
+    return census_check(free_blocks, &listed);
+}
+
+#endif
