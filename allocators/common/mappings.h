@@ -21,7 +21,7 @@
 struct mapping {
     alignas(8) struct mapping *next; /* 8 bytes each, also where pointers have 4 */
     alignas(8) struct mapping *prev;
-    uint64_t seal;
+    alignas(8) uint64_t seal;
     struct block block;
 };
 
