@@ -17,5 +17,7 @@ void error_prefix(struct error *error, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
-    strncat(error->message, cause.message, sizeof error->message - strlen(error->message) - 1);
+    const size_t length = strlen(error->message);
+    const size_t room = sizeof error->message - length;
+    snprintf(error->message + length, room, "%.*s", (int)room - 1, cause.message);
 }

@@ -1,0 +1,28 @@
+/* Makes a trace one request at a time, refusing any request that no program could have made. */
+#ifndef HEAPMARK_TRACE_BUILDER_H
+#define HEAPMARK_TRACE_BUILDER_H
+
+#include "trace/id_map.h"
+#include "trace/trace.h"
+
+struct trace_builder {
+    struct trace *trace;
+    uint32_t capacity;
+    struct id_map live_slots; /* by id */
+    uint64_t *slot_bytes;     /* of a live slot; for a spare one, the next spare */
+    uint32_t slot_capacity;
+    uint32_t first_spare_slot;
+    uint64_t live_bytes;
+};
+
+/* Starts `trace` empty, with weight 1. */
+void trace_builder_start(struct trace_builder *builder, struct trace *trace, const char *path);
+
+/* `letter` is 'a', 'r' or 'f'. The message names neither the file nor `line`. */
+bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, uint64_t bytes,
+                       uint32_t line, struct error *error);
+
+/* Frees the builder's tables; the trace stays. */
+void trace_builder_finish(struct trace_builder *builder);
+
+#endif

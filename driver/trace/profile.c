@@ -1,0 +1,45 @@
+#include "trace/profile.h"
+
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+uint64_t histogram_bucket_top(uint32_t bucket) {
+    if (bucket == 0) {
+        return 0;
+    }
+    return bucket == HISTOGRAM_BUCKETS - 1 ? UINT64_MAX : UINT64_C(1) << (bucket - 1);
+}
+
+static void count_value(struct histogram *histogram, uint64_t value) {
+    histogram->counts[value <= 1 ? value : 65 - (uint64_t)__builtin_clzll(value - 1)]++;
+}
+
+void trace_profile(const struct trace *trace, struct trace_profile *profile) {
+    *profile = (struct trace_profile){0};
+    uint32_t *const births = memory_new(trace->slot_count, sizeof *births);
+    uint64_t live = 0;
+    for (uint32_t i = 0; i < trace->count; i++) {
+        const struct request *const request = &trace->requests[i];
+        if (request->kind == REQUEST_FREE) {
+            profile->frees++;
+        } else {
+            *(request->kind == REQUEST_MALLOC ? &profile->mallocs : &profile->reallocs) += 1;
+            count_value(&profile->sizes, request->bytes);
+        }
+        const bool takes = request_takes_block(request);
+        const bool gives = request_gives_block(request);
+        if (gives && !takes) {
+            births[request->slot] = i;
+            live++;
+        } else if (takes && !gives) {
+            count_value(&profile->lifetimes, i - births[request->slot]);
+            live--;
+        }
+        if (live > profile->peak_live_blocks) {
+            profile->peak_live_blocks = live;
+        }
+    }
+    profile->never_freed = live;
+    free(births);
+}

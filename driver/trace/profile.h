@@ -1,0 +1,28 @@
+/* What a trace asks for, counted without running any allocator. */
+#ifndef HEAPMARK_TRACE_PROFILE_H
+#define HEAPMARK_TRACE_PROFILE_H
+
+#include "trace/trace.h"
+
+#define HISTOGRAM_BUCKETS 66
+
+/* Bucket 0 holds 0, bucket 1 holds 1, and bucket b the values above 2^(b-2), up to 2^(b-1). */
+struct histogram {
+    uint64_t counts[HISTOGRAM_BUCKETS];
+};
+
+uint64_t histogram_bucket_top(uint32_t bucket);
+
+struct trace_profile {
+    uint64_t mallocs;
+    uint64_t reallocs;
+    uint64_t frees;
+    uint64_t peak_live_blocks;
+    uint64_t never_freed;
+    struct histogram sizes;     /* of every malloc and realloc */
+    struct histogram lifetimes; /* requests from a block's birth to its free, through reallocs */
+};
+
+void trace_profile(const struct trace *trace, struct trace_profile *profile);
+
+#endif

@@ -1,0 +1,274 @@
+#include "trace/read.h"
+
+#include "support/line_reader.h"
+#include "trace/builder.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum header_field {
+    HEADER_WEIGHT_OR_HEAP,
+    HEADER_IDS,
+    HEADER_REQUESTS,
+    HEADER_LAST,
+    HEADER_FIELDS
+};
+
+struct parser {
+    struct trace_builder builder;
+    uint32_t line;
+    uint64_t header[HEADER_FIELDS];
+    uint32_t header_length;
+    uint32_t count_line; /* of the header's request count */
+    uint64_t last_size;
+    bool has_last_size;
+    uint64_t sizeless_requests;
+    uint32_t first_sizeless_line;
+    uint64_t surplus_lines;
+};
+
+static bool is_digit(char character) {
+    return character >= '0' && character <= '9';
+}
+
+/* The length of the blank at `at`, or 0. Text pasted from a handout brings no-break spaces. */
+static size_t blank_length(const char *at) {
+    if (*at == ' ' || *at == '\t' || *at == '\f' || *at == '\v') {
+        return 1;
+    }
+    return at[0] == '\xC2' && at[1] == '\xA0' ? 2 : 0;
+}
+
+static const char *skip_blanks(const char *at) {
+    for (size_t length = blank_length(at); length > 0; length = blank_length(at)) {
+        at += length;
+    }
+    return at;
+}
+
+/* '\x1A' is the end-of-file mark that DOS tools leave. */
+static bool is_line_end(const char *at) {
+    return *at == '\0' || *at == '#' || (at[0] == '/' && at[1] == '/') || *at == '\x1A';
+}
+
+static bool is_word_end(const char *at) {
+    return blank_length(at) > 0 || is_line_end(at);
+}
+
+struct word {
+    char text[48];
+};
+
+/* The word at `at`, made fit for a message. */
+static struct word word_at(const char *at) {
+    struct word word = {0};
+    for (size_t i = 0; i < 40 && !is_word_end(at + i); i++) {
+        word.text[i] = at[i];
+    }
+    char *const printable = text_printable(word.text);
+    snprintf(word.text, sizeof word.text, "%s", printable);
+    free(printable);
+    return word;
+}
+
+/* Reads the number at *cursor and moves on to the next word. */
+static bool parse_number(const char **cursor, const char *what, uint64_t *value,
+                         struct error *error) {
+    const char *at = *cursor;
+    bool overflows = false;
+    uint64_t number = 0;
+    for (; is_digit(*at); at++) {
+        overflows |= __builtin_mul_overflow(number, 10U, &number);
+        overflows |= __builtin_add_overflow(number, (uint64_t)(*at - '0'), &number);
+    }
+    if (at == *cursor || !is_word_end(at)) {
+        const bool is_negative = **cursor == '-' && is_digit((*cursor)[1]);
+        return FAIL(error, "the %s '%s' is %s; write a whole number in plain digits, 0 or more",
+                    what, word_at(*cursor).text, is_negative ? "negative" : "not a whole number");
+    }
+    if (overflows) {
+        return FAIL(error, "the %s %s is too large: it overflows 64 bits; write a smaller one",
+                    what, word_at(*cursor).text);
+    }
+    *value = number;
+    *cursor = skip_blanks(at);
+    return true;
+}
+
+static bool parse_id(const char **cursor, char letter, uint64_t *id, struct error *error) {
+    if (is_line_end(*cursor)) {
+        return FAIL(error, "the request has no block id; write '%c ID%s'", letter,
+                    letter == 'f' ? "" : " SIZE");
+    }
+    if (letter == 'f' && (*cursor)[0] == '-' && (*cursor)[1] == '1' && is_word_end(*cursor + 2)) {
+        *id = TRACE_NULL_ID;
+        *cursor = skip_blanks(*cursor + 2);
+        return true;
+    }
+    if (!parse_number(cursor, "block id", id, error)) {
+        return false;
+    }
+    return *id != TRACE_NULL_ID ||
+           FAIL(error, "the block id is too large; the highest is %" PRIu64, TRACE_NULL_ID - 1);
+}
+
+/* Leaves the size in parser->last_size, where a request without one finds it. */
+static bool parse_size(struct parser *parser, const char **cursor, char letter,
+                       struct error *error) {
+    if (!is_line_end(*cursor)) {
+        parser->has_last_size = true;
+        return parse_number(cursor, "size", &parser->last_size, error);
+    }
+    if (parser->sizeless_requests++ == 0) {
+        parser->first_sizeless_line = parser->line;
+    }
+    return parser->has_last_size ||
+           FAIL(error, "the request has no size, nor has any before it; write '%c ID SIZE'",
+                letter);
+}
+
+static bool parse_request(struct parser *parser, const char *at, struct error *error) {
+    const char letter = (char)(*at | 0x20);
+    if ((letter != 'a' && letter != 'f' && letter != 'r') || !is_word_end(at + 1)) {
+        return FAIL(error, "unknown request '%s'; write 'a ID SIZE', 'r ID SIZE' or 'f ID'",
+                    word_at(at).text);
+    }
+    at = skip_blanks(at + 1);
+    uint64_t id = 0;
+    if (!parse_id(&at, letter, &id, error) ||
+        (letter != 'f' && !parse_size(parser, &at, letter, error))) {
+        return false;
+    }
+    if (!is_line_end(at)) {
+        return FAIL(error, "unexpected '%s' after the request; start a comment with #",
+                    word_at(at).text);
+    }
+    return trace_builder_add(&parser->builder, letter, id, parser->last_size, parser->line, error);
+}
+
+static bool parse_header(struct parser *parser, const char *at, struct error *error) {
+    while (!is_line_end(at)) {
+        if (parser->header_length == HEADER_FIELDS) {
+            return FAIL(error, "unexpected '%s' after the header's four numbers", word_at(at).text);
+        }
+        if (parser->header_length == HEADER_REQUESTS) {
+            parser->count_line = parser->line;
+        }
+        if (!parse_number(&at, "header field", &parser->header[parser->header_length++], error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool has_partial_header(const struct parser *parser) {
+    return parser->header_length > 0 && parser->header_length < HEADER_FIELDS;
+}
+
+static bool refuse_partial_header(const struct parser *parser, struct error *error) {
+    return FAIL(error, "the header stops after %" PRIu32 " of its 4 numbers; write all or none",
+                parser->header_length);
+}
+
+static bool parse_line(struct parser *parser, const char *line, struct error *error) {
+    const char *const at = skip_blanks(line);
+    if (is_line_end(at)) {
+        return true;
+    }
+    const uint32_t count = parser->builder.trace->count;
+    if (parser->header_length == HEADER_FIELDS) {
+        if (count == parser->header[HEADER_REQUESTS]) {
+            parser->surplus_lines++;
+            return true;
+        }
+    } else if (count == 0 && (is_digit(*at) || *at == '-')) {
+        return parse_header(parser, at, error);
+    } else if (has_partial_header(parser)) {
+        return refuse_partial_header(parser, error);
+    }
+    return parse_request(parser, at, error);
+}
+
+static bool check_ending(const struct parser *parser, struct error *error) {
+    const uint32_t count = parser->builder.trace->count;
+    if (has_partial_header(parser)) {
+        return refuse_partial_header(parser, error);
+    }
+    if (count < parser->header[HEADER_REQUESTS]) {
+        return FAIL(error,
+                    "the file is cut short: it ends after %" PRIu32 " of the %" PRIu64
+                    " requests that line %" PRIu32 " promises; copy it again, or correct that line",
+                    count, parser->header[HEADER_REQUESTS], parser->count_line);
+    }
+    if (count == 0 && parser->surplus_lines > 0) {
+        return FAIL(error, "line %" PRIu32 " says that there are no requests; correct the count",
+                    parser->count_line);
+    }
+    return count > 0 || FAIL(error, "the trace has no requests; add some, such as 'a 0 16'");
+}
+
+static void add_note(struct trace *trace, char *note) {
+    text_list_add(&trace->notes, note);
+    free(note);
+}
+
+static void finish_trace(const struct parser *parser, struct trace *trace) {
+    /* A CS:APP header starts with a heap size, never so small; its own weight is unused. */
+    const uint64_t first = parser->header[HEADER_WEIGHT_OR_HEAP];
+    if (parser->header_length > 0 && first <= WEIGHT_THROUGHPUT) {
+        trace->weight = (enum trace_weight)first;
+    }
+    if (parser->surplus_lines > 0) {
+        add_note(trace,
+                 text_format("%s:%" PRIu32 ": the header counts %" PRIu32
+                             " requests; ignoring the %" PRIu64
+                             " more after them, as the courses' drivers do",
+                             trace->path, parser->count_line, trace->count, parser->surplus_lines));
+    }
+    if (parser->sizeless_requests > 0) {
+        add_note(trace,
+                 text_format("%s:%" PRIu32 ": a request without a size repeats the last "
+                             "size given (%" PRIu64 " in all)",
+                             trace->path, parser->first_sizeless_line, parser->sizeless_requests));
+    }
+}
+
+static bool parse_file(struct parser *parser, struct line_reader *reader, struct error *error) {
+    char *line = NULL;
+    bool ok = true;
+    do {
+        if (!line_reader_next(reader, &line, error)) {
+            return false;
+        }
+        if (reader->line_number > UINT32_MAX) {
+            return FAIL(error, "%s: a trace has at most %" PRIu32 " lines; split it", reader->path,
+                        UINT32_MAX);
+        }
+        parser->line = reader->line_number == 0 ? 1 : (uint32_t)reader->line_number;
+        ok = line != NULL ? parse_line(parser, line, error) : check_ending(parser, error);
+    } while (ok && line != NULL);
+    if (!ok) {
+        error_prefix(error, "%s:%" PRIu32 ": ", reader->path, parser->line);
+    }
+    return ok;
+}
+
+bool trace_read(const char *path, struct trace *trace, struct error *error) {
+    struct line_reader reader;
+    if (!line_reader_open(&reader, path, error)) {
+        return false;
+    }
+    struct parser parser = {0};
+    trace_builder_start(&parser.builder, trace, path);
+    const bool ok = parse_file(&parser, &reader, error);
+    if (ok) {
+        finish_trace(&parser, trace);
+    } else {
+        trace_free(trace);
+    }
+    trace_builder_finish(&parser.builder);
+    line_reader_close(&reader);
+    return ok;
+}

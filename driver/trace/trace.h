@@ -1,0 +1,47 @@
+/* A trace in memory. Every one is valid: the builder, which makes them all, sees to that. */
+#ifndef HEAPMARK_TRACE_TRACE_H
+#define HEAPMARK_TRACE_TRACE_H
+
+#include "support/error.h"
+#include "support/text.h"
+#include "trace/request.h"
+#include "trace/weight.h"
+
+#define TRACE_MAX_REQUESTS UINT32_C(1000000000)
+
+/* The id of `f -1`. */
+#define TRACE_NULL_ID UINT64_MAX
+
+struct trace {
+    char *path;
+    char *name; /* for the results */
+    enum trace_weight weight;
+    struct text_list notes; /* oddities that the user should hear of */
+
+    uint32_t count;
+    struct request *requests;
+    uint64_t *ids;   /* of each request, as written */
+    uint32_t *lines; /* of each request */
+
+    uint32_t slot_count;
+    uint64_t peak_payload_bytes; /* UINT64_MAX if the sum overflows */
+    uint32_t peak_request;       /* the first after which the payload is at its peak */
+    bool uses_realloc;
+
+    bool is_shared;
+    int shared_file;
+};
+
+/* Moves the requests into a read-only memory file, `shared_file`, that workers can map. */
+bool trace_share(struct trace *trace, struct error *error);
+
+/* The request as a trace file spells it, such as "a 12 512". */
+struct request_text {
+    char text[48];
+};
+
+struct request_text trace_request_text(const struct trace *trace, uint32_t index);
+
+void trace_free(struct trace *trace);
+
+#endif

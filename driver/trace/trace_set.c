@@ -1,0 +1,148 @@
+#include "trace/trace_set.h"
+
+#include "support/files.h"
+#include "support/memory.h"
+#include "trace/read.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The path with its folder resolved, so that two spellings of one place are equal. */
+static char *resolved_path(const char *path) {
+    char *const folder = path_folder(path);
+    char *const real_folder = realpath(folder, NULL);
+    char *const resolved = path_join(real_folder != NULL ? real_folder : folder, path_name(path));
+    free(real_folder);
+    free(folder);
+    return resolved;
+}
+
+/* Notes a folder as seen. False if it was already: links can form a loop. */
+static bool is_first_visit(struct text_list *visited, const char *folder) {
+    char *const real = realpath(folder, NULL);
+    const bool is_new = real != NULL && text_list_find(visited, real) == visited->count;
+    if (is_new) {
+        text_list_add(visited, real);
+    }
+    free(real);
+    return is_new;
+}
+
+static bool find_in_folder(const char *root, struct text_list *files, struct error *error) {
+    const size_t count_before = files->count;
+    struct text_list folders = {0};
+    struct text_list visited = {0};
+    text_list_add(&folders, root);
+    is_first_visit(&visited, root);
+    bool ok = true;
+    for (size_t f = 0; ok && f < folders.count; f++) {
+        struct text_list names = {0};
+        ok = folder_list(folders.items[f], &names, error);
+        for (size_t n = 0; n < names.count; n++) {
+            char *const path = path_join(folders.items[f], names.items[n]);
+            if (!path_is_folder(path)) {
+                if (text_has_suffix(path, ".rep")) {
+                    text_list_add(files, path);
+                }
+            } else if (is_first_visit(&visited, path)) {
+                text_list_add(&folders, path);
+            }
+            free(path);
+        }
+        text_list_free(&names);
+    }
+    text_list_free(&folders);
+    text_list_free(&visited);
+    return ok &&
+           (files->count > count_before ||
+            FAIL(error, "%s: this folder has no .rep files; name the traces themselves", root));
+}
+
+/* The last `depth` parts of a path. */
+static const char *path_tail(const char *path, size_t depth) {
+    const char *at = path + strlen(path);
+    while (at != path && (at[-1] != '/' || --depth > 0)) {
+        at--;
+    }
+    return at;
+}
+
+static bool tail_is_shared(const struct text_list *paths, size_t index, size_t depth) {
+    const char *const tail = path_tail(paths->items[index], depth);
+    for (size_t i = 0; i < paths->count; i++) {
+        if (i != index && text_equal(tail, path_tail(paths->items[i], depth))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* `places` holds each trace's resolved path, in printable form. */
+static void name_traces(struct trace_set *set, const struct text_list *places) {
+    for (size_t i = 0; i < set->count; i++) {
+        size_t depth = 1;
+        while (tail_is_shared(places, i, depth)) {
+            depth++;
+        }
+        free(set->traces[i].name);
+        set->traces[i].name = text_copy(path_tail(places->items[i], depth));
+    }
+}
+
+static void add_place(struct text_list *places, const char *resolved) {
+    char *place = text_printable(resolved);
+    /* Names that differ only in unprintable bytes must still differ. */
+    while (text_list_find(places, place) < places->count) {
+        text_append(&place, "~");
+    }
+    text_list_add(places, place);
+    free(place);
+}
+
+static bool read_files(const struct text_list *files, struct trace_set *set, struct error *error) {
+    struct text_list seen = {0};
+    struct text_list places = {0};
+    set->traces = memory_new(files->count, sizeof *set->traces);
+    bool ok = true;
+    for (size_t i = 0; ok && i < files->count; i++) {
+        char *const resolved = resolved_path(files->items[i]);
+        if (text_list_find(&seen, resolved) == seen.count) {
+            text_list_add(&seen, resolved);
+            add_place(&places, resolved);
+            ok = trace_read(files->items[i], &set->traces[set->count], error);
+            set->count += ok;
+        }
+        free(resolved);
+    }
+    name_traces(set, &places);
+    text_list_free(&seen);
+    text_list_free(&places);
+    return ok;
+}
+
+bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct error *error) {
+    *set = (struct trace_set){0};
+    struct text_list files = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < paths->count; i++) {
+        if (path_is_folder(paths->items[i])) {
+            ok = find_in_folder(paths->items[i], &files, error);
+        } else {
+            text_list_add(&files, paths->items[i]);
+        }
+    }
+    ok = ok && read_files(&files, set, error);
+    text_list_free(&files);
+    if (!ok) {
+        trace_set_free(set);
+    }
+    return ok;
+}
+
+void trace_set_free(struct trace_set *set) {
+    for (size_t i = 0; i < set->count; i++) {
+        trace_free(&set->traces[i]);
+    }
+    free(set->traces);
+    *set = (struct trace_set){0};
+}

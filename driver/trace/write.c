@@ -1,0 +1,39 @@
+#include "trace/write.h"
+
+#include "support/files.h"
+#include "support/interrupt.h"
+
+#include <inttypes.h>
+
+static uint64_t id_count(const struct trace *trace) {
+    uint64_t count = 0;
+    for (uint32_t i = 0; i < trace->count; i++) {
+        if (trace->ids[i] != TRACE_NULL_ID && trace->ids[i] >= count) {
+            count = trace->ids[i] + 1;
+        }
+    }
+    return count;
+}
+
+void trace_write(const struct trace *trace, FILE *stream) {
+    /* The 2017 header. The CS:APP drivers ignore its first and last numbers. */
+    fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n%" PRIu64 "\n", (int)trace->weight,
+            id_count(trace), trace->count, trace->peak_payload_bytes);
+    for (uint32_t i = 0; i < trace->count && interrupt_signal() == 0; i++) {
+        fputs(trace_request_text(trace, i).text, stream);
+        fputc('\n', stream);
+    }
+}
+
+bool trace_save(const struct trace *trace, const char *path, struct error *error) {
+    struct new_file file;
+    if (!new_file_open(&file, path, error)) {
+        return false;
+    }
+    trace_write(trace, file.stream);
+    if (!interrupt_check(error)) {
+        new_file_discard(&file);
+        return false;
+    }
+    return new_file_commit(&file, error);
+}

@@ -1,0 +1,15 @@
+/* Writes a trace as a .rep file that the courses' drivers read too. */
+#ifndef HEAPMARK_TRACE_WRITE_H
+#define HEAPMARK_TRACE_WRITE_H
+
+#include "trace/trace.h"
+
+#include <stdio.h>
+
+/* The caller checks the stream for errors. */
+void trace_write(const struct trace *trace, FILE *stream);
+
+/* The file appears whole or not at all. */
+bool trace_save(const struct trace *trace, const char *path, struct error *error);
+
+#endif
