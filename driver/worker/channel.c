@@ -1,0 +1,88 @@
+#include "worker/channel.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+struct board *board;
+
+size_t page_size(void) {
+    return (size_t)getpagesize();
+}
+
+/* NULL on failure. */
+static void *map_guarded(size_t bytes, int protection, int flags, int file) {
+    uint8_t *const guarded = mmap(NULL, round_up_to_pages(bytes) + 2 * page_size(), PROT_NONE,
+                                  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (guarded == MAP_FAILED) {
+        return NULL;
+    }
+    void *const inner = mmap(guarded + page_size(), bytes, protection, flags | MAP_FIXED, file, 0);
+    return inner == MAP_FAILED ? NULL : inner;
+}
+
+void channel_open(void) {
+    board = map_guarded(sizeof *board, PROT_READ | PROT_WRITE, MAP_SHARED, WORKER_BOARD_FILE);
+    if (board == NULL) {
+        fputs("heapmark-worker is started by heapmark; run that instead\n", stderr);
+        _exit(2);
+    }
+    close(WORKER_BOARD_FILE);
+}
+
+enum order channel_reply(enum reply reply) {
+    uint8_t byte = (uint8_t)reply;
+    if (TEMP_FAILURE_RETRY(write(WORKER_CHANNEL_FILE, &byte, 1)) != 1 ||
+        TEMP_FAILURE_RETRY(read(WORKER_CHANNEL_FILE, &byte, 1)) != 1) {
+        _exit(EXIT_FAILURE);
+    }
+    return (enum order)byte;
+}
+
+void channel_give_up(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(board->message, sizeof board->message, format, arguments);
+    va_end(arguments);
+    channel_reply(REPLY_GAVE_UP);
+    _exit(EXIT_FAILURE);
+}
+
+void channel_log(struct event event) {
+    uint32_t length = atomic_load_explicit(&board->log_length, memory_order_relaxed);
+    if (length >= LOG_CAPACITY) {
+        channel_reply(REPLY_LOG_FULL);
+        length = 0;
+    }
+    board->log[length] = event;
+    atomic_store_explicit(&board->log_length, length + 1, memory_order_release);
+}
+
+static void *or_give_up(void *mapping) {
+    if (mapping == NULL) {
+        channel_give_up("the worker has no memory for its own tables: %s", strerror(errno));
+    }
+    return mapping;
+}
+
+const struct request *channel_requests(void) {
+    static const struct request *requests;
+    if (requests == NULL) {
+        requests = or_give_up(map_guarded(board->job.request_count * sizeof *requests, PROT_READ,
+                                          MAP_PRIVATE | MAP_POPULATE, WORKER_TRACE_FILE));
+    }
+    return requests;
+}
+
+void *channel_new_table(size_t count, size_t item_size) {
+    return or_give_up(map_guarded(count * item_size, PROT_READ | PROT_WRITE,
+                                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1));
+}
+
+void channel_free_table(void *table, size_t count, size_t item_size) {
+    munmap((uint8_t *)table - page_size(), round_up_to_pages(count * item_size) + 2 * page_size());
+}

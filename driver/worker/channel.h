@@ -1,0 +1,42 @@
+/* The worker's side of protocol.h, and the memory that it keeps its own tables in. */
+#ifndef HEAPMARK_WORKER_CHANNEL_H
+#define HEAPMARK_WORKER_CHANNEL_H
+
+#include "trace/request.h"
+#include "worker/protocol.h"
+
+extern struct board *board;
+
+/* Maps the board. The worker exits if it has no parent to talk to. */
+void channel_open(void);
+
+/* Sends a reply and waits for the next order. The worker exits when the parent is gone. */
+enum order channel_reply(enum reply reply);
+
+/* Tells the parent why the worker cannot go on, and exits. */
+__attribute__((noreturn, format(printf, 1, 2))) void channel_give_up(const char *format, ...);
+
+void channel_log(struct event event);
+
+static inline void channel_set_phase(enum phase phase) {
+    atomic_store_explicit(&board->phase, phase, memory_order_relaxed);
+}
+
+/* The trace, read-only. */
+const struct request *channel_requests(void);
+
+/*
+ * A zeroed table, already resident so that it never counts as the allocator's memory, and between
+ * guard pages so that an overrun from a neighbouring mapping crashes instead of changing it.
+ */
+void *channel_new_table(size_t count, size_t item_size);
+void channel_free_table(void *table, size_t count, size_t item_size);
+
+size_t page_size(void);
+
+/* 0 on overflow. */
+static inline size_t round_up_to_pages(size_t bytes) {
+    return (bytes + page_size() - 1) & ~(page_size() - 1);
+}
+
+#endif

@@ -1,0 +1,100 @@
+#include "worker/host.h"
+
+#include "worker/channel.h"
+#include "worker/heap.h"
+#include "worker/mappings.h"
+
+#include <string.h>
+
+static bool logs_changes;
+static uint64_t limit;
+
+static void log_change(struct event event) {
+    if (logs_changes) {
+        channel_log(event);
+    }
+}
+
+static bool is_within_limit(size_t bytes) {
+    return bytes <= limit - heap_size() - mappings_bytes();
+}
+
+static void *refuse(size_t bytes, bool is_by_kernel) {
+    if (logs_changes) {
+        channel_log((struct event){.kind = EVENT_REFUSED,
+                                   .code = is_by_kernel ? mappings_refusal() : REFUSAL_HEAP_LIMIT,
+                                   .value = bytes});
+    }
+    return NULL;
+}
+
+static void *host_grow(size_t bytes) {
+    void *const old_break = heap_break();
+    if (bytes == 0) {
+        return old_break;
+    }
+    if (!is_within_limit(bytes)) {
+        return refuse(bytes, false);
+    }
+    if (bytes > SIZE_MAX - heap_size() || !heap_resize(heap_size() + bytes)) {
+        return refuse(bytes, true);
+    }
+    log_change((struct event){.kind = EVENT_BREAK, .value = heap_size()});
+    return old_break;
+}
+
+static bool host_shrink(size_t bytes) {
+    if (bytes > heap_size() || !heap_resize(heap_size() - bytes)) {
+        return false;
+    }
+    log_change((struct event){.kind = EVENT_BREAK, .value = heap_size()});
+    return true;
+}
+
+static void *host_map(size_t bytes) {
+    if (bytes == 0) {
+        return NULL;
+    }
+    const size_t rounded = round_up_to_pages(bytes);
+    if (rounded == 0 || !is_within_limit(rounded)) {
+        return refuse(bytes, false);
+    }
+    void *const start = mappings_map(rounded);
+    if (start == NULL) {
+        return refuse(bytes, true);
+    }
+    log_change((struct event){.kind = EVENT_MAP, .address = (uintptr_t)start, .value = rounded});
+    return start;
+}
+
+static bool host_unmap(void *start, size_t bytes) {
+    const size_t rounded = round_up_to_pages(bytes);
+    if (rounded == 0) {
+        return false;
+    }
+    /* Logged first: unmapping what is not the plugin's may be the worker's last act. */
+    log_change((struct event){.kind = EVENT_UNMAP, .address = (uintptr_t)start, .value = rounded});
+    const bool is_unmapped = mappings_unmap(start, rounded);
+    if (!is_unmapped && logs_changes) {
+        channel_log((struct event){.kind = EVENT_UNMAP_FAILED, .code = mappings_refusal()});
+    }
+    return is_unmapped;
+}
+
+bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
+    static struct heapmark_host host = {.struct_size = sizeof host,
+                                        .grow = host_grow,
+                                        .shrink = host_shrink,
+                                        .map = host_map,
+                                        .unmap = host_unmap};
+    static uint64_t options[HEAPMARK_MAX_OPTIONS];
+    host.page_size = (uint32_t)page_size();
+    memcpy(options, board->job.options, sizeof options);
+    logs_changes = is_logged;
+    limit = board->job.heap_limit;
+    mappings_reset();
+    /* Timed replays get none, like the system's malloc, so that neither has the better TLB. */
+    const bool wants_huge_pages = is_logged && board->job.addresses_only == 0;
+    heap_reset((uintptr_t)board->job.heap_base, wants_huge_pages);
+    return plugin->init(&host, options);
+}

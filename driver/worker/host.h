@@ -1,0 +1,10 @@
+/* The heapmark_host that plugins get: the heap and the mappings, under one limit. */
+#ifndef HEAPMARK_WORKER_HOST_H
+#define HEAPMARK_WORKER_HOST_H
+
+#include "plugin.h"
+
+/* Takes back all memory and calls the plugin's init. With `is_logged`, every change is an event. */
+bool host_start(const struct heapmark_plugin *plugin, bool is_logged);
+
+#endif

@@ -1,0 +1,44 @@
+/* heapmark-worker: the only process that runs an allocator's code. It needs only libc. */
+#include "worker/channel.h"
+#include "worker/crash.h"
+#include "worker/loader.h"
+#include "worker/replay.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+/* If an allocator exhausts the machine, the kernel should kill this process and no other. */
+static void volunteer_for_oom_kill(void) {
+    static const char highest_score[] = "1000";
+    const int file = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
+    if (file >= 0) {
+        (void)!write(file, highest_score, sizeof highest_score - 1);
+        close(file);
+    }
+}
+
+/* Left to itself, stdio would take its buffer from malloc's heap. */
+static void buffer_output(void) {
+    static char buffer[BUFSIZ];
+    setvbuf(stdout, buffer, board->job.shows_output != 0 ? _IOLBF : _IOFBF, sizeof buffer);
+}
+
+int main(int argument_count, char **arguments) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    channel_open();
+    crash_watch();
+    volunteer_for_oom_kill();
+    buffer_output();
+    const struct heapmark_plugin plugin = loader_load(argument_count > 1 ? arguments[1] : NULL);
+    for (;;) {
+        if (channel_reply(REPLY_DONE) == ORDER_TIME) {
+            replay_timed(&plugin);
+        } else {
+            replay_checked(&plugin);
+        }
+        fflush(stdout);
+    }
+}

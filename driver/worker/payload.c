@@ -1,0 +1,104 @@
+#include "worker/payload.h"
+
+#include "support/random.h"
+
+#include <string.h>
+
+enum {
+    WORD = sizeof(uint64_t),
+    END_BYTES = 16384, /* at each end of a sampled payload */
+    RUN_BYTES = 64,
+    MOST_RUNS = 64,
+    LEAST_RUN_GAP = 1 << 20
+};
+
+#define WORD_STEP UINT64_C(0x9E3779B97F4A7C15)
+
+static uint64_t counter_at(uint32_t seed, size_t offset) {
+    return random_mix((uint64_t)seed + 1) + offset / WORD * WORD_STEP;
+}
+
+static uint64_t word_of(uint64_t counter) {
+    return (counter & UINT64_C(0x1F1F1F1F1F1F1F1F)) | UINT64_C(0x8080808080808080);
+}
+
+static uint8_t byte_at(uint32_t seed, size_t offset) {
+    const uint64_t word = word_of(counter_at(seed, offset));
+    uint8_t bytes[WORD];
+    memcpy(bytes, &word, WORD);
+    return bytes[offset % WORD];
+}
+
+static void write_span(const struct payload *payload, size_t from, size_t to) {
+    uint8_t *const start = payload->start;
+    for (; from < to && from % WORD != 0; from++) {
+        start[from] = byte_at(payload->seed, from);
+    }
+    for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
+        const uint64_t word = word_of(counter);
+        memcpy(start + from, &word, WORD);
+        counter += WORD_STEP;
+    }
+    for (; from < to; from++) {
+        start[from] = byte_at(payload->seed, from);
+    }
+}
+
+static size_t find_in_span(const struct payload *payload, size_t from, size_t to) {
+    const uint8_t *const start = payload->start;
+    if (from % WORD == 0) {
+        for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
+            uint64_t word = 0;
+            memcpy(&word, start + from, WORD);
+            if (word != word_of(counter)) {
+                break;
+            }
+            counter += WORD_STEP;
+        }
+    }
+    for (; from < to; from++) {
+        if (start[from] != byte_at(payload->seed, from)) {
+            return from;
+        }
+    }
+    return PAYLOAD_INTACT;
+}
+
+struct span {
+    size_t from;
+    size_t to;
+};
+
+/* Steps `span`, which starts as {0, 0}, through the parts that hold the pattern. */
+static bool next_span(const struct payload *payload, struct span *span) {
+    const size_t bytes = payload->bytes;
+    if (span->to == bytes) {
+        return false;
+    }
+    if (!payload->is_sampled || bytes <= (size_t)2 * END_BYTES) {
+        span->to = bytes;
+    } else if (span->to == 0) {
+        span->to = END_BYTES;
+    } else {
+        const size_t gap = bytes / MOST_RUNS > LEAST_RUN_GAP ? bytes / MOST_RUNS : LEAST_RUN_GAP;
+        const bool is_last = bytes - END_BYTES - span->to < gap + RUN_BYTES;
+        span->from = is_last ? bytes - END_BYTES : span->to + gap;
+        span->to = is_last ? bytes : span->from + RUN_BYTES;
+    }
+    return true;
+}
+
+void payload_write(const struct payload *payload, size_t from) {
+    for (struct span span = {0, 0}; next_span(payload, &span);) {
+        write_span(payload, span.from > from ? span.from : from, span.to);
+    }
+}
+
+size_t payload_find_change(const struct payload *payload, size_t from, size_t to) {
+    size_t changed = PAYLOAD_INTACT;
+    for (struct span span = {0, 0}; changed == PAYLOAD_INTACT && next_span(payload, &span);) {
+        changed =
+            find_in_span(payload, span.from > from ? span.from : from, span.to < to ? span.to : to);
+    }
+    return changed;
+}

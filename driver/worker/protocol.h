@@ -1,0 +1,149 @@
+/*
+ * How heapmark and a worker talk. The worker records; the parent judges.
+ *
+ * They take turns: the parent fills in the job and sends a one-byte order, and the worker works
+ * and sends a one-byte reply. Everything else is on the board, which both have mapped. The
+ * allocator can scribble on the board, so the parent trusts no count, index or string in it.
+ *
+ * Layouts are the same in 32-bit and 64-bit code. Both programs come from one build, so nothing
+ * here is a public format.
+ */
+#ifndef HEAPMARK_WORKER_PROTOCOL_H
+#define HEAPMARK_WORKER_PROTOCOL_H
+
+#include "plugin.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+/* The worker's descriptors. Its one argument is the plugin; without it, the process's malloc. */
+enum {
+    WORKER_CHANNEL_FILE = 3,
+    WORKER_BOARD_FILE = 4,
+    WORKER_TRACE_FILE = 5,
+    WORKER_FILE_COUNT = 6
+};
+
+enum order {
+    ORDER_CHECK = 'c', /* one replay, logged */
+    ORDER_TIME = 't',  /* one round of timed replays */
+    ORDER_GO_ON = 'g'  /* the log has been read and emptied */
+};
+
+enum reply {
+    REPLY_DONE = 'd', /* also sent once the plugin is loaded */
+    REPLY_LOG_FULL = 'l',
+    REPLY_GAVE_UP = 'x' /* board->message says why */
+};
+
+#define NO_REQUEST UINT32_MAX
+
+struct job {
+    uint64_t heap_base;
+    uint64_t heap_limit; /* on the break plus the mapped bytes */
+    uint64_t options[HEAPMARK_MAX_OPTIONS];
+    uint32_t request_count;
+    uint32_t slot_count;
+
+    /* For ORDER_CHECK. */
+    uint64_t sample_above_bytes; /* a larger payload is checked in samples */
+    uint32_t addresses_only; /* leave payloads alone and call no check, as a timed replay does */
+    uint32_t peak_request;
+    uint32_t check_every; /* the plugin's check; it also runs at the peak and at the end */
+    uint32_t watch_birth; /* look at one byte of the block born here after every request */
+    uint64_t watch_offset;
+
+    /* For ORDER_TIME. Replays go on until either is reached. */
+    uint64_t round_timed_nanoseconds;
+    uint64_t round_wall_nanoseconds;
+    uint32_t starts_with_warm_up;
+    uint32_t shows_output;
+};
+
+struct option_description {
+    char name[64];
+    char summary[256];
+    char choices[1024]; /* joined by '|'; empty for a number */
+    uint64_t default_value;
+    uint64_t min;
+    uint64_t max;
+};
+
+struct description {
+    char name[128];
+    char summary[512];
+    uint32_t alignment;
+    uint32_t flags;
+    uint32_t has_realloc;
+    uint32_t has_check;
+    uint32_t has_walk;
+    uint32_t option_count;
+    struct option_description options[HEAPMARK_MAX_OPTIONS];
+};
+
+/* What the worker is doing, for when it never replies. */
+enum phase {
+    PHASE_LOADING,
+    PHASE_INIT,
+    PHASE_REQUEST,
+    PHASE_READING_PAYLOAD, /* before a request, or after the last */
+    PHASE_WRITING_PAYLOAD, /* after a request */
+    PHASE_HEAP_CHECK,
+    PHASE_TIMING
+};
+
+enum event_kind {
+    EVENT_INIT,         /* value: what init returned */
+    EVENT_BREAK,        /* value: the heap's new size */
+    EVENT_MAP,          /* address; value: bytes */
+    EVENT_UNMAP,        /* the same, logged before the attempt */
+    EVENT_UNMAP_FAILED, /* code: an enum refusal */
+    EVENT_REFUSED,      /* value: bytes asked for; code: an enum refusal */
+    EVENT_RETURN,       /* address; one for each request, in order */
+    EVENT_RESIDENT,     /* value: resident bytes, less the worker's own */
+    EVENT_OVERWRITTEN,  /* code: slot; value: offset. Before a request, or after the last */
+    EVENT_DATA_LOST,    /* value: offset. After a realloc */
+    EVENT_WATCH_HIT,    /* after a request */
+    EVENT_INCONSISTENT, /* address, or 0; board->message. After a request */
+    EVENT_END
+};
+
+enum refusal {
+    REFUSAL_NONE,
+    REFUSAL_HEAP_LIMIT,
+    REFUSAL_MAP_COUNT,
+    REFUSAL_KERNEL
+};
+
+struct event {
+    uint32_t kind;
+    uint32_t code;
+    uint64_t address;
+    uint64_t value;
+};
+
+struct round {
+    uint64_t replays;
+    uint64_t nanoseconds;    /* of the calls alone, over all replays */
+    uint64_t address_sum;    /* of everything that the last replay returned */
+    uint64_t null_returns;   /* the most in any replay */
+    uint32_t replays_differ; /* in their address sums */
+    uint32_t init_failed;
+};
+
+#define LOG_CAPACITY 4096
+
+struct board {
+    struct job job;
+    struct round round;
+    _Atomic uint32_t phase;
+    _Atomic uint32_t log_length;
+    uint32_t has_fault_address;
+    uint32_t unused;
+    uint64_t fault_address;
+    char message[1024];
+    struct event log[LOG_CAPACITY];
+    struct description description;
+};
+
+#endif

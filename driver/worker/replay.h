@@ -1,0 +1,13 @@
+/* The two ways to replay the trace. Each starts the plugin afresh and follows board->job. */
+#ifndef HEAPMARK_WORKER_REPLAY_H
+#define HEAPMARK_WORKER_REPLAY_H
+
+#include "plugin.h"
+
+/* Logs what happens, and stops at the first fault that only the worker can see. */
+void replay_checked(const struct heapmark_plugin *plugin);
+
+/* Fills in board->round. */
+void replay_timed(const struct heapmark_plugin *plugin);
+
+#endif

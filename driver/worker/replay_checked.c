@@ -1,0 +1,202 @@
+#include "worker/replay.h"
+
+#include "worker/channel.h"
+#include "worker/host.h"
+#include "worker/mappings.h"
+#include "worker/payload.h"
+#include "worker/resident.h"
+
+#include <stdio.h>
+#include <sys/mman.h>
+
+struct block {
+    uint8_t *start;     /* NULL if the slot is empty */
+    uint32_t birth;     /* the request that made it, which seeds its pattern */
+    uint32_t last_size; /* the request that gave it its size */
+};
+
+struct replay {
+    const struct heapmark_plugin *plugin;
+    struct job job;
+    const struct request *requests;
+    struct block *blocks;
+    bool checks_payloads;
+    bool samples_resident;
+    bool may_have_grown; /* since resident memory was last considered */
+};
+
+static struct payload payload_of(const struct replay *replay, const struct block *block) {
+    const uint64_t bytes = block->start == NULL ? 0 : replay->requests[block->last_size].bytes;
+    return (struct payload){.start = block->start,
+                            .bytes = (size_t)bytes,
+                            .seed = block->birth,
+                            .is_sampled = bytes > replay->job.sample_above_bytes};
+}
+
+static bool is_intact(const struct replay *replay, uint32_t slot) {
+    if (!replay->checks_payloads) {
+        return true;
+    }
+    channel_set_phase(PHASE_READING_PAYLOAD);
+    const struct payload payload = payload_of(replay, &replay->blocks[slot]);
+    const size_t changed = payload_find_change(&payload, 0, payload.bytes);
+    if (changed != PAYLOAD_INTACT) {
+        channel_log((struct event){.kind = EVENT_OVERWRITTEN, .code = slot, .value = changed});
+    }
+    return changed == PAYLOAD_INTACT;
+}
+
+/* Resident memory can fall only when a block is given back, so any peak is just before that. */
+static void before_giving_back(struct replay *replay, const struct payload *payload) {
+    if (replay->samples_resident && replay->may_have_grown) {
+        resident_sample_if_grown();
+        replay->may_have_grown = false;
+    }
+    if (replay->samples_resident && payload->is_sampled) {
+        resident_remove_untouched(payload->start, payload->bytes);
+    }
+}
+
+/* The host sees no refusal from an allocator with its own memory, so ask the kernel the same. */
+static void log_kernel_refusal(size_t bytes) {
+    const size_t headroom = (size_t)1 << 20U;
+    const size_t probe_bytes = bytes > SIZE_MAX - headroom ? SIZE_MAX : bytes + headroom;
+    void *const probe =
+        mmap(NULL, probe_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (probe == MAP_FAILED) {
+        channel_log(
+            (struct event){.kind = EVENT_REFUSED, .code = mappings_refusal(), .value = bytes});
+    } else {
+        munmap(probe, probe_bytes);
+    }
+}
+
+static uint8_t *call_plugin(const struct replay *replay, const struct request *request, void *old) {
+    const struct heapmark_plugin *const plugin = replay->plugin;
+    const size_t bytes = (size_t)request->bytes;
+    uint8_t *returned = NULL;
+    channel_set_phase(PHASE_REQUEST);
+    if (request->kind == REQUEST_FREE) {
+        plugin->free(old);
+    } else {
+        returned =
+            request->kind == REQUEST_MALLOC ? plugin->malloc(bytes) : plugin->realloc(old, bytes);
+    }
+    if (returned == NULL && bytes > 0 && (plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
+        log_kernel_refusal(bytes);
+    }
+    channel_set_phase(PHASE_WRITING_PAYLOAD);
+    channel_log((struct event){.kind = EVENT_RETURN, .address = (uintptr_t)returned});
+    return returned;
+}
+
+/* Sees that realloc kept what `old` held, and fills the rest of `fresh`. */
+static bool take_over(struct replay *replay, struct payload old, const struct payload *fresh) {
+    const size_t kept = old.bytes < fresh->bytes ? old.bytes : fresh->bytes;
+    old.start = fresh->start;
+    const size_t changed = payload_find_change(&old, 0, kept);
+    if (changed != PAYLOAD_INTACT) {
+        channel_log((struct event){.kind = EVENT_DATA_LOST, .value = changed});
+        return false;
+    }
+    /* Where the samples lie depends on the size. */
+    payload_write(fresh, old.is_sampled || fresh->is_sampled ? 0 : kept);
+    replay->may_have_grown = true;
+    if (replay->samples_resident && fresh->is_sampled) {
+        resident_add_untouched(fresh->start, fresh->bytes);
+    }
+    return true;
+}
+
+static bool replay_request(struct replay *replay, uint32_t index) {
+    const struct request *const request = &replay->requests[index];
+    struct block *const block = &replay->blocks[request->slot];
+    const struct payload old = payload_of(replay, block);
+    if (!request_takes_block(request)) {
+        block->birth = index;
+    } else if (is_intact(replay, request->slot)) {
+        before_giving_back(replay, &old);
+    } else {
+        return false;
+    }
+    uint8_t *const returned = call_plugin(replay, request, old.start);
+    block->start = request_gives_block(request) ? returned : NULL;
+    block->last_size = index;
+    if (block->start == NULL) {
+        return request->bytes == 0;
+    }
+    const struct payload fresh = payload_of(replay, block);
+    return !replay->checks_payloads || take_over(replay, old, &fresh);
+}
+
+static bool is_watched_byte_intact(const struct replay *replay) {
+    const uint32_t birth = replay->job.watch_birth;
+    const struct block *const block = &replay->blocks[replay->requests[birth].slot];
+    const struct payload payload = payload_of(replay, block);
+    const size_t offset = (size_t)replay->job.watch_offset;
+    if (block->birth == birth &&
+        payload_find_change(&payload, offset, offset + 1) != PAYLOAD_INTACT) {
+        channel_log((struct event){.kind = EVENT_WATCH_HIT});
+        return false;
+    }
+    return true;
+}
+
+static bool passes_heap_check(const struct heapmark_plugin *plugin) {
+    channel_set_phase(PHASE_HEAP_CHECK);
+    const void *where = NULL;
+    const char *const problem = plugin->check(&where);
+    if (problem != NULL) {
+        snprintf(board->message, sizeof board->message, "%.300s", problem);
+        channel_log((struct event){.kind = EVENT_INCONSISTENT, .address = (uintptr_t)where});
+    }
+    return problem == NULL;
+}
+
+static bool inspect_after(const struct replay *replay, uint32_t index) {
+    const struct job *const job = &replay->job;
+    if (job->watch_birth != NO_REQUEST && !is_watched_byte_intact(replay)) {
+        return false;
+    }
+    const bool is_landmark = index == job->peak_request || index + 1 == job->request_count;
+    if (is_landmark && replay->samples_resident) {
+        resident_sample();
+    }
+    const bool is_due = job->check_every != 0 && (index + 1) % job->check_every == 0;
+    return !(is_landmark || is_due) || !replay->checks_payloads || replay->plugin->check == NULL ||
+           passes_heap_check(replay->plugin);
+}
+
+static bool replay_all(struct replay *replay) {
+    channel_set_phase(PHASE_INIT);
+    const bool is_started = host_start(replay->plugin, true);
+    channel_log((struct event){.kind = EVENT_INIT, .value = is_started});
+    bool ok = is_started;
+    for (uint32_t i = 0; ok && i < replay->job.request_count; i++) {
+        ok = replay_request(replay, i) && inspect_after(replay, i);
+    }
+    for (uint32_t slot = 0; ok && slot < replay->job.slot_count; slot++) {
+        ok = is_intact(replay, slot);
+    }
+    return ok;
+}
+
+void replay_checked(const struct heapmark_plugin *plugin) {
+    const bool has_own_memory = (plugin->flags & HEAPMARK_OWN_MEMORY) != 0;
+    struct replay replay = {.plugin = plugin, .job = board->job, .requests = channel_requests()};
+    replay.blocks = channel_new_table(replay.job.slot_count, sizeof *replay.blocks);
+    replay.checks_payloads = replay.job.addresses_only == 0;
+    replay.samples_resident = has_own_memory && replay.checks_payloads;
+    if (replay.samples_resident) {
+        resident_start();
+    }
+    if (replay_all(&replay)) {
+        channel_log((struct event){.kind = EVENT_END});
+        /* Only an addresses-only replay is ever followed by another. */
+        const bool frees_leftovers = has_own_memory && !replay.checks_payloads;
+        for (uint32_t slot = 0; frees_leftovers && slot < replay.job.slot_count; slot++) {
+            plugin->free(replay.blocks[slot].start);
+        }
+    }
+    channel_free_table(replay.blocks, replay.job.slot_count, sizeof *replay.blocks);
+}

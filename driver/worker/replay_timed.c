@@ -1,0 +1,125 @@
+#include "worker/replay.h"
+
+#include "support/clock.h"
+#include "worker/channel.h"
+#include "worker/host.h"
+
+#include <sys/prctl.h>
+
+/* Made before the first round, and kept. */
+static struct {
+    void **payloads;       /* by slot */
+    uint8_t *is_left_live; /* by slot: the trace ends without freeing it */
+    double clock_nanoseconds;
+} tables;
+
+/* What one replay returned: enough to tell whether it did what the checked replay did. */
+struct returns {
+    uintptr_t address_sum;
+    uint32_t nulls;
+};
+
+/* The timed loop. Aligned, so that its speed does not change with the code around it. */
+__attribute__((noinline, aligned(64))) static struct returns
+make_calls(const struct heapmark_plugin *plugin, const struct request *request,
+           const struct request *end, void **payloads) {
+    struct returns returns = {0, 0};
+    for (; request != end; request++) {
+        void **const slot = &payloads[request->slot];
+        if (request->kind == REQUEST_FREE) {
+            plugin->free(*slot);
+            continue;
+        }
+        const size_t bytes = (size_t)request->bytes;
+        void *const payload =
+            __builtin_expect(request->kind == REQUEST_MALLOC, 1)
+                ? plugin->malloc(bytes)
+                : plugin->realloc(request->kind == REQUEST_REALLOC ? *slot : NULL, bytes);
+        *slot = payload;
+        returns.address_sum += (uintptr_t)payload;
+        returns.nulls += payload == NULL;
+    }
+    return returns;
+}
+
+/* What reading the clock adds to an interval: the mean in the least disturbed batch. */
+static double measure_clock(void) {
+    enum {
+        BATCHES = 16,
+        READINGS = 64
+    };
+    uint64_t least = UINT64_MAX;
+    for (uint32_t batch = 0; batch < BATCHES; batch++) {
+        const uint64_t start = clock_nanoseconds();
+        uint64_t end = start;
+        for (uint32_t reading = 0; reading < READINGS; reading++) {
+            end = clock_nanoseconds();
+        }
+        least = end - start < least ? end - start : least;
+    }
+    return (double)least / READINGS;
+}
+
+static void make_tables(const struct job *job) {
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);
+    tables.is_left_live = channel_new_table(job->slot_count, sizeof *tables.is_left_live);
+    const struct request *const requests = channel_requests();
+    for (uint32_t i = 0; i < job->request_count; i++) {
+        tables.is_left_live[requests[i].slot] = request_gives_block(&requests[i]);
+    }
+    tables.clock_nanoseconds = measure_clock();
+}
+
+/* Adds one replay to `round`. */
+static bool replay_once(const struct heapmark_plugin *plugin, const struct job *job,
+                        struct round *round) {
+    const struct request *const requests = channel_requests();
+    if (!host_start(plugin, false)) {
+        round->init_failed = 1;
+        return false;
+    }
+    const uint64_t start = clock_nanoseconds();
+    const struct returns returns =
+        make_calls(plugin, requests, requests + job->request_count, tables.payloads);
+    round->nanoseconds += clock_nanoseconds() - start;
+
+    round->replays_differ |= round->replays > 0 && round->address_sum != returns.address_sum;
+    round->address_sum = returns.address_sum;
+    round->null_returns = returns.nulls > round->null_returns ? returns.nulls : round->null_returns;
+    round->replays++;
+    if ((plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
+        for (uint32_t slot = 0; slot < job->slot_count; slot++) {
+            if (tables.is_left_live[slot] != 0) {
+                plugin->free(tables.payloads[slot]);
+            }
+        }
+    }
+    return true;
+}
+
+/* Never more than half is taken off: what is left of a shorter interval would be noise. */
+static void subtract_clock(struct round *round) {
+    const uint64_t cost = (uint64_t)(tables.clock_nanoseconds * (double)round->replays);
+    round->nanoseconds -= cost < round->nanoseconds / 2 ? cost : round->nanoseconds / 2;
+}
+
+void replay_timed(const struct heapmark_plugin *plugin) {
+    const struct job job = board->job;
+    if (tables.payloads == NULL) {
+        make_tables(&job);
+    }
+    channel_set_phase(PHASE_TIMING);
+    struct round round = {0};
+    bool goes_on = job.starts_with_warm_up == 0 || replay_once(plugin, &job, &round);
+    const uint64_t warm_up_replays = round.replays;
+    round.nanoseconds = 0;
+    const uint64_t deadline = clock_nanoseconds() + job.round_wall_nanoseconds;
+    while (goes_on) {
+        goes_on = replay_once(plugin, &job, &round) &&
+                  round.nanoseconds < job.round_timed_nanoseconds && clock_nanoseconds() < deadline;
+    }
+    round.replays -= warm_up_replays;
+    subtract_clock(&round);
+    board->round = round;
+}

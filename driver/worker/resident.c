@@ -1,0 +1,124 @@
+#include "worker/resident.h"
+
+#include "worker/channel.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+/*
+ * A sample walks the page tables, so sampling each new page would take quadratic time. Growth
+ * of under one part in this many may go unsampled; up to 8 MiB that is less than a page.
+ */
+#define PEAK_TOLERANCE 2048
+
+static struct {
+    int rollup_file;
+    uint64_t own_bytes;
+    uint64_t untouched_bytes;
+    uint64_t last_bytes;
+    uint64_t last_faults;
+    uint64_t peak_bytes;
+} meter;
+
+static uint8_t page_states[16384];
+
+/* smaps_rollup is exact; on most kernels statm and getrusage lag by dozens of pages. */
+static uint64_t anonymous_bytes(void) {
+    static const char label[] = "\nAnonymous:";
+    static char text[2048];
+    const ssize_t length = pread(meter.rollup_file, text, sizeof text - 1, 0);
+    text[length < 0 ? 0 : length] = '\0';
+    const char *const line = strstr(text, label);
+    if (line == NULL) {
+        channel_give_up("resident memory cannot be measured without /proc/self/smaps_rollup");
+    }
+    return strtoull(line + sizeof label - 1, NULL, 10) * 1024;
+}
+
+static uint64_t page_faults(void) {
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    return (uint64_t)usage.ru_minflt + (uint64_t)usage.ru_majflt;
+}
+
+/* So that a deeper call later does not count as the allocator's memory. */
+__attribute__((noinline)) static void touch_stack(void) {
+    volatile uint8_t stack[32768];
+    for (size_t i = 0; i < sizeof stack; i += 1024) {
+        stack[i] = 0;
+    }
+}
+
+void resident_start(void) {
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* one fault must be one page */
+    meter.rollup_file = open("/proc/self/smaps_rollup", O_RDONLY | O_CLOEXEC);
+    touch_stack();
+    memset(page_states, 0, sizeof page_states);
+    anonymous_bytes(); /* the first reading touches its own buffer */
+    meter.own_bytes = anonymous_bytes();
+    meter.last_faults = page_faults();
+}
+
+void resident_sample(void) {
+    const uint64_t anonymous = anonymous_bytes();
+    meter.last_bytes = anonymous > meter.own_bytes ? anonymous - meter.own_bytes : 0;
+    const uint64_t bytes = meter.last_bytes + meter.untouched_bytes;
+    meter.peak_bytes = bytes > meter.peak_bytes ? bytes : meter.peak_bytes;
+    channel_log((struct event){.kind = EVENT_RESIDENT, .value = bytes});
+    meter.last_faults = page_faults();
+}
+
+void resident_sample_if_grown(void) {
+    const uint64_t most_bytes = meter.last_bytes + meter.untouched_bytes +
+                                (page_faults() - meter.last_faults) * page_size();
+    if (most_bytes > meter.peak_bytes + meter.peak_bytes / PEAK_TOLERANCE) {
+        resident_sample();
+    }
+}
+
+void resident_visit_runs(uint8_t *start, size_t bytes, resident_run_fn *visit, void *context) {
+    const size_t page = page_size();
+    for (size_t left = bytes / page; left > 0;) {
+        const size_t pages = left < sizeof page_states ? left : sizeof page_states;
+        if (mincore(start, pages * page, page_states) != 0) {
+            memset(page_states, 0, pages);
+        }
+        for (size_t first = 0, end = 0; first < pages; first = end) {
+            const uint32_t is_resident = page_states[first] & 1U;
+            while (end < pages && (page_states[end] & 1U) == is_resident) {
+                end++;
+            }
+            visit(start + first * page, (end - first) * page, is_resident != 0, context);
+        }
+        start += pages * page;
+        left -= pages;
+    }
+}
+
+static void count_absent(uint8_t *start, size_t bytes, bool is_resident, void *context) {
+    (void)start;
+    *(uint64_t *)context += is_resident ? 0 : bytes;
+}
+
+static uint64_t absent_bytes(void *payload, size_t bytes) {
+    const size_t lead = round_up_to_pages((uintptr_t)payload) - (uintptr_t)payload;
+    uint64_t absent = 0;
+    if (bytes > lead) {
+        resident_visit_runs((uint8_t *)payload + lead, bytes - lead, count_absent, &absent);
+    }
+    return absent;
+}
+
+void resident_add_untouched(void *payload, size_t bytes) {
+    meter.untouched_bytes += absent_bytes(payload, bytes);
+}
+
+void resident_remove_untouched(void *payload, size_t bytes) {
+    const uint64_t absent = absent_bytes(payload, bytes);
+    meter.untouched_bytes -= absent < meter.untouched_bytes ? absent : meter.untouched_bytes;
+}
