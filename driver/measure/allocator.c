@@ -1,0 +1,164 @@
+#include "measure/allocator.h"
+
+#include "measure/compile.h"
+#include "measure/options.h"
+#include "measure/worker_link.h"
+#include "support/files.h"
+#include "support/home.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char system_name[] = "glibc";
+static const char plugin_suffix[] = ".so";
+
+void allocator_names(struct text_list *names) {
+    char *const folder = home_path("allocators");
+    struct text_list files = {0};
+    struct error ignored; /* without the folder there are just no built-in plugins */
+    folder_list(folder, &files, &ignored);
+    for (size_t i = 0; i < files.count; i++) {
+        char *const file = files.items[i];
+        if (text_has_suffix(file, plugin_suffix)) {
+            file[strlen(file) - strlen(plugin_suffix)] = '\0';
+            text_list_add(names, file);
+        }
+    }
+    text_list_add(names, system_name);
+    text_list_free(&files);
+    free(folder);
+}
+
+/* Cuts `spec` at the colon before its options and returns them, or NULL. A path may hold colons. */
+static const char *cut_options(char *spec) {
+    char *const colon = strrchr(spec, ':');
+    if (colon == NULL || strchr(colon, '/') != NULL || path_exists(spec)) {
+        return NULL;
+    }
+    *colon = '\0';
+    return colon + 1;
+}
+
+static bool find_by_name(const char *name, struct allocator *allocator, struct error *error) {
+    struct text_list names = {0};
+    allocator_names(&names);
+    const bool is_known = text_list_find(&names, name) < names.count;
+    if (!is_known) {
+        char *const known = text_list_join(&names, ", ");
+        error_set(error, "there is no allocator of that name; give a .so or .c file, or one of %s",
+                  known);
+        free(known);
+    } else if (!text_equal(name, system_name)) {
+        char *const file = text_format("allocators/%s%s", name, plugin_suffix);
+        allocator->plugin_path = home_path(file);
+        free(file);
+    }
+    text_list_free(&names);
+    return is_known;
+}
+
+static bool find_plugin(const char *name, struct allocator *allocator, struct error *error) {
+    const bool is_source = text_has_suffix(name, ".c");
+    if (!is_source && !text_has_suffix(name, plugin_suffix) && strchr(name, '/') == NULL) {
+        return find_by_name(name, allocator, error);
+    }
+    if (access(name, R_OK) != 0) {
+        return FAIL(error, "cannot open this file: %s; check the path", strerror(errno));
+    }
+    if (!is_source) {
+        /* Without a slash, dlopen would search the library path instead. */
+        allocator->plugin_path = strchr(name, '/') != NULL ? text_copy(name) : path_join(".", name);
+        return true;
+    }
+    allocator->scratch_folder = folder_make_scratch(NULL, error);
+    if (allocator->scratch_folder == NULL) {
+        return false;
+    }
+    allocator->plugin_path = path_join(allocator->scratch_folder, "plugin.so");
+    return compile_plugin(name, allocator->plugin_path, &allocator->diagnostics, error);
+}
+
+static void make_printable(char *text, size_t size) {
+    text[size - 1] = '\0';
+    char *const printable = text_printable(text);
+    memcpy(text, printable, strlen(printable));
+    free(printable);
+}
+
+/* The plugin's code has run in the worker, so the board may hold anything. */
+static bool copy_description(const struct board *board, struct description *copy,
+                             struct error *error) {
+    *copy = board->description;
+    if (copy->alignment == 0 || copy->option_count > HEAPMARK_MAX_OPTIONS) {
+        return FAIL(error, "it damaged the worker's records while it was being loaded");
+    }
+    make_printable(copy->name, sizeof copy->name);
+    make_printable(copy->summary, sizeof copy->summary);
+    for (uint32_t i = 0; i < copy->option_count; i++) {
+        struct option_description *const option = &copy->options[i];
+        make_printable(option->name, sizeof option->name);
+        make_printable(option->summary, sizeof option->summary);
+        make_printable(option->choices, sizeof option->choices);
+    }
+    return true;
+}
+
+static bool describe(struct allocator *allocator, const struct settings *settings,
+                     struct error *error) {
+    const struct worker_setup setup = {.plugin_path = allocator->plugin_path};
+    /* A short timeout is meant for the replays, and must not make a sound plugin unloadable. */
+    const struct settings patient = {.timeout_seconds =
+                                         fmax(settings->timeout_seconds, DEFAULT_HANG_SECONDS)};
+    struct worker worker;
+    if (!worker_start(&worker, &setup, &patient, error)) {
+        return false;
+    }
+    const enum worker_outcome outcome = worker_await(&worker, NULL);
+    bool ok = interrupt_check(error);
+    if (ok && outcome == WORKER_DONE) {
+        allocator->description = memory_new(1, sizeof *allocator->description);
+        ok = copy_description(worker.board, allocator->description, error);
+    } else if (ok) {
+        char *const cause = outcome == WORKER_GAVE_UP ? worker_message(&worker)
+                            : outcome == WORKER_DIED  ? worker_describe_death(&worker)
+                                                      : text_copy("hung");
+        ok = FAIL(error, "%s%s", outcome == WORKER_GAVE_UP ? "" : "while being loaded, it ", cause);
+        free(cause);
+    }
+    worker_stop(&worker);
+    return ok;
+}
+
+bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
+                    struct error *error) {
+    *allocator = (struct allocator){.label = text_printable(spec)};
+    char *const name = text_copy(spec);
+    const char *const options = cut_options(name);
+    const bool ok = find_plugin(name, allocator, error) && describe(allocator, settings, error) &&
+                    options_parse(allocator->description, options, allocator->options, error);
+    if (!ok) {
+        error_prefix(error, "%s: ", *spec == '\0' ? "''" : allocator->label);
+    }
+    free(name);
+    return ok;
+}
+
+enum memory_basis allocator_basis(const struct allocator *allocator) {
+    return (allocator->description->flags & HEAPMARK_OWN_MEMORY) != 0 ? BASIS_RSS : BASIS_HEAP;
+}
+
+void allocator_close(struct allocator *allocator) {
+    if (allocator->scratch_folder != NULL) {
+        folder_remove(allocator->scratch_folder);
+    }
+    free(allocator->label);
+    free(allocator->plugin_path);
+    free(allocator->scratch_folder);
+    free(allocator->diagnostics);
+    free(allocator->description);
+    *allocator = (struct allocator){0};
+}

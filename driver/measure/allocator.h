@@ -1,0 +1,34 @@
+/* An allocator as the user names it, found, described by a worker, and given its options. */
+#ifndef HEAPMARK_MEASURE_ALLOCATOR_H
+#define HEAPMARK_MEASURE_ALLOCATOR_H
+
+#include "measure/settings.h"
+#include "results/result.h"
+#include "support/error.h"
+#include "support/text.h"
+#include "worker/protocol.h"
+
+struct allocator {
+    char *label;       /* as given, made printable */
+    char *plugin_path; /* NULL for the system's malloc */
+    char *scratch_folder;
+    char *diagnostics; /* the compiler's, or NULL */
+    struct description *description;
+    uint64_t options[HEAPMARK_MAX_OPTIONS];
+};
+
+/* Adds the names that work without a path: the built-in plugins, then the system's. */
+void allocator_names(struct text_list *names);
+
+/*
+ * `spec` is a name, a .so or a .c file, and then perhaps :key=value,key=value.
+ * Call allocator_close afterwards whether or not it succeeds.
+ */
+bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
+                    struct error *error);
+
+enum memory_basis allocator_basis(const struct allocator *allocator);
+
+void allocator_close(struct allocator *allocator);
+
+#endif

@@ -1,0 +1,351 @@
+#include "measure/judge.h"
+
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
+    *judge = (struct judge){
+        .trace = trace,
+        .rules = *rules,
+        .verdict = {.status = STATUS_OK, .request = NO_REQUEST, .damaged_birth = NO_REQUEST},
+        .watch_hit = NO_REQUEST,
+        .blocks = memory_new(trace->slot_count, sizeof *judge->blocks),
+    };
+}
+
+void judge_free(struct judge *judge) {
+    range_tree_clear(&judge->live);
+    address_set_free(&judge->mapped);
+    free(judge->blocks);
+    judge->blocks = NULL;
+}
+
+static bool is_in_request(const struct judge *judge) {
+    return judge->has_started && judge->verdict.completed < judge->trace->count;
+}
+
+/* Fails the call under way, and starts the sentence with its name. */
+static struct verdict *blame_call(struct judge *judge, enum status status) {
+    struct verdict *const verdict = &judge->verdict;
+    if (is_in_request(judge)) {
+        verdict_fail(verdict, status, verdict->completed, "%s",
+                     phrase_for_request(judge->trace, verdict->completed).text);
+    } else {
+        verdict_fail(verdict, status, NO_REQUEST, "%s",
+                     judge->has_started ? "the allocator" : "init");
+    }
+    return verdict;
+}
+
+static void reject_log(struct judge *judge) {
+    verdict_add(blame_call(judge, STATUS_INVALID),
+                " damaged the worker's records with a write outside the heap");
+}
+
+static const struct live_block *block_of(const struct range *payload) {
+    return (const struct live_block *)payload;
+}
+
+/* ---- The allocator's memory */
+
+static void note_footprint(struct judge *judge, uint64_t bytes) {
+    if (bytes > judge->verdict.peak_heap_bytes) {
+        judge->verdict.peak_heap_bytes = bytes;
+    }
+}
+
+static void note_growth(struct judge *judge) {
+    judge->verdict.growth_calls++;
+    if (judge->rules.basis == BASIS_HEAP) {
+        note_footprint(judge, judge->heap_bytes + judge->mapped_bytes);
+    }
+}
+
+static void check_nothing_lives_in(struct judge *judge, struct range range) {
+    const struct range *const payload = range_tree_find(&judge->live, range);
+    if (payload != NULL) {
+        verdict_add(blame_call(judge, STATUS_INVALID), " gave back memory that still holds %s",
+                    phrase_for_block(judge->trace, block_of(payload)->birth).text);
+    }
+}
+
+static void hear_break(struct judge *judge, uint64_t size) {
+    const uint64_t old_size = judge->heap_bytes;
+    const uint64_t base = judge->rules.heap_base;
+    if (size > judge->rules.heap_limit - judge->mapped_bytes) {
+        reject_log(judge);
+        return;
+    }
+    judge->heap_bytes = size;
+    if (size > old_size) {
+        note_growth(judge);
+    } else if (size < old_size) {
+        check_nothing_lives_in(judge, (struct range){base + size, base + old_size});
+    }
+}
+
+static void hear_map(struct judge *judge, struct range range) {
+    const uint64_t room = judge->rules.heap_limit - judge->heap_bytes - judge->mapped_bytes;
+    if (range.end - range.start > room) {
+        reject_log(judge);
+    } else if (!address_set_add(&judge->mapped, range)) {
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " was given pages that were mapped already; release pages with the host's "
+                    "unmap, not with munmap");
+    } else {
+        judge->mapped_bytes += range.end - range.start;
+        note_growth(judge);
+    }
+}
+
+static void hear_unmap(struct judge *judge, struct range range) {
+    const uint64_t smallest_page = 4096;
+    if (range.start % smallest_page != 0 || !address_set_remove(&judge->mapped, range)) {
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " unmapped %" PRIu64 " bytes at 0x%" PRIx64
+                    ", which are not whole pages that it has mapped",
+                    range.end - range.start, range.start);
+        return;
+    }
+    judge->mapped_bytes -= range.end - range.start;
+    check_nothing_lives_in(judge, range);
+}
+
+static void add_refusal_cause(struct judge *judge, uint32_t cause) {
+    struct verdict *const verdict = &judge->verdict;
+    if (cause == REFUSAL_HEAP_LIMIT) {
+        verdict_add(verdict, "the heap holds %" PRIu64 " bytes and its limit is %" PRIu64,
+                    judge->heap_bytes + judge->mapped_bytes, judge->rules.heap_limit);
+    } else if (cause == REFUSAL_MAP_COUNT) {
+        verdict_add(verdict, "the kernel's map limit (vm.max_map_count) was reached");
+    } else {
+        verdict_add(verdict, "the kernel has no more memory for this process");
+    }
+}
+
+void judge_mention_refusal(struct judge *judge) {
+    if (judge->refusal.code != REFUSAL_NONE) {
+        verdict_add(&judge->verdict,
+                    " after %" PRIu64 " more bytes were refused: ", judge->refusal.value);
+        add_refusal_cause(judge, judge->refusal.code);
+    }
+}
+
+/* ---- Requests */
+
+/* A block stops being live as its free or realloc begins, before that call unmaps or reuses it. */
+static void begin_request(struct judge *judge) {
+    judge->refusal.code = REFUSAL_NONE;
+    if (is_in_request(judge)) {
+        const struct request *const request = &judge->trace->requests[judge->verdict.completed];
+        struct live_block *const block = &judge->blocks[request->slot];
+        if (block->is_in_tree) {
+            range_tree_remove(&judge->live, &block->payload);
+            block->is_in_tree = false;
+        }
+    }
+}
+
+static void hear_init(struct judge *judge, bool succeeded) {
+    if (judge->has_started) {
+        reject_log(judge);
+    } else if (succeeded) {
+        judge->has_started = true;
+        begin_request(judge);
+    } else {
+        const bool was_refused = judge->refusal.code != REFUSAL_NONE;
+        verdict_add(blame_call(judge, was_refused ? STATUS_OUT_OF_MEMORY : STATUS_INVALID),
+                    " reported failure");
+        judge_mention_refusal(judge);
+    }
+}
+
+static void judge_null(struct judge *judge, uint64_t bytes) {
+    const uint64_t held = judge->heap_bytes + judge->mapped_bytes;
+    const uint64_t room = judge->rules.heap_limit - held;
+    if (judge->refusal.code != REFUSAL_NONE) {
+        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
+        judge_mention_refusal(judge);
+    } else if (judge->rules.basis == BASIS_RSS) {
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " returned NULL with memory to spare: the kernel could give that much");
+    } else if (bytes > room) {
+        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL: ");
+        add_refusal_cause(judge, REFUSAL_HEAP_LIMIT);
+    } else {
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " returned NULL with memory to spare: the heap holds %" PRIu64
+                    " bytes and could have grown by %" PRIu64,
+                    held, room);
+    }
+}
+
+static bool check_bounds(struct judge *judge, struct range payload) {
+    const uint64_t base = judge->rules.heap_base;
+    const uint64_t heap_break = base + judge->heap_bytes;
+    const bool starts_in_heap = payload.start >= base && payload.start < heap_break;
+    const bool wraps = payload.end < payload.start;
+    if (!wraps &&
+        ((starts_in_heap && payload.end <= heap_break) || judge->rules.basis == BASIS_RSS ||
+         address_set_covers(&judge->mapped, payload))) {
+        return true;
+    }
+    struct verdict *const verdict = blame_call(judge, STATUS_INVALID);
+    verdict_add(verdict, " returned 0x%" PRIx64, payload.start);
+    if (starts_in_heap && !wraps) {
+        const uint64_t excess = payload.end - heap_break;
+        verdict_add(verdict,
+                    ", so the payload's last %" PRIu64 " byte%s outside the heap, past the break",
+                    excess, excess == 1 ? " lies" : "s lie");
+    } else if (address_set_covers(&judge->mapped,
+                                  (struct range){payload.start, payload.start + 1})) {
+        verdict_add(verdict, ", so the payload runs outside the heap, past the end of its mapping");
+    } else if (judge->heap_bytes == 0) {
+        verdict_add(verdict, ", which is outside the heap: the host never gave it that memory");
+    } else {
+        verdict_add(verdict, ", which is outside the heap (0x%" PRIx64 " to 0x%" PRIx64 ")", base,
+                    heap_break - 1);
+    }
+    return false;
+}
+
+static void place_block(struct judge *judge, struct live_block *block, struct range payload) {
+    block->payload = payload;
+    const struct range *const other = range_tree_add(&judge->live, &block->payload);
+    block->is_in_tree = other == NULL;
+    if (other != NULL) {
+        const bool encloses = payload.start < other->start && other->end <= payload.end;
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
+                    " bytes at 0x%" PRIx64 ")",
+                    payload.start, encloses ? " and wholly encloses" : "",
+                    phrase_for_block(judge->trace, block_of(other)->birth).text,
+                    other->end - other->start, other->start);
+    }
+}
+
+static void judge_block(struct judge *judge, const struct request *request, uint64_t address) {
+    struct live_block *const block = &judge->blocks[request->slot];
+    const struct range payload = {address, address + request->bytes};
+    if (!request_takes_block(request)) {
+        block->birth = judge->verdict.completed;
+    }
+    if (address == 0) {
+        if (request->bytes > 0) {
+            judge_null(judge, request->bytes);
+        }
+    } else if (address % judge->rules.alignment != 0) {
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " returned 0x%" PRIx64 ", which is misaligned: payloads must be aligned to "
+                    "%" PRIu32 " bytes",
+                    address, judge->rules.alignment);
+    } else if (request->bytes > 0 && check_bounds(judge, payload)) {
+        place_block(judge, block, payload);
+    }
+}
+
+static void hear_return(struct judge *judge, uint64_t address) {
+    if (!is_in_request(judge)) {
+        reject_log(judge);
+        return;
+    }
+    struct verdict *const verdict = &judge->verdict;
+    const struct request *const request = &judge->trace->requests[verdict->completed];
+    if (request_gives_block(request)) {
+        judge_block(judge, request, address);
+    }
+    if (verdict->status == STATUS_OK) {
+        verdict->address_sum += address;
+        verdict->null_returns += request->kind != REQUEST_FREE && address == 0;
+        verdict->completed++;
+        begin_request(judge);
+    }
+}
+
+/* ---- What only the worker can see */
+
+static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset) {
+    if (slot >= judge->trace->slot_count) {
+        reject_log(judge);
+        return;
+    }
+    struct verdict *const verdict = &judge->verdict;
+    const struct live_block *const block = &judge->blocks[slot];
+    verdict_fail(verdict, STATUS_INVALID, verdict->completed - !is_in_request(judge),
+                 "%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " bytes",
+                 phrase_for_block(judge->trace, block->birth).text, offset,
+                 block->payload.end - block->payload.start);
+    verdict->damaged_birth = block->birth;
+    verdict->damaged_offset = offset;
+}
+
+/* For events that follow the request which has just returned. */
+static void hear_finding(struct judge *judge, const struct event *event) {
+    struct verdict *const verdict = &judge->verdict;
+    if (verdict->completed == 0) {
+        reject_log(judge);
+        return;
+    }
+    const uint32_t request = verdict->completed - 1;
+    if (event->kind == EVENT_OVERWRITTEN) {
+        hear_overwritten(judge, event->code, event->value);
+    } else if (event->kind == EVENT_WATCH_HIT) {
+        judge->watch_hit = request;
+    } else if (event->kind == EVENT_DATA_LOST) {
+        verdict_fail(verdict, STATUS_INVALID, request,
+                     "%s lost data: the byte at offset %" PRIu64 " is not what it was before",
+                     phrase_for_request(judge->trace, request).text, event->value);
+    } else {
+        verdict_fail(verdict, STATUS_INVALID, request, "the allocator's own check failed after %s",
+                     phrase_for_request(judge->trace, request).text);
+        if (event->address != 0) {
+            verdict_add(verdict, ", at 0x%" PRIx64, event->address);
+        }
+        judge->wants_check_message = true;
+    }
+}
+
+bool judge_hear(struct judge *judge, const struct event *event) {
+    const struct range range = {event->address, event->address + event->value};
+    switch (event->kind) {
+    case EVENT_RETURN:
+        hear_return(judge, event->address);
+        break;
+    case EVENT_INIT:
+        hear_init(judge, event->value != 0);
+        break;
+    case EVENT_BREAK:
+        hear_break(judge, event->value);
+        break;
+    case EVENT_MAP:
+        hear_map(judge, range);
+        break;
+    case EVENT_UNMAP:
+        hear_unmap(judge, range);
+        break;
+    case EVENT_UNMAP_FAILED:
+        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " could not unmap its pages: ");
+        add_refusal_cause(judge, event->code);
+        break;
+    case EVENT_REFUSED:
+        judge->refusal = *event;
+        break;
+    case EVENT_RESIDENT:
+        note_footprint(judge, event->value);
+        break;
+    case EVENT_OVERWRITTEN:
+    case EVENT_DATA_LOST:
+    case EVENT_WATCH_HIT:
+    case EVENT_INCONSISTENT:
+        hear_finding(judge, event);
+        break;
+    case EVENT_END:
+        judge->has_ended = judge->verdict.completed == judge->trace->count;
+        break;
+    default:
+        reject_log(judge);
+    }
+    return judge->verdict.status == STATUS_OK && judge->watch_hit == NO_REQUEST;
+}

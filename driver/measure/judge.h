@@ -1,0 +1,53 @@
+/*
+ * Follows a worker's log, and finds the first thing in it that a correct allocator would not do.
+ * It also takes the peak size of the heap from it. It runs no allocator code, and takes no event
+ * on trust.
+ */
+#ifndef HEAPMARK_MEASURE_JUDGE_H
+#define HEAPMARK_MEASURE_JUDGE_H
+
+#include "measure/range_tree.h"
+#include "measure/verdict.h"
+
+struct rules {
+    uint64_t heap_base;
+    uint64_t heap_limit;
+    uint32_t alignment;
+    enum memory_basis basis;
+};
+
+struct live_block {
+    struct range payload; /* first, so that the tree's pointer is also the block's */
+    uint32_t birth;
+    bool is_in_tree;
+};
+
+struct judge {
+    const struct trace *trace;
+    struct rules rules;
+    struct verdict verdict; /* `completed` is also the request under way */
+    bool has_started;       /* init has returned */
+    bool has_ended;
+    uint32_t watch_hit; /* the request after which the watched byte had changed, or NO_REQUEST */
+    bool wants_check_message; /* the detail lacks the words of the plugin's check */
+
+    /* The rest is private. */
+    struct live_block *blocks; /* by slot */
+    struct range_tree live;
+    struct address_set mapped;
+    uint64_t heap_bytes;
+    uint64_t mapped_bytes;
+    struct event refusal; /* the last during the request under way; its code is 0 if none */
+};
+
+void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules);
+
+/* False once the verdict is a failure, or the watched byte has changed. */
+bool judge_hear(struct judge *judge, const struct event *event);
+
+/* Adds to the verdict's sentence that memory was refused during this request, if it was. */
+void judge_mention_refusal(struct judge *judge);
+
+void judge_free(struct judge *judge);
+
+#endif

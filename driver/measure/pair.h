@@ -1,0 +1,40 @@
+/* One allocator on one trace: starting its worker, and judging a logged replay. */
+#ifndef HEAPMARK_MEASURE_PAIR_H
+#define HEAPMARK_MEASURE_PAIR_H
+
+#include "measure/allocator.h"
+#include "measure/verdict.h"
+#include "measure/worker_link.h"
+
+struct pair {
+    const struct allocator *allocator;
+    const struct trace *trace;
+    const struct settings *settings;
+    struct result *row;
+
+    /* From the checked pass, for the timed pass to compare with. */
+    uint64_t address_sum;
+    uint64_t null_returns;
+};
+
+/* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */
+struct job pair_job(const struct pair *pair);
+
+/*
+ * Each of these is false only if heapmark itself cannot go on. What the allocator did wrong is
+ * in the verdict.
+ */
+
+/* Starts a fresh worker and waits for it to load. If that is true, call worker_stop in the end. */
+bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
+                       struct verdict *verdict, struct error *error);
+
+/* `watch_hit`, which may be NULL, gets the request that changed the watched byte or NO_REQUEST. */
+bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
+                 uint32_t *watch_hit, struct error *error);
+
+/* Fails the verdict of a worker that did not finish, where no request can be named. */
+bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,
+                       const char *subject, struct verdict *verdict, struct error *error);
+
+#endif

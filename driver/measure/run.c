@@ -1,0 +1,110 @@
+#include "measure/run.h"
+
+#include "measure/checked_pass.h"
+#include "measure/cores.h"
+#include "measure/timed_pass.h"
+#include "support/memory.h"
+#include "support/parallel.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+/* Shared out among the pairs, so that adding allocators or traces does not lengthen a run. */
+#define TIMING_SECONDS 20.0
+#define LEAST_BUDGET_SECONDS 0.03
+#define MOST_BUDGET_SECONDS 0.25
+
+struct progress {
+    const struct run *run;
+    struct pair *pairs; /* by trace, then by allocator */
+    size_t pair_count;
+    size_t pairs_checked;
+    pthread_mutex_t lock;
+};
+
+double run_budget_seconds(const struct run *run) {
+    if (run->settings.budget_seconds > 0) {
+        return run->settings.budget_seconds;
+    }
+    const double share = TIMING_SECONDS / (double)(run->allocator_count * run->traces->count);
+    return fmin(fmax(share, LEAST_BUDGET_SECONDS), MOST_BUDGET_SECONDS);
+}
+
+static void announce(const struct run *run, struct run_step step) {
+    if (run->on_step != NULL) {
+        run->on_step(run->context, &step);
+    }
+}
+
+static bool check_pair(void *context, size_t index, struct error *error) {
+    struct progress *const progress = context;
+    struct pair *const pair = &progress->pairs[index];
+    char *const subject = text_format("%s on %s", pair->allocator->label, pair->trace->name);
+    pthread_mutex_lock(&progress->lock);
+    announce(progress->run, (struct run_step){"checking", subject, progress->pairs_checked++,
+                                              progress->pair_count});
+    pthread_mutex_unlock(&progress->lock);
+    free(subject);
+    return checked_pass(pair, error);
+}
+
+static bool check_all(struct progress *progress, struct error *error) {
+    const struct settings *const settings = &progress->run->settings;
+    /* The output of two workers at once could not be told apart. */
+    const uint32_t default_jobs = settings->shows_output ? 1 : cores_count();
+    return parallel_for(progress->pair_count, settings->jobs != 0 ? settings->jobs : default_jobs,
+                        check_pair, progress, error);
+}
+
+static bool time_all(const struct progress *progress, struct error *error) {
+    const struct run *const run = progress->run;
+    bool ok = true;
+    for (size_t t = 0; ok && t < run->traces->count; t++) {
+        const struct trace *const trace = &run->traces->traces[t];
+        announce(run, (struct run_step){"timing", trace->name, t, run->traces->count});
+        const bool is_minor =
+            run->settings.budget_seconds <= 0 && !weight_scores_throughput(trace->weight);
+        ok = timed_pass(&progress->pairs[t * run->allocator_count], run->allocator_count,
+                        run_budget_seconds(run) / (is_minor ? 2 : 1), error);
+    }
+    return ok;
+}
+
+static struct pair *make_pairs(const struct run *run, struct results *results) {
+    const struct trace_set *const set = run->traces;
+    for (size_t a = 0; a < run->allocator_count; a++) {
+        for (size_t t = 0; t < set->count; t++) {
+            results_add(results, run->allocators[a].label, set->traces[t].name);
+        }
+    }
+    struct pair *const pairs = memory_new(results->count, sizeof *pairs);
+    for (size_t t = 0; t < set->count; t++) {
+        for (size_t a = 0; a < run->allocator_count; a++) {
+            pairs[t * run->allocator_count + a] =
+                (struct pair){.allocator = &run->allocators[a],
+                              .trace = &set->traces[t],
+                              .settings = &run->settings,
+                              .row = &results->rows[a * set->count + t]};
+        }
+    }
+    return pairs;
+}
+
+bool run_measure(const struct run *run, struct results *results, struct error *error) {
+    *results = (struct results){0};
+    for (size_t t = 0; t < run->traces->count; t++) {
+        if (!trace_share(&run->traces->traces[t], error)) {
+            return false;
+        }
+    }
+    struct progress progress = {.run = run, .lock = PTHREAD_MUTEX_INITIALIZER};
+    progress.pairs = make_pairs(run, results);
+    progress.pair_count = results->count;
+    const bool ok =
+        check_all(&progress, error) && (!run->settings.is_timed || time_all(&progress, error));
+    free(progress.pairs);
+    if (!ok) {
+        results_free(results);
+    }
+    return ok;
+}

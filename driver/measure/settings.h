@@ -1,0 +1,23 @@
+/* What the user can set for a run. A zero takes the default. */
+#ifndef HEAPMARK_MEASURE_SETTINGS_H
+#define HEAPMARK_MEASURE_SETTINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define DEFAULT_TIMEOUT_SECONDS 60.0
+
+/* For one request. A timeout that the user gives replaces it. */
+#define DEFAULT_HANG_SECONDS 5.0
+
+struct settings {
+    double timeout_seconds; /* for one replay */
+    double budget_seconds;  /* for timing one allocator on one trace */
+    uint64_t heap_limit;
+    uint32_t check_every;
+    uint32_t jobs; /* checked passes at once */
+    bool is_timed;
+    bool shows_output;
+};
+
+#endif

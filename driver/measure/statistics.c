@@ -1,0 +1,54 @@
+#include "measure/statistics.h"
+
+#include "support/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int compare_doubles(const void *left, const void *right) {
+    const double a = *(const double *)left;
+    const double b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+/* The highest k for which at most k of `count` fair coins fall heads with chance 2.5% or less. */
+static size_t lower_rank(size_t count) {
+    double log_chance = -(double)count * M_LN2; /* of exactly k */
+    double tail = exp(log_chance);
+    for (size_t k = 0;; k++) {
+        log_chance += log((double)(count - k) / (double)(k + 1));
+        tail += exp(log_chance);
+        if (tail > 0.025) {
+            return k;
+        }
+    }
+}
+
+static double log_deviation(const double *samples, size_t count) {
+    double mean = 0;
+    for (size_t i = 0; i < count; i++) {
+        mean += log(samples[i]) / (double)count;
+    }
+    double squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        squares += pow(log(samples[i]) - mean, 2);
+    }
+    return sqrt(squares / (double)(count - 1));
+}
+
+struct estimate estimate_median(double *samples, size_t count) {
+    static const double t_by_count[] = {NAN, NAN, 12.706, 4.303, 3.182, 2.776};
+    qsort(samples, count, sizeof *samples, compare_doubles);
+    struct estimate estimate = {(samples[(count - 1) / 2] + samples[count / 2]) / 2, NAN, NAN};
+    if (count >= COUNT_OF(t_by_count)) {
+        const size_t rank = lower_rank(count);
+        estimate.low = samples[rank];
+        estimate.high = samples[count - 1 - rank];
+    } else if (count > 1) {
+        const double spread =
+            exp(t_by_count[count] * log_deviation(samples, count) / sqrt((double)count));
+        estimate.low = estimate.median / spread;
+        estimate.high = estimate.median * spread;
+    }
+    return estimate;
+}

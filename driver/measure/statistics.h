@@ -1,0 +1,20 @@
+/* From the rates of some rounds to one figure and its uncertainty. */
+#ifndef HEAPMARK_MEASURE_STATISTICS_H
+#define HEAPMARK_MEASURE_STATISTICS_H
+
+#include <stddef.h>
+
+struct estimate {
+    double median;
+    double low; /* the 95% interval; NAN for a single sample */
+    double high;
+};
+
+/*
+ * Sorts the samples, which are positive and at least one. From six on, the interval is a pair of
+ * them and assumes no distribution. Fewer cannot reach 95% that way, and get Student's t on their
+ * logarithms.
+ */
+struct estimate estimate_median(double *samples, size_t count);
+
+#endif

@@ -1,0 +1,216 @@
+#include "measure/timed_pass.h"
+
+#include "measure/cores.h"
+#include "measure/statistics.h"
+#include "support/clock.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Long enough for the clock, and short enough that most rounds are never preempted. */
+#define ROUND_TIMED_NANOSECONDS 1000000
+#define ROUND_WALL_NANOSECONDS 4000000
+
+/* Another worker has just had the caches, which a replay shorter than this would notice. */
+#define REWARM_BELOW_SECONDS 0.002
+
+/* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this. */
+#define FEWEST_ROUNDS 3
+#define SLOW_ROUND_SECONDS 1.0
+
+/* Enough to show a global that init does not reset. */
+#define DIAGNOSIS_REPLAYS 3
+
+struct runner {
+    struct pair *pair;
+    struct worker worker;
+    bool has_worker;
+    bool is_active;
+    bool needs_recheck; /* a timed replay returned other addresses than the checked one */
+    double spent_seconds;
+    double replay_seconds; /* the latest, with its reset */
+    double *rates;
+    size_t rounds;
+};
+
+static struct job timed_job(const struct pair *pair) {
+    struct job job = pair_job(pair);
+    job.addresses_only = 1;
+    return job;
+}
+
+static void stop_worker(struct runner *runner) {
+    if (runner->has_worker) {
+        worker_stop(&runner->worker);
+    }
+    runner->has_worker = false;
+    runner->is_active = false;
+}
+
+static void reject(struct runner *runner, const struct verdict *verdict) {
+    verdict_reject_row(verdict, runner->pair->trace, runner->pair->row);
+    stop_worker(runner);
+}
+
+static void add_reset_hint(struct verdict *verdict) {
+    verdict_add(verdict, "; the first replay was correct, so see that init resets every global");
+}
+
+/* A timed replay keeps no log. Logged ones, run back to back in the same way, can name the line. */
+static bool diagnose(struct runner *runner, const struct verdict *unlocated, struct error *error) {
+    stop_worker(runner);
+    const struct job job = timed_job(runner->pair);
+    struct verdict verdict;
+    if (!pair_start_worker(runner->pair, &job, &runner->worker, &verdict, error)) {
+        return false;
+    }
+    runner->has_worker = true;
+    uint32_t replays = 0;
+    for (; replays < DIAGNOSIS_REPLAYS && verdict.status == STATUS_OK; replays++) {
+        if (!pair_replay(runner->pair, &runner->worker, &verdict, NULL, error)) {
+            return false;
+        }
+    }
+    if (replays > 1) {
+        add_reset_hint(&verdict);
+    } else {
+        verdict_add(&verdict, "; this happens only when payloads are left unwritten, as in timing");
+    }
+    reject(runner, verdict.status == STATUS_OK ? unlocated : &verdict);
+    return true;
+}
+
+/* False, with the verdict failed, if the round is not one that a figure can rest on. */
+static bool check_round(const struct runner *runner, const struct round *round,
+                        struct verdict *verdict) {
+    const char *const problem =
+        round->init_failed != 0 ? "init reported failure before a timed replay"
+        : round->null_returns > runner->pair->null_returns
+            ? "a timed replay returned NULL where the checked replay had returned a block"
+        : round->replays == 0 ? "a timed replay damaged the worker's records"
+                              : NULL;
+    if (problem != NULL) {
+        verdict_fail(verdict, STATUS_INVALID, NO_REQUEST, "%s", problem);
+    }
+    return problem == NULL;
+}
+
+/* The first round is one replay that brings in the pages, and does not count. */
+static bool run_round(struct runner *runner, bool is_first, struct error *error) {
+    const struct pair *const pair = runner->pair;
+    struct board *const board = runner->worker.board;
+    const bool rewarms = !is_first && runner->replay_seconds < REWARM_BELOW_SECONDS;
+    board->job.starts_with_warm_up = rewarms;
+    board->job.round_timed_nanoseconds = is_first ? 0 : ROUND_TIMED_NANOSECONDS;
+    board->job.round_wall_nanoseconds = ROUND_WALL_NANOSECONDS;
+    board->round = (struct round){0};
+
+    const double start = clock_seconds();
+    worker_order(&runner->worker, ORDER_TIME);
+    const enum worker_outcome outcome = worker_await(&runner->worker, NULL);
+    const double seconds = clock_seconds() - start;
+
+    const struct round round = board->round;
+    struct verdict verdict = {.completed = pair->trace->count};
+    if (outcome != WORKER_DONE) {
+        return pair_explain_loss(&runner->worker, outcome, "a timed replay", &verdict, error) &&
+               diagnose(runner, &verdict, error);
+    }
+    if (!check_round(runner, &round, &verdict)) {
+        return diagnose(runner, &verdict, error);
+    }
+    runner->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
+    runner->replay_seconds = seconds / (double)(round.replays + rewarms);
+    if (!is_first) {
+        runner->spent_seconds += seconds;
+    }
+    /* A coarse clock can miss a round altogether. */
+    if (!is_first && round.nanoseconds > 0) {
+        runner->rates = memory_extend(runner->rates, runner->rounds, sizeof *runner->rates);
+        runner->rates[runner->rounds++] =
+            (double)round.replays * pair->trace->count / ((double)round.nanoseconds * 1e-9);
+    }
+    return true;
+}
+
+static bool start_runner(struct runner *runner, const struct core_claim *core,
+                         struct error *error) {
+    const struct job job = timed_job(runner->pair);
+    struct verdict verdict;
+    if (!pair_start_worker(runner->pair, &job, &runner->worker, &verdict, error)) {
+        return false;
+    }
+    runner->has_worker = true;
+    runner->is_active = true;
+    if (verdict.status != STATUS_OK) {
+        reject(runner, &verdict);
+        return true;
+    }
+    core_pin(core, runner->worker.process);
+    return run_round(runner, true, error);
+}
+
+/* From 0 to 1, at which the runner has had its share. */
+static double progress_of(const struct runner *runner, double budget_seconds) {
+    const double of_budget = runner->spent_seconds / budget_seconds;
+    const bool is_slow = runner->spent_seconds > SLOW_ROUND_SECONDS * (double)runner->rounds;
+    return is_slow ? of_budget : fmin(of_budget, (double)runner->rounds / FEWEST_ROUNDS);
+}
+
+/* Whoever is furthest behind goes next, so a slow allocator's few rounds are spread evenly. */
+static struct runner *next_runner(struct runner *runners, size_t count, double budget_seconds) {
+    struct runner *next = NULL;
+    double least = 1;
+    for (size_t i = 0; i < count; i++) {
+        const double progress = progress_of(&runners[i], budget_seconds);
+        if (runners[i].is_active && progress < least) {
+            next = &runners[i];
+            least = progress;
+        }
+    }
+    return next;
+}
+
+/* Other addresses are no fault in themselves, but then the checked pass does not vouch for them. */
+static bool finish_runner(struct runner *runner, struct error *error) {
+    struct verdict verdict = {.status = STATUS_OK};
+    if (runner->needs_recheck &&
+        !pair_replay(runner->pair, &runner->worker, &verdict, NULL, error)) {
+        return false;
+    }
+    struct result *const row = runner->pair->row;
+    if (verdict.status != STATUS_OK) {
+        add_reset_hint(&verdict);
+        reject(runner, &verdict);
+    } else if (runner->rounds > 0) {
+        const struct estimate estimate = estimate_median(runner->rates, runner->rounds);
+        row->ops_per_second = estimate.median;
+        row->ops_per_second_low = estimate.low;
+        row->ops_per_second_high = estimate.high;
+        row->rounds = runner->rounds;
+    }
+    return true;
+}
+
+bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
+    struct runner *const runners = memory_new(count, sizeof *runners);
+    struct core_claim core = core_claim();
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        runners[i].pair = &pairs[i];
+        ok = pairs[i].row->status != STATUS_OK || start_runner(&runners[i], &core, error);
+    }
+    for (struct runner *runner = NULL;
+         ok && (runner = next_runner(runners, count, budget_seconds)) != NULL;) {
+        ok = run_round(runner, false, error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        ok = ok && (!runners[i].is_active || finish_runner(&runners[i], error));
+        stop_worker(&runners[i]);
+        free(runners[i].rates);
+    }
+    core_release(&core);
+    free(runners);
+    return ok;
+}
