@@ -85,6 +85,14 @@ LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include
 programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) | $(LINKS)
 	@rm -f $(STALE_PLUGINS) $(STALE_PLUGINS:.so=.d)
 
+# Everything is rebuilt when the flags change, because run.csv reports them.
+$(BUILD)/flags: Makefile FORCE
+	@mkdir -p $(@D) && echo '$(COMPILE) $(LDFLAGS) $(DRIVER_SANITIZER)' >$@.new
+	@if cmp -s $@.new $@ && [ $@ -nt Makefile ]; then rm $@.new; else mv $@.new $@; fi
+
+.PHONY: FORCE
+FORCE:
+
 $(BUILD)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
 	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
 
@@ -92,15 +100,15 @@ $(BUILD)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
 $(BUILD)/heapmark-worker: $(call objects,$(WORKER_SOURCES))
 	$(call announce,link) $(CC) $(CFLAGS) $(WORKER_SANITIZER) $(LDFLAGS) -Wl,-z,now $^ -ldl -o $@
 
-$(BUILD)/obj/driver/worker/%.o: driver/worker/%.c Makefile
+$(BUILD)/obj/driver/worker/%.o: driver/worker/%.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) $(INCLUDES) $(WORKER_SANITIZER) -c $< -o $@
 
-$(BUILD)/obj/%.o: %.c Makefile
+$(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) $(INCLUDES) $(DEFINES) $(DRIVER_SANITIZER) -c $< -o $@
 
 $(BUILD)/obj/driver/cli/run_facts.o: DEFINES = -DHEAPMARK_CFLAGS='"$(CFLAGS)"'
 
-$(BUILD)/%.so: %.c Makefile
+$(BUILD)/%.so: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) -Iallocators $(WORKER_SANITIZER) -shared -fPIC \
 	    -fvisibility=hidden $(LDFLAGS) $< -lm -o $@
 

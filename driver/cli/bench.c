@@ -1,0 +1,131 @@
+/* heapmark bench, and heapmark check, which is the same without the timed pass and the plots. */
+#include "cli/flags.h"
+#include "cli/inputs.h"
+#include "cli/output.h"
+#include "cli/present.h"
+#include "cli/run_facts.h"
+#include "report/plots.h"
+#include "results/results_csv.h"
+#include "support/files.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+#define ALLOC_HELP                                                                                 \
+    "ALLOC is a name from `heapmark list`, a .so, or a .c file to compile, and then perhaps\n"     \
+    ":key=value,key=value. Without -a, every allocator; without traces, the project's suite."
+
+struct bench_order {
+    struct text_list specs;
+    struct text_list trace_paths;
+    const char *folder;
+    struct settings settings;
+    bool is_verbose;
+};
+
+static bool save(const struct run *run, const struct results *results, const char *folder,
+                 struct error *error) {
+    char *const results_path = path_join(folder, RESULTS_FILE);
+    char *const facts_path = path_join(folder, "run.csv");
+    bool ok = results_write(results, results_path, error);
+    if (ok) {
+        plots_remove(folder);
+        output_note("Results in %s", results_path);
+        ok = run_facts_write(run, facts_path, error) &&
+             present_files(results, folder, run->settings.is_timed, error);
+    }
+    free(results_path);
+    free(facts_path);
+    return ok;
+}
+
+/* Leaves the results empty unless the run finished. Nothing is written until all input is read. */
+static bool measure_and_save(const struct bench_order *order, struct results *results,
+                             struct error *error) {
+    struct allocator_set allocators;
+    struct trace_set traces = {0};
+    bool ok = inputs_open_allocators(&order->specs, &order->settings, &allocators, error) &&
+              inputs_read_traces(&order->trace_paths, &traces, error) &&
+              folder_make(order->folder, error);
+    const struct run run = {.allocators = allocators.allocators,
+                            .allocator_count = allocators.count,
+                            .traces = &traces,
+                            .settings = order->settings,
+                            .on_step = order->settings.shows_output ? NULL : output_progress};
+    ok = ok && run_measure(&run, results, error) && save(&run, results, order->folder, error);
+    output_end_progress();
+    trace_set_free(&traces);
+    inputs_close_allocators(&allocators);
+    return ok;
+}
+
+static enum exit_status carry_out(const struct bench_order *order) {
+    struct results results = {0};
+    struct error error;
+    const bool ok = measure_and_save(order, &results, &error);
+    enum exit_status status = EXIT_ALL_WELL;
+    if (results.count > 0) {
+        present_tables(&results, order->is_verbose); /* even if they could not be saved */
+    }
+    for (size_t i = 0; i < results.count; i++) {
+        status = status_is_failure(results.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;
+    }
+    results_free(&results);
+    return ok ? status : output_error(&error);
+}
+
+static enum exit_status parse_and_run(struct usage usage, struct bench_order order, int count,
+                                      char **arguments) {
+    struct settings *const settings = &order.settings;
+    const struct flag flags[] = {
+        {"allocator", 'a', FLAG_LIST, &order.specs, "ALLOC",
+         "an allocator to run; may be repeated"},
+        {"output", 'o', FLAG_TEXT, &order.folder, "DIR",
+         settings->is_timed ? "where to write (default results)"
+                            : "where to write (default results/check)"},
+        {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL, "list every allocator and trace"},
+        {"timeout", 0, FLAG_SECONDS, &settings->timeout_seconds, "SECONDS",
+         "for one replay (default 60, and 5 for one request)"},
+        {"heap-limit", 0, FLAG_BYTES, &settings->heap_limit, "BYTES",
+         "such as 20M (default 4G + 8 x the peak payload)"},
+        {"check-every", 0, FLAG_COUNT, &settings->check_every, "N",
+         "run the plugin's check every N requests too"},
+        {"show-output", 0, FLAG_SWITCH, &settings->shows_output, NULL,
+         "pass on what allocators print while checked"},
+        {"jobs", 'j', FLAG_COUNT, &settings->jobs, "N", "checked passes at once (default: cores)"},
+        {"budget", 0, FLAG_SECONDS, &settings->budget_seconds, "SECONDS",
+         "timing for each allocator and trace (default up to 0.25)"},
+    };
+    usage.synopsis = "[-a ALLOC]... [-o DIR] [TRACE|DIR]...";
+    usage.flags = flags;
+    usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 0 : 1); /* --budget is last */
+    usage.most_operands = SIZE_MAX;
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
+        status = carry_out(&order);
+    }
+    text_list_free(&order.specs);
+    text_list_free(&order.trace_paths);
+    return status;
+}
+
+enum exit_status command_bench(int count, char **arguments) {
+    const struct usage usage = {
+        .command = "bench",
+        .description = "Checks and times each allocator on each trace, prints a ranking, and "
+                       "writes\nDIR/results.csv and the plots.\n\n" ALLOC_HELP,
+        .example = "heapmark bench -a explicit:fit=best -a glibc -o best-fit traces/"};
+    const struct bench_order order = {.folder = "results", .settings.is_timed = true};
+    return parse_and_run(usage, order, count, arguments);
+}
+
+enum exit_status command_check(int count, char **arguments) {
+    const struct usage usage = {
+        .command = "check",
+        .description = "Checks each allocator on each trace and measures utilization, with no "
+                       "timing.\nWrites DIR/results.csv.\n\n" ALLOC_HELP,
+        .example = "heapmark check -a ./mine.c --check-every 1 traces/tiny-mixed.rep"};
+    /* A folder of its own, so that a quick check never replaces a benchmark's results. */
+    const struct bench_order order = {.folder = "results/check"};
+    return parse_and_run(usage, order, count, arguments);
+}

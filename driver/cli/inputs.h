@@ -1,0 +1,22 @@
+/* The allocators and traces that a command was given, with their notes printed. */
+#ifndef HEAPMARK_CLI_INPUTS_H
+#define HEAPMARK_CLI_INPUTS_H
+
+#include "measure/allocator.h"
+#include "trace/trace_set.h"
+
+struct allocator_set {
+    struct allocator *allocators;
+    size_t count;
+};
+
+/* No specs means every allocator. Call inputs_close_allocators whether or not it succeeds. */
+bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
+                            struct allocator_set *set, struct error *error);
+
+void inputs_close_allocators(struct allocator_set *set);
+
+/* No paths means the project's suite. */
+bool inputs_read_traces(const struct text_list *paths, struct trace_set *set, struct error *error);
+
+#endif

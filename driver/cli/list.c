@@ -1,0 +1,64 @@
+/* heapmark list */
+#include "cli/flags.h"
+#include "cli/inputs.h"
+#include "cli/output.h"
+#include "measure/options.h"
+
+#include <stdlib.h>
+
+static void add_allocator(struct table *table, const struct allocator *allocator) {
+    const struct description *const description = allocator->description;
+    table_add(table, STYLE_BOLD, "%s", allocator->label);
+    table_add(table, STYLE_PLAIN, "%s%s%s", description->summary,
+              description->has_realloc != 0 ? "" : " (no realloc)",
+              allocator_basis(allocator) == BASIS_RSS ? " (rss basis)" : "");
+    for (uint32_t i = 0; i < description->option_count; i++) {
+        const struct option_description *const option = &description->options[i];
+        char *const allowed = option_allowed_text(option);
+        char *const value = option_value_text(option, option->default_value);
+        table_add(table, STYLE_PLAIN, "%s", "");
+        table_add(table, STYLE_PLAIN, "  %s=%s (default %s): %s", option->name, allowed, value,
+                  option->summary);
+        free(allowed);
+        free(value);
+    }
+}
+
+/* One plugin that is refused does not hide the others. */
+static enum exit_status list(const struct text_list *specs) {
+    enum exit_status status = EXIT_ALL_WELL;
+    struct table table = {.alignments = "ll"};
+    for (size_t i = 0; i < specs->count; i++) {
+        const struct text_list one = {.items = &specs->items[i], .count = 1};
+        struct allocator_set set;
+        struct error error;
+        if (inputs_open_allocators(&one, &(struct settings){0}, &set, &error)) {
+            add_allocator(&table, &set.allocators[0]);
+        } else {
+            status = output_error(&error);
+        }
+        inputs_close_allocators(&set);
+    }
+    const struct terminal terminal = output_terminal();
+    table_print(&table, &terminal);
+    return status;
+}
+
+enum exit_status command_list(int count, char **arguments) {
+    const struct usage usage = {
+        .command = "list",
+        .synopsis = "[ALLOC]...",
+        .description = "Lists the allocators and their options: all, or those named or in files.",
+        .example = "heapmark list explicit ./mine.so",
+        .most_operands = SIZE_MAX};
+    struct text_list specs = {0};
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &specs, &status)) {
+        if (specs.count == 0) {
+            allocator_names(&specs);
+        }
+        status = list(&specs);
+    }
+    text_list_free(&specs);
+    return status;
+}

@@ -1,0 +1,84 @@
+#include "cli/commands.h"
+#include "cli/output.h"
+#include "support/home.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+static const struct command commands[] = {
+    {"bench", command_bench, "measure utilization and throughput; write CSV and plots"},
+    {"check", command_check, "correctness and utilization only"},
+    {"report", command_report, "print and draw the results in a folder again"},
+    {"list", command_list, "the allocators and their options"},
+    {"trace", command_trace, "describe or generate traces"},
+};
+
+static const struct command_group top_level = {
+    .prefix = "heapmark",
+    .introduction = "Replays malloc traces against allocators, checks them and measures them.\n"
+                    "Exit status: 0 all well; 1 an allocator failed; 2 bad usage or input.",
+    .example = "heapmark bench -a seglist -a explicit:fit=best -a glibc",
+    .commands = commands,
+    .count = COUNT_OF(commands),
+};
+
+static void exit_out_of_memory(void) {
+    fputs("heapmark: out of memory; check ulimit -v, or use a shorter trace\n", stderr);
+    _exit(EXIT_BAD_INPUT);
+}
+
+/* Undoes what a caller can hand down that would disturb a run. */
+static void prepare_process(void) {
+    /* With a standard stream closed, a result file would take its number, and our messages. */
+    int file = 0;
+    while (file >= 0 && file <= STDERR_FILENO) {
+        file = open("/dev/null", O_RDONLY);
+    }
+    if (file >= 0) {
+        close(file);
+    }
+    /* Ignoring SIGCHLD would discard how each worker ended. */
+    signal(SIGCHLD, SIG_DFL);
+    /* Passing the limit on file size must be an error, not a death that leaves half a file. */
+    signal(SIGXFSZ, SIG_IGN);
+    /* Every trace holds a descriptor. */
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
+}
+
+static enum exit_status run(int count, char **arguments) {
+    if (count == 2 && text_equal(arguments[1], "--version")) {
+        puts("heapmark " HEAPMARK_VERSION);
+        return EXIT_ALL_WELL;
+    }
+    struct error error;
+    return home_find(&error) ? commands_dispatch(&top_level, count, arguments)
+                             : output_error(&error);
+}
+
+int main(int count, char **arguments) {
+    prepare_process();
+    memory_on_exhaustion(exit_out_of_memory);
+    interrupt_catch();
+    enum exit_status status = run(count, arguments);
+    if (fflush(stdout) != 0 || ferror(stdout) != 0) {
+        struct error error;
+        error_set(&error, "cannot write to standard output: %s", strerror(errno));
+        status = output_error(&error);
+    }
+    /* Dying of the signal tells a shell's loop or make to stop too. */
+    if (interrupt_signal() != 0) {
+        signal(interrupt_signal(), SIG_DFL);
+        raise(interrupt_signal());
+    }
+    return (int)status;
+}

@@ -1,0 +1,80 @@
+#include "cli/output.h"
+
+#include "support/interrupt.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum {
+    BAR_CELLS = 24
+};
+
+static bool is_bar_showing;
+
+static bool is_capable_terminal(int file) {
+    const char *const kind = getenv("TERM");
+    return isatty(file) != 0 && (kind == NULL || !text_equal(kind, "dumb"));
+}
+
+struct terminal output_terminal(void) {
+    const char *const no_colour = getenv("NO_COLOR");
+    const bool is_barred = no_colour != NULL && *no_colour != '\0';
+    return (struct terminal){stdout, !is_barred && is_capable_terminal(STDOUT_FILENO)};
+}
+
+static void print_line(const char *label, const char *message) {
+    output_end_progress();
+    fflush(stdout);
+    char *const printable = text_printable(message);
+    fprintf(stderr, "%s%s\n", label, printable);
+    free(printable);
+}
+
+enum exit_status output_error(const struct error *error) {
+    print_line("heapmark: ", interrupt_signal() != 0 ? "interrupted" : error->message);
+    return EXIT_BAD_INPUT;
+}
+
+void output_note(const char *format, ...) {
+    char message[4096];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    print_line("", message);
+}
+
+static size_t terminal_columns(void) {
+    struct winsize size = {0};
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+void output_progress(void *unused, const struct run_step *step) {
+    (void)unused;
+    if (!is_capable_terminal(STDERR_FILENO)) {
+        return;
+    }
+    char bar[BAR_CELLS + 1] = "";
+    memset(bar, '-', BAR_CELLS);
+    memset(bar, '#', BAR_CELLS * step->done / step->total);
+    char *const line = text_format("%-8s [%s] %zu/%zu %s", step->activity, bar, step->done + 1,
+                                   step->total, step->subject);
+    /* A line that wrapped could not be drawn over. No character is wider than its bytes. */
+    size_t length = strnlen(line, terminal_columns() - 1);
+    while (((uint8_t)line[length] & 0xC0U) == 0x80U) {
+        length--;
+    }
+    fprintf(stderr, "\r%.*s\033[K", (int)length, line);
+    is_bar_showing = true;
+    free(line);
+}
+
+void output_end_progress(void) {
+    if (is_bar_showing) {
+        fputs("\r\033[K", stderr);
+    }
+    is_bar_showing = false;
+}

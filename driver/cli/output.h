@@ -1,0 +1,22 @@
+/* Results go to stdout; errors, notes and progress to stderr. */
+#ifndef HEAPMARK_CLI_OUTPUT_H
+#define HEAPMARK_CLI_OUTPUT_H
+
+#include "cli/commands.h"
+#include "measure/run.h"
+#include "report/table.h"
+#include "support/error.h"
+
+/* Standard output, with colour if it is a terminal and NO_COLOR is not set. */
+struct terminal output_terminal(void);
+
+/* Prints the error and returns EXIT_BAD_INPUT. */
+enum exit_status output_error(const struct error *error);
+
+__attribute__((format(printf, 1, 2))) void output_note(const char *format, ...);
+
+/* A bar, drawn only on a terminal. It fits run.on_step. */
+void output_progress(void *unused, const struct run_step *step);
+void output_end_progress(void);
+
+#endif

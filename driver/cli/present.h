@@ -1,0 +1,18 @@
+/* What bench, check and report do with a table of results. */
+#ifndef HEAPMARK_CLI_PRESENT_H
+#define HEAPMARK_CLI_PRESENT_H
+
+#include "results/result.h"
+#include "support/error.h"
+
+#define RESULTS_FILE "results.csv"
+
+/* Writes ranking.csv in `folder`, and the plots if they are wanted and gnuplot is there. */
+bool present_files(const struct results *results, const char *folder, bool wants_plots,
+                   struct error *error);
+
+/* The ranking and the failures. Each row is listed too if `is_verbose` or there is one allocator.
+ */
+void present_tables(const struct results *results, bool is_verbose);
+
+#endif

@@ -1,0 +1,113 @@
+#include "cli/run_facts.h"
+
+#include "cli/commands.h"
+#include "measure/cores.h"
+#include "measure/options.h"
+#include "results/sheet.h"
+#include "support/line_reader.h"
+
+#include <gnu/libc-version.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+#include <time.h>
+#include <unistd.h>
+
+#ifndef HEAPMARK_CFLAGS
+#define HEAPMARK_CFLAGS ""
+#endif
+
+#ifdef __clang__
+#define COMPILER __VERSION__
+#else
+#define COMPILER "gcc " __VERSION__
+#endif
+
+static void put(struct sheet_writer *writer, const char *key, const char *value) {
+    sheet_put_row(writer, (const char *const[]){key, value, NULL});
+}
+
+static void put_and_free(struct sheet_writer *writer, const char *key, char *value) {
+    put(writer, key, value);
+    free(value);
+}
+
+static char *processor_name(void) {
+    static const char label[] = "model name\t: ";
+    struct line_reader reader;
+    struct error ignored; /* an unknown processor is an empty cell */
+    char *name = text_copy("");
+    if (line_reader_open(&reader, "/proc/cpuinfo", &ignored)) {
+        char *line = NULL;
+        while (*name == '\0' && line_reader_next(&reader, &line, &ignored) && line != NULL) {
+            if (strncmp(line, label, strlen(label)) == 0) {
+                text_append(&name, "%s", line + strlen(label));
+            }
+        }
+        line_reader_close(&reader);
+    }
+    return name;
+}
+
+static void put_machine(struct sheet_writer *writer) {
+    struct utsname system = {0};
+    uname(&system);
+    put_and_free(writer, "cpu", processor_name());
+    put_and_free(writer, "cores", text_format("%" PRIu32, cores_count()));
+    put_and_free(writer, "memory_bytes",
+                 text_format("%" PRId64, (int64_t)sysconf(_SC_PHYS_PAGES) * getpagesize()));
+    put(writer, "architecture", system.machine);
+    put_and_free(writer, "kernel", text_format("%s %s", system.sysname, system.release));
+    put_and_free(writer, "libc", text_format("glibc %s", gnu_get_libc_version()));
+}
+
+static void put_settings(struct sheet_writer *writer, const struct run *run) {
+    const struct settings *const settings = &run->settings;
+    const double timeout =
+        settings->timeout_seconds > 0 ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS;
+    put(writer, "command", settings->is_timed ? "bench" : "check");
+    put_and_free(writer, "timeout_seconds", text_format("%g", timeout));
+    if (settings->is_timed) {
+        put_and_free(writer, "budget_seconds", text_format("%g", run_budget_seconds(run)));
+    }
+    if (settings->heap_limit != 0) {
+        put_and_free(writer, "heap_limit_bytes", text_format("%" PRIu64, settings->heap_limit));
+    }
+    if (settings->check_every != 0) {
+        put_and_free(writer, "check_every", text_format("%" PRIu32, settings->check_every));
+    }
+}
+
+static void put_allocator(struct sheet_writer *writer, const struct allocator *allocator) {
+    const struct description *const description = allocator->description;
+    char *const key = text_format("allocator %s", allocator->label);
+    char *const options = options_text(description, allocator->options);
+    put_and_free(writer, key,
+                 text_format("%s%s%s, aligned to %" PRIu32, description->name,
+                             *options == '\0' ? "" : ":", options, description->alignment));
+    free(options);
+    free(key);
+}
+
+bool run_facts_write(const struct run *run, const char *path, struct error *error) {
+    struct sheet_writer writer;
+    if (!sheet_create(&writer, path, error)) {
+        return false;
+    }
+    const time_t now = time(NULL);
+    struct tm calendar;
+    char date[32];
+    strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &calendar));
+    put(&writer, "key", "value");
+    put(&writer, "version", HEAPMARK_VERSION);
+    put(&writer, "date", date);
+    put_machine(&writer);
+    put(&writer, "compiler", COMPILER);
+    put(&writer, "flags", "CFLAGS=" HEAPMARK_CFLAGS);
+    put_settings(&writer, run);
+    for (size_t i = 0; i < run->allocator_count; i++) {
+        put_allocator(&writer, &run->allocators[i]);
+    }
+    return sheet_commit(&writer, error);
+}

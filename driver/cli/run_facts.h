@@ -1,0 +1,9 @@
+/* run.csv: the machine, build and settings behind a results.csv. */
+#ifndef HEAPMARK_CLI_RUN_FACTS_H
+#define HEAPMARK_CLI_RUN_FACTS_H
+
+#include "measure/run.h"
+
+bool run_facts_write(const struct run *run, const char *path, struct error *error);
+
+#endif

@@ -1,0 +1,19 @@
+/* heapmark trace */
+#include "cli/commands.h"
+#include "support/memory.h"
+
+static const struct command commands[] = {
+    {"info", command_trace_info, "requests, peak payload, and histograms of sizes and lifetimes"},
+    {"generate", command_trace_generate, "write a synthetic trace from a pattern and a seed"},
+};
+
+enum exit_status command_trace(int count, char **arguments) {
+    const struct command_group group = {
+        .prefix = "heapmark trace",
+        .introduction = "Works with trace files.",
+        .example = "heapmark trace generate peaks --seed 7 -o peaks.rep",
+        .commands = commands,
+        .count = COUNT_OF(commands),
+    };
+    return commands_dispatch(&group, count, arguments);
+}

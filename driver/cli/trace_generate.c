@@ -1,0 +1,93 @@
+/* heapmark trace generate */
+#include "cli/flags.h"
+#include "cli/output.h"
+#include "support/memory.h"
+#include "trace/generate.h"
+#include "trace/write.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct generate_order {
+    struct recipe recipe; /* a size of 0 takes the pattern's */
+    uint64_t weight;
+    const char *path;
+};
+
+static struct recipe with_default_sizes(struct recipe recipe, const struct pattern *pattern) {
+    /* A default gives way to the other bound, so that either flag can be used alone. */
+    if (recipe.max_bytes == 0) {
+        recipe.max_bytes =
+            pattern->max_bytes > recipe.min_bytes ? pattern->max_bytes : recipe.min_bytes;
+    }
+    if (recipe.min_bytes == 0) {
+        recipe.min_bytes =
+            pattern->min_bytes < recipe.max_bytes ? pattern->min_bytes : recipe.max_bytes;
+    }
+    return recipe;
+}
+
+static bool generate(const char *name, const struct generate_order *order, struct error *error) {
+    const struct pattern *const pattern = pattern_find(name);
+    if (pattern == NULL) {
+        return FAIL(error, "unknown pattern '%s'; see heapmark trace generate --help", name);
+    }
+    if (order->weight > WEIGHT_THROUGHPUT) {
+        return FAIL(error, "--weight needs 0, 1, 2 or 3, not %" PRIu64, order->weight);
+    }
+    const struct recipe recipe = with_default_sizes(order->recipe, pattern);
+    struct trace trace;
+    if (!trace_generate(pattern, &recipe, &trace, error)) {
+        return false;
+    }
+    trace.weight = (enum trace_weight)order->weight;
+    const bool ok = order->path == NULL || trace_save(&trace, order->path, error);
+    if (order->path == NULL) {
+        trace_write(&trace, stdout);
+    }
+    trace_free(&trace);
+    return ok;
+}
+
+static char *describe_patterns(void) {
+    char *text = text_copy("Writes a synthetic trace. The same flags give the same trace on every "
+                           "machine.\n\nPatterns, with their default sizes:");
+    for (const struct pattern *pattern = trace_patterns; pattern->name != NULL; pattern++) {
+        text_append(&text, "\n  %-13s%s (%" PRIu64 "-%" PRIu64 ")", pattern->name, pattern->summary,
+                    pattern->min_bytes, pattern->max_bytes);
+    }
+    return text;
+}
+
+enum exit_status command_trace_generate(int count, char **arguments) {
+    struct generate_order order = {.recipe = {.seed = 1, .requests = 10000}, .weight = WEIGHT_BOTH};
+    struct recipe *const recipe = &order.recipe;
+    const struct flag flags[] = {
+        {"output", 'o', FLAG_TEXT, &order.path, "FILE", "where to write (default standard output)"},
+        {"requests", 'n', FLAG_NUMBER, &recipe->requests, "N", "an even number (default 10000)"},
+        {"seed", 0, FLAG_NUMBER, &recipe->seed, "N", "(default 1)"},
+        {"min-size", 0, FLAG_BYTES, &recipe->min_bytes, "BYTES", "the pattern's smaller size"},
+        {"max-size", 0, FLAG_BYTES, &recipe->max_bytes, "BYTES", "the pattern's larger size"},
+        {"weight", 0, FLAG_NUMBER, &order.weight, "N",
+         "0 unscored, 1 scored (default), 2 utilization only, 3 throughput only"},
+    };
+    char *const description = describe_patterns();
+    const struct usage usage = {.command = "trace generate",
+                                .synopsis = "PATTERN [-o FILE]",
+                                .description = description,
+                                .example = "heapmark trace generate peaks --seed 7 -o peaks.rep",
+                                .flags = flags,
+                                .flag_count = COUNT_OF(flags),
+                                .least_operands = 1,
+                                .most_operands = 1};
+    struct text_list operands = {0};
+    enum exit_status status = EXIT_ALL_WELL;
+    struct error error;
+    if (flags_parse(&usage, count, arguments, &operands, &status) &&
+        !generate(operands.items[0], &order, &error)) {
+        status = output_error(&error);
+    }
+    text_list_free(&operands);
+    free(description);
+    return status;
+}

@@ -1,0 +1,99 @@
+/* heapmark trace info */
+#include "cli/flags.h"
+#include "cli/inputs.h"
+#include "cli/output.h"
+#include "trace/profile.h"
+
+#include <inttypes.h>
+
+static void add_bucket_range(struct table *table, uint32_t bucket) {
+    const uint64_t top = histogram_bucket_top(bucket);
+    const uint64_t bottom = bucket == 0 ? 0 : histogram_bucket_top(bucket - 1) + 1;
+    if (bottom == top) {
+        table_add(table, STYLE_PLAIN, "  %" PRIu64, top);
+    } else {
+        table_add(table, STYLE_PLAIN, "  %" PRIu64 "-%" PRIu64, bottom, top);
+    }
+}
+
+static void print_histogram(const char *title, const struct histogram *histogram,
+                            const struct terminal *terminal) {
+    static const char full_bar[] = "########################################";
+    uint32_t first = HISTOGRAM_BUCKETS;
+    uint32_t last = 0;
+    uint64_t tallest = 0;
+    uint64_t total = 0;
+    for (uint32_t b = 0; b < HISTOGRAM_BUCKETS; b++) {
+        const uint64_t count = histogram->counts[b];
+        first = count > 0 && b < first ? b : first;
+        last = count > 0 ? b : last;
+        tallest = count > tallest ? count : tallest;
+        total += count;
+    }
+    printf("\n  %s%s\n", title, total == 0 ? ": none" : "");
+    struct table table = {.alignments = "rrrl"};
+    for (uint32_t b = first; tallest > 0 && total > 0 && b <= last; b++) {
+        const uint64_t count = histogram->counts[b];
+        const uint64_t length = (count * (sizeof full_bar - 1) + tallest - 1) / tallest;
+        add_bucket_range(&table, b);
+        table_add(&table, STYLE_PLAIN, "%" PRIu64, count);
+        table_add_number(&table, 100.0 * (double)count / (double)total, 1, "%");
+        table_add(&table, STYLE_PLAIN, "%.*s", (int)length, full_bar);
+    }
+    table_print(&table, terminal);
+}
+
+static void print_info(const struct trace *trace, const struct terminal *terminal) {
+    static const char *const weights[] = {
+        [WEIGHT_NONE] = "checked but not scored",
+        [WEIGHT_BOTH] = "scored",
+        [WEIGHT_UTILIZATION] = "scored for utilization only",
+        [WEIGHT_THROUGHPUT] = "scored for throughput only",
+    };
+    struct trace_profile profile;
+    trace_profile(trace, &profile);
+    terminal_write(terminal, STYLE_BOLD, trace->name);
+    printf("\n  requests      %" PRIu32 " (%" PRIu64 " malloc, %" PRIu64 " realloc, %" PRIu64
+           " free)\n",
+           trace->count, profile.mallocs, profile.reallocs, profile.frees);
+    printf("  peak payload  %s%" PRIu64 " bytes, at line %" PRIu32 "\n",
+           trace->peak_payload_bytes == UINT64_MAX ? "at least " : "", trace->peak_payload_bytes,
+           trace->lines[trace->peak_request]);
+    printf("  live blocks   %" PRIu64 " at most, %" PRIu64 " at the end\n",
+           profile.peak_live_blocks, profile.never_freed);
+    printf("  weight        %d (%s)\n", (int)trace->weight, weights[trace->weight]);
+    print_histogram("sizes in bytes", &profile.sizes, terminal);
+    print_histogram("lifetimes of freed blocks, in requests", &profile.lifetimes, terminal);
+}
+
+static enum exit_status describe(const struct text_list *paths) {
+    struct trace_set set;
+    struct error error;
+    if (!inputs_read_traces(paths, &set, &error)) {
+        return output_error(&error);
+    }
+    const struct terminal terminal = output_terminal();
+    for (size_t i = 0; i < set.count; i++) {
+        fputs(i == 0 ? "" : "\n", stdout);
+        print_info(&set.traces[i], &terminal);
+    }
+    trace_set_free(&set);
+    return EXIT_ALL_WELL;
+}
+
+enum exit_status command_trace_info(int count, char **arguments) {
+    const struct usage usage = {
+        .command = "trace info",
+        .synopsis = "[TRACE|DIR]...",
+        .description = "Prints each trace's requests, peak payload, and histograms of block sizes\n"
+                       "and lifetimes. Without traces, the project's suite.",
+        .example = "heapmark trace info traces/power-law.rep",
+        .most_operands = SIZE_MAX};
+    struct text_list paths = {0};
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &paths, &status)) {
+        status = describe(&paths);
+    }
+    text_list_free(&paths);
+    return status;
+}

@@ -1,0 +1,88 @@
+#!/bin/sh
+# Installs the Debian packages that are missing for the named groups: build, plots, test, lint.
+# With NO_INSTALL set, it only names them. Only the plots can be done without.
+set -eu
+
+missing=
+is_essential=false
+
+need() {
+    missing="$missing $1"
+    [ "$group" = plots ] || is_essential=true
+}
+
+need_program() {
+    command -v "$1" >/dev/null 2>&1 || need "$2"
+}
+
+# The compiler is asked, not dpkg, so that a library installed any other way counts.
+need_header() {
+    # shellcheck disable=SC2086 # CC and CPPFLAGS may each be several words
+    echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c - >/dev/null 2>&1 || need "$2"
+}
+
+find_missing() {
+    case $group in
+    build)
+        need_program cc gcc
+        need_header stdio.h libc6-dev
+        need_header csv.h libcsv-dev
+        ;;
+    plots)
+        if ! command -v gnuplot >/dev/null 2>&1; then
+            need gnuplot-nox
+            need fonts-dejavu-core
+        fi
+        ;;
+    test)
+        need_program gnuplot gnuplot-nox
+        need_header cmocka.h libcmocka-dev
+        need_program pgrep procps
+        need_program script bsdutils
+        ;;
+    lint)
+        need_program gcc gcc
+        need_program clang clang
+        need_program clang-format clang-format
+        need_program clang-tidy clang-tidy
+        need_program shellcheck shellcheck
+        ;;
+    *)
+        echo "$0: unknown group '$group'" >&2
+        exit 2
+        ;;
+    esac
+}
+
+give_up() {
+    echo "Not installed: $1. To install by hand:" >&2
+    echo "  ${sudo}apt-get install$missing" >&2
+    if $is_essential; then
+        exit 1
+    fi
+    echo "Going on without plots." >&2
+    exit 0
+}
+
+for group in "$@"; do
+    find_missing
+done
+[ -n "$missing" ] || exit 0
+
+sudo=
+[ "$(id -u)" -eq 0 ] || sudo='sudo '
+case ${NO_INSTALL:-0} in
+0) ;;
+*) give_up "NO_INSTALL is set" ;;
+esac
+command -v apt-get >/dev/null 2>&1 || give_up "this system has no apt-get"
+[ -z "$sudo" ] || command -v sudo >/dev/null 2>&1 || give_up "you are not root, and there is no sudo"
+
+update="${sudo}apt-get update -qq"
+install="${sudo}env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends$missing"
+echo "Installing what is missing (NO_INSTALL=1 prevents this):" >&2
+echo "  $update" >&2
+echo "  $install" >&2
+# One unreachable source fails the update, though the packages may well be had.
+$update >&2 || true
+$install >&2 || give_up "apt-get failed"
