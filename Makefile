@@ -37,7 +37,7 @@ test:
 
 lint:
 	@scripts/install-packages.sh build test lint
-	@$(MAKE) $(SUBMAKE_FLAGS) lint-sources
+	@$(MAKE) $(SUBMAKE_FLAGS) --keep-going lint-sources
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/gcc CC=gcc WERROR=-Werror
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/clang CC=clang WERROR=-Werror
 

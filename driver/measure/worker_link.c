@@ -46,7 +46,7 @@ static bool make_board(struct worker *worker, int *file) {
     return worker->board != NULL;
 }
 
-static bool launch(struct worker *worker, const char *plugin_path, struct process_setup *process,
+static bool launch(struct worker *worker, const char *plugin_path, struct process_setup process,
                    struct error *error) {
     char *const program = home_path("heapmark-worker");
     const char *const arguments[] = {program, plugin_path, NULL};
@@ -55,13 +55,13 @@ static bool launch(struct worker *worker, const char *plugin_path, struct proces
     char *const library_setting =
         library_path == NULL ? NULL : text_format("LD_LIBRARY_PATH=%s", library_path);
     const char *const environment[] = {library_setting, NULL};
-    process->arguments = arguments;
-    process->environment = environment;
+    process.arguments = arguments;
+    process.environment = environment;
 
     /* The same addresses in every run, where the system allows it. */
     const int persona = personality(0xFFFFFFFF);
     personality((uint32_t)persona | ADDR_NO_RANDOMIZE);
-    const bool ok = process_start(process, &worker->process, error);
+    const bool ok = process_start(&process, &worker->process, error);
     personality((uint32_t)persona);
     free(library_setting);
     free(program);
@@ -95,7 +95,7 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
                       [WORKER_BOARD_FILE] = board_file,
                       [WORKER_TRACE_FILE] = setup->trace != NULL ? setup->trace->shared_file : -1},
             .file_count = WORKER_FILE_COUNT};
-        ok = launch(worker, setup->plugin_path, &process, error);
+        ok = launch(worker, setup->plugin_path, process, error);
     }
     close_if_open(board_file);
     close_if_open(channel[1]);

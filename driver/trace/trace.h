@@ -14,18 +14,18 @@
 
 struct trace {
     char *path;
-    char *name; /* for the results */
-    enum trace_weight weight;
+    char *name;             /* for the results */
     struct text_list notes; /* oddities that the user should hear of */
+    enum trace_weight weight;
 
     uint32_t count;
     struct request *requests;
     uint64_t *ids;   /* of each request, as written */
     uint32_t *lines; /* of each request */
 
-    uint32_t slot_count;
     uint64_t peak_payload_bytes; /* UINT64_MAX if the sum overflows */
     uint32_t peak_request;       /* the first after which the payload is at its peak */
+    uint32_t slot_count;
     bool uses_realloc;
 
     bool is_shared;

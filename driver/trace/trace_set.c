@@ -79,7 +79,7 @@ static bool tail_is_shared(const struct text_list *paths, size_t index, size_t d
 
 /* `places` holds each trace's resolved path, in printable form. */
 static void name_traces(struct trace_set *set, const struct text_list *places) {
-    for (size_t i = 0; i < set->count; i++) {
+    for (size_t i = 0; i < places->count; i++) {
         size_t depth = 1;
         while (tail_is_shared(places, i, depth)) {
             depth++;
@@ -114,7 +114,9 @@ static bool read_files(const struct text_list *files, struct trace_set *set, str
         }
         free(resolved);
     }
-    name_traces(set, &places);
+    if (ok) {
+        name_traces(set, &places);
+    }
     text_list_free(&seen);
     text_list_free(&places);
     return ok;

@@ -25,7 +25,7 @@ static struct {
     bool wants_huge_pages;
 } heap;
 
-static void zero_run(uint8_t *start, size_t bytes, bool is_resident, void *context) {
+static void zero_run(void *start, size_t bytes, bool is_resident, void *context) {
     (void)context;
     if (is_resident) {
         memset(start, 0, bytes);

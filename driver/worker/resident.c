@@ -100,7 +100,7 @@ void resident_visit_runs(uint8_t *start, size_t bytes, resident_run_fn *visit, v
     }
 }
 
-static void count_absent(uint8_t *start, size_t bytes, bool is_resident, void *context) {
+static void count_absent(void *start, size_t bytes, bool is_resident, void *context) {
     (void)start;
     *(uint64_t *)context += is_resident ? 0 : bytes;
 }

@@ -23,7 +23,7 @@ void resident_add_untouched(void *payload, size_t bytes);
 void resident_remove_untouched(void *payload, size_t bytes);
 
 /* Calls `visit` for each run of pages that are all resident or all absent. */
-typedef void resident_run_fn(uint8_t *start, size_t bytes, bool is_resident, void *context);
+typedef void resident_run_fn(void *start, size_t bytes, bool is_resident, void *context);
 void resident_visit_runs(uint8_t *start, size_t bytes, resident_run_fn *visit, void *context);
 
 #endif

@@ -1,0 +1,118 @@
+#!/usr/bin/env bash
+# Runs each test_* function of one file in an empty folder of its own, and prints TAP.
+# A test fails at its first failing command.
+# shellcheck disable=SC2034 # the tests use these variables
+set -u
+
+ROOT=$PWD
+HEAPMARK=$HEAPMARK_BUILD/heapmark
+PLUGINS=$HEAPMARK_BUILD/tests/plugins
+readonly SKIPPED=77
+
+# So that no sanitizer's report can pass for an expected exit status.
+export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
+
+fail() {
+    echo "$*"
+    tail -n 20 stdout stderr 2>/dev/null
+    exit 1
+}
+
+skip() {
+    echo "$*"
+    exit $SKIPPED
+}
+
+needs_course_data() {
+    [[ -n ${HEAPMARK_COURSE_DATA:-} ]] || skip "HEAPMARK_COURSE_DATA is not set"
+}
+
+is_sanitized() {
+    grep -q fsanitize "$HEAPMARK_BUILD/flags"
+}
+
+# run STATUS COMMAND...: leaves the output in the files stdout and stderr.
+run() {
+    local expected=$1 status=0
+    shift
+    "$@" >stdout 2>stderr || status=$?
+    ((status == expected)) || fail "exit status $status, not $expected: $*"
+}
+
+# heapmark STATUS ARGUMENTS...
+heapmark() {
+    run "$1" "$HEAPMARK" "${@:2}"
+}
+
+has() {
+    grep -qF -- "$2" "$1" || fail "$1 lacks: $2"
+}
+
+lacks() {
+    [[ -e $1 ]] || fail "$1 is missing"
+    ! grep -qF -- "$2" "$1" || fail "$1 holds: $2"
+}
+
+equal() {
+    [[ $1 == "$2" ]] || fail "got '$1', not '$2'"
+}
+
+# like TEXT GLOB
+like() {
+    # shellcheck disable=SC2053 # the right side is a pattern
+    [[ $1 == $2 ]] || fail "got '$1', which is not like '$2'"
+}
+
+# holds EXPRESSION: arithmetic with fractions.
+holds() {
+    awk "BEGIN { exit !($1) }" || fail "not true: $1"
+}
+
+# cells FILE COLUMN [COLUMN=VALUE]...: that column of the matching rows, one a line.
+cells() {
+    "$HEAPMARK_BUILD/tests/tools/csv_cells" "$@"
+}
+
+# result COLUMN [COLUMN=VALUE]...: the same, from out/results.csv.
+result() {
+    cells out/results.csv "$@"
+}
+
+# trace FILE LINE...
+trace() {
+    printf '%s\n' "${@:2}" >"$1"
+}
+
+# eventually COMMAND...: waits for it to succeed.
+eventually() {
+    for _ in {1..600}; do
+        "$@" && return
+        sleep 0.05
+    done
+    fail "never happened: $*"
+}
+
+# shellcheck source=/dev/null
+source "$1"
+
+for name in $(compgen -A function test_); do
+    scratch=$(mktemp -d)
+    mkdir "$scratch/work" "$scratch/tmp"
+    (
+        set -eE
+        trap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR
+        cd "$scratch/work"
+        export TMPDIR=$scratch/tmp
+        "$name"
+    ) >"$scratch/log" 2>&1
+    case $? in
+    0) echo "ok - $name" ;;
+    "$SKIPPED") echo "ok - $name # SKIP $(tail -n 1 "$scratch/log")" ;;
+    *)
+        echo "not ok - $name"
+        sed 's/^/#   /' "$scratch/log"
+        ;;
+    esac
+    chmod -R u+rwX "$scratch"
+    rm -rf "$scratch"
+done

@@ -1,0 +1,105 @@
+# shellcheck shell=bash
+# Naming, describing and generating traces, and the courses' own.
+
+test_a_bad_trace_stops_everything_and_spares_earlier_results() {
+    trace good.rep 'a 0 8'
+    heapmark 0 check -a bins -o out good.rep
+    cp -r out before
+    trace bad.rep 'a 0 8' 'f 0' 'f 0'
+    mkdir empty
+    local -A causes=([bad.rep]='bad.rep:3: block 0 is freed twice, first at line 2'
+        [absent.rep]='absent.rep: cannot open this file' [empty]='empty: this folder has no .rep'
+        [$HEAPMARK]='heapmark:1: this is binary data' [/dev/zero]='/dev/zero:1: this is binary')
+    for path in "${!causes[@]}"; do
+        heapmark 2 bench -o out good.rep "$path"
+        has stderr "${causes[$path]}"
+        diff -r before out
+    done
+}
+
+test_traces_of_one_name_are_told_apart() {
+    mkdir -p set/a set/b
+    trace set/a/t.rep 'a 0 8'
+    trace set/b/t.rep 'a 0 8' 'f 0'
+    trace set/U.REP 'a 0 8'
+    trace set/notes.txt 'not a trace'
+    trace set/._U.rep 'not a trace'
+    ln -s .. set/a/loop
+    heapmark 0 check -a bins -a bins -o out set ./set/b/../a/t.rep
+    equal "$(result trace | xargs)" 'U.REP a/t.rep b/t.rep'
+    equal "$(result ops trace=b/t.rep)" 2
+}
+
+test_a_trace_can_come_through_a_pipe() {
+    heapmark 0 check -a bins -o out <(printf 'a 0 8\nf 0\n')
+    equal "$(result ops)" 2
+}
+
+test_memory_follows_the_file_not_its_numbers() {
+    ! is_sanitized || skip "ASan cannot run under ulimit -v"
+    trace t.rep 1 4000000000 3 0 'a 3999999999 8' 'a 18446744073709551614 8' 'f 3999999999'
+    trace cut.rep 1 2 4000000000 0 'a 0 8'
+    ulimit -v 100000
+    heapmark 0 check -j 1 -o out t.rep
+    heapmark 2 check -o out cut.rep
+    has stderr 'cut.rep:5: the file is cut short'
+}
+
+test_info_gives_counts_and_histograms() {
+    trace t.rep 'a 0 512' 'a 1 128' 'r 0 640' 'a 2 100' 'f 1' 'f 0'
+    heapmark 0 trace info t.rep
+    has stdout '6 (3 malloc, 1 realloc, 2 free)'
+    has stdout '868 bytes, at line 4'
+    has stdout '3 at most, 1 at the end'
+    grep -qE '^ +65-128 +2 +50.0%' stdout
+    grep -qE '^ +513-1024 +1 ' stdout
+    grep -qE '^ +3-4 +1 +50.0%' stdout
+    grep -qE '^ +5-8 +1 +50.0%' stdout
+}
+
+test_the_suite_is_what_its_script_generates() {
+    "$ROOT/scripts/generate-suite.sh" "$HEAPMARK" .
+    for file in *.rep; do
+        cmp "$file" "$ROOT/traces/$file"
+    done
+}
+
+test_generate_refuses_what_it_cannot_make() {
+    heapmark 2 trace generate spiral
+    has stderr "unknown pattern 'spiral'"
+    heapmark 2 trace generate ramp -n 7
+    has stderr 'must be even'
+    heapmark 2 trace generate ramp --min-size 9 --max-size 8
+    has stderr 'sizes from 9 to 8'
+    heapmark 2 trace generate ramp --weight 4
+    has stderr '--weight needs'
+}
+
+test_all_the_courses_traces_replay() {
+    needs_course_data
+    heapmark 0 check -a seglist -o out "$HEAPMARK_COURSE_DATA/traces"
+    equal "$(result status | grep -c '^ok$')" 69
+    equal "$(grep -c 'ignoring the 1 more' stderr)" 5
+    has stderr '(29923 in all)'
+    for file in "$HEAPMARK_COURSE_DATA"/traces/cmu2017/*.rep; do
+        equal "$(result peak_payload_bytes "trace=${file##*/}")" "$(sed -n 4p "$file")"
+    done
+}
+
+test_every_allocator_is_ok_on_the_lab5_traces() {
+    needs_course_data
+    ! is_sanitized || skip "the plain build covers it"
+    heapmark 0 check -o out "$HEAPMARK_COURSE_DATA/traces/lab5"
+    equal "$(result status | sort -u)" ok
+}
+
+test_traces_as_people_save_them() {
+    needs_course_data
+    heapmark 0 check -a bins -o out "$HEAPMARK_COURSE_DATA/inputs/same"
+    equal "$(result ops | sort -u),$(result peak_payload_bytes | sort -u)" 7,868
+    for file in "$HEAPMARK_COURSE_DATA"/inputs/bad/*; do
+        heapmark 2 check -o out "$file"
+        [[ ${file##*/} =~ ^line([0-9]+) ]] || true
+        has stderr "$file:${BASH_REMATCH[1]:-}"
+    done
+}

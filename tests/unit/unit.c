@@ -1,0 +1,38 @@
+#include "unit.h"
+
+#include "support/files.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static char *folder;
+static char *path;
+
+static void remove_scratch(void) {
+    folder_remove(folder);
+}
+
+const char *scratch_file(const void *bytes, size_t length) {
+    if (folder == NULL) {
+        struct error error;
+        folder = folder_make_scratch(NULL, &error);
+        assert_non_null(folder);
+        path = path_join(folder, "t");
+        atexit(remove_scratch);
+    }
+    FILE *const file = fopen(path, "w");
+    assert_non_null(file);
+    assert_int_equal(fwrite(bytes, 1, length, file), length);
+    assert_int_equal(fclose(file), 0);
+    return path;
+}
+
+const char *scratch_text(const char *text) {
+    return scratch_file(text, strlen(text));
+}
+
+void assert_contains(const char *text, const char *part) {
+    if (strstr(text, part) == NULL) {
+        fail_msg("\"%s\" lacks \"%s\"", text, part);
+    }
+}

@@ -1,0 +1,18 @@
+/* cmocka, with the headers that it needs first, and a scratch file for tests of readers. */
+#ifndef HEAPMARK_TESTS_UNIT_H
+#define HEAPMARK_TESTS_UNIT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+/* Replaces the one scratch file, which is removed at exit, and returns its path. */
+const char *scratch_file(const void *bytes, size_t length);
+const char *scratch_text(const char *text);
+
+void assert_contains(const char *text, const char *part);
+
+#endif
