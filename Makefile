@@ -57,7 +57,7 @@ WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-pro
 LANGUAGE = -std=gnu11 -D_GNU_SOURCE
 INCLUDES = -Idriver -Iallocators
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
-DRIVER_LIBS = -lcsv -lm -pthread
+DRIVER_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml -lm -pthread
 
 # ASan replaces malloc and claims the heap's address, so workers and plugins get UBSan alone.
 ifdef SANITIZE
