@@ -2,20 +2,10 @@
 
 #include "support/files.h"
 #include "support/memory.h"
+#include "support/path_names.h"
 #include "trace/read.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* The path with its folder resolved, so that two spellings of one place are equal. */
-static char *resolved_path(const char *path) {
-    char *const folder = path_folder(path);
-    char *const real_folder = realpath(folder, NULL);
-    char *const resolved = path_join(real_folder != NULL ? real_folder : folder, path_name(path));
-    free(real_folder);
-    free(folder);
-    return resolved;
-}
 
 /* Notes a folder as seen. False if it was already: links can form a loop. */
 static bool is_first_visit(struct text_list *visited, const char *folder) {
@@ -58,67 +48,33 @@ static bool find_in_folder(const char *root, struct text_list *files, struct err
             FAIL(error, "%s: this folder has no .rep files; name the traces themselves", root));
 }
 
-/* The last `depth` parts of a path. */
-static const char *path_tail(const char *path, size_t depth) {
-    const char *at = path + strlen(path);
-    while (at != path && (at[-1] != '/' || --depth > 0)) {
-        at--;
-    }
-    return at;
-}
-
-static bool tail_is_shared(const struct text_list *paths, size_t index, size_t depth) {
-    const char *const tail = path_tail(paths->items[index], depth);
-    for (size_t i = 0; i < paths->count; i++) {
-        if (i != index && text_equal(tail, path_tail(paths->items[i], depth))) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* `places` holds each trace's resolved path, in printable form. */
-static void name_traces(struct trace_set *set, const struct text_list *places) {
-    for (size_t i = 0; i < places->count; i++) {
-        size_t depth = 1;
-        while (tail_is_shared(places, i, depth)) {
-            depth++;
-        }
+static void name_traces(struct trace_set *set, const struct text_list *paths) {
+    struct text_list names = {0};
+    path_names(paths, &names);
+    for (size_t i = 0; i < names.count; i++) {
         free(set->traces[i].name);
-        set->traces[i].name = text_copy(path_tail(places->items[i], depth));
+        set->traces[i].name = text_copy(names.items[i]);
     }
-}
-
-static void add_place(struct text_list *places, const char *resolved) {
-    char *place = text_printable(resolved);
-    /* Names that differ only in unprintable bytes must still differ. */
-    while (text_list_find(places, place) < places->count) {
-        text_append(&place, "~");
-    }
-    text_list_add(places, place);
-    free(place);
+    text_list_free(&names);
 }
 
 static bool read_files(const struct text_list *files, struct trace_set *set, struct error *error) {
     struct text_list seen = {0};
-    struct text_list places = {0};
     set->traces = memory_new(files->count, sizeof *set->traces);
     bool ok = true;
     for (size_t i = 0; ok && i < files->count; i++) {
-        char *const resolved = resolved_path(files->items[i]);
+        char *const resolved = path_resolved(files->items[i]);
         if (text_list_find(&seen, resolved) == seen.count) {
             text_list_add(&seen, resolved);
-            add_place(&places, resolved);
             ok = trace_read(files->items[i], &set->traces[set->count], error);
             set->count += ok;
         }
         free(resolved);
     }
     if (ok) {
-        name_traces(set, &places);
+        name_traces(set, &seen);
     }
     text_list_free(&seen);
-    text_list_free(&places);
     return ok;
 }
 

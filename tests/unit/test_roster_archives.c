@@ -1,0 +1,108 @@
+/* Students in archives, sound and otherwise. */
+#include "roster_fixture.h"
+
+#include "support/files.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+static void only_what_is_needed_is_unpacked(void **state) {
+    (void)state;
+    PUT_ARCHIVE("a.tgz", {"./lab/x.h", .text = "x"}, {"./lab/mm.c", .text = "a"},
+                {"lab/big.rep", .text = "no"}, {"far.h", .text = "no"},
+                {"lab/._mm.c", .text = "no"});
+    const struct roster *const roster = read_roster("a.tgz");
+    assert_files("a", "mm.c=a|x.h=x");
+    assert_true(submission_named("a")->is_unpacked);
+    struct text_list names = {0};
+    struct error error;
+    assert_true(folder_list(roster->scratch_folder, &names, &error));
+    assert_int_equal(names.count, 2);
+    text_list_free(&names);
+    char *const scratch = text_copy(roster->scratch_folder);
+    assert_refused("nobody", "nobody");
+    assert_false(path_exists(scratch));
+    free(scratch);
+}
+
+static void nesting_is_followed_but_bounded(void **state) {
+    (void)state;
+    PUT_ARCHIVE("1.tar", {"mm.c", .text = "deep"});
+    PUT_ARCHIVE("2.zip", {"1.tar", .file = "1.tar"});
+    PUT_ARCHIVE("3.tgz", {"2.zip", .file = "2.zip"});
+    PUT_ARCHIVE("4.zip", {"3.tgz", .file = "3.tgz"});
+    read_roster("3.tgz|4.zip");
+    assert_files("3", "mm.c=deep");
+    assert_problem("4", "found 3.tgz/2.zip/1.tar");
+}
+
+static void names_are_decoded(void **state) {
+    (void)state;
+    PUT_ARCHIVE("class.zip", {"all/Ren\x82/mm.c", .text = "dos"}, {"all/Zoë/mm.c", .text = "unix"},
+                {"all\\win\\mm.c", .text = "win"});
+    read_roster("class.zip");
+    assert_names("René|Zoë|win");
+    assert_files("René", "mm.c=dos");
+}
+
+static void no_entry_reaches_another_student(void **state) {
+    (void)state;
+    PUT_ARCHIVE("class.tar", {"a/mm.c", .text = "a"}, {"b/../a/mm-gc.c", .text = "no"},
+                {"/a/mm.c", .text = "no"}, {"../a/mm.c", .text = "no"},
+                {"c/mm.c", .link = "../a/mm.c"}, {"d/mm.c", .hard_link = "a/mm.c"},
+                {"e/src/x.c", .text = "e"}, {"e/mm.c", .link = "src/x.c"},
+                {"f/mm.c", .link = "mm.c"}, {"g/mm.c", .text = "1"}, {"g/mm.c", .text = "2"},
+                {"h/x.c", .text = "h"}, {"h/mm.c", .hard_link = "h/x.c"});
+    read_roster("class.tar");
+    assert_names("a|c|d|e|f|g|h");
+    assert_files("a", "mm.c=a");
+    assert_note("b/../a/mm-gc.c");
+    assert_problem("c", "is a link");
+    assert_problem("d", "is a link");
+    assert_files("e", "mm.c=e");
+    assert_problem("f", "is a link");
+    assert_problem("g", "different files");
+    assert_files("h", "mm.c=h");
+}
+
+static void damage_is_fatal_only_to_the_only_path(void **state) {
+    (void)state;
+    put_file("a/mm.c", "a");
+    PUT_ARCHIVE("cut.zip", {"mm.c", .text = "some text"}, {"x.h", .text = "more text"});
+    assert_int_equal(truncate("cut.zip", 120), 0);
+    PUT_ARCHIVE("flipped.zip", {"mm.c", .text = "sound"});
+    patch_file("flipped.zip", "sound", "wrong");
+    assert_refused("cut.zip", "cannot be unpacked");
+    assert_refused("flipped.zip", "cannot be unpacked");
+    read_roster("a|cut.zip|flipped.zip");
+    assert_problem("cut", "cannot be unpacked");
+    assert_problem("flipped", "cannot be unpacked");
+    PUT_ARCHIVE("class.zip", {"a/mm.c", .text = "sound"}, {"b/mm.c", .text = "b"});
+    patch_file("class.zip", "sound", "wrong");
+    read_roster("class.zip");
+    assert_problem("a", "cannot be unpacked");
+    assert_files("b", "mm.c=b");
+}
+
+static void a_bomb_is_one_students_problem(void **state) {
+    (void)state;
+    PUT_ARCHIVE("class/a.tgz", {"mm.c", .text = "a"}, {"zeros", .zeros = 257U << 20U});
+    PUT_ARCHIVE("class/b.tgz", {"mm.c", .zeros = 5U << 20U});
+    PUT_ARCHIVE("class/c.tgz", {"mm.c", .text = "c"});
+    read_roster("class");
+    assert_problem("a", "too large");
+    assert_problem("b", "4 MiB");
+    assert_files("c", "mm.c=c");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        ROSTER_TEST(only_what_is_needed_is_unpacked),
+        ROSTER_TEST(nesting_is_followed_but_bounded),
+        ROSTER_TEST(names_are_decoded),
+        ROSTER_TEST(no_entry_reaches_another_student),
+        ROSTER_TEST(damage_is_fatal_only_to_the_only_path),
+        ROSTER_TEST(a_bomb_is_one_students_problem),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,130 @@
+/* Canvas downloads, Gradescope exports and the gradebook. */
+#include "roster_fixture.h"
+
+static const char metadata[] = "---\n"
+                               "submission_1:\n"
+                               "  :submitters:\n"
+                               "  - :name: Student Á\n"
+                               "    :sid: '501'\n"
+                               "  - :name: Student B\n"
+                               "    :sid:\n"
+                               "    :email: sb@example.edu\n"
+                               "  :history:\n"
+                               "  - :submitters:\n"
+                               "    - :name: Former Partner\n"
+                               "submission_2:\n"
+                               "  :submitters:\n"
+                               "  - :name: Student C\n";
+
+static void assert_student(const char *name, size_t index, const char *canvas_id) {
+    assert_true(index < submission_named(name)->student_count);
+    assert_string_equal(submission_named(name)->students[index].canvas_id, canvas_id);
+}
+
+static void canvas_files_are_grouped_by_user(void **state) {
+    (void)state;
+    PUT_ARCHIVE("inner.zip", {"lab5/mm.c", .text = "inner"});
+    PUT_ARCHIVE("submissions.zip", {"student-a_101_1000_mm-1.c", .text = "new"},
+                {"student-a_101_999_mm.c", .text = "old"},
+                {"student-a_101_998_mm-gc.c", .text = "gc"},
+                {"student_2_late_102_2000_mm.c", .text = "b"}, {"twin_103_3000_mm.c", .text = "c"},
+                {"twin_10400_40000_20240101_notes.pdf", .text = ""},
+                {"student_5_105_5000_lab5.zip", .file = "inner.zip"});
+    read_roster("submissions.zip");
+    assert_names("student-a|student_2|student_5|twin_103|twin_10400");
+    assert_files("student-a", "mm.c=new|mm-gc.c=gc");
+    assert_warning("student-a", "latest upload");
+    assert_warning("student_2", "late");
+    assert_student("student_2", 0, "102");
+    assert_files("student_5", "mm.c=inner");
+    assert_problem("twin_10400", "notes.pdf");
+}
+
+static void canvas_files_may_be_unzipped_or_globbed(void **state) {
+    (void)state;
+    put_file("all/a_1_10_mm.c", "a");
+    put_file("all/a_1_11_x.h", "x");
+    put_file("all/b_LATE_2_20_mm.c", "b");
+    const char *const ways[] = {"all", "all/a_1_10_mm.c|all/a_1_11_x.h|all/b_LATE_2_20_mm.c"};
+    for (size_t i = 0; i < 2; i++) {
+        read_roster(ways[i]);
+        assert_names("a|b");
+        assert_files("a", "mm.c=a|x.h=x");
+        assert_files("b", "mm.c=b");
+    }
+    put_file("all/mm.c", "starter");
+    read_roster("all");
+    assert_names("a|b|mm");
+}
+
+static void gradescope_names_come_from_the_metadata(void **state) {
+    (void)state;
+    PUT_ARCHIVE("export.zip", {"export/submission_1/mm.c", .text = "1"},
+                {"export/submission_3/mm.c", .text = "3"},
+                {"export/submission_metadata.yml", .text = metadata});
+    put_file("x/submission_1/mm.c", "1");
+    put_file("x/submission_3/mm.c", "3");
+    put_file("x/submission_metadata.yml", metadata);
+    const char *const ways[] = {"export.zip", "x", "x/submission_1|x/submission_3",
+                                "x/submission_1|x/submission_3|x/submission_metadata.yml"};
+    for (size_t i = 0; i < 4; i++) {
+        read_roster(ways[i]);
+        assert_names("Student C|Student Á + Student B|submission_3");
+        assert_files("Student Á + Student B", "mm.c=1");
+        assert_int_equal(submission_named("Student Á + Student B")->student_count, 2);
+        assert_problem("Student C", "submission_2");
+    }
+    read_roster("x/submission_1");
+    assert_names("Student Á + Student B");
+    put_file("x/submission_metadata.yml", "a: [");
+    read_roster("x");
+    assert_names("submission_1|submission_3");
+    assert_note("named after their folders");
+}
+
+static void the_gradebook_matches_only_what_is_sure(void **state) {
+    (void)state;
+    put_file("book.csv", "Student,ID,SIS User ID,SIS Login ID,Section\n"
+                         "    Points Possible,,,,\n"
+                         "\"One, Student\",1,501,s1,AA\n"
+                         "\"Two, Student\",2,502,sb,AB\n"
+                         "\"Thrée, Student\",3,503,s3,AA\n"
+                         "\"Twin, Student\",4,504,s4,AA\n"
+                         "\"Twin, Student\",5,505,s5,AA\n"
+                         "\"Six, Student\",6,506,s6,AA\n"
+                         "\"Seven, Student\",7,507,s7,AA\n"
+                         "\"Eight, Student\",8,508,s8,AA\n"
+                         "\"Student, Test\",9,,abc,AA\n");
+    put_file("x/submission_1/mm.c", "");
+    put_file("x/submission_metadata.yml", metadata);
+    put_file("threestudent.c", "");
+    put_file("Student Twin.c", "");
+    put_file("renamed_6_60_mm.c", "");
+    put_file("sevenstudent_77_70_mm.c", "");
+    put_file("s8.c", "");
+    read_roster("x|threestudent.c|Student Twin.c|renamed_6_60_mm.c|sevenstudent_77_70_mm.c|s8.c");
+    assert_names("Seven, Student|Student C|Student Twin|Student Á + Student B|"
+                 "Twin, Student (4)|Twin, Student (5)|renamed|s8|sevenstudent|threestudent");
+    assert_student("Student Á + Student B", 0, "1");
+    assert_student("Student Á + Student B", 1, "2");
+    assert_student("threestudent", 0, "3");
+    assert_student("s8", 0, "8");
+    assert_student("Student Twin", 0, "");
+    assert_student("Seven, Student", 0, "7");
+    assert_string_equal(submission_named("renamed")->students[0].name, "Six, Student");
+    assert_string_equal(submission_named("renamed")->students[0].section, "AA");
+    assert_problem("Twin, Student (4)", "check Student Twin");
+    assert_note("sevenstudent: no single student");
+    put_file("book.csv", "Student,Section\n");
+    assert_refused("s8.c", "'ID'");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        ROSTER_TEST(canvas_files_are_grouped_by_user),
+        ROSTER_TEST(canvas_files_may_be_unzipped_or_globbed),
+        ROSTER_TEST(gradescope_names_come_from_the_metadata),
+        ROSTER_TEST(the_gradebook_matches_only_what_is_sure),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
