@@ -21,7 +21,7 @@ SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 .SUFFIXES:
 
 all:
-	@scripts/install-packages.sh build
+	@scripts/install-packages.sh build plots grading
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 
 bench:
@@ -30,7 +30,7 @@ bench:
 	$(BUILD)/heapmark bench -o results $(BENCH_FLAGS)
 
 test:
-	@scripts/install-packages.sh build plots test
+	@scripts/install-packages.sh build plots grading test
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/sanitized SANITIZE=1
 	@tests/run.sh $(BUILD) $(BUILD)/sanitized
@@ -57,6 +57,8 @@ WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wstrict-prototypes -Wmissing-pro
 LANGUAGE = -std=gnu11 -D_GNU_SOURCE
 INCLUDES = -Idriver -Iallocators
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+# Symbols are bound at start-up, so that no timed call pays for the dynamic linker.
+WORKER_LIBS = -Wl,-z,now,--export-dynamic-symbol=heapmark_worker_reject -static-libgcc -ldl
 DRIVER_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml -lm -pthread
 
 # ASan replaces malloc and claims the heap's address, so workers and plugins get UBSan alone.
@@ -73,16 +75,21 @@ endif
 
 # ---- Programs
 
+HASH := \#
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 WORKER_SOURCES = $(wildcard driver/worker/*.c)
 CLI_SOURCES = $(wildcard driver/cli/*.c)
 LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES),$(wildcard driver/*/*.c))
 PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
 STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
-LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include
+LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(LAB_LINKS)
+LAB_LINKS = $(BUILD)/lab/include $(BUILD)/lab/courses $(BUILD)/lab/build.sh
+HAS_32_BIT := $(shell echo '$(HASH)include <errno.h>' | $(CC) -m32 -E - >/dev/null 2>&1 && echo yes)
+LAB_PARTS = $(BUILD)/lab/adapter64.o \
+            $(if $(HAS_32_BIT),$(BUILD)/lab/adapter32.o $(BUILD)/heapmark-worker32)
 
 .PHONY: programs
-programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) | $(LINKS)
+programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) $(LAB_PARTS) | $(LINKS)
 	@rm -f $(STALE_PLUGINS) $(STALE_PLUGINS:.so=.d)
 
 # Everything is rebuilt when the flags change, because run.csv reports them.
@@ -96,9 +103,21 @@ FORCE:
 $(BUILD)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
 	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
 
-# Symbols are bound at start-up, so that no timed call pays for the dynamic linker.
 $(BUILD)/heapmark-worker: $(call objects,$(WORKER_SOURCES))
-	$(call announce,link) $(CC) $(CFLAGS) $(WORKER_SANITIZER) $(LDFLAGS) -Wl,-z,now $^ -ldl -o $@
+	$(call announce,link) $(CC) $(CFLAGS) $(WORKER_SANITIZER) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
+
+$(BUILD)/heapmark-worker32: $(WORKER_SOURCES:%.c=$(BUILD)/obj32/%.o)
+	$(call announce,link) $(CC) -m32 $(CFLAGS) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
+
+$(BUILD)/obj32/%.o: %.c $(BUILD)/flags
+	$(call announce,cc) $(COMPILE) -m32 $(INCLUDES) -c $< -o $@
+
+# What a submission is linked with. It has no debug information, so that a crash inside it is
+# reported at the student's line.
+$(BUILD)/lab/adapter64.o $(BUILD)/lab/adapter32.o: $(BUILD)/lab/adapter%.o: \
+    $(wildcard driver/lab/adapter/*) allocators/plugin.h $(BUILD)/flags
+	$(call announce,cc) $(CC) $(LANGUAGE) $(WARNINGS) -O2 $(if $(filter 32,$*),-m32) -fPIC \
+	    -fvisibility=hidden $(INCLUDES) -r -nostdlib $(filter %.c,$^) -o $@
 
 $(BUILD)/obj/driver/worker/%.o: driver/worker/%.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) $(INCLUDES) $(WORKER_SANITIZER) -c $< -o $@
@@ -118,6 +137,9 @@ $(BUILD)/traces $(BUILD)/plots:
 
 $(BUILD)/include:
 	$(call announce,link) ln -sfnr allocators $@
+
+$(LAB_LINKS):
+	$(call announce,link) ln -sfnr driver/lab/$(@F) $@
 
 # ---- Tests
 
@@ -139,7 +161,7 @@ $(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 # ---- Lint
 
 C_FILES = $(shell find allocators driver tests -name '*.[ch]')
-SHELL_FILES = .ci/run $(shell find scripts tests -name '*.sh')
+SHELL_FILES = .ci/run $(shell find driver scripts tests -name '*.sh')
 TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint-sources
@@ -152,4 +174,4 @@ $(BUILD)/lint/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
--include $(wildcard $(BUILD)/obj/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)
+-include $(wildcard $(BUILD)/obj*/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)

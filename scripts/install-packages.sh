@@ -1,6 +1,7 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the named groups: build, plots, test, lint.
-# With NO_INSTALL set, it only names them. Only the plots can be done without.
+# Installs the Debian packages that are missing for the named groups: build, plots, grading,
+# test, lint.
+# With NO_INSTALL set, it only names them. Plots and grading can be done without.
 set -eu
 
 missing=
@@ -8,7 +9,7 @@ is_essential=false
 
 need() {
     missing="$missing $1"
-    [ "$group" = plots ] || is_essential=true
+    [ "$group" = plots ] || [ "$group" = grading ] || is_essential=true
 }
 
 need_program() {
@@ -21,12 +22,27 @@ need_header() {
     echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c - >/dev/null 2>&1 || need "$2"
 }
 
+find_missing_32_bit() {
+    if ! echo '#include <errno.h>' | gcc -m32 -E - >/dev/null 2>&1; then
+        need gcc-multilib
+    fi
+    # Until its loader is installed, there is no telling whether this kernel runs 32-bit programs.
+    if ! /lib/ld-linux.so.2 --version >/dev/null 2>&1; then
+        need_program qemu-i386 qemu-user
+    fi
+}
+
 find_missing() {
     case $group in
     build)
         need_program cc gcc
         need_header stdio.h libc6-dev
         need_header csv.h libcsv-dev
+        need_header archive.h libarchive-dev
+        need_header ini.h libinih-dev
+        need_header jansson.h libjansson-dev
+        need_header seccomp.h libseccomp-dev
+        need_header yaml.h libyaml-dev
         ;;
     plots)
         if ! command -v gnuplot >/dev/null 2>&1; then
@@ -34,7 +50,19 @@ find_missing() {
             need fonts-dejavu-core
         fi
         ;;
+    grading)
+        need_program bwrap bubblewrap
+        need_program gcc gcc
+        need_program clang clang
+        need_program gdb gdb
+        if [ "$(uname -m)" = x86_64 ]; then
+            find_missing_32_bit
+        fi
+        ;;
     test)
+        need_program jq jq
+        need_program zip zip
+        need_program unzip unzip
         need_program gnuplot gnuplot-nox
         need_header cmocka.h libcmocka-dev
         need_program pgrep procps
@@ -60,7 +88,7 @@ give_up() {
     if $is_essential; then
         exit 1
     fi
-    echo "Going on without plots." >&2
+    echo "Going on without them." >&2
     exit 0
 }
 

@@ -1,26 +1,29 @@
 /* heapmark bench, and heapmark check, which is the same without the timed pass and the plots. */
-#include "cli/flags.h"
 #include "cli/inputs.h"
+#include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
 #include "report/plots.h"
 #include "results/results_csv.h"
 #include "support/files.h"
+#include "support/interrupt.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
 
 #define ALLOC_HELP                                                                                 \
-    "ALLOC is a name from `heapmark list`, a .so, or a .c file to compile, and then perhaps\n"     \
-    ":key=value,key=value. Without -a, every allocator; without traces, the project's suite."
+    "ALLOC is a name from `heapmark list`, a .so, or a .c file (a plugin or a lab's mm.c), and\n"  \
+    "then perhaps :key=value,key=value. Without -a, every allocator; without traces, the suite."
 
 struct bench_order {
     struct text_list specs;
     struct text_list trace_paths;
     const char *folder;
     struct settings settings;
+    struct grader_request lab;
     bool is_verbose;
+    bool shows_output;
 };
 
 static bool save(const struct run *run, const struct results *results, const char *folder,
@@ -33,6 +36,9 @@ static bool save(const struct run *run, const struct results *results, const cha
         output_note("Results in %s", results_path);
         ok = run_facts_write(run, facts_path, error) &&
              present_files(results, folder, run->settings.is_timed, error);
+        if (interrupt_signal() != 0) {
+            output_note("note: the results are saved; heapmark report draws the plots");
+        }
     }
     free(results_path);
     free(facts_path);
@@ -44,14 +50,15 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
                              struct error *error) {
     struct allocator_set allocators;
     struct trace_set traces = {0};
-    bool ok = inputs_open_allocators(&order->specs, &order->settings, &allocators, error) &&
-              inputs_read_traces(&order->trace_paths, &traces, error) &&
-              folder_make(order->folder, error);
+    bool ok =
+        inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
+        inputs_read_traces(&order->trace_paths, &traces, error) &&
+        folder_make(order->folder, error);
     const struct run run = {.allocators = allocators.allocators,
                             .allocator_count = allocators.count,
                             .traces = &traces,
                             .settings = order->settings,
-                            .on_step = order->settings.shows_output ? NULL : output_progress};
+                            .on_step = order->shows_output ? NULL : output_progress};
     ok = ok && run_measure(&run, results, error) && save(&run, results, order->folder, error);
     output_end_progress();
     trace_set_free(&traces);
@@ -90,9 +97,10 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
          "such as 20M (default 4G + 8 x the peak payload)"},
         {"check-every", 0, FLAG_COUNT, &settings->check_every, "N",
          "run the plugin's check every N requests too"},
-        {"show-output", 0, FLAG_SWITCH, &settings->shows_output, NULL,
+        {"show-output", 0, FLAG_SWITCH, &order.shows_output, NULL,
          "pass on what allocators print while checked"},
         {"jobs", 'j', FLAG_COUNT, &settings->jobs, "N", "checked passes at once (default: cores)"},
+        LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
         {"budget", 0, FLAG_SECONDS, &settings->budget_seconds, "SECONDS",
          "timing for each allocator and trace (default up to 0.25)"},
     };
@@ -102,6 +110,7 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
     usage.most_operands = SIZE_MAX;
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
+        settings->allocator_output = order.shows_output ? stderr : NULL;
         status = carry_out(&order);
     }
     text_list_free(&order.specs);

@@ -1,19 +1,60 @@
 #include "cli/inputs.h"
 
+#include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "support/home.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
 
-static bool open_one(const char *spec, const struct settings *settings, struct allocator_set *set,
-                     struct error *error) {
-    set->allocators = memory_extend(set->allocators, set->count, sizeof *set->allocators);
-    struct allocator *const allocator = &set->allocators[set->count++];
+static bool is_lab_file(const char *spec) {
+    struct sources sources = {0};
+    struct error ignored; /* allocator_open will say the same */
+    const bool fits = text_has_suffix(spec, ".c") && sources_read_file(spec, &sources, &ignored) &&
+                      interface_fits(sources_text(&sources, MAIN_SOURCE));
+    sources_free(&sources);
+    return fits;
+}
+
+/* It is built by its course's rules, but gets the run's limits, like the allocators beside it. */
+static bool open_lab_file(const char *path, const struct settings *settings,
+                          const struct grader_request *lab, struct allocator *allocator,
+                          struct error *error) {
+    struct roster roster;
+    struct sources sources;
+    struct grader grader = {0};
+    struct build build = {0};
+    const bool ok = lab_read_one(path, &roster, &sources, error) &&
+                    lab_open_tools(lab, &sources, &grader, error) &&
+                    lab_build(&grader, &sources, MAIN_SOURCE, path, &build, error);
+    if (settings->check_every != 0) {
+        build_enable_checkheap(&build);
+    }
+    *allocator = build.allocator;
+    build.allocator = (struct allocator){0};
+    build_free(&build);
+    grader_close(&grader);
+    sources_free(&sources);
+    roster_free(&roster);
+    return ok;
+}
+
+static bool open_plugin(const char *spec, const struct settings *settings,
+                        struct allocator *allocator, struct error *error) {
     const bool ok = allocator_open(spec, settings, allocator, error);
     if (allocator->diagnostics != NULL) {
         fputs(allocator->diagnostics, stderr);
     }
+    return ok;
+}
+
+static bool open_one(const char *spec, const struct settings *settings,
+                     const struct grader_request *lab, struct allocator_set *set,
+                     struct error *error) {
+    set->allocators = memory_extend(set->allocators, set->count, sizeof *set->allocators);
+    struct allocator *const allocator = &set->allocators[set->count++];
+    const bool ok = is_lab_file(spec) ? open_lab_file(spec, settings, lab, allocator, error)
+                                      : open_plugin(spec, settings, allocator, error);
     for (size_t i = 0; ok && i + 1 < set->count; i++) {
         if (text_equal(set->allocators[i].label, allocator->label)) {
             return FAIL(error, "%s: two allocators would have this name; rename one",
@@ -24,7 +65,8 @@ static bool open_one(const char *spec, const struct settings *settings, struct a
 }
 
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
-                            struct allocator_set *set, struct error *error) {
+                            const struct grader_request *lab, struct allocator_set *set,
+                            struct error *error) {
     *set = (struct allocator_set){0};
     struct text_list all = {0};
     if (specs->count == 0) {
@@ -34,7 +76,7 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
     bool ok = true;
     for (size_t i = 0; ok && i < specs->count; i++) {
         const bool is_repeat = text_list_find(specs, specs->items[i]) < i;
-        ok = is_repeat || open_one(specs->items[i], settings, set, error);
+        ok = is_repeat || open_one(specs->items[i], settings, lab, set, error);
     }
     text_list_free(&all);
     return ok;
@@ -57,11 +99,7 @@ bool inputs_read_traces(const struct text_list *paths, struct trace_set *set, st
         paths = &suite;
     }
     const bool ok = trace_set_read(paths, set, error);
-    for (size_t t = 0; t < set->count; t++) {
-        for (size_t n = 0; n < set->traces[t].notes.count; n++) {
-            output_note("note: %s", set->traces[t].notes.items[n]);
-        }
-    }
+    output_trace_notes(set);
     text_list_free(&suite);
     return ok;
 }

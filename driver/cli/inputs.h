@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_CLI_INPUTS_H
 #define HEAPMARK_CLI_INPUTS_H
 
+#include "lab/grader.h"
 #include "measure/allocator.h"
 #include "trace/trace_set.h"
 
@@ -10,9 +11,11 @@ struct allocator_set {
     size_t count;
 };
 
-/* No specs means every allocator. Call inputs_close_allocators whether or not it succeeds. */
+/* No specs means every allocator. `lab` is for any that is an mm.c.
+ * Call inputs_close_allocators whether or not it succeeds. */
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
-                            struct allocator_set *set, struct error *error);
+                            const struct grader_request *lab, struct allocator_set *set,
+                            struct error *error);
 
 void inputs_close_allocators(struct allocator_set *set);
 

@@ -47,6 +47,18 @@ void output_note(const char *format, ...) {
     print_line("", message);
 }
 
+void output_notes(const struct text_list *notes) {
+    for (size_t i = 0; i < notes->count; i++) {
+        print_line("note: ", notes->items[i]);
+    }
+}
+
+void output_trace_notes(const struct trace_set *set) {
+    for (size_t t = 0; t < set->count; t++) {
+        output_notes(&set->traces[t].notes);
+    }
+}
+
 static size_t terminal_columns(void) {
     struct winsize size = {0};
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;

@@ -15,6 +15,9 @@ enum exit_status output_error(const struct error *error);
 
 __attribute__((format(printf, 1, 2))) void output_note(const char *format, ...);
 
+void output_notes(const struct text_list *notes);
+void output_trace_notes(const struct trace_set *set);
+
 /* A bar, drawn only on a terminal. It fits run.on_step. */
 void output_progress(void *unused, const struct run_step *step);
 void output_end_progress(void);

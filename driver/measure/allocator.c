@@ -2,7 +2,7 @@
 
 #include "measure/compile.h"
 #include "measure/options.h"
-#include "measure/worker_link.h"
+#include "measure/worker_death.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/interrupt.h"

@@ -3,6 +3,7 @@
 #define HEAPMARK_MEASURE_ALLOCATOR_H
 
 #include "measure/settings.h"
+#include "measure/terms.h"
 #include "results/result.h"
 #include "support/error.h"
 #include "support/text.h"
@@ -14,6 +15,7 @@ struct allocator {
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
     struct description *description;
+    struct terms terms;
     uint64_t options[HEAPMARK_MAX_OPTIONS];
 };
 

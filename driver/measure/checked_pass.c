@@ -4,6 +4,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* On a longer trace, a write that changes a bit only half of the time shows by itself. */
+#define SHORT_TRACE_REQUESTS 1000
+
 static bool replay_in_fresh_worker(const struct pair *pair, const struct job *job,
                                    struct verdict *verdict, uint32_t *watch_hit,
                                    struct error *error) {
@@ -18,8 +21,8 @@ static bool replay_in_fresh_worker(const struct pair *pair, const struct job *jo
 }
 
 /* Damage shows only when the block is next used. A second replay watches that byte throughout. */
-static bool name_culprit(const struct pair *pair, struct verdict *verdict, struct error *error) {
-    struct job job = pair_job(pair);
+static bool name_culprit(const struct pair *pair, struct job job, struct verdict *verdict,
+                         struct error *error) {
     job.watch_birth = verdict->damaged_birth;
     job.watch_offset = verdict->damaged_offset;
     struct verdict second;
@@ -50,7 +53,7 @@ static void record_memory(struct result *row, const struct verdict *verdict) {
     } else if (row->peak_heap_bytes < row->peak_payload_bytes) {
         /* A payload can share a page that was resident before the replay; but not many. */
         const uint64_t page = (uint64_t)getpagesize();
-        if (row->peak_payload_bytes - row->peak_heap_bytes > 4 * page) {
+        if (row->peak_payload_bytes - row->peak_heap_bytes > 2 * page) {
             free(row->detail);
             row->detail = text_copy("no utilization: less private memory was resident than the "
                                     "payloads need, so they were shared or swapped out");
@@ -64,22 +67,70 @@ static void record_memory(struct result *row, const struct verdict *verdict) {
     }
 }
 
+/* Likewise for a write far past the break. The second replay's verdict takes the first's place. */
+static bool locate_stray(const struct pair *pair, struct job job, struct verdict *verdict,
+                         struct error *error) {
+    job.stray_address = verdict->late_stray_address;
+    return replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+}
+
+static bool find_verdict(const struct pair *pair, struct verdict *verdict, struct error *error) {
+    struct job job = pair_job(pair);
+    job.shows_output = pair->settings->allocator_output != NULL;
+    bool ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+    job.shows_output = 0;
+    if (ok && verdict->status == STATUS_OK && pair->trace->count <= SHORT_TRACE_REQUESTS &&
+        pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
+        job.inverts_pattern = 1;
+        ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+    }
+    if (ok && verdict->damaged_birth != NO_REQUEST) {
+        return name_culprit(pair, job, verdict, error);
+    }
+    const bool has_late_stray = verdict->status == STATUS_OK && verdict->late_stray_address != 0;
+    return ok && (!has_late_stray || locate_stray(pair, job, verdict, error));
+}
+
+static bool is_supported(const struct pair *pair) {
+    const struct trace *const trace = pair->trace;
+    if (trace->uses_realloc && pair->allocator->description->has_realloc == 0) {
+        result_reject(pair->row, STATUS_UNSUPPORTED, trace->lines[first_realloc(trace)],
+                      "the trace needs realloc, which this allocator does not have");
+        return false;
+    }
+    if (pair->allocator->terms.is_32_bit && trace->peak_payload_bytes > UINT32_MAX) {
+        result_reject(pair->row, STATUS_UNSUPPORTED, trace->lines[trace->peak_request],
+                      "the trace needs more memory than a 32-bit process can address");
+        return false;
+    }
+    return true;
+}
+
+static void record_warning(const struct pair *pair, const struct verdict *verdict) {
+    struct result *const row = pair->row;
+    free(row->detail);
+    row->detail = text_format("warning: %s", verdict->warning);
+    if (verdict->warning_request != NO_REQUEST) {
+        row->line = pair->trace->lines[verdict->warning_request];
+    }
+}
+
 bool checked_pass(struct pair *pair, struct error *error) {
     const struct trace *const trace = pair->trace;
     struct result *const row = pair->row;
     row->memory_basis = allocator_basis(pair->allocator);
     row->weight = trace->weight;
-    if (trace->uses_realloc && pair->allocator->description->has_realloc == 0) {
-        result_reject(row, STATUS_UNSUPPORTED, trace->lines[first_realloc(trace)],
-                      "the trace needs realloc, which this allocator does not have");
+    row->alignment = pair->allocator->description->alignment;
+    if (!is_supported(pair)) {
         return true;
     }
-    struct job job = pair_job(pair);
-    job.shows_output = pair->settings->shows_output;
-    struct verdict verdict;
-    if (!replay_in_fresh_worker(pair, &job, &verdict, NULL, error) ||
-        (verdict.damaged_birth != NO_REQUEST && !name_culprit(pair, &verdict, error))) {
+    struct verdict verdict = {0};
+    if (!find_verdict(pair, &verdict, error)) {
         return false;
+    }
+    const bool has_warning = verdict.status == STATUS_OK && *verdict.warning != '\0';
+    if (has_warning && pair->allocator->terms.strays_fail) {
+        verdict_fail(&verdict, STATUS_INVALID, verdict.warning_request, "%s", verdict.warning);
     }
     if (verdict.status != STATUS_OK) {
         verdict_reject_row(&verdict, trace, row);
@@ -88,6 +139,9 @@ bool checked_pass(struct pair *pair, struct error *error) {
     row->status = STATUS_OK;
     row->ops = trace->count;
     row->peak_payload_bytes = trace->peak_payload_bytes;
+    if (has_warning) {
+        record_warning(pair, &verdict);
+    }
     record_memory(row, &verdict);
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;

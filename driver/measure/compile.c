@@ -12,14 +12,7 @@
 /* $CC may be several words, as in "ccache gcc". */
 static void add_compiler(struct text_list *command) {
     const char *const compiler = getenv("CC");
-    struct text_list words = {0};
-    text_list_split(&words, compiler != NULL ? compiler : "", ' ');
-    for (size_t i = 0; i < words.count; i++) {
-        if (*words.items[i] != '\0') {
-            text_list_add(command, words.items[i]);
-        }
-    }
-    text_list_free(&words);
+    text_list_add_words(command, compiler != NULL ? compiler : "");
     if (command->count == 0) {
         text_list_add(command, "cc");
     }

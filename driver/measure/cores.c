@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -37,7 +38,8 @@ static bool is_taken(int lock, uint32_t core) {
 struct core_claim core_claim(void) {
     const cpu_set_t cores = allowed_cores();
     struct core_claim claim = {.lock = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)};
-    const double deadline = clock_seconds() + PATIENCE_SECONDS;
+    static atomic_bool has_lost_patience; /* the holder may be suspended; once is enough */
+    const double deadline = clock_seconds() + (has_lost_patience ? 0 : PATIENCE_SECONDS);
     do {
         /* From the top, because core 0 takes most of the interrupts. */
         for (uint32_t core = CPU_SETSIZE; core-- > 0;) {
@@ -50,6 +52,7 @@ struct core_claim core_claim(void) {
         }
         usleep(2000);
     } while (clock_seconds() < deadline && interrupt_signal() == 0);
+    has_lost_patience = true;
     return claim;
 }
 

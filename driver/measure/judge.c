@@ -3,6 +3,7 @@
 #include "support/memory.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
@@ -88,7 +89,7 @@ static void hear_break(struct judge *judge, uint64_t size) {
 
 static void hear_map(struct judge *judge, struct range range) {
     const uint64_t room = judge->rules.heap_limit - judge->heap_bytes - judge->mapped_bytes;
-    if (range.end - range.start > room) {
+    if (range.end - range.start > room || judge->rules.forbids_mappings) {
         reject_log(judge);
     } else if (!address_set_add(&judge->mapped, range)) {
         verdict_add(blame_call(judge, STATUS_INVALID),
@@ -281,6 +282,31 @@ static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset
     verdict->damaged_offset = offset;
 }
 
+static void hear_stray(struct judge *judge, const struct event *event) {
+    struct verdict *const verdict = &judge->verdict;
+    const bool is_late = event->code != 0;
+    verdict->warning_request = is_in_request(judge) ? verdict->completed : NO_REQUEST;
+    verdict->late_stray_address = is_late ? event->address : 0;
+    const struct phrase culprit = is_late ? (struct phrase){"an earlier call"}
+                                  : is_in_request(judge)
+                                      ? phrase_for_request(judge->trace, verdict->completed)
+                                      : (struct phrase){"init"};
+    snprintf(verdict->warning, sizeof verdict->warning,
+             "%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
+             " byte%s beyond the heap's last; grow the heap first",
+             culprit.text, event->address, event->value + 1, text_plural(event->value + 1));
+}
+
+static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {
+    struct verdict *const verdict = &judge->verdict;
+    note_footprint(judge, judge->heap_bytes + judge->mapped_bytes + bytes);
+    verdict->warning_request = NO_REQUEST;
+    snprintf(verdict->warning, sizeof verdict->warning,
+             "the allocator held %" PRIu64 " bytes from libc's malloc, which are counted as heap; "
+             "take memory from the host",
+             bytes);
+}
+
 /* For events that follow the request which has just returned. */
 static void hear_finding(struct judge *judge, const struct event *event) {
     struct verdict *const verdict = &judge->verdict;
@@ -340,6 +366,12 @@ bool judge_hear(struct judge *judge, const struct event *event) {
     case EVENT_WATCH_HIT:
     case EVENT_INCONSISTENT:
         hear_finding(judge, event);
+        break;
+    case EVENT_STRAY:
+        hear_stray(judge, event);
+        break;
+    case EVENT_LIBC_BYTES:
+        hear_libc_bytes(judge, event->value);
         break;
     case EVENT_END:
         judge->has_ended = judge->verdict.completed == judge->trace->count;

@@ -14,6 +14,7 @@ struct rules {
     uint64_t heap_limit;
     uint32_t alignment;
     enum memory_basis basis;
+    bool forbids_mappings;
 };
 
 struct live_block {

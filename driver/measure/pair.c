@@ -1,18 +1,22 @@
 #include "measure/pair.h"
 
 #include "measure/judge.h"
+#include "measure/worker_death.h"
 #include "support/interrupt.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 
 #define MEBIBYTE (UINT64_C(1) << 20U)
 #define GIBIBYTE (UINT64_C(1) << 30U)
 
 /* Where the CMU drivers put theirs; it is also aligned to any block size up to 32 GiB. */
 #define HEAP_BASE UINT64_C(0x800000000)
+
+/* Between where a 32-bit program and its libraries are loaded, with this much room. */
+#define HEAP_BASE_32 UINT64_C(0x60000000)
+#define HEAP_LIMIT_32 GIBIBYTE
 
 /* Ample for any design that reuses memory, yet it stops a runaway before the machine is full. */
 static uint64_t default_heap_limit(const struct trace *trace) {
@@ -30,14 +34,25 @@ struct job pair_job(const struct pair *pair) {
         .heap_limit = settings->heap_limit != 0 ? settings->heap_limit : default_heap_limit(trace),
         .request_count = trace->count,
         .slot_count = trace->slot_count,
+        .is_lab = pair->allocator->terms.is_lab || pair->is_trusted,
         /* Many large blocks could fill the machine as surely as one huge one. */
         .sample_above_bytes = trace->peak_payload_bytes <= 2 * GIBIBYTE ? 64 * MEBIBYTE : MEBIBYTE,
         .peak_request = trace->peak_request,
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
     };
+    if (pair->allocator->terms.is_32_bit) {
+        job.heap_base = HEAP_BASE_32;
+        job.heap_limit = job.heap_limit < HEAP_LIMIT_32 ? job.heap_limit : HEAP_LIMIT_32;
+    }
     memcpy(job.options, pair->allocator->options, sizeof job.options);
     return job;
+}
+
+static void add_place(const struct worker *worker, struct verdict *verdict) {
+    char *const place = worker_describe_place(worker);
+    verdict_add(verdict, "%s", place);
+    free(place);
 }
 
 /* Adds how the worker was lost to a sentence that has its subject, and sets the status. */
@@ -48,9 +63,18 @@ static bool add_loss(const struct worker *worker, enum worker_outcome outcome,
     }
     if (outcome == WORKER_HUNG || outcome == WORKER_TOO_SLOW) {
         verdict->status = STATUS_TIMEOUT;
-        verdict_add(verdict, " did not return within %g s%s",
-                    outcome == WORKER_HUNG ? worker->hang_seconds : worker->timeout_seconds,
-                    outcome == WORKER_HUNG ? "; look for an endless loop" : "");
+        verdict_add(verdict, " did not return within %g s",
+                    outcome == WORKER_HUNG ? fmin(worker->hang_seconds, worker->timeout_seconds)
+                                           : worker->timeout_seconds);
+    } else if (outcome == WORKER_TOO_BIG) {
+        verdict->status = STATUS_OUT_OF_MEMORY;
+        verdict_add(verdict, " went over the limit of %" PRIu64 " bytes of resident memory",
+                    worker->terms.resident_limit);
+    } else if (outcome == WORKER_DIED && worker->board->is_rejected != 0) {
+        char *const reason = worker_message(worker);
+        verdict->status = STATUS_INVALID;
+        verdict_add(verdict, " %s", reason);
+        free(reason);
     } else if (outcome == WORKER_DIED) {
         char *const death = worker_describe_death(worker);
         verdict->status = STATUS_CRASH;
@@ -65,6 +89,8 @@ static bool add_loss(const struct worker *worker, enum worker_outcome outcome,
         verdict->status = STATUS_INVALID;
         verdict_add(verdict, " ended the replay early by disturbing the worker");
     }
+    add_place(worker, verdict);
+    verdict_add(verdict, "%s", outcome == WORKER_HUNG ? "; look for an endless loop" : "");
     return true;
 }
 
@@ -77,17 +103,22 @@ bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,
 bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
                        struct verdict *verdict, struct error *error) {
     *verdict = (struct verdict){.request = NO_REQUEST, .damaged_birth = NO_REQUEST};
-    const struct worker_setup setup = {pair->allocator->plugin_path, pair->trace, *job};
+    const struct worker_setup setup = {pair->allocator->plugin_path, pair->trace,
+                                       pair->allocator->terms, *job};
     if (!worker_start(worker, &setup, pair->settings, error)) {
         return false;
     }
     const enum worker_outcome outcome = worker_await(worker, NULL);
-    if (outcome != WORKER_DONE &&
-        !pair_explain_loss(worker, outcome, "loading the allocator", verdict, error)) {
-        worker_stop(worker);
-        return false;
+    bool ok = outcome == WORKER_DONE ||
+              pair_explain_loss(worker, outcome, "loading the allocator", verdict, error);
+    /* No allocator code has run before the worker speaks, so this is nobody's grade. */
+    if (ok && worker->process == 0) {
+        ok = FAIL(error, "the worker could not start: %s", verdict->detail);
     }
-    return true;
+    if (!ok) {
+        worker_stop(worker);
+    }
+    return ok;
 }
 
 /* A fault while the worker itself was touching a payload: that memory is not usable. */
@@ -118,6 +149,7 @@ static bool locate_loss(struct judge *judge, const struct worker *worker,
                      "the replay is too slow: it finished %" PRIu32 " of %" PRIu32
                      " requests in the %g s allowed",
                      done, trace->count, worker->timeout_seconds);
+        add_place(worker, verdict);
         return true;
     } else if (done > 0 && was_at_payload && worker->board->has_fault_address != 0) {
         blame_payload(judge, phase == PHASE_WRITING_PAYLOAD);
@@ -145,7 +177,8 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     const struct rules rules = {.heap_base = job.heap_base,
                                 .heap_limit = job.heap_limit,
                                 .alignment = pair->allocator->description->alignment,
-                                .basis = allocator_basis(pair->allocator)};
+                                .basis = allocator_basis(pair->allocator),
+                                .forbids_mappings = pair->allocator->terms.is_lab};
     struct judge judge;
     judge_start(&judge, pair->trace, &rules);
     worker->board->phase = PHASE_INIT;

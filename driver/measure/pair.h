@@ -15,6 +15,7 @@ struct pair {
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
     uint64_t null_returns;
+    bool is_trusted; /* it is timed without a checked pass, so there is nothing to compare */
 };
 
 /* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */

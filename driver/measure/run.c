@@ -51,7 +51,7 @@ static bool check_pair(void *context, size_t index, struct error *error) {
 static bool check_all(struct progress *progress, struct error *error) {
     const struct settings *const settings = &progress->run->settings;
     /* The output of two workers at once could not be told apart. */
-    const uint32_t default_jobs = settings->shows_output ? 1 : cores_count();
+    const uint32_t default_jobs = settings->allocator_output != NULL ? 1 : cores_count();
     return parallel_for(progress->pair_count, settings->jobs != 0 ? settings->jobs : default_jobs,
                         check_pair, progress, error);
 }
@@ -92,10 +92,8 @@ static struct pair *make_pairs(const struct run *run, struct results *results) {
 
 bool run_measure(const struct run *run, struct results *results, struct error *error) {
     *results = (struct results){0};
-    for (size_t t = 0; t < run->traces->count; t++) {
-        if (!trace_share(&run->traces->traces[t], error)) {
-            return false;
-        }
+    if (!trace_set_share(run->traces, error)) {
+        return false;
     }
     struct progress progress = {.run = run, .lock = PTHREAD_MUTEX_INITIALIZER};
     progress.pairs = make_pairs(run, results);

@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 #define DEFAULT_TIMEOUT_SECONDS 60.0
 
@@ -12,12 +13,13 @@
 
 struct settings {
     double timeout_seconds; /* for one replay */
+    double hang_seconds;    /* for one request */
     double budget_seconds;  /* for timing one allocator on one trace */
     uint64_t heap_limit;
     uint32_t check_every;
     uint32_t jobs; /* checked passes at once */
     bool is_timed;
-    bool shows_output;
+    FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };
 
 #endif

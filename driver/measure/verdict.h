@@ -17,6 +17,9 @@ struct verdict {
     uint64_t damaged_offset;
 
     /* If the status is ok. */
+    char warning[512]; /* or empty */
+    uint32_t warning_request;
+    uint64_t late_stray_address; /* of a write past the break whose request is not known, or 0 */
     uint64_t peak_heap_bytes;
     uint64_t growth_calls;
     uint64_t address_sum;

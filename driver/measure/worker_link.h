@@ -3,26 +3,21 @@
 #define HEAPMARK_MEASURE_WORKER_LINK_H
 
 #include "measure/settings.h"
-#include "support/error.h"
-#include "trace/trace.h"
-#include "worker/protocol.h"
-
-#include <sys/types.h>
-
-struct worker_setup {
-    const char *plugin_path;   /* NULL for the system's malloc */
-    const struct trace *trace; /* shared; NULL just to have the plugin described */
-    struct job job;
-};
+#include "measure/worker_launch.h"
 
 struct worker {
     struct board *board;
-    pid_t process; /* 0 once it is reaped */
+    const char *plugin_path;
+    struct terms terms;
+    pid_t process; /* the one that runs the allocator; 0 until it has spoken */
     int wait_status;
     double hang_seconds;
     double timeout_seconds;
 
     /* The rest is private. */
+    pid_t child; /* the same, or bubblewrap around it; 0 once it is reaped */
+    FILE *echo;
+    size_t echoed_bytes;
     int channel;
     int error_output;
     char error_tail[512];
@@ -36,6 +31,7 @@ enum worker_outcome {
     WORKER_DIED,
     WORKER_HUNG,     /* no request finished within hang_seconds */
     WORKER_TOO_SLOW, /* the order was not carried out within timeout_seconds */
+    WORKER_TOO_BIG,  /* over its limit on resident memory */
     WORKER_INTERRUPTED
 };
 
@@ -56,9 +52,6 @@ enum worker_outcome worker_await(struct worker *worker, const struct listener *l
 
 /* What the worker wrote in board->message, made printable. The caller frees it. */
 char *worker_message(const struct worker *worker);
-
-/* How a worker died, such as "crashed: segmentation fault at 0x8". The caller frees it. */
-char *worker_describe_death(const struct worker *worker);
 
 void worker_stop(struct worker *worker);
 

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    MOST_NAMED_TRACES = 6
+    MOST_NAMED_TRACES = 6,
+    USUAL_ALIGNMENT = 16
 };
 
 static void add_headings(struct table *table, const char *const *headings) {
@@ -70,6 +71,9 @@ static void add_standing(struct table *table, const struct ranking *ranking, siz
     table_add(table, STYLE_PLAIN, "%" PRIu64 "/%zu", standing->traces_ok, ranking->traces.count);
     if (standing->traces_failed > 0) {
         table_add(table, STYLE_BAD, "failed %" PRIu64, standing->traces_failed);
+    } else if (standing->alignment < USUAL_ALIGNMENT) {
+        table_add(table, STYLE_PLAIN, "%saligns only to %" PRIu64,
+                  standing->is_on_front ? "Pareto front; " : "", standing->alignment);
     } else {
         table_add(table, STYLE_GOOD, "%s", standing->is_on_front ? "Pareto front" : "");
     }

@@ -11,8 +11,8 @@
 struct trace_use {
     uint64_t finishers;
     uint64_t weight;
-    bool lacks_utilization;
-    bool lacks_throughput;
+    bool has_utilization;
+    bool has_throughput;
     bool scores_utilization;
     bool scores_throughput;
 };
@@ -30,32 +30,52 @@ static struct standing *standing_of(struct ranking *ranking, const struct result
     return standing;
 }
 
-static void tally_rows(const struct results *results, struct ranking *ranking,
-                       struct trace_use *uses) {
+static void tally_rows(const struct results *results, struct ranking *ranking) {
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        const size_t trace = text_list_find(&ranking->traces, row->trace);
-        if (trace == ranking->traces.count) {
+        if (text_list_find(&ranking->traces, row->trace) == ranking->traces.count) {
             text_list_add(&ranking->traces, row->trace);
         }
         struct standing *const standing = standing_of(ranking, row);
         standing->memory_basis = row->memory_basis;
+        standing->alignment = row->alignment;
         standing->traces_failed += status_is_failure(row->status);
-        if (row->status == STATUS_OK) {
-            standing->traces_ok++;
-            uses[trace].finishers++;
-            uses[trace].weight = row->weight;
-            uses[trace].lacks_utilization |= isnan(row->utilization) != 0;
-            uses[trace].lacks_throughput |= isnan(row->ops_per_second) != 0;
+        standing->traces_ok += row->status == STATUS_OK;
+        standing->scored_traces_ok += row->status == STATUS_OK && row->weight != WEIGHT_NONE;
+    }
+}
+
+/* Returns how many there are. */
+static uint64_t choose_contenders(struct ranking *ranking) {
+    uint64_t most = 0;
+    for (size_t i = 0; i < ranking->count; i++) {
+        const uint64_t finished = ranking->standings[i].scored_traces_ok;
+        most = finished > most ? finished : most;
+    }
+    uint64_t contenders = 0;
+    for (size_t i = 0; i < ranking->count; i++) {
+        struct standing *const standing = &ranking->standings[i];
+        standing->is_contender = standing->traces_ok > 0 && 2 * standing->scored_traces_ok >= most;
+        contenders += standing->is_contender;
+    }
+    return contenders;
+}
+
+static void tally_traces(const struct results *results, struct ranking *ranking,
+                         struct trace_use *uses) {
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *const row = &results->rows[i];
+        struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
+        if (row->status == STATUS_OK && standing_of(ranking, row)->is_contender) {
+            use->finishers++;
+            use->weight = row->weight;
+            use->has_utilization |= !isnan(row->utilization);
+            use->has_throughput |= !isnan(row->ops_per_second);
         }
     }
 }
 
-static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
-    uint64_t contenders = 0;
-    for (size_t i = 0; i < ranking->count; i++) {
-        contenders += ranking->standings[i].traces_ok > 0;
-    }
+static void choose_traces(struct ranking *ranking, uint64_t contenders, struct trace_use *uses) {
     bool any_weighs_utilization = false;
     bool any_weighs_throughput = false;
     for (size_t t = 0; t < ranking->traces.count; t++) {
@@ -64,8 +84,8 @@ static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
         if (!is_common) {
             text_list_add(&ranking->left_out, ranking->traces.items[t]);
         }
-        use->scores_utilization = is_common && !use->lacks_utilization;
-        use->scores_throughput = is_common && !use->lacks_throughput;
+        use->scores_utilization = is_common && use->has_utilization;
+        use->scores_throughput = is_common && use->has_throughput;
         any_weighs_utilization |= use->scores_utilization && weight_scores_utilization(use->weight);
         any_weighs_throughput |= use->scores_throughput && weight_scores_throughput(use->weight);
     }
@@ -100,11 +120,15 @@ static void take_overall_figures(const struct results *results, const struct ran
             seconds += (double)row->ops / row->ops_per_second;
         }
     }
-    const bool has_utilization = standing->traces_ok > 0 && ranking->utilization_traces > 0;
+    /* A figure that a row lacks has made the sum NAN, for this allocator alone. */
+    const bool wants_utilization = standing->is_contender && ranking->utilization_traces > 0;
+    const bool wants_throughput = standing->is_contender && ranking->throughput_traces > 0;
     standing->utilization =
-        has_utilization ? utilization_sum / (double)ranking->utilization_traces : NAN;
-    standing->ops_per_second = seconds > 0 ? ops / seconds : NAN;
-    standing->is_ranked = has_utilization || seconds > 0;
+        wants_utilization ? utilization_sum / (double)ranking->utilization_traces : NAN;
+    standing->ops_per_second = wants_throughput ? ops / seconds : NAN;
+    standing->is_ranked = (wants_utilization || wants_throughput) &&
+                          wants_utilization == !isnan(standing->utilization) &&
+                          wants_throughput == !isnan(standing->ops_per_second);
 }
 
 static bool dominates(const struct standing *one, const struct standing *other) {
@@ -145,8 +169,10 @@ static int compare_standings(const void *left, const void *right) {
 void ranking_make(const struct results *results, struct ranking *ranking) {
     *ranking = (struct ranking){0};
     struct trace_use *const uses = memory_new(results->count, sizeof *uses);
-    tally_rows(results, ranking, uses);
-    choose_traces(ranking, uses);
+    tally_rows(results, ranking);
+    const uint64_t contenders = choose_contenders(ranking);
+    tally_traces(results, ranking, uses);
+    choose_traces(ranking, contenders, uses);
     for (size_t i = 0; i < ranking->count; i++) {
         take_overall_figures(results, ranking, uses, &ranking->standings[i]);
     }
@@ -168,8 +194,8 @@ void ranking_free(struct ranking *ranking) {
 
 bool ranking_write(const struct ranking *ranking, const char *path, struct error *error) {
     static const char *const header[] = {
-        "rank",  "allocator", "utilization", "memory_basis",  "ops_per_second",
-        "score", "pareto",    "traces_ok",   "traces_failed", NULL};
+        "rank",   "allocator", "utilization",   "memory_basis",       "ops_per_second",    "score",
+        "pareto", "traces_ok", "traces_failed", "utilization_traces", "throughput_traces", NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
         return false;
@@ -186,6 +212,8 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
         sheet_put_count(&writer, isnan(standing->score) ? UNKNOWN_COUNT : standing->is_on_front);
         sheet_put_count(&writer, standing->traces_ok);
         sheet_put_count(&writer, standing->traces_failed);
+        sheet_put_count(&writer, ranking->utilization_traces);
+        sheet_put_count(&writer, ranking->throughput_traces);
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);

@@ -1,8 +1,9 @@
 /*
  * Overall figures, one standing for each allocator.
  *
- * They are taken over the common traces: those that every allocator finished. An allocator that
- * finished none is left unranked, so that it cannot empty the set for the others.
+ * They are taken over the common traces: those that every contender finished. An allocator that
+ * finished under half as many scored traces as another is no contender. It is left unranked, so
+ * that it cannot empty the set for the others.
  */
 #ifndef HEAPMARK_RESULTS_RANKING_H
 #define HEAPMARK_RESULTS_RANKING_H
@@ -20,9 +21,12 @@ struct standing {
     enum memory_basis memory_basis;
     uint64_t traces_ok;
     uint64_t traces_failed;
+    uint64_t scored_traces_ok;
+    uint64_t alignment;
     double utilization;    /* the mean */
     double ops_per_second; /* total requests over total time */
     double score;          /* 0 to 100; NAN without both figures */
+    bool is_contender;
     bool is_ranked;
     bool is_on_front; /* Pareto: no other is as good on both figures and better on one */
 };

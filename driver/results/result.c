@@ -12,6 +12,7 @@ struct result *results_add(struct results *results, const char *allocator, const
     result->allocator = text_copy(allocator);
     result->trace = text_copy(trace);
     result->ops = UNKNOWN_COUNT;
+    result->alignment = UNKNOWN_COUNT;
     result->weight = WEIGHT_BOTH;
     result_reject(result, STATUS_SKIPPED, UNKNOWN_COUNT, "");
     return result;
@@ -41,6 +42,7 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->ops_per_second_high = NAN;
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
+    result->page_faults = UNKNOWN_COUNT;
 }
 
 const char *status_name(enum status status) {

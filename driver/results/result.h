@@ -43,6 +43,8 @@ struct result {
     double ops_per_second_high;
     uint64_t rounds;
     uint64_t growth_calls;
+    uint64_t page_faults; /* in a timed replay */
+    uint64_t alignment;
     uint64_t weight; /* the trace's: an enum trace_weight */
 };
 

@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 enum column_type {
@@ -45,6 +46,8 @@ static const struct column columns[] = {
     COLUMN(rounds, COLUMN_COUNT, false),
     COLUMN(growth_calls, COLUMN_COUNT, false),
     COLUMN(weight, COLUMN_COUNT, false),
+    COLUMN(page_faults, COLUMN_COUNT, false),
+    COLUMN(alignment, COLUMN_COUNT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,
@@ -104,6 +107,17 @@ static bool parse_basis(const char *cell, enum memory_basis *basis) {
     return strcasecmp(cell, memory_basis_name(*basis)) == 0;
 }
 
+/* Data frames write 11 as 11.0 in a column that has blanks. */
+static bool parse_count(const char *cell, uint64_t *count) {
+    char *const digits = text_copy(cell);
+    if (text_has_suffix(digits, ".0")) {
+        digits[strlen(digits) - 2] = '\0';
+    }
+    const bool ok = text_to_u64(digits, count);
+    free(digits);
+    return ok;
+}
+
 /* Returns NULL, or what the cell should have been. */
 static const char *parse_cell(const struct sheet *sheet, const struct column *column,
                               const char *cell, struct result *result) {
@@ -119,7 +133,7 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
     case COLUMN_BASIS:
         return parse_basis(cell, field) ? NULL : "heap or rss";
     case COLUMN_COUNT:
-        return *cell == '\0' || text_to_u64(cell, field) ? NULL : "a whole number in plain digits";
+        return *cell == '\0' || parse_count(cell, field) ? NULL : "a whole number in plain digits";
     case COLUMN_FRACTION:
         return *cell == '\0' ||
                        (sheet_to_number(sheet, cell, number) && *number >= 0 && *number <= 1)

@@ -85,7 +85,10 @@ char *folder_make_scratch(const char *parent, struct error *error) {
         free(path);
         return NULL;
     }
-    return path;
+    /* Absolute, for children that run elsewhere. */
+    char *const absolute = memory_checked(realpath(path, NULL));
+    free(path);
+    return absolute;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
@@ -151,4 +154,16 @@ void new_file_discard(struct new_file *file) {
     free(file->path);
     free(file->temporary_path);
     *file = (struct new_file){0};
+}
+
+bool file_write_text(const char *folder, const char *name, const char *text, struct error *error) {
+    char *const path = path_join(folder, name);
+    struct new_file file;
+    bool ok = new_file_open(&file, path, error);
+    if (ok) {
+        fputs(text, file.stream);
+        ok = new_file_commit(&file, error);
+    }
+    free(path);
+    return ok;
 }

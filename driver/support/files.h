@@ -29,6 +29,9 @@ char *folder_make_scratch(const char *parent, struct error *error);
 /* Like rm -r. It never follows a link. */
 void folder_remove(const char *path);
 
+/* Writes a whole file, as new_file does. */
+bool file_write_text(const char *folder, const char *name, const char *text, struct error *error);
+
 /*
  * A file under construction, beside the place it will take. A device or a pipe, which cannot be
  * replaced, is written directly.

@@ -1,19 +1,21 @@
 #include "support/home.h"
 
 #include "support/files.h"
+#include "support/process.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
+static char program[PATH_MAX];
 static char home[PATH_MAX];
 
 bool home_find(struct error *error) {
-    if (realpath("/proc/self/exe", home) == NULL) {
+    if (realpath("/proc/self/exe", program) == NULL) {
         return FAIL(error, "/proc/self/exe: %s; heapmark needs /proc", strerror(errno));
     }
-    home[path_name(home) - home] = '\0';
+    memcpy(home, program, (size_t)(path_name(program) - program));
     char *const worker = home_path("heapmark-worker");
     const bool found = path_exists(worker);
     if (!found) {
@@ -26,4 +28,13 @@ bool home_find(struct error *error) {
 
 char *home_path(const char *name) {
     return path_join(home, name);
+}
+
+char *home_command(void) {
+    char *const found = process_find("heapmark");
+    char target[PATH_MAX];
+    const bool is_on_path =
+        found != NULL && realpath(found, target) != NULL && text_equal(target, program);
+    free(found);
+    return text_for_shell(is_on_path ? "heapmark" : program);
 }

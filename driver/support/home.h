@@ -10,4 +10,7 @@ bool home_find(struct error *error);
 /* An absolute path; the caller frees it. */
 char *home_path(const char *name);
 
+/* How to run this program from a shell: its name if PATH finds it, else its path. Free it. */
+char *home_command(void);
+
 #endif

@@ -51,7 +51,7 @@ bool process_start(const struct process_setup *setup, pid_t *child, struct error
     }
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+    posix_spawnattr_setflags(&attributes, setup->shares_terminal ? 0 : POSIX_SPAWN_SETPGROUP);
 
     char *const *const environment =
         setup->environment != NULL ? (char *const *)setup->environment : environ;
@@ -135,16 +135,32 @@ bool process_run(const struct process_setup *setup, double timeout_seconds,
     return ok;
 }
 
-bool process_is_on_path(const char *program) {
+static bool is_program(const char *path) {
+    return access(path, X_OK) == 0 && !path_is_folder(path);
+}
+
+char *process_find(const char *program) {
+    if (strchr(program, '/') != NULL) {
+        return is_program(program) ? text_copy(program) : NULL;
+    }
     const char *const search_path = getenv("PATH");
     struct text_list folders = {0};
     text_list_split(&folders, search_path != NULL ? search_path : "/usr/bin:/bin", ':');
-    bool found = false;
-    for (size_t i = 0; i < folders.count && !found; i++) {
-        char *const path = path_join(*folders.items[i] == '\0' ? "." : folders.items[i], program);
-        found = access(path, X_OK) == 0 && !path_is_folder(path);
-        free(path);
+    char *path = NULL;
+    for (size_t i = 0; i < folders.count && path == NULL; i++) {
+        path = path_join(*folders.items[i] == '\0' ? "." : folders.items[i], program);
+        if (!is_program(path)) {
+            free(path);
+            path = NULL;
+        }
     }
     text_list_free(&folders);
+    return path;
+}
+
+bool process_is_on_path(const char *program) {
+    char *const path = process_find(program);
+    const bool found = path != NULL;
+    free(path);
     return found;
 }

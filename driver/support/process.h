@@ -17,9 +17,10 @@ struct process_setup {
     /* The child's descriptor i is our files[i]; -1 is /dev/null. It gets no others. */
     int files[PROCESS_MAX_FILES];
     size_t file_count;
+    bool shares_terminal; /* it stays in our process group */
 };
 
-/* Starts a child in a process group of its own. */
+/* Starts a child in a process group of its own, so that only we signal it. */
 bool process_start(const struct process_setup *setup, pid_t *child, struct error *error);
 
 /* Whether the child has ended. It stays to be reaped by process_finish. */
@@ -40,6 +41,9 @@ struct process_outcome {
  */
 bool process_run(const struct process_setup *setup, double timeout_seconds,
                  struct process_outcome *outcome, struct error *error);
+
+/* The file that PATH gives for a program, or NULL. The caller frees it. */
+char *process_find(const char *program);
 
 bool process_is_on_path(const char *program);
 

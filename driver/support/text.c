@@ -95,6 +95,26 @@ char *text_printable(const char *text) {
     return copy;
 }
 
+char *text_printable_lines(const char *text) {
+    char *const copy = text_printable(text);
+    for (size_t i = 0; text[i] != '\0'; i++) {
+        if (text[i] == '\n' || text[i] == '\t') {
+            copy[i] = text[i];
+        }
+    }
+    return copy;
+}
+
+char *text_replace(const char *text, const char *from, const char *to) {
+    char *replaced = NULL;
+    for (const char *found = strstr(text, from); found != NULL; found = strstr(text, from)) {
+        text_append(&replaced, "%.*s%s", (int)(found - text), text, to);
+        text = found + strlen(from);
+    }
+    text_append(&replaced, "%s", text);
+    return replaced;
+}
+
 size_t text_width(const char *text) {
     /* The process stays in the C locale, where wcwidth knows only ASCII. */
     const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
@@ -153,6 +173,18 @@ bool text_to_bytes(const char *text, uint64_t *value) {
     return !__builtin_mul_overflow(*value, factor, value);
 }
 
+char *text_for_shell(const char *text) {
+    static const char safe[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:,";
+    if (*text != '\0' && text[strspn(text, safe)] == '\0') {
+        return text_copy(text);
+    }
+    char *const escaped = text_replace(text, "'", "'\\''");
+    char *const quoted = text_format("'%s'", escaped);
+    free(escaped);
+    return quoted;
+}
+
 const char *text_plural(uint64_t count) {
     return count == 1 ? "" : "s";
 }
@@ -163,6 +195,32 @@ void text_list_add(struct text_list *list, const char *text) {
     }
     list->items = memory_extend(list->items, list->count + 1, sizeof *list->items);
     list->items[list->count++] = text_copy(text);
+}
+
+void text_list_add_format(struct text_list *list, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    char *const text = format_list(format, arguments);
+    va_end(arguments);
+    text_list_add(list, text);
+    free(text);
+}
+
+void text_list_add_all(struct text_list *list, const char *const *texts) {
+    for (; *texts != NULL; texts++) {
+        text_list_add(list, *texts);
+    }
+}
+
+void text_list_add_words(struct text_list *list, const char *text) {
+    char *const copy = text_copy(text);
+    for (char *rest = copy; rest != NULL;) {
+        const char *const word = strsep(&rest, " \t");
+        if (*word != '\0') {
+            text_list_add(list, word);
+        }
+    }
+    free(copy);
 }
 
 size_t text_list_find(const struct text_list *list, const char *text) {

@@ -20,6 +20,12 @@ bool text_has_suffix(const char *text, const char *suffix);
 /* Valid UTF-8 on one line: control characters and stray bytes become '?'. */
 char *text_printable(const char *text);
 
+/* The same, but line ends and tabs stay. */
+char *text_printable_lines(const char *text);
+
+/* `from` is not empty. */
+char *text_replace(const char *text, const char *from, const char *to);
+
 /* Terminal columns that printable UTF-8 takes. */
 size_t text_width(const char *text);
 
@@ -32,6 +38,9 @@ bool text_to_double(const char *text, double *value);
 /* Digits with an optional binary unit: 4096, 64K, 20M, 2GiB, 1T. */
 bool text_to_bytes(const char *text, uint64_t *value);
 
+/* As one word for a shell, quoted only if it must be. */
+char *text_for_shell(const char *text);
+
 /* "s" unless the count is one. */
 const char *text_plural(uint64_t count);
 
@@ -42,6 +51,15 @@ struct text_list {
 };
 
 void text_list_add(struct text_list *list, const char *text);
+
+__attribute__((format(printf, 2, 3))) void text_list_add_format(struct text_list *list,
+                                                                const char *format, ...);
+
+/* `texts` ends with NULL. */
+void text_list_add_all(struct text_list *list, const char *const *texts);
+
+/* Adds the words of `text`, which blanks part. */
+void text_list_add_words(struct text_list *list, const char *text);
 
 /* The position of `text`, or list->count. */
 size_t text_list_find(const struct text_list *list, const char *text);

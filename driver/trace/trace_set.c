@@ -97,6 +97,14 @@ bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct
     return ok;
 }
 
+bool trace_set_share(struct trace_set *set, struct error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < set->count; i++) {
+        ok = trace_share(&set->traces[i], error);
+    }
+    return ok;
+}
+
 void trace_set_free(struct trace_set *set) {
     for (size_t i = 0; i < set->count; i++) {
         trace_free(&set->traces[i]);

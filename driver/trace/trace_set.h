@@ -16,6 +16,9 @@ struct trace_set {
  */
 bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct error *error);
 
+/* trace_share, for each. */
+bool trace_set_share(struct trace_set *set, struct error *error);
+
 void trace_set_free(struct trace_set *set);
 
 #endif

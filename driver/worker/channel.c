@@ -32,9 +32,15 @@ void channel_open(void) {
         _exit(2);
     }
     close(WORKER_BOARD_FILE);
+    const uint8_t greeting = REPLY_STARTED;
+    (void)!write(WORKER_CHANNEL_FILE, &greeting, 1);
 }
 
 enum order channel_reply(enum reply reply) {
+    if (board->job.is_debugged != 0) {
+        fputs(reply == REPLY_GAVE_UP ? board->message : "", stderr);
+        return ORDER_GO_ON;
+    }
     uint8_t byte = (uint8_t)reply;
     if (TEMP_FAILURE_RETRY(write(WORKER_CHANNEL_FILE, &byte, 1)) != 1 ||
         TEMP_FAILURE_RETRY(read(WORKER_CHANNEL_FILE, &byte, 1)) != 1) {

@@ -1,29 +1,81 @@
 #include "worker/crash.h"
 
 #include "worker/channel.h"
+#include "worker/services.h"
 
+#include <dlfcn.h>
 #include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
+#include <unwind.h>
 
-static void note_fault(int number, siginfo_t *information, void *context) {
+enum {
+    MOST_FRAMES_VISITED = 64
+};
+
+static const char *watched_path;
+
+static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *visited) {
+    int is_exact = 0;
+    uintptr_t address = _Unwind_GetIPInfo(frame, &is_exact);
+    address -= is_exact == 0; /* a return address may lie on the line after its call */
+    Dl_info place;
+    if (dladdr((void *)address, &place) != 0 && strcmp(place.dli_fname, watched_path) == 0) {
+        board->frames[board->frame_count++] = address - (uintptr_t)place.dli_fbase;
+    }
+    const bool goes_on =
+        ++*(uint32_t *)visited < MOST_FRAMES_VISITED && board->frame_count < MAX_FRAMES;
+    return goes_on ? _URC_NO_REASON : _URC_END_OF_STACK;
+}
+
+/* On a wrecked stack this may itself crash, so it comes after everything else is noted. */
+static void note_frames(void) {
+    uint32_t visited = 0;
+    if (watched_path != NULL && board->frame_count == 0) {
+        _Unwind_Backtrace(note_frame, &visited);
+    }
+}
+
+static void note_signal(int number, siginfo_t *information, void *context) {
     (void)context;
+    board->signal = (uint32_t)number;
     /* Other codes, such as that of a non-canonical address, come with no address. */
-    if (information->si_code > 0 && information->si_code != SI_KERNEL) {
+    if ((number == SIGSEGV || number == SIGBUS) && information->si_code > 0 &&
+        information->si_code != SI_KERNEL) {
         board->fault_address = (uintptr_t)information->si_addr;
         board->has_fault_address = 1;
     }
-    raise(number);
+    note_frames();
+    _exit(EXIT_FAILURE);
 }
 
-void crash_watch(void) {
+void heapmark_worker_reject(const char *reason) {
+    snprintf(board->message, sizeof board->message, "%s", reason);
+    board->is_rejected = 1;
+    note_frames();
+    if (board->job.is_debugged != 0) {
+        fprintf(stderr, "%s\n", reason);
+        abort();
+    }
+    _exit(EXIT_FAILURE);
+}
+
+void crash_watch(const char *plugin_path) {
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, WORKER_LOCATE_SIGNAL};
+    watched_path = plugin_path;
     const struct rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
+    atexit(note_frames);
 
     /* A stack of its own, for when the fault is a stack overflow. */
     static uint8_t stack[65536];
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
-    const struct sigaction action = {.sa_sigaction = note_fault,
+    const struct sigaction action = {.sa_sigaction = note_signal,
                                      .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
-    sigaction(SIGSEGV, &action, NULL);
-    sigaction(SIGBUS, &action, NULL);
+    for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
+        sigaction(signals[i], &action, NULL);
+    }
 }

@@ -83,6 +83,22 @@ static bool map_up_to(size_t size) {
     return true;
 }
 
+void heap_map_around(size_t bytes) {
+    if (heap.mapped < bytes) {
+        map_up_to(bytes);
+        (void)mmap(heap.base - page_size(), page_size(), PROT_READ | PROT_WRITE,
+                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+    }
+}
+
+uint8_t *heap_unused(void) {
+    return heap.base + heap.highest_size;
+}
+
+size_t heap_unused_bytes(void) {
+    return heap.mapped - heap.highest_size;
+}
+
 bool heap_resize(size_t size) {
     if (size > SIZE_MAX / 2 ||
         (size + SLACK_BYTES > heap.mapped && !map_up_to(size + SLACK_BYTES))) {

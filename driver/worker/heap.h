@@ -9,6 +9,16 @@
 /* Empties and zeroes the heap. Its pages stay resident, so that a warm replay takes no faults. */
 void heap_reset(uintptr_t base, bool wants_huge_pages);
 
+/*
+ * Maps `bytes` ahead and a page below, as a lab's driver has them, so that a stray access which
+ * passes there passes here.
+ */
+void heap_map_around(size_t bytes);
+
+/* The mapped bytes that the heap has not held since the last reset. */
+uint8_t *heap_unused(void);
+size_t heap_unused_bytes(void);
+
 size_t heap_size(void);
 void *heap_break(void);
 

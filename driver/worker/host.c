@@ -3,8 +3,11 @@
 #include "worker/channel.h"
 #include "worker/heap.h"
 #include "worker/mappings.h"
+#include "worker/strays.h"
 
 #include <string.h>
+
+#define LAB_MAPPED_BYTES ((size_t)100 << 20U)
 
 static bool logs_changes;
 static uint64_t limit;
@@ -35,6 +38,9 @@ static void *host_grow(size_t bytes) {
     }
     if (!is_within_limit(bytes)) {
         return refuse(bytes, false);
+    }
+    if (logs_changes) {
+        strays_look_far(bytes);
     }
     if (bytes > SIZE_MAX - heap_size() || !heap_resize(heap_size() + bytes)) {
         return refuse(bytes, true);
@@ -93,8 +99,14 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
     logs_changes = is_logged;
     limit = board->job.heap_limit;
     mappings_reset();
-    /* Timed replays get none, like the system's malloc, so that neither has the better TLB. */
-    const bool wants_huge_pages = is_logged && board->job.addresses_only == 0;
-    heap_reset((uintptr_t)board->job.heap_base, wants_huge_pages);
+    const bool is_lab = board->job.is_lab != 0;
+    const bool is_checked = is_logged && board->job.addresses_only == 0;
+    /* A timed plugin gets no huge pages, like the system's malloc, so neither has the better TLB.
+     */
+    heap_reset((uintptr_t)board->job.heap_base, is_checked || is_lab);
+    if (is_lab) {
+        heap_map_around(LAB_MAPPED_BYTES);
+    }
+    strays_start(is_lab && is_checked);
     return plugin->init(&host, options);
 }

@@ -6,13 +6,25 @@
 #include <gnu/libc-version.h>
 #include <inttypes.h>
 #include <link.h>
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool init_nothing(const struct heapmark_host *host, const uint64_t *options) {
+static const struct heapmark_option glibc_options[] = {
+    {.name = "pages",
+     .summary = "Whether freed pages go back to the kernel, as they do in a program, or stay, as a "
+                "plugin's do.",
+     .choices = (const char *const[]){"return", "keep", NULL}},
+    {0},
+};
+
+static bool init_glibc(const struct heapmark_host *host, const uint64_t *options) {
     (void)host;
-    (void)options;
+    if (options[0] != 0) {
+        mallopt(M_TRIM_THRESHOLD, -1);
+        mallopt(M_MMAP_MAX, 0);
+    }
     return true;
 }
 
@@ -37,15 +49,17 @@ static struct heapmark_plugin system_malloc(void) {
         .summary = summary,
         .alignment = _Alignof(max_align_t),
         .flags = HEAPMARK_OWN_MEMORY,
-        .init = init_nothing,
+        .init = init_glibc,
         .malloc = malloc,
         .free = free,
         .realloc = realloc,
+        .options = glibc_options,
     };
 }
 
 static const struct heapmark_plugin *find_descriptor(const char *path) {
-    void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    /* Deep binding, so that a helper named like something in libc is still the plugin's own. */
+    void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
     if (library == NULL) {
         channel_give_up("cannot be loaded: %s", dlerror());
     }

@@ -1,5 +1,6 @@
 /* heapmark-worker: the only process that runs an allocator's code. It needs only libc. */
 #include "worker/channel.h"
+#include "worker/confine.h"
 #include "worker/crash.h"
 #include "worker/loader.h"
 #include "worker/replay.h"
@@ -29,10 +30,16 @@ static void buffer_output(void) {
 int main(int argument_count, char **arguments) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     channel_open();
-    crash_watch();
+    const char *const plugin_path = argument_count > 1 ? arguments[1] : NULL;
+    crash_watch(plugin_path);
     volunteer_for_oom_kill();
     buffer_output();
-    const struct heapmark_plugin plugin = loader_load(argument_count > 1 ? arguments[1] : NULL);
+    confine_worker();
+    const struct heapmark_plugin plugin = loader_load(plugin_path);
+    if (board->job.is_debugged != 0) {
+        replay_checked(&plugin);
+        return 0;
+    }
     for (;;) {
         if (channel_reply(REPLY_DONE) == ORDER_TIME) {
             replay_timed(&plugin);

@@ -18,12 +18,18 @@ static uint64_t counter_at(uint32_t seed, size_t offset) {
     return random_mix((uint64_t)seed + 1) + offset / WORD * WORD_STEP;
 }
 
-static uint64_t word_of(uint64_t counter) {
-    return (counter & UINT64_C(0x1F1F1F1F1F1F1F1F)) | UINT64_C(0x8080808080808080);
+/* What is added to the low bits of the counter. */
+static uint64_t disguise_of(const struct payload *payload) {
+    const uint64_t high_bits = UINT64_C(0x8080808080808080);
+    return payload->is_inverted ? ~high_bits : high_bits;
 }
 
-static uint8_t byte_at(uint32_t seed, size_t offset) {
-    const uint64_t word = word_of(counter_at(seed, offset));
+static uint64_t word_of(uint64_t counter, uint64_t disguise) {
+    return (counter & UINT64_C(0x1F1F1F1F1F1F1F1F)) ^ disguise;
+}
+
+static uint8_t byte_at(const struct payload *payload, size_t offset) {
+    const uint64_t word = word_of(counter_at(payload->seed, offset), disguise_of(payload));
     uint8_t bytes[WORD];
     memcpy(bytes, &word, WORD);
     return bytes[offset % WORD];
@@ -31,33 +37,35 @@ static uint8_t byte_at(uint32_t seed, size_t offset) {
 
 static void write_span(const struct payload *payload, size_t from, size_t to) {
     uint8_t *const start = payload->start;
+    const uint64_t disguise = disguise_of(payload);
     for (; from < to && from % WORD != 0; from++) {
-        start[from] = byte_at(payload->seed, from);
+        start[from] = byte_at(payload, from);
     }
     for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
-        const uint64_t word = word_of(counter);
+        const uint64_t word = word_of(counter, disguise);
         memcpy(start + from, &word, WORD);
         counter += WORD_STEP;
     }
     for (; from < to; from++) {
-        start[from] = byte_at(payload->seed, from);
+        start[from] = byte_at(payload, from);
     }
 }
 
 static size_t find_in_span(const struct payload *payload, size_t from, size_t to) {
     const uint8_t *const start = payload->start;
+    const uint64_t disguise = disguise_of(payload);
     if (from % WORD == 0) {
         for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
             uint64_t word = 0;
             memcpy(&word, start + from, WORD);
-            if (word != word_of(counter)) {
+            if (word != word_of(counter, disguise)) {
                 break;
             }
             counter += WORD_STEP;
         }
     }
     for (; from < to; from++) {
-        if (start[from] != byte_at(payload->seed, from)) {
+        if (start[from] != byte_at(payload, from)) {
             return from;
         }
     }

@@ -14,7 +14,8 @@ struct payload {
     uint8_t *start;
     size_t bytes;
     uint32_t seed;
-    bool is_sampled; /* only its ends and some runs between them hold the pattern */
+    bool is_inverted; /* every bit, for writes that set or clear one which already was so */
+    bool is_sampled;  /* only its ends and some runs between them hold the pattern */
 };
 
 #define PAYLOAD_INTACT SIZE_MAX

@@ -13,6 +13,8 @@
 
 #include "plugin.h"
 
+#include <assert.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdint.h>
 
@@ -24,6 +26,9 @@ enum {
     WORKER_FILE_COUNT = 6
 };
 
+/* Asks a running worker to note where it is, and end. */
+#define WORKER_LOCATE_SIGNAL SIGXCPU
+
 enum order {
     ORDER_CHECK = 'c', /* one replay, logged */
     ORDER_TIME = 't',  /* one round of timed replays */
@@ -31,7 +36,8 @@ enum order {
 };
 
 enum reply {
-    REPLY_DONE = 'd', /* also sent once the plugin is loaded */
+    REPLY_STARTED = 's', /* before the plugin is loaded; it waits for no order */
+    REPLY_DONE = 'd',    /* also sent once the plugin is loaded */
     REPLY_LOG_FULL = 'l',
     REPLY_GAVE_UP = 'x' /* board->message says why */
 };
@@ -44,6 +50,8 @@ struct job {
     uint64_t options[HEAPMARK_MAX_OPTIONS];
     uint32_t request_count;
     uint32_t slot_count;
+    uint32_t is_lab;      /* see measure/terms.h */
+    uint32_t is_debugged; /* there is no parent: one checked replay is run, for gdb */
 
     /* For ORDER_CHECK. */
     uint64_t sample_above_bytes; /* a larger payload is checked in samples */
@@ -52,6 +60,9 @@ struct job {
     uint32_t check_every; /* the plugin's check; it also runs at the peak and at the end */
     uint32_t watch_birth; /* look at one byte of the block born here after every request */
     uint64_t watch_offset;
+    uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
+    uint32_t stop_request;  /* if debugged */
+    uint32_t inverts_pattern;
 
     /* For ORDER_TIME. Replays go on until either is reached. */
     uint64_t round_timed_nanoseconds;
@@ -105,6 +116,8 @@ enum event_kind {
     EVENT_DATA_LOST,    /* value: offset. After a realloc */
     EVENT_WATCH_HIT,    /* after a request */
     EVENT_INCONSISTENT, /* address, or 0; board->message. After a request */
+    EVENT_STRAY, /* address; value: distance past the break; code: it may have been made earlier */
+    EVENT_LIBC_BYTES, /* value: what a plugin on the heap basis holds from libc's malloc */
     EVENT_END
 };
 
@@ -124,26 +137,42 @@ struct event {
 
 struct round {
     uint64_t replays;
-    uint64_t nanoseconds;    /* of the calls alone, over all replays */
-    uint64_t address_sum;    /* of everything that the last replay returned */
-    uint64_t null_returns;   /* the most in any replay */
+    uint64_t nanoseconds;  /* of the calls alone, over all replays */
+    uint64_t address_sum;  /* of everything that the last replay returned */
+    uint64_t null_returns; /* the most in any replay */
+    uint64_t page_faults;
     uint32_t replays_differ; /* in their address sums */
     uint32_t init_failed;
 };
 
 #define LOG_CAPACITY 4096
+#define MAX_FRAMES 8
+#define MAX_FILTER_LENGTH 256
+
+/* In a filter, stands for the process id that the worker will have. */
+#define FILTER_OWN_PID UINT32_C(0x7E57AB1E)
 
 struct board {
     struct job job;
     struct round round;
     _Atomic uint32_t phase;
     _Atomic uint32_t log_length;
+
+    /* How the worker ended. */
+    uint32_t signal;
+    uint32_t is_rejected; /* board->message says why */
     uint32_t has_fault_address;
-    uint32_t unused;
+    uint32_t frame_count;
     uint64_t fault_address;
+    uint64_t frames[MAX_FRAMES]; /* offsets in the plugin, innermost first */
     char message[1024];
+
+    uint64_t filter_length; /* 0 for a worker that is not confined */
+    uint64_t filter[MAX_FILTER_LENGTH];
     struct event log[LOG_CAPACITY];
     struct description description;
 };
+
+static_assert(sizeof(struct board) == 146328, "32-bit and 64-bit code must agree on the layout");
 
 #endif

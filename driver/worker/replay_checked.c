@@ -5,7 +5,10 @@
 #include "worker/mappings.h"
 #include "worker/payload.h"
 #include "worker/resident.h"
+#include "worker/services.h"
+#include "worker/strays.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
@@ -20,7 +23,9 @@ struct replay {
     struct job job;
     const struct request *requests;
     struct block *blocks;
+    size_t own_libc_bytes;
     bool checks_payloads;
+    bool counts_libc_bytes;
     bool samples_resident;
     bool may_have_grown; /* since resident memory was last considered */
 };
@@ -30,6 +35,7 @@ static struct payload payload_of(const struct replay *replay, const struct block
     return (struct payload){.start = block->start,
                             .bytes = (size_t)bytes,
                             .seed = block->birth,
+                            .is_inverted = replay->job.inverts_pattern != 0,
                             .is_sampled = bytes > replay->job.sample_above_bytes};
 }
 
@@ -85,6 +91,7 @@ static uint8_t *call_plugin(const struct replay *replay, const struct request *r
     if (returned == NULL && bytes > 0 && (plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
         log_kernel_refusal(bytes);
     }
+    strays_look_near();
     channel_set_phase(PHASE_WRITING_PAYLOAD);
     channel_log((struct event){.kind = EVENT_RETURN, .address = (uintptr_t)returned});
     return returned;
@@ -108,6 +115,10 @@ static bool take_over(struct replay *replay, struct payload old, const struct pa
     return true;
 }
 
+__attribute__((noinline)) void heapmark_worker_stop_here(void) {
+    __asm__ volatile("");
+}
+
 static bool replay_request(struct replay *replay, uint32_t index) {
     const struct request *const request = &replay->requests[index];
     struct block *const block = &replay->blocks[request->slot];
@@ -118,6 +129,9 @@ static bool replay_request(struct replay *replay, uint32_t index) {
         before_giving_back(replay, &old);
     } else {
         return false;
+    }
+    if (replay->job.is_debugged != 0 && index == replay->job.stop_request) {
+        heapmark_worker_stop_here();
     }
     uint8_t *const returned = call_plugin(replay, request, old.start);
     block->start = request_gives_block(request) ? returned : NULL;
@@ -153,6 +167,11 @@ static bool passes_heap_check(const struct heapmark_plugin *plugin) {
     return problem == NULL;
 }
 
+static size_t libc_bytes(void) {
+    const struct mallinfo2 usage = mallinfo2();
+    return usage.uordblks + usage.hblkhd;
+}
+
 static bool inspect_after(const struct replay *replay, uint32_t index) {
     const struct job *const job = &replay->job;
     if (job->watch_birth != NO_REQUEST && !is_watched_byte_intact(replay)) {
@@ -162,6 +181,10 @@ static bool inspect_after(const struct replay *replay, uint32_t index) {
     if (is_landmark && replay->samples_resident) {
         resident_sample();
     }
+    if (is_landmark && replay->counts_libc_bytes && libc_bytes() > replay->own_libc_bytes) {
+        channel_log((struct event){.kind = EVENT_LIBC_BYTES,
+                                   .value = libc_bytes() - replay->own_libc_bytes});
+    }
     const bool is_due = job->check_every != 0 && (index + 1) % job->check_every == 0;
     return !(is_landmark || is_due) || !replay->checks_payloads || replay->plugin->check == NULL ||
            passes_heap_check(replay->plugin);
@@ -170,6 +193,7 @@ static bool inspect_after(const struct replay *replay, uint32_t index) {
 static bool replay_all(struct replay *replay) {
     channel_set_phase(PHASE_INIT);
     const bool is_started = host_start(replay->plugin, true);
+    strays_look_near();
     channel_log((struct event){.kind = EVENT_INIT, .value = is_started});
     bool ok = is_started;
     for (uint32_t i = 0; ok && i < replay->job.request_count; i++) {
@@ -177,6 +201,9 @@ static bool replay_all(struct replay *replay) {
     }
     for (uint32_t slot = 0; ok && slot < replay->job.slot_count; slot++) {
         ok = is_intact(replay, slot);
+    }
+    if (ok) {
+        strays_look_far(SIZE_MAX);
     }
     return ok;
 }
@@ -187,6 +214,8 @@ void replay_checked(const struct heapmark_plugin *plugin) {
     replay.blocks = channel_new_table(replay.job.slot_count, sizeof *replay.blocks);
     replay.checks_payloads = replay.job.addresses_only == 0;
     replay.samples_resident = has_own_memory && replay.checks_payloads;
+    replay.counts_libc_bytes = !has_own_memory && replay.checks_payloads && replay.job.is_lab == 0;
+    replay.own_libc_bytes = replay.counts_libc_bytes ? libc_bytes() : 0;
     if (replay.samples_resident) {
         resident_start();
     }

@@ -3,6 +3,7 @@
 #include "support/clock.h"
 #include "worker/channel.h"
 #include "worker/host.h"
+#include "worker/resident.h"
 
 #include <sys/prctl.h>
 
@@ -61,7 +62,9 @@ static double measure_clock(void) {
 }
 
 static void make_tables(const struct job *job) {
-    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    if (job->is_lab == 0) {
+        prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    }
     tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);
     tables.is_left_live = channel_new_table(job->slot_count, sizeof *tables.is_left_live);
     const struct request *const requests = channel_requests();
@@ -114,11 +117,13 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     bool goes_on = job.starts_with_warm_up == 0 || replay_once(plugin, &job, &round);
     const uint64_t warm_up_replays = round.replays;
     round.nanoseconds = 0;
+    const uint64_t faults_before = resident_page_faults();
     const uint64_t deadline = clock_nanoseconds() + job.round_wall_nanoseconds;
     while (goes_on) {
         goes_on = replay_once(plugin, &job, &round) &&
                   round.nanoseconds < job.round_timed_nanoseconds && clock_nanoseconds() < deadline;
     }
+    round.page_faults = resident_page_faults() - faults_before;
     round.replays -= warm_up_replays;
     subtract_clock(&round);
     board->round = round;

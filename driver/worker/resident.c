@@ -40,7 +40,7 @@ static uint64_t anonymous_bytes(void) {
     return strtoull(line + sizeof label - 1, NULL, 10) * 1024;
 }
 
-static uint64_t page_faults(void) {
+uint64_t resident_page_faults(void) {
     struct rusage usage = {0};
     getrusage(RUSAGE_SELF, &usage);
     return (uint64_t)usage.ru_minflt + (uint64_t)usage.ru_majflt;
@@ -61,7 +61,7 @@ void resident_start(void) {
     memset(page_states, 0, sizeof page_states);
     anonymous_bytes(); /* the first reading touches its own buffer */
     meter.own_bytes = anonymous_bytes();
-    meter.last_faults = page_faults();
+    meter.last_faults = resident_page_faults();
 }
 
 void resident_sample(void) {
@@ -70,12 +70,12 @@ void resident_sample(void) {
     const uint64_t bytes = meter.last_bytes + meter.untouched_bytes;
     meter.peak_bytes = bytes > meter.peak_bytes ? bytes : meter.peak_bytes;
     channel_log((struct event){.kind = EVENT_RESIDENT, .value = bytes});
-    meter.last_faults = page_faults();
+    meter.last_faults = resident_page_faults();
 }
 
 void resident_sample_if_grown(void) {
     const uint64_t most_bytes = meter.last_bytes + meter.untouched_bytes +
-                                (page_faults() - meter.last_faults) * page_size();
+                                (resident_page_faults() - meter.last_faults) * page_size();
     if (most_bytes > meter.peak_bytes + meter.peak_bytes / PEAK_TOLERANCE) {
         resident_sample();
     }

@@ -9,6 +9,9 @@
 /* What is resident now is the worker's own, and is subtracted from every sample. */
 void resident_start(void);
 
+/* Of this process so far. */
+uint64_t resident_page_faults(void);
+
 /* Logs the resident bytes. */
 void resident_sample(void);
 

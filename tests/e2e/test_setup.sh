@@ -44,7 +44,7 @@ test_no_install_only_names_the_packages() {
     FORBID=1 install 1 build
     has stderr 'sudo apt-get install libcsv-dev'
     FORBID=1 install 0 plots
-    has stderr 'Going on without plots'
+    has stderr 'Going on without them'
     [[ ! -e calls ]] || fail "it ran $(cat calls)"
 }
 

@@ -118,7 +118,8 @@ static void any_changed_bit_of_a_payload_is_found(void **state) {
     for (size_t size = 1; size < sizeof bytes - 2; size++) {
         const struct payload payload = {.start = bytes + 1, .bytes = size, .seed = (uint32_t)size};
         memset(bytes, 0, sizeof bytes);
-        payload_write(&(struct payload){bytes + 1, size / 2, payload.seed, false}, 0);
+        payload_write(
+            &(struct payload){.start = bytes + 1, .bytes = size / 2, .seed = payload.seed}, 0);
         payload_write(&payload, size / 2);
         assert_int_equal(bytes[0] | bytes[size + 1], 0);
         assert_int_equal(payload_find_change(&payload, 0, size), PAYLOAD_INTACT);
@@ -133,7 +134,8 @@ static void any_changed_bit_of_a_payload_is_found(void **state) {
 static void a_sampled_payload_touches_little_but_covers_ends_and_middle(void **state) {
     (void)state;
     const size_t size = (8U << 20U) + 3;
-    const struct payload payload = {memory_new(size, 1), size, 1, true};
+    const struct payload payload = {
+        .start = memory_new(size, 1), .bytes = size, .is_sampled = true};
     payload_write(&payload, 0);
     size_t written = 0;
     for (size_t i = 0; i < size; i++) {

@@ -1,0 +1,97 @@
+/* heapmark gdb */
+#include "cli/lab_inputs.h"
+#include "cli/output.h"
+#include "lab/adapter/options.h"
+#include "lab/debug.h"
+#include "support/memory.h"
+#include "trace/read.h"
+
+#include <inttypes.h>
+
+struct gdb_order {
+    struct grader_request grader;
+    struct text_list operands;
+    uint32_t line;
+    uint32_t graph;
+};
+
+static bool find_request(const struct trace *trace, uint32_t line, uint32_t *request,
+                         struct error *error) {
+    *request = NO_REQUEST;
+    for (uint32_t i = 0; i < trace->count; i++) {
+        *request = trace->lines[i] == line ? i : *request;
+    }
+    return line == 0 || *request != NO_REQUEST ||
+           FAIL(error, "%s:%" PRIu32 ": there is no request on this line", trace->path, line);
+}
+
+static bool debug(const struct gdb_order *order, const struct grader *grader,
+                  const struct sources *sources, const struct trace *trace, struct error *error) {
+    const char *const file =
+        order->graph != 0 ? GC_SOURCE : grader_file_for(grader, sources, trace);
+    if (sources_text(sources, file) == NULL) {
+        return FAIL(error, "%s: there is no %s beside it", order->operands.items[0], file);
+    }
+    if (grader->toolchain.terms.is_emulated && !order->grader.allows_partial_sandbox) {
+        return FAIL(error, "gdb cannot reach an emulated worker inside the sandbox; to run this "
+                           "file with your rights, add --" PARTIAL_SANDBOX_FLAG);
+    }
+    struct build build = {0};
+    struct debug_case debug_case = {
+        .pair = {.allocator = &build.allocator, .trace = trace, .settings = &grader->settings},
+        .stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL};
+    bool ok = find_request(trace, order->line, &debug_case.stop_request, error) &&
+              lab_build(grader, sources, file, order->operands.items[0], &build, error);
+    build.allocator.options[ADAPTER_GC_SEED] = order->graph;
+    ok = ok && debug_run(&debug_case, error);
+    build_free(&build);
+    return ok;
+}
+
+static bool carry_out(const struct gdb_order *order, struct error *error) {
+    if ((order->graph != 0) == (order->operands.count == 2)) {
+        return FAIL(error, "give either a trace or --graph; see heapmark gdb --help");
+    }
+    struct roster roster;
+    struct sources sources;
+    struct grader grader = {0};
+    struct trace trace = {0};
+    const bool ok = lab_read_one(order->operands.items[0], &roster, &sources, error) &&
+                    lab_open_tools(&order->grader, &sources, &grader, error) &&
+                    (order->graph != 0 || (trace_read(order->operands.items[1], &trace, error) &&
+                                           trace_share(&trace, error))) &&
+                    debug(order, &grader, &sources,
+                          order->graph != 0 ? &grader.collector_trace : &trace, error);
+    trace_free(&trace);
+    grader_close(&grader);
+    sources_free(&sources);
+    roster_free(&roster);
+    return ok;
+}
+
+enum exit_status command_gdb(int count, char **arguments) {
+    struct gdb_order order = {0};
+    const struct flag flags[] = {
+        {"line", 0, FLAG_COUNT, &order.line, "N", "stop as the request on this line begins"},
+        {"graph", 0, FLAG_COUNT, &order.graph, "N", "in place of a trace: mm-gc.c on that graph"},
+        LAB_FLAGS(&order.grader, GUESSED_COURSE_HELP),
+    };
+    const struct usage usage = {
+        .command = "gdb",
+        .synopsis = "[--line N] SUBMISSION TRACE",
+        .description = "Replays one trace on an mm.c under gdb, as it is graded. Without --line it "
+                       "runs until\nit crashes.",
+        .example = "heapmark gdb --line 1207 mm.c traces/random-bal.rep",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .least_operands = 1,
+        .most_operands = 2};
+    enum exit_status status = EXIT_ALL_WELL;
+    struct error error;
+    if (flags_parse(&usage, count, arguments, &order.operands, &status) &&
+        !carry_out(&order, &error)) {
+        status = output_error(&error);
+    }
+    text_list_free(&order.operands);
+    return status;
+}

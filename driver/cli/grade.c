@@ -1,0 +1,243 @@
+/* heapmark grade */
+#include "cli/lab_inputs.h"
+#include "cli/output.h"
+#include "lab/class_files.h"
+#include "lab/hosted.h"
+#include "measure/cores.h"
+#include "support/files.h"
+#include "support/line_reader.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct grade_order {
+    struct grader_request grader;
+    struct class_request class;
+    struct text_list paths;
+    const char *gradebook;
+    const char *shard;
+    const char *format;
+    bool prints_course;
+};
+
+static bool parse_shard(const char *text, struct class_request *request, struct error *error) {
+    struct text_list parts = {0};
+    text_list_split(&parts, text, '/');
+    uint64_t index = 0;
+    uint64_t count = 0;
+    const bool ok = parts.count == 2 && text_to_u64(parts.items[0], &index) &&
+                    text_to_u64(parts.items[1], &count) && index >= 1 && index <= count &&
+                    count <= UINT32_MAX;
+    text_list_free(&parts);
+    request->shard = (uint32_t)(index - 1);
+    request->shard_count = (uint32_t)count;
+    return ok || FAIL(error, "--shard needs I/N with I from 1 to N, such as 2/8, not '%s'", text);
+}
+
+static bool check_order(struct grade_order *order, struct error *error) {
+    if (order->paths.count == 0) {
+        return FAIL(error, "name a submission or several; see heapmark grade --help");
+    }
+    if (order->format != NULL && !text_equal(order->format, "gradescope") &&
+        !text_equal(order->format, "autolab")) {
+        return FAIL(error, "--format needs gradescope or autolab, not '%s'", order->format);
+    }
+    return order->shard == NULL || parse_shard(order->shard, &order->class, error);
+}
+
+static bool print_course(const char *name, struct error *error) {
+    char *const path = course_find(name, error);
+    struct line_reader reader;
+    bool ok = path != NULL && line_reader_open(&reader, path, error);
+    if (ok) {
+        char *line = NULL;
+        while ((ok = line_reader_next(&reader, &line, error)) && line != NULL) {
+            puts(line);
+        }
+        line_reader_close(&reader);
+    }
+    free(path);
+    return ok;
+}
+
+static void print_class(const struct class *class) {
+    static const char *const headings[] = {"submission",   "status", "traces", "utilization",
+                                           "K requests/s", "index",  "points", ""};
+    struct table table = {.alignments = "llrrrrrl"};
+    for (size_t i = 0; i < COUNT_OF(headings); i++) {
+        table_add(&table, STYLE_BOLD, "%s", headings[i]);
+    }
+    for (size_t i = 0; i < class->count; i++) {
+        const struct grade *const grade = &class->entries[i].grade;
+        const struct grade_part *const part = &grade->parts[PART_MAIN];
+        if (!class->entries[i].is_graded) {
+            continue;
+        }
+        const size_t warnings =
+            grade->warnings.count + class->entries[i].submission->warnings.count;
+        table_add(&table, STYLE_PLAIN, "%s", class->entries[i].submission->name);
+        table_add(&table, part->status == GRADE_OK ? STYLE_GOOD : STYLE_BAD, "%s",
+                  grade_status_name(part->status));
+        table_add(&table, STYLE_PLAIN, "%" PRIu64 "/%zu", grade_traces_passed(grade),
+                  part->rows.count);
+        table_add_number(&table, 100 * part->utilization, 1, "%");
+        table_add_number(&table, grade->ops_per_second / 1e3, 0, "");
+        table_add_number(&table, grade->index, 1, "");
+        table_add_number(&table, grade->points, 1, "");
+        table_add(&table, STYLE_PLAIN, "%s",
+                  part->status == GRADE_MISSING ? part->detail
+                  : warnings > 0                ? "see warnings"
+                                                : "");
+    }
+    const struct terminal terminal = output_terminal();
+    table_print(&table, &terminal);
+}
+
+static bool print_one(const struct grade_order *order, const struct feedback *feedback,
+                      struct error *error) {
+    const bool is_gradescope = order->format != NULL && text_equal(order->format, "gradescope");
+    if (!is_gradescope) {
+        const struct terminal terminal = output_terminal();
+        feedback_print(feedback, &terminal);
+    }
+    if (order->format == NULL) {
+        return true;
+    }
+    char *const text = is_gradescope ? hosted_gradescope(feedback) : hosted_autolab(feedback);
+    const char *const folder = order->class.folder;
+    const bool ok =
+        !is_gradescope || folder == NULL || file_write_text(folder, "results.json", text, error);
+    fputs(text, stdout);
+    free(text);
+    return ok;
+}
+
+static bool present(const struct grade_order *order, const struct grader *grader,
+                    struct class *class, struct error *error) {
+    const char *const folder = order->class.folder;
+    struct text_list notes = {0};
+    bool ok = folder == NULL || class_files_write(grader, class, folder, &notes, error);
+    if (ok && class->count == 1 && class->ungraded == 0) {
+        const struct class_entry *const entry = &class->entries[0];
+        char *const sources =
+            folder == NULL ? NULL : class_files_source_folder(folder, entry->submission);
+        ok = print_one(order, &(struct feedback){grader, entry, sources}, error);
+        free(sources);
+    } else if (ok) {
+        print_class(class);
+        if (grader_caveat(grader) != NULL) {
+            printf("\n%s\n", grader_caveat(grader));
+        }
+    }
+    output_notes(&notes);
+    if (ok && folder != NULL) {
+        output_note("Graded %zu now, of %zu in all. Grades and feedback are in %s",
+                    class->graded_now, class->count, folder);
+    }
+    if (ok && class->ungraded > 0) {
+        output_note("note: %zu are left for other shards; the last to finish completes the files",
+                    class->ungraded);
+    }
+    text_list_free(&notes);
+    return ok;
+}
+
+static void note_traces(const struct grader *grader) {
+    const struct course_traces *const traces = &grader->traces;
+    output_trace_notes(&traces->graded);
+    if (traces->origin == TRACES_OF_COURSE && grader->course.realloc_trace_names.count > 0 &&
+        traces->realloc_extra.count == 0) {
+        output_note("note: " REALLOC_SOURCE
+                    " is not graded, as its traces are not all in the folder");
+    } else if (traces->origin == TRACES_OF_INSTRUCTOR && traces->realloc_extra.count > 0) {
+        output_note("note: the traces that need realloc (%zu) count for the extra credit only",
+                    traces->realloc_extra.count);
+    }
+}
+
+static bool grade_roster(struct grade_order *order, const struct roster *roster,
+                         struct error *error) {
+    if (order->format != NULL && roster->count != 1) {
+        return FAIL(error, "--format is for one submission, and there are %zu", roster->count);
+    }
+    if (order->class.folder == NULL && (roster->count > 1 || order->shard != NULL)) {
+        order->class.folder = "grades";
+    }
+    output_notes(&roster->notes);
+    struct grader grader;
+    struct class class = {0};
+    bool ok = lab_open_tools(&order->grader, NULL, &grader, error) &&
+              grader_open_traces(&order->grader, &grader, error);
+    if (ok) {
+        note_traces(&grader);
+    }
+    ok = ok && (order->class.folder == NULL || folder_make(order->class.folder, error)) &&
+         class_grade(&grader, roster, &order->class, &class, error);
+    output_end_progress();
+    ok = ok && present(order, &grader, &class, error);
+    class_free(&class);
+    grader_close(&grader);
+    return ok;
+}
+
+static bool carry_out(struct grade_order *order, struct error *error) {
+    if (order->prints_course) {
+        return print_course(order->grader.course, error);
+    }
+    const struct roster_request request = {
+        .paths = &order->paths,
+        .output_folder = order->class.folder != NULL ? order->class.folder : "grades",
+        .gradebook_path = order->gradebook};
+    struct roster roster;
+    if (!check_order(order, error) || !roster_read(&request, &roster, error)) {
+        return false;
+    }
+    const bool ok = grade_roster(order, &roster, error);
+    roster_free(&roster);
+    return ok;
+}
+
+enum exit_status command_grade(int count, char **arguments) {
+    struct grade_order order = {
+        .grader.course = DEFAULT_COURSE,
+        .class = {.shard_count = 1, .jobs = cores_count(), .on_step = output_progress}};
+    const struct flag flags[] = {
+        LAB_FLAGS(&order.grader, "cse351 (default), csapp, cmu2015, cmu2017, psu473, or a file"),
+        {"traces", 't', FLAG_TEXT, &order.grader.trace_place, "DIR",
+         "the course's traces, or your own set"},
+        {"output", 'o', FLAG_TEXT, &order.class.folder, "DIR",
+         "where to write (default grades, for a class)"},
+        {"gradebook", 0, FLAG_TEXT, &order.gradebook, "FILE",
+         "a Canvas gradebook export, for IDs and absentees"},
+        {"shard", 0, FLAG_TEXT, &order.shard, "I/N",
+         "grade the Ith of N shares, into the same DIR"},
+        {"format", 0, FLAG_TEXT, &order.format, "NAME", "gradescope or autolab"},
+        {"timeout", 0, FLAG_SECONDS, &order.grader.timeout_seconds, "SECONDS",
+         "for one replay, in place of the course's"},
+        {"jobs", 'j', FLAG_COUNT, &order.class.jobs, "N", "cores to use (default: all)"},
+        {"print-course", 0, FLAG_SWITCH, &order.prints_course, NULL,
+         "print the course's file, to copy and edit"},
+    };
+    const struct usage usage = {
+        .command = "grade",
+        .synopsis = "[--course NAME|FILE] [--traces DIR] [-o DIR] SUBMISSION...",
+        .description =
+            "Grades malloc lab submissions in a sandbox. A SUBMISSION is an mm.c, a student's "
+            "folder\n"
+            "or archive, a Canvas zip or a Gradescope export. Run it again to resume, or to grade\n"
+            "only what has changed. It exits with 0 whatever the grades.",
+        .example = "heapmark grade --traces lab5/traces -o grades submissions.zip",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .most_operands = SIZE_MAX};
+    enum exit_status status = EXIT_ALL_WELL;
+    struct error error;
+    if (flags_parse(&usage, count, arguments, &order.paths, &status) &&
+        !carry_out(&order, &error)) {
+        status = output_error(&error);
+    }
+    text_list_free(&order.paths);
+    return status;
+}

@@ -1,0 +1,51 @@
+#include "cli/lab_inputs.h"
+
+#include "cli/output.h"
+#include "lab/feedback.h"
+
+#include <stdlib.h>
+
+bool lab_open_tools(const struct grader_request *request, const struct sources *sources,
+                    struct grader *grader, struct error *error) {
+    struct grader_request chosen = *request;
+    if (chosen.course == NULL) {
+        chosen.course = interface_guess(sources_text(sources, MAIN_SOURCE))->course;
+        output_note("note: using the rules of %s; --course names another", chosen.course);
+    }
+    const bool ok = grader_open_tools(&chosen, grader, error);
+    output_notes(&grader->toolchain.notes);
+    return ok;
+}
+
+bool lab_read_one(const char *path, struct roster *roster, struct sources *sources,
+                  struct error *error) {
+    *sources = (struct sources){0};
+    struct text_list paths = {0};
+    text_list_add(&paths, path);
+    bool ok = roster_read(&(struct roster_request){.paths = &paths}, roster, error);
+    text_list_free(&paths);
+    if (!ok) {
+        *roster = (struct roster){0};
+        return false;
+    }
+    if (roster->count != 1) {
+        return FAIL(error, "%s: this holds %zu submissions; name one", path, roster->count);
+    }
+    if (roster->submissions[0].problem != NULL) {
+        return FAIL(error, "%s: %s", path, roster->submissions[0].problem);
+    }
+    sources_read(&roster->submissions[0], sources);
+    return true;
+}
+
+bool lab_build(const struct grader *grader, const struct sources *sources, const char *file,
+               const char *label, struct build *build, struct error *error) {
+    if (!build_submission(&grader->toolchain, sources, file, label, build, error)) {
+        return false;
+    }
+    char *const diagnostics = feedback_defuse(build->allocator.diagnostics);
+    fputs(diagnostics, stderr);
+    free(diagnostics);
+    return build->succeeded ||
+           FAIL(error, "%s: it does not compile; see the compiler's messages above", label);
+}

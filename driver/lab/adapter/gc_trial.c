@@ -1,0 +1,197 @@
+/*
+ * The trial of a mark-and-sweep collector: a seeded graph of blocks, one collection, and then
+ * two questions. Is all that was reachable still there and whole? Is all the rest handed out
+ * again? It goes by behaviour alone, so it assumes nothing of a block's layout.
+ */
+#include "lab/adapter/adapter.h"
+#include "support/random.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum {
+    OBJECT_COUNT = 400,
+    MOST_WORDS = 24,
+    /* Garbage is this large so that, once freed, some smallest block must land on it. */
+    LEAST_GARBAGE_WORDS = 8,
+    MOST_GROUP_SIZE = 24,
+    MOST_ROOTS = 64
+};
+
+enum shape {
+    SHAPE_CHAIN,
+    SHAPE_FORKS,
+    SHAPE_CYCLE,
+    SHAPE_COUNT
+};
+
+struct object {
+    uintptr_t *payload;
+    uintptr_t words[MOST_WORDS]; /* what it should hold */
+    uint32_t word_count;
+    uint32_t pointer_places; /* a bit for each word that holds a pointer */
+    enum shape shape;
+    bool is_reachable;
+    bool is_reused;
+};
+
+static struct object objects[OBJECT_COUNT];
+static void *roots[MOST_ROOTS];
+static int32_t root_count;
+static struct random chance;
+
+static uint32_t pick(uint32_t low, uint32_t high) {
+    return (uint32_t)random_between(&chance, low, high);
+}
+
+__attribute__((noreturn)) static void fail(const struct object *object, const char *problem) {
+    static const char *const shapes[] = {"chain", "tree of forks", "cycle"};
+    char reason[256];
+    snprintf(reason, sizeof reason, "went wrong: the block at 0x%" PRIxPTR ", in a%s %s, %s",
+             (uintptr_t)object->payload, object->is_reachable ? " reachable" : "n unreachable",
+             shapes[object->shape], problem);
+    heapmark_worker_reject(reason);
+}
+
+static void *must_allocate(size_t bytes) {
+    void *const payload = mm_malloc(bytes);
+    if (payload == NULL) {
+        heapmark_worker_reject("went wrong: mm_malloc returned NULL");
+    }
+    return payload;
+}
+
+/* Stores `value` in any word of the object that holds no pointer, if there is one. */
+static void store(struct object *object, uintptr_t value) {
+    const uint32_t first = pick(0, object->word_count - 1);
+    for (uint32_t i = 0; i < object->word_count; i++) {
+        const uint32_t place = (first + i) % object->word_count;
+        if ((object->pointer_places & 1U << place) == 0) {
+            object->words[place] = value;
+            object->pointer_places |= 1U << place;
+            return;
+        }
+    }
+}
+
+/* Decides the groups; each is a run of objects that stands or falls with its first. */
+static void plan_groups(uint32_t *group_starts) {
+    uint32_t group = 0;
+    for (uint32_t first = 0; first < OBJECT_COUNT; group++) {
+        const bool is_reachable = group % 2 == 0 && group / 2 < MOST_ROOTS;
+        const enum shape shape = (enum shape)(group % SHAPE_COUNT);
+        uint32_t end = first + (group % 7 < 2 ? 1 : pick(2, MOST_GROUP_SIZE));
+        end = end < OBJECT_COUNT ? end : OBJECT_COUNT;
+        const uint32_t least_words = !is_reachable          ? LEAST_GARBAGE_WORDS
+                                     : shape == SHAPE_FORKS ? 2
+                                                            : 1;
+        for (uint32_t i = first; i < end; i++) {
+            group_starts[i] = first;
+            objects[i] = (struct object){.word_count = pick(least_words, MOST_WORDS),
+                                         .shape = shape,
+                                         .is_reachable = is_reachable};
+        }
+        first = end;
+    }
+}
+
+/* In shuffled order, so that links run both ways and live blocks lie among the garbage. */
+static void allocate_objects(void) {
+    uint32_t order[OBJECT_COUNT];
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        const uint32_t other = pick(0, i);
+        order[i] = i;
+        order[i] = order[other];
+        order[other] = i;
+    }
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        struct object *const object = &objects[order[i]];
+        object->payload = must_allocate(object->word_count * sizeof(uintptr_t));
+        for (uint32_t w = 0; w < object->word_count; w++) {
+            object->words[w] = pick(0, 1) * pick(0, 4096); /* small integers as decoys */
+        }
+    }
+}
+
+static void link_groups(const uint32_t *group_starts) {
+    root_count = 0;
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        const uint32_t first = group_starts[i];
+        const struct object *const object = &objects[i];
+        if (i != first) {
+            const uint32_t parent =
+                object->shape == SHAPE_FORKS ? first + (i - first - 1) / 2 : i - 1;
+            store(&objects[parent], (uintptr_t)object->payload);
+        } else if (object->is_reachable) {
+            roots[root_count++] = object->payload;
+        }
+        if (object->shape == SHAPE_CYCLE &&
+            (i + 1 == OBJECT_COUNT || group_starts[i + 1] != first)) {
+            store(&objects[i], (uintptr_t)objects[first].payload);
+        }
+    }
+}
+
+/* Links that must not change the outcome. */
+static void add_distractions(void) {
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        struct object *const from = &objects[pick(0, OBJECT_COUNT - 1)];
+        const struct object *const to = &objects[pick(0, OBJECT_COUNT - 1)];
+        /* Only the start of a payload counts, so a pointer into its middle keeps nothing alive. */
+        const bool is_decoy = from->is_reachable && !to->is_reachable;
+        store(from, (uintptr_t)(to->payload + (is_decoy ? pick(1, to->word_count - 1) : 0)));
+    }
+}
+
+static void check_reachable_data(void) {
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        for (uint32_t w = 0; objects[i].is_reachable && w < objects[i].word_count; w++) {
+            if (objects[i].payload[w] != objects[i].words[w]) {
+                fail(&objects[i], "was freed or overwritten");
+            }
+        }
+    }
+}
+
+/* Takes smallest blocks until they would fill the heap twice over, and sees where they land. */
+static void refill_heap(void) {
+    const size_t heap_bytes = heapmark_heap_bytes();
+    for (size_t count = 0; count < heap_bytes / 4 && heapmark_heap_bytes() < 2 * heap_bytes;
+         count++) {
+        const uintptr_t start = (uintptr_t)must_allocate(sizeof(uintptr_t));
+        for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+            struct object *const object = &objects[i];
+            if (start + sizeof(uintptr_t) > (uintptr_t)object->payload &&
+                start < (uintptr_t)(object->payload + object->word_count)) {
+                object->is_reused = true;
+            }
+        }
+    }
+}
+
+void heapmark_gc_trial(uint64_t seed) {
+    if (mm_garbage_collect == NULL) {
+        heapmark_worker_reject("found no mm_garbage_collect");
+    }
+    uint32_t group_starts[OBJECT_COUNT];
+    chance.state = seed;
+    plan_groups(group_starts);
+    allocate_objects();
+    link_groups(group_starts);
+    add_distractions();
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        for (uint32_t w = 0; w < objects[i].word_count; w++) {
+            objects[i].payload[w] = objects[i].words[w];
+        }
+    }
+    mm_garbage_collect(roots, root_count);
+    check_reachable_data();
+    refill_heap();
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        if (objects[i].is_reused == objects[i].is_reachable) {
+            fail(&objects[i], objects[i].is_reused ? "was freed and handed out again"
+                                                   : "was not freed: mm_malloc never reused it");
+        }
+    }
+    check_reachable_data();
+}

@@ -1,0 +1,268 @@
+#include "lab/class_files.h"
+
+#include "lab/class_plot.h"
+#include "lab/score.h"
+#include "report/plots.h"
+#include "results/results_csv.h"
+#include "results/sheet.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+enum {
+    LONGEST_FILE_NAME = 120
+};
+
+struct output {
+    const struct grader *grader;
+    const struct class *class;
+    const char *folder;
+    struct text_list *notes;
+};
+
+/* A name that had to be changed gets part of its digest, so that no two become one. */
+static char *file_name_for(const char *name) {
+    char *file = text_format("%.*s", LONGEST_FILE_NAME, name);
+    for (char *at = file; *at != '\0'; at++) {
+        if (*at == '/' || (at == file && (*at == '.' || *at == '-'))) {
+            *at = '_';
+        }
+    }
+    if (!text_equal(file, name)) {
+        struct digest digest = {0};
+        digest_add_text(&digest, name);
+        char *const unique = digest_text(&digest);
+        text_append(&file, "-%.8s", unique);
+        free(unique);
+    }
+    return file;
+}
+
+char *class_files_source_folder(const char *folder, const struct submission *submission) {
+    char *const name = file_name_for(submission->name);
+    char *const sources = path_join(folder, "sources");
+    char *const path = path_join(sources, name);
+    free(sources);
+    free(name);
+    return path;
+}
+
+static bool write_feedback(const struct output *output, const struct class_entry *entry,
+                           const char *feedback_folder, struct error *error) {
+    char *const sources = class_files_source_folder(output->folder, entry->submission);
+    bool ok = true;
+    if (entry->submission->is_unpacked && entry->sources.names.count > 0) {
+        folder_remove(sources);
+        ok = folder_make(sources, error) && sources_write(&entry->sources, sources, error);
+    }
+    char *const text = feedback_text(&(struct feedback){output->grader, entry, sources});
+    char *name = file_name_for(entry->submission->name);
+    text_append(&name, ".txt");
+    ok = ok && file_write_text(feedback_folder, name, text, error);
+    free(name);
+    free(text);
+    free(sources);
+    return ok;
+}
+
+static bool write_all_feedback(const struct output *output, struct error *error) {
+    char *const folder = path_join(output->folder, "feedback");
+    bool ok = folder_make(folder, error);
+    for (size_t i = 0; ok && i < output->class->count; i++) {
+        const struct class_entry *const entry = &output->class->entries[i];
+        ok = interrupt_check(error) &&
+             (!entry->is_graded || write_feedback(output, entry, folder, error));
+    }
+    free(folder);
+    return ok;
+}
+
+static void put_grade(struct sheet_writer *writer, const struct output *output,
+                      const struct class_entry *entry) {
+    const struct grade *const grade = &entry->grade;
+    const struct grade_part *const main_part = &grade->parts[PART_MAIN];
+    struct text_list warnings = {0};
+    for (size_t i = 0; i < entry->submission->warnings.count + grade->warnings.count; i++) {
+        const size_t own = entry->submission->warnings.count;
+        text_list_add(&warnings, i < own ? entry->submission->warnings.items[i]
+                                         : grade->warnings.items[i - own]);
+    }
+    char *const joined = text_list_join(&warnings, "; ");
+    sheet_put_text(writer, entry->submission->name);
+    sheet_put_text(writer, grade_status_name(main_part->status));
+    sheet_put_count(writer, grade_traces_passed(grade));
+    sheet_put_number(writer, main_part->utilization, 9);
+    sheet_put_number(writer, grade->ops_per_second, 1);
+    sheet_put_number(writer, grade->index, 2);
+    sheet_put_number(writer, grade->points, 2);
+    sheet_put_text(writer, main_part->detail);
+    sheet_put_text(writer, grade_status_name(grade->parts[PART_REALLOC].status));
+    sheet_put_number(writer, grade->parts[PART_REALLOC].utilization, 9);
+    sheet_put_text(writer, grade_status_name(grade->parts[PART_COLLECTOR].status));
+    sheet_put_number(writer, grade->extra_points, 2);
+    sheet_put_count(writer, main_part->rows.count);
+    sheet_put_number(writer, score_most_points(&output->grader->course, main_part->rows.count), 2);
+    sheet_put_number(writer, grade->reference_ops_per_second, 1);
+    sheet_put_text(writer, joined);
+    sheet_end_row(writer);
+    free(joined);
+    text_list_free(&warnings);
+}
+
+/* Running one student into a class's folder would otherwise shrink grades.csv without a word. */
+static bool keep_earlier_grades(const struct output *output, const char *path,
+                                struct error *error) {
+    struct sheet sheet;
+    struct error none;
+    if (!sheet_read(path, "submission", &sheet, &none)) {
+        return true;
+    }
+    struct text_list names = {0};
+    for (size_t i = 0; i < output->class->count; i++) {
+        text_list_add(&names, output->class->entries[i].submission->name);
+    }
+    size_t dropped = 0;
+    for (size_t r = 1; r < sheet.count; r++) {
+        dropped += text_list_find(&names, sheet.rows[r].cells.items[0]) == names.count;
+    }
+    char *kept = NULL;
+    for (size_t number = 1; dropped > 0 && (kept == NULL || path_exists(kept)); number++) {
+        free(kept);
+        kept = text_format("%.*s-%zu.csv", (int)(strlen(path) - strlen(".csv")), path, number);
+    }
+    const bool ok = kept == NULL || rename(path, kept) == 0 ||
+                    FAIL(error, "%s: cannot keep the earlier grades under this name", kept);
+    if (ok && kept != NULL) {
+        text_list_add_format(
+            output->notes,
+            "%zu of the submissions in the earlier grades.csv are not in this run; "
+            "that file is now %s",
+            dropped, kept);
+    }
+    free(kept);
+    text_list_free(&names);
+    sheet_free(&sheet);
+    return ok;
+}
+
+static bool write_grades(const struct output *output, const char *path, struct error *error) {
+    static const char *const header[] = {"submission",
+                                         "status",
+                                         "traces_passed",
+                                         "utilization",
+                                         "ops_per_second",
+                                         "index",
+                                         "points",
+                                         "detail",
+                                         "realloc_extra",
+                                         "realloc_utilization",
+                                         "gc_extra",
+                                         "extra_points",
+                                         "traces",
+                                         "points_possible",
+                                         "reference_ops_per_second",
+                                         "warnings",
+                                         NULL};
+    struct sheet_writer writer;
+    if (!keep_earlier_grades(output, path, error) || !sheet_create(&writer, path, error)) {
+        return false;
+    }
+    sheet_put_row(&writer, header);
+    for (size_t i = 0; i < output->class->count; i++) {
+        if (output->class->entries[i].is_graded) {
+            put_grade(&writer, output, &output->class->entries[i]);
+        }
+    }
+    return sheet_commit(&writer, error);
+}
+
+static bool write_results(const struct output *output, const char *path, struct error *error) {
+    struct results all = {0}; /* it borrows the rows' strings */
+    for (size_t i = 0; i < output->class->count; i++) {
+        const struct results *const rows = &output->class->entries[i].grade.parts[PART_MAIN].rows;
+        for (size_t r = 0; r < rows->count; r++) {
+            all.rows = memory_extend(all.rows, all.count, sizeof *all.rows);
+            all.rows[all.count++] = rows->rows[r];
+        }
+    }
+    const bool ok = results_write(&all, path, error);
+    free(all.rows);
+    return ok;
+}
+
+static bool write_canvas(const struct output *output, const char *path, struct error *error) {
+    if (output->class->ungraded > 0) {
+        unlink(path);
+        return true;
+    }
+    struct sheet_writer writer;
+    if (!sheet_create(&writer, path, error)) {
+        return false;
+    }
+    sheet_put_row(&writer, (const char *const[]){"Student", "ID", "Section",
+                                                 output->grader->course.title, NULL});
+    size_t without_id = 0;
+    for (size_t i = 0; i < output->class->count; i++) {
+        const struct class_entry *const entry = &output->class->entries[i];
+        for (size_t s = 0; s < entry->submission->student_count; s++) {
+            const struct student *const student = &entry->submission->students[s];
+            sheet_put_text(&writer, student->name);
+            sheet_put_text(&writer, student->canvas_id);
+            sheet_put_text(&writer, student->section);
+            sheet_put_number(&writer, entry->grade.points + entry->grade.extra_points, 2);
+            sheet_end_row(&writer);
+            without_id += *student->canvas_id == '\0';
+        }
+    }
+    if (without_id > 0 && output->class->count > 1) {
+        text_list_add_format(
+            output->notes,
+            "canvas.csv has no ID for %zu student%s, and Canvas matches by ID; give "
+            "--gradebook with its export to fill them in",
+            without_id, text_plural(without_id));
+    }
+    return sheet_commit(&writer, error);
+}
+
+static bool write_sheets(const struct output *output, struct error *error) {
+    static const struct {
+        const char *name;
+        bool (*write)(const struct output *output, const char *path, struct error *error);
+    } sheets[] = {
+        {"grades.csv", write_grades}, {"results.csv", write_results}, {"canvas.csv", write_canvas}};
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(sheets); i++) {
+        char *const path = path_join(output->folder, sheets[i].name);
+        ok = sheets[i].write(output, path, error);
+        free(path);
+    }
+    return ok;
+}
+
+bool class_files_write(const struct grader *grader, struct class *class, const char *folder,
+                       struct text_list *notes, struct error *error) {
+    char *const lock_path = path_join(folder, ".lock");
+    const int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    free(lock_path);
+    flock(lock, LOCK_EX); /* where locks do not work, a run without --shard merges */
+    class_collect(folder, class);
+    const struct output output = {grader, class, folder, notes};
+    bool ok = interrupt_check(error) && write_sheets(&output, error) &&
+              write_all_feedback(&output, error);
+    if (ok && plots_are_available()) {
+        ok = class_plot_draw(grader, class, folder, error);
+    } else if (ok) {
+        class_plot_remove(folder);
+        text_list_add(notes, "the plot is left out because gnuplot is missing; install the package "
+                             "gnuplot-nox");
+    }
+    if (lock >= 0) {
+        close(lock);
+    }
+    return ok;
+}

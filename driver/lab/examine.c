@@ -1,0 +1,246 @@
+#include "lab/examine.h"
+
+#include "lab/adapter/options.h"
+#include "lab/score.h"
+#include "lab/throughput.h"
+#include "measure/checked_pass.h"
+#include "support/memory.h"
+#include "support/parallel.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A whole trial runs inside init, and a collector may scan the heap for each word. */
+#define COLLECTOR_PATIENCE 4
+
+struct examination {
+    const struct grader *grader;
+    const char *name;
+    const struct sources *sources;
+    struct grade *grade;
+    struct build builds[PART_COUNT];
+    struct allocator collectors[COLLECTOR_TRIALS]; /* copies of one build, each with its seed */
+    struct settings collector_settings;
+    struct pair *pairs; /* the graded traces come last */
+    size_t pair_count;
+};
+
+static bool is_asked(const struct grader *grader, enum part part) {
+    if (part == PART_MAIN) {
+        return true;
+    }
+    return !grader->skips_extra_credit &&
+           (part == PART_REALLOC ? grader->traces.realloc_extra.count > 0
+                                 : grader->course.has_collector);
+}
+
+static bool build_part(void *context, size_t index, struct error *error) {
+    struct examination *const exam = context;
+    const struct trace *const first = exam->grader->traces.graded.traces;
+    const char *const file = index == PART_MAIN
+                                 ? grader_file_for(exam->grader, exam->sources, first)
+                                 : part_file((enum part)index);
+    return !is_asked(exam->grader, (enum part)index) || sources_text(exam->sources, file) == NULL ||
+           build_submission(&exam->grader->toolchain, exam->sources, file, exam->name,
+                            &exam->builds[index], error);
+}
+
+/* Some students put the extra credit's realloc in mm.c itself. */
+static const struct build *build_for(const struct examination *exam, enum part part) {
+    const struct build *const main_build = &exam->builds[PART_MAIN];
+    const bool takes_main =
+        part == PART_REALLOC && main_build->succeeded && main_build->symbols.has_realloc;
+    return takes_main && !exam->builds[part].succeeded ? main_build : &exam->builds[part];
+}
+
+static void skip_rows(const struct trace_set *set, const char *name, struct grade_part *part) {
+    for (size_t t = 0; t < set->count; t++) {
+        struct result *const row = results_add(&part->rows, name, set->traces[t].name);
+        result_reject(row, STATUS_SKIPPED, UNKNOWN_COUNT, part->detail);
+        row->weight = set->traces[t].weight;
+    }
+}
+
+/* False if the part has nothing to run. */
+static bool is_ready(struct examination *exam, enum part index) {
+    struct grade_part *const part = &exam->grade->parts[index];
+    const struct build *const build = build_for(exam, index);
+    if (is_asked(exam->grader, index) && build->problem != NULL) {
+        grade_part_set(part, GRADE_BUILD_ERROR, text_copy(build->problem));
+    } else if (is_asked(exam->grader, index) && !build->succeeded) {
+        grade_part_set(part, GRADE_MISSING, text_format("there is no %s", part_file(index)));
+    }
+    return is_asked(exam->grader, index) && build->succeeded;
+}
+
+static void add_pair(struct examination *exam, struct pair pair) {
+    exam->pairs = memory_extend(exam->pairs, exam->pair_count, sizeof *exam->pairs);
+    exam->pairs[exam->pair_count++] = pair;
+}
+
+static void plan_traces(struct examination *exam, enum part index, const struct trace_set *set,
+                        const struct settings *settings) {
+    struct grade_part *const part = &exam->grade->parts[index];
+    const bool runs = is_ready(exam, index);
+    if (runs || index == PART_MAIN) {
+        skip_rows(set, exam->name, part);
+    }
+    for (size_t t = 0; runs && t < set->count; t++) {
+        add_pair(exam, (struct pair){.allocator = &build_for(exam, index)->allocator,
+                                     .trace = &set->traces[t],
+                                     .settings = settings,
+                                     .row = &part->rows.rows[t]});
+    }
+}
+
+static void plan_collector(struct examination *exam) {
+    struct results *const rows = &exam->grade->parts[PART_COLLECTOR].rows;
+    const uint32_t trials = is_ready(exam, PART_COLLECTOR) ? COLLECTOR_TRIALS : 0;
+    for (uint32_t i = 0; i < trials; i++) {
+        char *const name = text_format("object graph %" PRIu32, i + 1);
+        results_add(rows, exam->name, name);
+        free(name);
+    }
+    for (uint32_t i = 0; i < trials; i++) {
+        exam->collectors[i] = exam->builds[PART_COLLECTOR].allocator;
+        exam->collectors[i].options[ADAPTER_GC_SEED] = i + 1;
+        add_pair(exam, (struct pair){.allocator = &exam->collectors[i],
+                                     .trace = &exam->grader->collector_trace,
+                                     .settings = &exam->collector_settings,
+                                     .row = &rows->rows[i]});
+    }
+}
+
+static bool check_pair(void *context, size_t index, struct error *error) {
+    return checked_pass(&((struct examination *)context)->pairs[index], error);
+}
+
+/* The engine knows the trial only as a long init, and its trace is nothing that a student has. */
+static void reword_trials(struct results *rows) {
+    static const char subject[] = "init ";
+    for (size_t i = 0; i < rows->count; i++) {
+        struct result *const row = &rows->rows[i];
+        row->line = UNKNOWN_COUNT;
+        if (strncmp(row->detail, subject, strlen(subject)) == 0) {
+            char *const detail = text_format("the trial %s", row->detail + strlen(subject));
+            free(row->detail);
+            row->detail = detail;
+        }
+    }
+}
+
+static char *locate_row(const struct result *row) {
+    return row->line == UNKNOWN_COUNT
+               ? text_format("%s: %s", row->trace, row->detail)
+               : text_format("%s:%" PRIu64 ": %s", row->trace, row->line, row->detail);
+}
+
+static void conclude_part(struct grade_part *part, enum part index) {
+    if (part->status != GRADE_NOT_ASKED || part->rows.count == 0) {
+        return;
+    }
+    for (size_t i = 0; i < part->rows.count; i++) {
+        if (part->rows.rows[i].status != STATUS_OK) {
+            grade_part_set(part, GRADE_FAILED, locate_row(&part->rows.rows[i]));
+            return;
+        }
+    }
+    part->status = GRADE_OK;
+    part->utilization = index == PART_COLLECTOR ? NAN : score_utilization(&part->rows);
+}
+
+static void warn(struct grade *grade, char *warning) {
+    text_list_add(&grade->warnings, warning);
+    free(warning);
+}
+
+static void apply_rules(const struct examination *exam) {
+    const struct course *const course = &exam->grader->course;
+    const struct build *const build = &exam->builds[PART_MAIN];
+    struct grade *const grade = exam->grade;
+    struct grade_part *const part = &grade->parts[PART_MAIN];
+    if (build->succeeded && build->symbols.global_bytes > course->globals_limit) {
+        char *const excess = text_format(
+            "mm.c has %" PRIu64 " bytes of globals, over the limit of %" PRIu64
+            "; the largest is %s",
+            build->symbols.global_bytes, course->globals_limit, build->symbols.largest_global);
+        if (course->globals_fail && part->status == GRADE_OK) {
+            grade_part_set(part, GRADE_FAILED, excess);
+        } else {
+            warn(grade, excess);
+        }
+    }
+    for (size_t i = 0; part->status == GRADE_OK && i < build->banned_calls.count; i++) {
+        warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
+                                build->banned_calls.items[i]));
+    }
+    for (size_t i = 0; i < part->rows.count; i++) {
+        const struct result *const row = &part->rows.rows[i];
+        if (row->status == STATUS_OK && *row->detail != '\0') {
+            char *const located = locate_row(row);
+            warn(grade, text_replace(located, ": warning: ", ": "));
+            free(located);
+            break; /* the same habit shows on every trace */
+        }
+    }
+    const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
+    if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
+        warn(grade,
+             text_format("this may be a file for another course, such as %s", guess->course));
+    }
+    if (exam->grader->toolchain.terms.is_emulated && part->status == GRADE_OK &&
+        score_relative_throughput(course, grade) < course->throughput.to) {
+        warn(grade, text_copy("the index may be too low, because throughput was measured under "
+                              "emulation; grade this again where the kernel runs 32-bit programs"));
+    }
+}
+
+static bool replay_all(struct examination *exam, struct error *error) {
+    const struct grader *const grader = exam->grader;
+    plan_traces(exam, PART_REALLOC, &grader->traces.realloc_extra, &grader->settings);
+    plan_collector(exam);
+    const size_t first_graded = exam->pair_count;
+    plan_traces(exam, PART_MAIN, &grader->traces.graded, &grader->settings);
+    return parallel_for(exam->pair_count, grader->settings.jobs, check_pair, exam, error) &&
+           (exam->pair_count == first_graded || !grader->settings.is_timed ||
+            throughput_measure(grader, exam->pairs + first_graded, exam->grade, error));
+}
+
+bool examine(const struct grader *grader, const char *name, const struct sources *sources,
+             struct grade *grade, struct error *error) {
+    grade_start(grade);
+    struct examination exam = {.grader = grader,
+                               .name = name,
+                               .sources = sources,
+                               .grade = grade,
+                               .collector_settings = grader->settings};
+    exam.collector_settings.hang_seconds *= COLLECTOR_PATIENCE;
+    bool ok = parallel_for(PART_COUNT, grader->settings.jobs > 1 ? PART_COUNT : 1, build_part,
+                           &exam, error);
+    if (ok && grader->calls_checkheap) {
+        build_enable_checkheap(&exam.builds[PART_MAIN]);
+    }
+    ok = ok && replay_all(&exam, error);
+    if (ok) {
+        reword_trials(&grade->parts[PART_COLLECTOR].rows);
+        for (enum part part = 0; part < PART_COUNT; part++) {
+            conclude_part(&grade->parts[part], part);
+        }
+        apply_rules(&exam);
+        score_grade(&grader->course, grade);
+        text_append(&grade->diagnostics, "%s", exam.builds[PART_MAIN].allocator.diagnostics);
+    }
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        build_free(&exam.builds[part]);
+    }
+    free(exam.pairs);
+    return ok;
+}
+
+void examine_absent(const struct grader *grader, const char *name, const char *problem,
+                    struct grade *grade) {
+    grade_start(grade);
+    grade_part_set(&grade->parts[PART_MAIN], GRADE_MISSING, text_printable(problem));
+    skip_rows(&grader->traces.graded, name, &grade->parts[PART_MAIN]);
+}

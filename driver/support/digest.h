@@ -1,0 +1,22 @@
+/* A 128-bit fingerprint, to tell whether inputs have changed. It is not cryptographic. */
+#ifndef HEAPMARK_SUPPORT_DIGEST_H
+#define HEAPMARK_SUPPORT_DIGEST_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct digest {
+    uint64_t halves[2];
+};
+
+/* The length counts too, so that pieces cannot run together. */
+void digest_add(struct digest *digest, const void *bytes, size_t length);
+void digest_add_text(struct digest *digest, const char *text);
+
+/* A file that cannot be read adds nothing. */
+void digest_add_file(struct digest *digest, const char *path);
+
+/* In hexadecimal. The caller frees it. */
+char *digest_text(const struct digest *digest);
+
+#endif

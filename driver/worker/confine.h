@@ -1,0 +1,8 @@
+/* Takes away the worker's rights before it loads untrusted code. */
+#ifndef HEAPMARK_WORKER_CONFINE_H
+#define HEAPMARK_WORKER_CONFINE_H
+
+/* Applies the board's system call filter, if it has one. One more file can then be opened. */
+void confine_worker(void);
+
+#endif
