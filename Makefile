@@ -160,14 +160,16 @@ $(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 
 # ---- Lint
 
-C_FILES = $(shell find allocators driver tests -name '*.[ch]')
-SHELL_FILES = .ci/run $(shell find driver scripts tests -name '*.sh')
+C_FILES = $(shell find allocators driver $(wildcard tests) -name '*.[ch]')
+SHELL_FILES = .ci/run scripts/gradescope/run_autograder $(shell find driver scripts $(wildcard tests) -name '*.sh')
 TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint-sources
 lint-sources: $(TIDY_STAMPS)
 	@echo '  clang-format' && clang-format --dry-run --Werror $(C_FILES)
 	@echo '  shellcheck' && shellcheck --external-sources $(SHELL_FILES)
+
+$(BUILD)/lint/tidy/tests/submissions/%: INCLUDES = -Idriver/lab/include -DHEAPMARK_SBRK_STEP=size_t
 
 $(BUILD)/lint/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@echo '  clang-tidy $<' && mkdir -p $(@D)

@@ -16,7 +16,7 @@ array Passed[20]
 do for [i = 1:20] { Passed[i] = 0 }
 failed = 0
 bar(index) = index >= 100 ? 20 : 1 + int(index / 5)
-stats marks using (column("ok") ? (i = bar(column("index")), Passed[i] = Passed[i] + 1) : \
+stats marks using (column("ok") > 0 ? (i = bar(column("index")), Passed[i] = Passed[i] + 1) : \
     (failed = failed + (column("index") >= 0)), 0) nooutput
 tallest = Passed[1] + failed
 do for [i = 2:20] { tallest = Passed[i] > tallest ? Passed[i] : tallest }
@@ -62,7 +62,7 @@ do for [t = 1:|Terminals|] {
     set grid xtics ytics
     set xlabel "Throughput (requests per second, log scale)"
     set ylabel "Utilization"
-    plot marks using (column("ok") ? column("ops_per_second") : throughput_low): \
+    plot marks using (column("ok") > 0 ? column("ops_per_second") : throughput_low): \
         (100 * column("utilization")) with points @dot
 
     unset multiplot

@@ -24,6 +24,7 @@ struct examination {
     struct settings collector_settings;
     struct pair *pairs; /* the graded traces come last */
     size_t pair_count;
+    size_t extra_ends[2]; /* of the pairs for realloc, and of those for the collector */
 };
 
 static bool is_asked(const struct grader *grader, enum part part) {
@@ -112,8 +113,22 @@ static void plan_collector(struct examination *exam) {
     }
 }
 
-static bool check_pair(void *context, size_t index, struct error *error) {
-    return checked_pass(&((struct examination *)context)->pairs[index], error);
+/* A task is one graded trace, or all of one extra credit, which its first failure decides. */
+static bool check_task(void *context, size_t task, struct error *error) {
+    const struct examination *const exam = context;
+    const size_t *const ends = exam->extra_ends;
+    if (task >= COUNT_OF(exam->extra_ends)) {
+        return checked_pass(&exam->pairs[ends[1] + task - COUNT_OF(exam->extra_ends)], error);
+    }
+    for (size_t i = task == 0 ? 0 : ends[0]; i < ends[task]; i++) {
+        if (!checked_pass(&exam->pairs[i], error)) {
+            return false;
+        }
+        if (exam->pairs[i].row->status != STATUS_OK) {
+            break;
+        }
+    }
+    return true;
 }
 
 /* The engine knows the trial only as a long init, and its trace is nothing that a student has. */
@@ -199,10 +214,13 @@ static void apply_rules(const struct examination *exam) {
 static bool replay_all(struct examination *exam, struct error *error) {
     const struct grader *const grader = exam->grader;
     plan_traces(exam, PART_REALLOC, &grader->traces.realloc_extra, &grader->settings);
+    exam->extra_ends[0] = exam->pair_count;
     plan_collector(exam);
+    exam->extra_ends[1] = exam->pair_count;
     const size_t first_graded = exam->pair_count;
     plan_traces(exam, PART_MAIN, &grader->traces.graded, &grader->settings);
-    return parallel_for(exam->pair_count, grader->settings.jobs, check_pair, exam, error) &&
+    const size_t tasks = COUNT_OF(exam->extra_ends) + exam->pair_count - first_graded;
+    return parallel_for(tasks, grader->settings.jobs, check_task, exam, error) &&
            (exam->pair_count == first_graded || !grader->settings.is_timed ||
             throughput_measure(grader, exam->pairs + first_graded, exam->grade, error));
 }

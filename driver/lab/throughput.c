@@ -8,7 +8,7 @@
 #define QUICK_SECONDS 1e-4
 
 /* A quick figure that is off the course's scale by this factor is off it for certain. */
-#define CERTAIN_FACTOR 1.5
+#define CERTAIN_FACTOR 1.3
 
 struct timing {
     const struct grader *grader;

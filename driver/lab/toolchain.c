@@ -111,14 +111,14 @@ static void add_flags(const struct course *course, const char *headers,
         text_list_add(command, course->flags.items[i]);
     }
     /* Hidden names give the code that a program would get, and cannot clash with libc's. */
-    text_list_add_words(command, "-g -gdwarf-4 -fPIC -fvisibility=hidden -I");
+    text_list_add_words(command, "-g -gdwarf-4 -fno-lto -fPIC -fvisibility=hidden -I");
     text_list_add(command, headers);
     text_list_add_words(command, course->bits == 32 ? "-m32" : "");
     text_list_add_words(command, course->interface->macros);
-    add_and_free(command, text_format("-DHEAPMARK_ALIGNMENT=%" PRIu64, course->alignment));
-    add_and_free(command, text_format("-DHEAPMARK_HEAP_LIMIT=%" PRIu64, course->heap_limit));
+    text_list_add_format(command, "-DHEAPMARK_ALIGNMENT=%" PRIu64, course->alignment);
+    text_list_add_format(command, "-DHEAPMARK_HEAP_LIMIT=%" PRIu64, course->heap_limit);
     if (checkheap_result != NULL) {
-        add_and_free(command, text_format("-DHEAPMARK_CHECKHEAP_RESULT=%s", checkheap_result));
+        text_list_add_format(command, "-DHEAPMARK_CHECKHEAP_RESULT=%s", checkheap_result);
     }
 }
 
@@ -135,7 +135,8 @@ bool toolchain_build(const struct toolchain *toolchain, const char *folder, cons
         bubblewrap_prefix(&bubble, &command);
     }
     text_list_add_all(&command, (const char *const[]){"/bin/sh", readable.items[0], NULL});
-    add_and_free(&command, text_format("%.0f", ceil(course->compile_seconds)));
+    text_list_add_format(&command, "%.0f", ceil(course->compile_seconds));
+    text_list_add_format(&command, "%" PRIu64, course->bits);
     text_list_add_all(&command,
                       (const char *const[]){stem, readable.items[1], toolchain->compiler, NULL});
     add_flags(course, readable.items[2], checkheap_result, &command);

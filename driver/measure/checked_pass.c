@@ -79,7 +79,8 @@ static bool find_verdict(const struct pair *pair, struct verdict *verdict, struc
     job.shows_output = pair->settings->allocator_output != NULL;
     bool ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);
     job.shows_output = 0;
-    if (ok && verdict->status == STATUS_OK && pair->trace->count <= SHORT_TRACE_REQUESTS &&
+    if (ok && verdict->status == STATUS_OK && pair->trace->slot_count > 2 &&
+        pair->trace->count <= SHORT_TRACE_REQUESTS &&
         pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
         job.inverts_pattern = 1;
         ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);

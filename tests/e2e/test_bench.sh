@@ -111,6 +111,20 @@ test_ranking_covers_only_what_all_finished() {
     has stdout 'not every allocator finished them: hard.rep'
 }
 
+test_an_allocator_that_mostly_fails_takes_no_traces_from_the_others() {
+    trace a.rep 'a 0 112'
+    trace b.rep 'a 0 77'
+    trace c.rep 'a 0 77'
+    heapmark 1 check -o out --allocator="$PLUGINS/faulty.so"{,:fault=crash} .
+    equal "$(cells out/ranking.csv rank | xargs),$(cells out/ranking.csv utilization_traces rank=1)" 1,3
+}
+
+test_a_picture_that_is_not_ours_is_left_alone() {
+    mkdir out && echo mine >out/throughput.png
+    heapmark 0 check -a bins -o out "$TINY"
+    has out/throughput.png mine
+}
+
 test_report_names_what_is_wrong_with_its_input() {
     heapmark 2 report absent
     has stderr 'absent/results.csv: cannot open'

@@ -55,6 +55,10 @@ of its 2000 bytes, by the free of block 2 at line 8"
     expect scribble-last invalid 10 'block 12, * at offset 1999 of its 2000 bytes*'
 }
 
+test_setting_a_bit_that_the_pattern_always_has_is_caught_on_a_short_trace() {
+    expect scribble-bit invalid 10 'block 12, * at offset 0 of its 2000 bytes, by the free of block 2*'
+}
+
 test_a_changed_byte_found_at_realloc_even_if_it_is_cut_off() {
     trace t.rep 'a 0 2000' 'a 1 77' 'f 1' 'r 0 10' 'f 0'
     expect scribble-1500 invalid 4 'block 0, allocated at line 1, * offset 1500 * at line 3'
@@ -85,14 +89,14 @@ test_null_at_the_heap_limit_is_out_of_memory() {
 }
 
 test_crashes() {
-    expect crash crash 7 'malloc(77) for block 2 crashed*SIGSEGV*0x8, through a NULL pointer'
+    expect crash crash 7 'malloc(77) for block 2 crashed*SIGSEGV*0x8, through a NULL pointer, in crash (faulty.c:*'
     expect overflow-stack crash 7 '*segmentation fault*'
     expect abort crash 7 '*aborted*Assertion*failed*'
     expect killed crash 7 '*SIGKILL*'
 }
 
 test_exit_earns_nothing() {
-    expect exit crash 7 'malloc(77) for block 2 called exit(0)'
+    expect exit crash 7 'malloc(77) for block 2 called exit(0)*'
     lacks stdout 'Perf index'
 }
 

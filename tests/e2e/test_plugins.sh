@@ -67,7 +67,7 @@ test_bad_options_are_refused_with_the_good_ones() {
     refused implicit:fit=worst "option 'fit' cannot be 'worst'; write fit=first|next|best"
     refused implicit:fit "option 'fit' cannot be ''"
     refused implicit:fit=best,fit=next "option 'fit' is given twice"
-    refused glibc:x=1 'it has no options'
+    refused seglist:x=1 'it has no options'
     refused "$PLUGINS/faulty.so:number=5K" 'write number=1..4096'
 }
 
@@ -140,6 +140,20 @@ test_a_plugin_with_its_own_memory_is_on_the_rss_basis() {
     equal "$(result memory_basis trace=t.rep)" rss
     holds "$(result utilization trace=t.rep) > 0.48 && $(result utilization trace=t.rep) < 0.5"
     like "$(result detail trace=null.rep)" '*NULL with memory to spare*'
+}
+
+test_memory_from_libc_is_counted_with_a_warning() {
+    variant 's/return host->map(bytes)/void *malloc(size_t); static void *volatile side; side = malloc(50000); &/'
+    trace t.rep 'a 0 8'
+    heapmark 0 check -a p.c -o out t.rep
+    holds "$(result peak_heap_bytes) >= 1048576 + 4096 + 50000"
+    like "$(result detail)" "warning: * bytes from libc's malloc*"
+}
+
+test_a_plugins_own_names_win_over_libcs() {
+    variant 's/^static const struct heapmark_host \*host;/const struct heapmark_host *brk;\n#define host brk/'
+    cc -shared -fPIC -I "$ROOT/allocators" p.c -o p.so
+    heapmark 0 check -a p.so -o out "$ROOT/traces/tiny-random.rep"
 }
 
 test_every_allocator_and_choice_passes_random_traces_with_its_check_on() {

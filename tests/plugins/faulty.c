@@ -18,12 +18,14 @@ enum {
 };
 
 static const char *const faults[] = {
-    "none",          "misaligned",    "outside",        "past-break",    "wild",
-    "overlap",       "enclosing",     "scribble-1500",  "scribble-last", "realloc-loses",
-    "null",          "crash",         "overflow-stack", "abort",         "exit",
-    "killed",        "hang",          "sleep",          "slow",          "chatter",
-    "shrink-live",   "unmap-foreign", "init-fails",     "init-crashes",  "inconsistent",
-    "check-crashes", "stale-top",     "null-later",     "runaway",       NULL};
+    "none",           "misaligned",    "outside",    "past-break",
+    "wild",           "overlap",       "enclosing",  "scribble-1500",
+    "scribble-last",  "realloc-loses", "null",       "crash",
+    "overflow-stack", "abort",         "exit",       "killed",
+    "hang",           "sleep",         "slow",       "chatter",
+    "shrink-live",    "unmap-foreign", "init-fails", "init-crashes",
+    "inconsistent",   "check-crashes", "stale-top",  "null-later",
+    "runaway",        "scribble-bit",  NULL};
 
 static const struct heapmark_host *host;
 static const char *fault;
@@ -151,6 +153,8 @@ static void faulty_free(void *payload) {
     }
     if (has("scribble-1500")) {
         first_payload[1500] ^= 1U;
+    } else if (has("scribble-bit")) {
+        first_payload[0] |= 0x80U;
     } else if (has("scribble-last")) {
         first_payload[*size_of(first_payload) - 1] = 0;
     }
