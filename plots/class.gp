@@ -24,8 +24,10 @@ count_step = tallest <= 6 ? 1 : tallest <= 14 ? 2 : 5 * ceil(tallest / 35.0)
 
 set border 3 linecolor rgb "#9aa3ad"
 set tics nomirror scale 0 textcolor rgb muted
-set boxwidth 4.5
-set style fill solid noborder
+set style rectangle fillstyle solid noborder
+unset key
+key_y = screen_y(frame_top - 18)
+key_text = "font sans(11) textcolor rgb muted offset 0.6, 0"
 dot = "pointtype 7 pointsize 0.7 * point_scale linecolor rgb '#660072b2'"
 
 do for [t = 1:|Terminals|] {
@@ -42,16 +44,23 @@ do for [t = 1:|Terminals|] {
     set grid noxtics ytics linetype 1 linewidth 1 linecolor rgb "#e4e8ec"
     set xlabel "Index" textcolor rgb ink
     set ylabel "Submissions" textcolor rgb ink
-    set key at screen screen_x(frame_left), screen_y(frame_top - 32) left top horizontal \
-        reverse Left samplen 1 textcolor rgb muted
-    plot Passed using (5 * $1 - 2.5):($1 == 1 ? $2 + failed : 0) with boxes \
-            linecolor rgb failed_colour title "Failed or did not build", \
-        Passed using (5 * $1 - 2.5):2 with boxes linecolor rgb ok_colour title "Ok"
+    do for [i = 1:20] {
+        set object i rectangle from 5 * i - 4.7, 0 to 5 * i - 0.3, Passed[i] front \
+            fillcolor rgb ok_colour
+    }
+    set object 21 rectangle from 0.3, Passed[1] to 4.7, Passed[1] + failed front \
+        fillcolor rgb failed_colour
+    set label 100001 "Ok" at screen screen_x(frame_left + 8), key_y @key_text \
+        point pointtype 5 pointsize 1.2 * point_scale linecolor rgb ok_colour
+    set label 100002 "Failed or did not build" at screen screen_x(frame_left + 68), key_y @key_text \
+        point pointtype 5 pointsize 1.2 * point_scale linecolor rgb failed_colour
+    plot -1
 
     # The labels have been drawn once, and a second time would make them bold.
     set for [i = 1:|Text|] label i ""
     unset label |Text| + 1
-    unset key
+    unset for [i = 100001:100002] label i
+    unset object
     set lmargin at screen screen_x(middle + 45)
     set rmargin at screen screen_x(frame_right)
     set logscale x

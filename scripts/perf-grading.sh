@@ -6,6 +6,7 @@ set -euo pipefail
 heapmark=$1
 traces=$2
 samples=$(dirname "$0")/../tests/submissions
+growth='#define GROWTH_STEP 4096' # by pages, as the handout's code does
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -22,7 +23,7 @@ student() {
         realloc=$(<"$samples/realloc.h") collector=$(<"$samples/collector.h")
     fi
     mkdir -p "$folder"
-    printf '%s\n' "$fault" "$(<"$samples/mm.c")" >"$folder/mm.c"
+    printf '%s\n' "$growth" "$fault" "$(<"$samples/mm.c")" >"$folder/mm.c"
     printf '#include "mm.c"\n%s\n' "$realloc" >"$folder/mm-realloc.c"
     printf '#include "mm.c"\n%s\n' "$collector" >"$folder/mm-gc.c"
 }
@@ -42,7 +43,7 @@ for number in {1..300}; do
     student "$number"
 done
 mkdir "$work/2017"
-cat "$samples/mm.c" "$samples/realloc.h" >"$work/2017/mm.c"
+echo "$growth" | cat - "$samples/mm.c" "$samples/realloc.h" >"$work/2017/mm.c"
 
 measure 'Lab 5, extra credit left as stubs (target 0.5 s)' 9 \
     --traces "$traces/lab5" "$work/class/student-1"

@@ -4,6 +4,8 @@
 #include "support/files.h"
 #include "support/memory.h"
 
+#include <dlfcn.h>
+#include <gnu/lib-names.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,9 +43,12 @@ static bool compile(struct attempt *attempt, struct error *error) {
     return ok;
 }
 
-/* Only a call that is made counts: a banned name in unused debugging code is no failure. */
-static bool link_stand_ins(struct attempt *attempt, const struct text_list *calls,
-                           struct error *error) {
+/*
+ * Builds again with the full link, in which each of `calls` has a stand-in that ends the replay.
+ * So only a call that is made counts, and a banned name in unused debugging code is no failure.
+ */
+static bool link_in_full(struct attempt *attempt, const struct text_list *calls,
+                         struct error *error) {
     char *source = text_copy("__attribute__((weak)) void heapmark_worker_reject(const char *);\n");
     for (size_t i = 0; i < calls->count; i++) {
         text_append(&source,
@@ -62,6 +67,19 @@ static bool link_stand_ins(struct attempt *attempt, const struct text_list *call
     return ok;
 }
 
+/* The quick link leaves every name to be found when the worker loads the file. */
+static bool is_found_on_loading(const char *name) {
+    static const char *const provided[] = {"_GLOBAL_OFFSET_TABLE_", "verbose",     "mem_sbrk",
+                                           "mem_heap_lo",           "mem_heap_hi", "mem_heapsize",
+                                           "mem_pagesize",          "mem_memcpy",  "mem_memset"};
+    void *const libc = dlopen(LIBC_SO, RTLD_LAZY | RTLD_NOLOAD);
+    bool found = libc != NULL && dlsym(libc, name) != NULL;
+    for (size_t i = 0; i < COUNT_OF(provided); i++) {
+        found |= text_equal(name, provided[i]);
+    }
+    return found;
+}
+
 static bool inspect(struct attempt *attempt, struct build *build, struct error *error) {
     char *const path = text_format("%s/%s.symbols", attempt->folder, attempt->stem);
     struct error unreadable; /* the student chose the names in it */
@@ -74,18 +92,21 @@ static bool inspect(struct attempt *attempt, struct build *build, struct error *
     }
     const struct text_list *const banned = &attempt->toolchain->course->banned_calls;
     const struct text_list *const undefined = &build->symbols.undefined;
+    bool is_complete = true;
     for (size_t i = 0; i < undefined->count; i++) {
+        is_complete = is_complete && is_found_on_loading(undefined->items[i]);
         if (text_list_find(banned, undefined->items[i]) < banned->count) {
             text_list_add(&build->banned_calls, undefined->items[i]);
         }
     }
-    return build->banned_calls.count == 0 || link_stand_ins(attempt, &build->banned_calls, error);
+    return (is_complete && build->banned_calls.count == 0) ||
+           link_in_full(attempt, &build->banned_calls, error);
 }
 
 static char *first_error(const struct process_outcome *outcome) {
     static const char *const marks[] = {
-        "CPU time limit", "memory exhausted",    "out of memory",      "error: ",
-        "Error: ",        "undefined reference", "multiple definition"};
+        "CPU time limit", "memory exhausted",    "out of memory",       "error: ",
+        "Error: ",        "undefined reference", "multiple definition", "not defined"};
     struct text_list lines = {0};
     text_list_split(&lines, outcome->output, '\n');
     const char *found = outcome->timed_out ? "the compiler did not finish" : NULL;

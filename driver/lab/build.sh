@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds STEM.c in the working folder into STEM.so, and lists its symbols in STEM.symbols.
-# STEM.banned.c, if it is there, is linked in as well.
+# If STEM.banned.c is there, it is linked in, and so are the system's libraries.
 # Usage: build.sh CPU_SECONDS BITS STEM ADAPTER COMPILER FLAG...
 set -eu
 
@@ -17,4 +17,9 @@ nm --portability --target="elf$bits-little" "$stem.o" >"$stem.symbols"
 if [ -e "$stem.banned.c" ]; then
     set -- "$@" -fno-builtin -g0 "$stem.banned.c"
 fi
-exec "$@" -w -shared -static-libgcc -Wl,-z,defs,--as-needed "$stem.o" "$adapter" -lm -o "$stem.so"
+if [ -e "$stem.banned.c" ] || [ "$bits" = 32 ]; then
+    exec "$@" -w -shared -static-libgcc -Wl,-z,defs,--as-needed "$stem.o" "$adapter" -lm -o "$stem.so"
+fi
+# Reading the libraries takes as long as compiling, and the worker has libc loaded already.
+exec ld -shared --eh-frame-hdr --require-defined=mm_init --require-defined=mm_malloc \
+    --require-defined=mm_free "$stem.o" "$adapter" -o "$stem.so"

@@ -43,7 +43,6 @@ static void enter(const struct grader *grader, const struct submission *submissi
         return;
     }
     sources_read(submission, &entry->sources);
-    entry->digest = grader->digest;
     digest_add_text(&entry->digest, submission->name);
     sources_add_to_digest(&entry->sources, &entry->digest);
 }
@@ -69,7 +68,10 @@ bool class_grade(struct grader *grader, const struct roster *roster,
                  const struct class_request *request, struct class *class, struct error *error) {
     *class = (struct class){.entries = memory_new(roster->count, sizeof *class->entries),
                             .count = roster->count};
+    const struct digest rules =
+        request->folder != NULL ? grader_digest(grader) : (struct digest){0};
     for (size_t i = 0; i < roster->count; i++) {
+        class->entries[i].digest = rules;
         enter(grader, &roster->submissions[i], &class->entries[i]);
     }
     class_collect(request->folder, class);

@@ -73,7 +73,7 @@ static bool open_reference_file(struct grader *grader, const char *path, struct 
         ok = allocator_open(path, &grader->settings, &build->allocator, error);
     }
     sources_free(&sources);
-    digest_add_file(&grader->digest, path);
+    digest_add_file(&grader->reference_digest, path);
     return ok && check_reference(grader, error);
 }
 
@@ -90,7 +90,7 @@ static bool open_reference(struct grader *grader, struct error *error) {
         struct allocator *const allocator = &grader->reference.allocator;
         ok = allocator_open(spec, &grader->settings, allocator, error);
         if (ok && allocator->plugin_path != NULL) {
-            digest_add_file(&grader->digest, allocator->plugin_path);
+            digest_add_file(&grader->reference_digest, allocator->plugin_path);
         }
     }
     if (!ok) {
@@ -111,12 +111,13 @@ static void digest_traces(const struct trace_set *set, struct digest *digest) {
     }
 }
 
-static void take_digest(struct grader *grader) {
+struct digest grader_digest(const struct grader *grader) {
     static const char *const engine_parts[] = {"heapmark-worker",        "lab/adapter64.o",
                                                "lab/build.sh",           "lab/include/mm.h",
                                                "lab/include/memlib.h",   "lab/include/config.h",
                                                "lab/include/contracts.h"};
-    struct digest *const digest = &grader->digest;
+    struct digest whole = grader->reference_digest;
+    struct digest *const digest = &whole;
     const struct course *const course = &grader->course;
     digest_add(digest, &course->digest, sizeof course->digest);
     digest_add(digest, &course->bits, sizeof course->bits);
@@ -132,17 +133,13 @@ static void take_digest(struct grader *grader) {
         digest_add_file(digest, path);
         free(path);
     }
+    return whole;
 }
 
 bool grader_open_traces(const struct grader_request *request, struct grader *grader,
                         struct error *error) {
-    const bool ok =
-        course_traces_read(&grader->course, request->trace_place, &grader->traces, error) &&
-        (grader->course.reference == NULL || open_reference(grader, error));
-    if (ok) {
-        take_digest(grader);
-    }
-    return ok;
+    return course_traces_read(&grader->course, request->trace_place, &grader->traces, error) &&
+           (grader->course.reference == NULL || open_reference(grader, error));
 }
 
 const char *grader_file_for(const struct grader *grader, const struct sources *sources,

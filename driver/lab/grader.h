@@ -23,7 +23,7 @@ struct grader {
     bool has_own_bits;            /* given by the user, not by the course */
     bool skips_extra_credit;
     bool calls_checkheap;
-    struct digest digest; /* of everything but the submission that can change a grade */
+    struct digest reference_digest;
 };
 
 /* The course and the toolchain alone. Call grader_close in either case. */
@@ -33,6 +33,9 @@ bool grader_open_tools(const struct grader_request *request, struct grader *grad
 /* Then the traces and the reference. */
 bool grader_open_traces(const struct grader_request *request, struct grader *grader,
                         struct error *error);
+
+/* Of everything but the submission that can change a grade. */
+struct digest grader_digest(const struct grader *grader);
 
 /* mm.c; or mm-realloc.c, as in Lab 5's second driver, if the trace needs the extra credit. */
 const char *grader_file_for(const struct grader *grader, const struct sources *sources,

@@ -1,6 +1,6 @@
 /*
  * Allocation for the driver's own small needs. These never return NULL.
- * Whatever grows with the size of a trace uses malloc and reports failure as an error.
+ * Whatever grows with the size of a trace is a large_array, and failure is reported as an error.
  */
 #ifndef HEAPMARK_SUPPORT_MEMORY_H
 #define HEAPMARK_SUPPORT_MEMORY_H

@@ -115,21 +115,28 @@ char *text_replace(const char *text, const char *from, const char *to) {
     return replaced;
 }
 
-size_t text_width(const char *text) {
-    /* The process stays in the C locale, where wcwidth knows only ASCII. */
+/* The process stays in the C locale, where wcwidth knows only ASCII. */
+static size_t character_width(uint32_t character) {
+    if (character < 0x80) {
+        return 1;
+    }
     const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     const locale_t previous = uselocale(utf8);
+    const int columns = wcwidth((wchar_t)character);
+    uselocale(previous);
+    if (utf8 != (locale_t)0) {
+        freelocale(utf8);
+    }
+    return columns < 0 ? 1 : (size_t)columns;
+}
+
+size_t text_width(const char *text) {
     size_t width = 0;
     while (*text != '\0') {
         uint32_t character = '?';
         const size_t length = decode_printable(text, &character);
-        const int columns = wcwidth((wchar_t)character);
-        width += columns < 0 ? 1 : (size_t)columns;
+        width += character_width(character);
         text += length == 0 ? 1 : length;
-    }
-    uselocale(previous);
-    if (utf8 != (locale_t)0) {
-        freelocale(utf8);
     }
     return width;
 }

@@ -1,6 +1,7 @@
 #include "trace/builder.h"
 
 #include "support/files.h"
+#include "support/large_array.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -15,7 +16,7 @@ void trace_builder_start(struct trace_builder *builder, struct trace *trace, con
 
 /* On failure it clears *ok and returns the array as it was. */
 static void *resized(void *array, uint32_t count, size_t item_size, bool *ok) {
-    void *const larger = reallocarray(array, count, item_size);
+    void *const larger = large_array_resize(array, count, item_size);
     *ok = *ok && larger != NULL;
     return larger != NULL ? larger : array;
 }
@@ -29,7 +30,8 @@ static bool make_room(struct trace_builder *builder) {
     struct trace *const trace = builder->trace;
     bool ok = true;
     if (trace->count == builder->capacity) {
-        const uint32_t capacity = next_capacity(builder->capacity);
+        const uint32_t capacity =
+            builder->expected > trace->count ? builder->expected : next_capacity(builder->capacity);
         trace->requests = resized(trace->requests, capacity, sizeof *trace->requests, &ok);
         trace->ids = resized(trace->ids, capacity, sizeof *trace->ids, &ok);
         trace->lines = resized(trace->lines, capacity, sizeof *trace->lines, &ok);
@@ -156,6 +158,6 @@ bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, 
 
 void trace_builder_finish(struct trace_builder *builder) {
     id_map_free(&builder->live_slots);
-    free(builder->slot_bytes);
+    large_array_free(builder->slot_bytes);
     *builder = (struct trace_builder){0};
 }

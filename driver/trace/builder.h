@@ -7,6 +7,7 @@
 
 struct trace_builder {
     struct trace *trace;
+    uint32_t expected; /* a guess at the count, to save growing; the caller may set it */
     uint32_t capacity;
     struct id_map live_slots; /* by id */
     uint64_t *slot_bytes;     /* of a live slot; for a spare one, the next spare */

@@ -1,8 +1,7 @@
 #include "trace/id_map.h"
 
+#include "support/large_array.h"
 #include "support/random.h"
-
-#include <stdlib.h>
 
 /* Linear probing; a value of 0 marks an empty entry. */
 struct __attribute__((packed)) id_entry {
@@ -27,14 +26,21 @@ static size_t place_of(const struct id_map *map, uint64_t key) {
     return place;
 }
 
+static bool is_direct(const struct id_map *map, uint64_t key) {
+    return key < map->direct_capacity && map->direct[key] != 0;
+}
+
 uint32_t id_map_get(const struct id_map *map, uint64_t key) {
+    if (is_direct(map, key)) {
+        return map->direct[key];
+    }
     return map->count == 0 ? 0 : map->entries[place_of(map, key)].value;
 }
 
 static bool grow(struct id_map *map) {
-    struct id_map larger = {.capacity = map->capacity == 0 ? 64 : 2 * map->capacity,
-                            .count = map->count};
-    larger.entries = calloc(larger.capacity, sizeof *larger.entries);
+    struct id_map larger = *map;
+    larger.capacity = map->capacity == 0 ? 64 : 2 * map->capacity;
+    larger.entries = large_array_resize(NULL, larger.capacity, sizeof *larger.entries);
     if (larger.entries == NULL) {
         return false;
     }
@@ -43,12 +49,25 @@ static bool grow(struct id_map *map) {
             larger.entries[place_of(&larger, map->entries[i].key)] = map->entries[i];
         }
     }
-    free(map->entries);
+    large_array_free(map->entries);
     *map = larger;
     return true;
 }
 
 bool id_map_put(struct id_map *map, uint64_t key, uint32_t value) {
+    const size_t direct_limit = 2 * map->puts++ + 1024;
+    if (key >= map->direct_capacity && key < direct_limit) {
+        uint32_t *const direct = large_array_resize(map->direct, direct_limit, sizeof *direct);
+        if (direct == NULL) {
+            return false;
+        }
+        map->direct = direct;
+        map->direct_capacity = direct_limit;
+    }
+    if (key < map->direct_capacity) {
+        map->direct[key] = value;
+        return true;
+    }
     if (map->count >= map->capacity / 4 * 3 && !grow(map)) {
         return false;
     }
@@ -58,6 +77,10 @@ bool id_map_put(struct id_map *map, uint64_t key, uint32_t value) {
 }
 
 void id_map_remove(struct id_map *map, uint64_t key) {
+    if (is_direct(map, key)) {
+        map->direct[key] = 0;
+        return;
+    }
     /* Later entries move back into the hole, so that there are no tombstones to pile up. */
     const size_t mask = map->capacity - 1;
     size_t hole = place_of(map, key);
@@ -72,6 +95,7 @@ void id_map_remove(struct id_map *map, uint64_t key) {
 }
 
 void id_map_free(struct id_map *map) {
-    free(map->entries);
+    large_array_free(map->direct);
+    large_array_free(map->entries);
     *map = (struct id_map){0};
 }

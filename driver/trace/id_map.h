@@ -1,4 +1,7 @@
-/* A hash table from 64-bit keys to nonzero 32-bit values. A zeroed map is empty. */
+/*
+ * A map from 64-bit keys to nonzero 32-bit values. Keys that are small for the number put so far,
+ * as ids usually are, index an array; the rest are hashed. A zeroed map is empty.
+ */
 #ifndef HEAPMARK_TRACE_ID_MAP_H
 #define HEAPMARK_TRACE_ID_MAP_H
 
@@ -7,6 +10,9 @@
 #include <stdint.h>
 
 struct id_map {
+    uint32_t *direct;
+    size_t direct_capacity;
+    size_t puts;
     struct id_entry *entries;
     size_t capacity;
     size_t count;

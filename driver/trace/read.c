@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum header_field {
     HEADER_WEIGHT_OR_HEAP,
@@ -255,6 +256,14 @@ static bool parse_file(struct parser *parser, struct line_reader *reader, struct
     return ok;
 }
 
+/* From the file's real size, never from its header. A line is about nine bytes. */
+static uint32_t guess_count(const char *path) {
+    struct stat status;
+    const uint64_t guess = stat(path, &status) == 0 ? (uint64_t)status.st_size / 8 : 0;
+    const uint32_t most = UINT32_C(1) << 18U;
+    return guess < most ? (uint32_t)guess : most;
+}
+
 bool trace_read(const char *path, struct trace *trace, struct error *error) {
     struct line_reader reader;
     if (!line_reader_open(&reader, path, error)) {
@@ -262,6 +271,7 @@ bool trace_read(const char *path, struct trace *trace, struct error *error) {
     }
     struct parser parser = {0};
     trace_builder_start(&parser.builder, trace, path);
+    parser.builder.expected = guess_count(path);
     const bool ok = parse_file(&parser, &reader, error);
     if (ok) {
         finish_trace(&parser, trace);

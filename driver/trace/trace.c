@@ -1,5 +1,7 @@
 #include "trace/trace.h"
 
+#include "support/large_array.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -44,7 +46,7 @@ bool trace_share(struct trace *trace, struct error *error) {
         }
         return false;
     }
-    free(trace->requests);
+    large_array_free(trace->requests);
     trace->requests = mapping;
     trace->shared_file = file;
     trace->is_shared = true;
@@ -68,12 +70,12 @@ void trace_free(struct trace *trace) {
         munmap(trace->requests, request_bytes(trace));
         close(trace->shared_file);
     } else {
-        free(trace->requests);
+        large_array_free(trace->requests);
     }
     free(trace->path);
     free(trace->name);
-    free(trace->ids);
-    free(trace->lines);
+    large_array_free(trace->ids);
+    large_array_free(trace->lines);
     text_list_free(&trace->notes);
     *trace = (struct trace){0};
 }

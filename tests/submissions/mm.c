@@ -8,6 +8,9 @@
 #include <stdint.h>
 #include <string.h>
 
+#ifndef GROWTH_STEP
+#define GROWTH_STEP 16
+#endif
 #ifndef ON_INIT
 #define ON_INIT
 #endif
@@ -95,12 +98,13 @@ void *mm_malloc(size_t size) {
         block = block->next;
     }
     if (block == NULL) {
-        void *const added = mem_sbrk(needed);
+        const size_t growth = (needed + GROWTH_STEP - 1) / GROWTH_STEP * GROWTH_STEP;
+        void *const added = mem_sbrk(growth);
         if (added == (void *)-1) {
             return NULL;
         }
-        block_at(added, needed - TAG)->tag = USED;
-        block = release(block_of(added), needed);
+        block_at(added, growth - TAG)->tag = USED;
+        block = release(block_of(added), growth);
     }
     unlist(block);
     const size_t spare = size_of(block) - needed;

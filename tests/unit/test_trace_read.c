@@ -209,7 +209,8 @@ static void the_id_map_agrees_with_an_array(void **state) {
     struct random random = {5};
     for (uint32_t step = 1; step < 50000; step++) {
         const uint64_t index = random_between(&random, 0, KEYS - 1);
-        const uint64_t key = index << 40U;
+        const uint64_t key =
+            index % 2 == 0 ? index << 40U : index * 50; /* hashed, and in time not */
         assert_int_equal(id_map_get(&map, key), model[index]);
         if (model[index] == 0) {
             assert_true(id_map_put(&map, key, step));
