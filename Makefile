@@ -3,6 +3,8 @@
 # make test     unit and end-to-end tests, plain and under the sanitizers
 # make lint     clang-format, clang-tidy, shellcheck, and warnings as errors on gcc and clang
 # make format   reformat the C sources
+# make install  under PREFIX (default /usr/local) and DESTDIR; make uninstall takes it out
+# make dist     a tarball of the sources, in build/
 # make traces   write the suite in traces/ again
 #
 # Each installs the Debian packages that it lacks. NO_INSTALL=1 only names them.
@@ -10,13 +12,14 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 BENCH_FLAGS ?=
-export NO_INSTALL
+PREFIX ?= /usr/local
+export NO_INSTALL PREFIX DESTDIR
 
 # The real work is a second make, so that it starts after the install and on every core.
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench test lint format traces clean
+.PHONY: all bench test lint format traces install uninstall dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -46,6 +49,21 @@ format:
 
 traces: all
 	scripts/generate-suite.sh $(BUILD)/heapmark traces
+
+install: all
+	@scripts/install.sh install $(BUILD)
+
+uninstall:
+	@scripts/install.sh uninstall
+
+DIST_NAME = heapmark-$(shell sed -n 's/.*HEAPMARK_VERSION "\(.*\)"/\1/p' driver/cli/commands.h)
+DIST_PARTS = Makefile README.md .ci .clang-format .clang-tidy allocators docs driver plots scripts \
+             tests traces $(wildcard results/reference)
+
+dist:
+	@mkdir -p $(BUILD)
+	tar --create --gzip --file $(BUILD)/$(DIST_NAME).tar.gz --sort=name --owner=0 --group=0 \
+	    --numeric-owner --transform 's,^,$(DIST_NAME)/,S' $(DIST_PARTS)
 
 clean:
 	rm -rf $(BUILD)
@@ -161,7 +179,7 @@ $(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 # ---- Lint
 
 C_FILES = $(shell find allocators driver $(wildcard tests) -name '*.[ch]')
-SHELL_FILES = .ci/run scripts/gradescope/run_autograder $(shell find driver scripts $(wildcard tests) -name '*.sh')
+SHELL_FILES = .ci/run scripts/gradescope/run_autograder scripts/completion.bash $(shell find driver scripts $(wildcard tests) -name '*.sh')
 TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint-sources

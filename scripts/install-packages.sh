@@ -60,6 +60,7 @@ find_missing() {
         fi
         ;;
     test)
+        need_program pkg-config pkg-config
         need_program jq jq
         need_program zip zip
         need_program unzip unzip

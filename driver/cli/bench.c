@@ -9,6 +9,7 @@
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
+#include "trace/conformance.h"
 
 #include <stdlib.h>
 
@@ -22,6 +23,7 @@ struct bench_order {
     const char *folder;
     struct settings settings;
     struct grader_request lab;
+    bool adds_conformance;
     bool is_verbose;
     bool shows_output;
 };
@@ -45,6 +47,15 @@ static bool save(const struct run *run, const struct results *results, const cha
     return ok;
 }
 
+static bool wants_conformance(const struct bench_order *order, const struct allocator_set *set) {
+    bool has_plugin = false;
+    for (size_t i = 0; i < set->count; i++) {
+        has_plugin |= !set->allocators[i].terms.is_lab;
+    }
+    return order->adds_conformance ||
+           (has_plugin && !order->settings.is_timed && order->trace_paths.count == 0);
+}
+
 /* Leaves the results empty unless the run finished. Nothing is written until all input is read. */
 static bool measure_and_save(const struct bench_order *order, struct results *results,
                              struct error *error) {
@@ -53,7 +64,8 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
     bool ok =
         inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
         inputs_read_traces(&order->trace_paths, &traces, error) &&
-        folder_make(order->folder, error);
+        folder_make(order->folder, error) &&
+        (!wants_conformance(order, &allocators) || conformance_add(&traces, order->folder, error));
     const struct run run = {.allocators = allocators.allocators,
                             .allocator_count = allocators.count,
                             .traces = &traces,
@@ -84,6 +96,13 @@ static enum exit_status carry_out(const struct bench_order *order) {
 static enum exit_status parse_and_run(struct usage usage, struct bench_order order, int count,
                                       char **arguments) {
     struct settings *const settings = &order.settings;
+    const struct flag budget = {
+        "budget",     0,
+        FLAG_SECONDS, &settings->budget_seconds,
+        "SECONDS",    "timing for each allocator and trace (default up to 0.25)"};
+    const struct flag conformance = {"conformance", 0,
+                                     FLAG_SWITCH,   &order.adds_conformance,
+                                     NULL,          "add the conformance set to the traces given"};
     const struct flag flags[] = {
         {"allocator", 'a', FLAG_LIST, &order.specs, "ALLOC",
          "an allocator to run; may be repeated"},
@@ -101,12 +120,11 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
          "pass on what allocators print while checked"},
         {"jobs", 'j', FLAG_COUNT, &settings->jobs, "N", "checked passes at once (default: cores)"},
         LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
-        {"budget", 0, FLAG_SECONDS, &settings->budget_seconds, "SECONDS",
-         "timing for each allocator and trace (default up to 0.25)"},
+        settings->is_timed ? budget : conformance,
     };
     usage.synopsis = "[-a ALLOC]... [-o DIR] [TRACE|DIR]...";
     usage.flags = flags;
-    usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 0 : 1); /* --budget is last */
+    usage.flag_count = COUNT_OF(flags);
     usage.most_operands = SIZE_MAX;
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
@@ -132,7 +150,8 @@ enum exit_status command_check(int count, char **arguments) {
     const struct usage usage = {
         .command = "check",
         .description = "Checks each allocator on each trace and measures utilization, with no "
-                       "timing.\nWrites DIR/results.csv.\n\n" ALLOC_HELP,
+                       "timing.\nWrites DIR/results.csv. Without traces it adds the conformance "
+                       "set.\n\n" ALLOC_HELP,
         .example = "heapmark check -a ./mine.c --check-every 1 traces/tiny-mixed.rep"};
     /* A folder of its own, so that a quick check never replaces a benchmark's results. */
     const struct bench_order order = {.folder = "results/check"};

@@ -18,6 +18,7 @@ command_fn command_bench;
 command_fn command_check;
 command_fn command_report;
 command_fn command_list;
+command_fn command_new;
 command_fn command_grade;
 command_fn command_mdriver;
 command_fn command_gdb;

@@ -71,12 +71,14 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
     struct text_list all = {0};
     if (specs->count == 0) {
         allocator_names(&all);
-        specs = &all;
     }
     bool ok = true;
     for (size_t i = 0; ok && i < specs->count; i++) {
-        const bool is_repeat = text_list_find(specs, specs->items[i]) < i;
-        ok = is_repeat || open_one(specs->items[i], settings, lab, set, error);
+        ok = allocator_expand(specs->items[i], &all, error);
+    }
+    for (size_t i = 0; ok && i < all.count; i++) {
+        const bool is_repeat = text_list_find(&all, all.items[i]) < i;
+        ok = is_repeat || open_one(all.items[i], settings, lab, set, error);
     }
     text_list_free(&all);
     return ok;

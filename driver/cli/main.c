@@ -16,6 +16,7 @@ static const struct command commands[] = {
     {"check", command_check, "correctness and utilization only"},
     {"report", command_report, "print and draw the results in a folder again"},
     {"list", command_list, "the allocators and their options"},
+    {"new", command_new, "write a working plugin to start from"},
     {"grade", command_grade, "grade malloc lab submissions: one, or a whole class"},
     {"mdriver", command_mdriver, "run ./mm.c as the lab's own driver would"},
     {"gdb", command_gdb, "replay one trace on an mm.c under gdb"},

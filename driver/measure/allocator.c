@@ -13,6 +13,10 @@
 #include <string.h>
 #include <unistd.h>
 
+enum {
+    MOST_COMBINATIONS = 1000
+};
+
 static const char system_name[] = "glibc";
 static const char plugin_suffix[] = ".so";
 
@@ -41,6 +45,45 @@ static const char *cut_options(char *spec) {
     }
     *colon = '\0';
     return colon + 1;
+}
+
+/* Replaces each of `specs` by one for every value of `setting`, which is key=value|value. */
+static void multiply(struct text_list *specs, const char *separator, const char *setting) {
+    const int key_length = strchr(setting, '=') == NULL ? 0 : (int)strcspn(setting, "=") + 1;
+    struct text_list values = {0};
+    struct text_list product = {0};
+    text_list_split(&values, setting + key_length, '|');
+    for (size_t s = 0; s < specs->count && product.count <= MOST_COMBINATIONS; s++) {
+        for (size_t v = 0; v < values.count; v++) {
+            text_list_add_format(&product, "%s%s%.*s%s", specs->items[s], separator, key_length,
+                                 setting, values.items[v]);
+        }
+    }
+    text_list_free(&values);
+    text_list_free(specs);
+    *specs = product;
+}
+
+bool allocator_expand(const char *spec, struct text_list *specs, struct error *error) {
+    char *const name = text_copy(spec);
+    const char *const options = cut_options(name);
+    struct text_list settings = {0};
+    struct text_list combinations = {0};
+    text_list_add(&combinations, name);
+    if (options != NULL) {
+        text_list_split(&settings, options, ',');
+    }
+    for (size_t i = 0; i < settings.count; i++) {
+        multiply(&combinations, i == 0 ? ":" : ",", settings.items[i]);
+    }
+    const bool ok =
+        combinations.count <= MOST_COMBINATIONS ||
+        FAIL(error, "%s: a sweep has at most %d combinations; split it", name, MOST_COMBINATIONS);
+    text_list_add_all(specs, (const char *const *)combinations.items);
+    text_list_free(&combinations);
+    text_list_free(&settings);
+    free(name);
+    return ok;
 }
 
 static bool find_by_name(const char *name, struct allocator *allocator, struct error *error) {

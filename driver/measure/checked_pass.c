@@ -14,8 +14,12 @@ static bool replay_in_fresh_worker(const struct pair *pair, const struct job *jo
     if (!pair_start_worker(pair, job, &worker, verdict, error)) {
         return false;
     }
-    const bool ok =
-        verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, watch_hit, error);
+    bool ok = verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, watch_hit, error);
+    if (ok && verdict->status == STATUS_OK && pair->trace->trial.replays_twice &&
+        job->watch_birth == NO_REQUEST) {
+        ok = pair_replay(pair, &worker, verdict, NULL, error);
+        verdict_add_reset_hint(verdict);
+    }
     worker_stop(&worker);
     return ok;
 }
@@ -99,6 +103,15 @@ static bool is_supported(const struct pair *pair) {
                       "the trace needs realloc, which this allocator does not have");
         return false;
     }
+    if (trace->trial.is_conformance && pair->allocator->terms.is_lab) {
+        result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT, "the lab does not ask for this");
+        return false;
+    }
+    if (trace->trial.heap_limit != 0 && allocator_basis(pair->allocator) == BASIS_RSS) {
+        result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT,
+                      "no heap limit holds for an allocator with its own memory");
+        return false;
+    }
     if (pair->allocator->terms.is_32_bit && trace->peak_payload_bytes > UINT32_MAX) {
         result_reject(pair->row, STATUS_UNSUPPORTED, trace->lines[trace->peak_request],
                       "the trace needs more memory than a 32-bit process can address");
@@ -133,17 +146,25 @@ bool checked_pass(struct pair *pair, struct error *error) {
     if (has_warning && pair->allocator->terms.strays_fail) {
         verdict_fail(&verdict, STATUS_INVALID, verdict.warning_request, "%s", verdict.warning);
     }
+    /* An allocator may start with more than a trial's heap, and that is not what it tries. */
+    if (verdict.status == STATUS_OUT_OF_MEMORY && verdict.request == NO_REQUEST &&
+        trace->trial.heap_limit != 0) {
+        verdict.status = STATUS_SKIPPED;
+    }
     if (verdict.status != STATUS_OK) {
         verdict_reject_row(&verdict, trace, row);
         return true;
     }
     row->status = STATUS_OK;
     row->ops = trace->count;
-    row->peak_payload_bytes = trace->peak_payload_bytes;
     if (has_warning) {
         record_warning(pair, &verdict);
     }
-    record_memory(row, &verdict);
+    /* Where requests may fail, the trace's peak payload is not what was live. */
+    if (!trace->trial.tolerates_null && !trace->trial.replays_twice) {
+        row->peak_payload_bytes = trace->peak_payload_bytes;
+        record_memory(row, &verdict);
+    }
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;
     return true;

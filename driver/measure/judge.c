@@ -163,10 +163,46 @@ static void hear_init(struct judge *judge, bool succeeded) {
     }
 }
 
-static void judge_null(struct judge *judge, uint64_t bytes) {
+static void place_block(struct judge *judge, struct live_block *block, struct range payload) {
+    block->payload = payload;
+    const struct range *const other = range_tree_add(&judge->live, &block->payload);
+    block->is_in_tree = other == NULL;
+    if (other != NULL) {
+        const bool encloses = payload.start < other->start && other->end <= payload.end;
+        verdict_add(blame_call(judge, STATUS_INVALID),
+                    " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
+                    " bytes at 0x%" PRIx64 ")",
+                    payload.start, encloses ? " and wholly encloses" : "",
+                    phrase_for_block(judge->trace, block_of(other)->birth).text,
+                    other->end - other->start, other->start);
+    }
+}
+
+static void tolerate_null(struct judge *judge, const struct request *request) {
+    struct verdict *const verdict = &judge->verdict;
+    struct live_block *const block = &judge->blocks[request->slot];
+    if (request->kind == REQUEST_REALLOC && block->payload.start != block->payload.end) {
+        place_block(judge, block, block->payload);
+    }
+    const uint32_t recovery = judge->trace->trial.recovery_request;
+    if (recovery != 0 && verdict->completed >= recovery && *verdict->warning == '\0') {
+        verdict->warning_request = verdict->completed;
+        snprintf(
+            verdict->warning, sizeof verdict->warning,
+            "%s returned NULL after every block was freed: the allocator does not reuse memory",
+            phrase_for_request(judge->trace, verdict->completed).text);
+    }
+}
+
+static void judge_null(struct judge *judge, const struct request *request) {
+    const uint64_t bytes = request->bytes;
     const uint64_t held = judge->heap_bytes + judge->mapped_bytes;
     const uint64_t room = judge->rules.heap_limit - held;
-    if (judge->refusal.code != REFUSAL_NONE) {
+    const bool has_run_out =
+        judge->refusal.code != REFUSAL_NONE || (judge->rules.basis == BASIS_HEAP && bytes > room);
+    if (has_run_out && judge->trace->trial.tolerates_null) {
+        tolerate_null(judge, request);
+    } else if (judge->refusal.code != REFUSAL_NONE) {
         verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
         judge_mention_refusal(judge);
     } else if (judge->rules.basis == BASIS_RSS) {
@@ -212,30 +248,15 @@ static bool check_bounds(struct judge *judge, struct range payload) {
     return false;
 }
 
-static void place_block(struct judge *judge, struct live_block *block, struct range payload) {
-    block->payload = payload;
-    const struct range *const other = range_tree_add(&judge->live, &block->payload);
-    block->is_in_tree = other == NULL;
-    if (other != NULL) {
-        const bool encloses = payload.start < other->start && other->end <= payload.end;
-        verdict_add(blame_call(judge, STATUS_INVALID),
-                    " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
-                    " bytes at 0x%" PRIx64 ")",
-                    payload.start, encloses ? " and wholly encloses" : "",
-                    phrase_for_block(judge->trace, block_of(other)->birth).text,
-                    other->end - other->start, other->start);
-    }
-}
-
 static void judge_block(struct judge *judge, const struct request *request, uint64_t address) {
     struct live_block *const block = &judge->blocks[request->slot];
     const struct range payload = {address, address + request->bytes};
     if (!request_takes_block(request)) {
-        block->birth = judge->verdict.completed;
+        *block = (struct live_block){.birth = judge->verdict.completed};
     }
     if (address == 0) {
         if (request->bytes > 0) {
-            judge_null(judge, request->bytes);
+            judge_null(judge, request);
         }
     } else if (address % judge->rules.alignment != 0) {
         verdict_add(blame_call(judge, STATUS_INVALID),
@@ -274,7 +295,10 @@ static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset
     }
     struct verdict *const verdict = &judge->verdict;
     const struct live_block *const block = &judge->blocks[slot];
-    verdict_fail(verdict, STATUS_INVALID, verdict->completed - !is_in_request(judge),
+    /* It is found before the block's own request, or else after the one that has just returned. */
+    const bool is_next =
+        is_in_request(judge) && judge->trace->requests[verdict->completed].slot == slot;
+    verdict_fail(verdict, STATUS_INVALID, verdict->completed - !is_next,
                  "%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " bytes",
                  phrase_for_block(judge->trace, block->birth).text, offset,
                  block->payload.end - block->payload.start);

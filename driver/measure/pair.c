@@ -40,7 +40,13 @@ struct job pair_job(const struct pair *pair) {
         .peak_request = trace->peak_request,
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
+        .tolerates_null = trace->trial.tolerates_null,
     };
+    if (trace->trial.is_conformance) {
+        job.check_every = 1;
+        job.sample_above_bytes = MEBIBYTE / 16;
+        job.heap_limit = trace->trial.heap_limit != 0 ? trace->trial.heap_limit : job.heap_limit;
+    }
     if (pair->allocator->terms.is_32_bit) {
         job.heap_base = HEAP_BASE_32;
         job.heap_limit = job.heap_limit < HEAP_LIMIT_32 ? job.heap_limit : HEAP_LIMIT_32;

@@ -55,10 +55,6 @@ static void reject(struct runner *runner, const struct verdict *verdict) {
     stop_worker(runner);
 }
 
-static void add_reset_hint(struct verdict *verdict) {
-    verdict_add(verdict, "; the first replay was correct, so see that init resets every global");
-}
-
 /* A timed replay keeps no log. Logged ones, run back to back in the same way, can name the line. */
 static bool diagnose(struct runner *runner, const struct verdict *unlocated, struct error *error) {
     stop_worker(runner);
@@ -75,7 +71,7 @@ static bool diagnose(struct runner *runner, const struct verdict *unlocated, str
         }
     }
     if (replays > 1) {
-        add_reset_hint(&verdict);
+        verdict_add_reset_hint(&verdict);
     } else {
         verdict_add(&verdict, "; this happens only when payloads are left unwritten, as in timing");
     }
@@ -185,7 +181,7 @@ static bool finish_runner(struct runner *runner, struct error *error) {
     }
     struct result *const row = runner->pair->row;
     if (verdict.status != STATUS_OK) {
-        add_reset_hint(&verdict);
+        verdict_add_reset_hint(&verdict);
         reject(runner, &verdict);
     } else if (runner->rounds > 0) {
         const struct estimate estimate = estimate_median(runner->rates, runner->rounds);

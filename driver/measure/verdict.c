@@ -24,6 +24,10 @@ void verdict_add(struct verdict *verdict, const char *format, ...) {
     va_end(arguments);
 }
 
+void verdict_add_reset_hint(struct verdict *verdict) {
+    verdict_add(verdict, "; the first replay was correct, so see that init resets every global");
+}
+
 void verdict_reject_row(const struct verdict *verdict, const struct trace *trace,
                         struct result *row) {
     const uint64_t line =

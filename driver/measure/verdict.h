@@ -34,6 +34,9 @@ __attribute__((format(printf, 4, 5))) void verdict_fail(struct verdict *verdict,
 __attribute__((format(printf, 2, 3))) void verdict_add(struct verdict *verdict, const char *format,
                                                        ...);
 
+/* For a fault that showed only when init was called again. */
+void verdict_add_reset_hint(struct verdict *verdict);
+
 /* Writes a failed verdict into a row. */
 void verdict_reject_row(const struct verdict *verdict, const struct trace *trace,
                         struct result *row);

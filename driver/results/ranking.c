@@ -66,9 +66,9 @@ static void tally_traces(const struct results *results, struct ranking *ranking,
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
         struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
+        use->weight = row->weight;
         if (row->status == STATUS_OK && standing_of(ranking, row)->is_contender) {
             use->finishers++;
-            use->weight = row->weight;
             use->has_utilization |= !isnan(row->utilization);
             use->has_throughput |= !isnan(row->ops_per_second);
         }
@@ -76,12 +76,16 @@ static void tally_traces(const struct results *results, struct ranking *ranking,
 }
 
 static void choose_traces(struct ranking *ranking, uint64_t contenders, struct trace_use *uses) {
+    bool any_is_scored = false;
+    for (size_t t = 0; t < ranking->traces.count; t++) {
+        any_is_scored |= uses[t].weight != WEIGHT_NONE;
+    }
     bool any_weighs_utilization = false;
     bool any_weighs_throughput = false;
     for (size_t t = 0; t < ranking->traces.count; t++) {
         struct trace_use *const use = &uses[t];
         const bool is_common = contenders > 0 && use->finishers == contenders;
-        if (!is_common) {
+        if (!is_common && (use->weight != WEIGHT_NONE || !any_is_scored)) {
             text_list_add(&ranking->left_out, ranking->traces.items[t]);
         }
         use->scores_utilization = is_common && use->has_utilization;

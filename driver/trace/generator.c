@@ -6,12 +6,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum {
-    HEADER_LINES = 4
-};
-
 static void emit(struct generator *generator, char letter, uint32_t id, uint64_t bytes) {
-    const uint32_t line = HEADER_LINES + generator->builder.trace->count + 1;
+    const uint32_t line = TRACE_HEADER_LINES + generator->builder.trace->count + 1;
     generator->has_failed =
         generator->has_failed || !interrupt_check(generator->error) ||
         !trace_builder_add(&generator->builder, letter, id, bytes, line, generator->error);

@@ -62,7 +62,8 @@ struct job {
     uint64_t watch_offset;
     uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
     uint32_t stop_request;  /* if debugged */
-    uint32_t inverts_pattern;
+    uint16_t inverts_pattern;
+    uint16_t tolerates_null;
 
     /* For ORDER_TIME. Replays go on until either is reached. */
     uint64_t round_timed_nanoseconds;

@@ -134,10 +134,15 @@ static bool replay_request(struct replay *replay, uint32_t index) {
         heapmark_worker_stop_here();
     }
     uint8_t *const returned = call_plugin(replay, request, old.start);
+    if (returned == NULL && request->bytes > 0) {
+        /* A failed realloc must leave the block as it was. */
+        const bool goes_on = replay->job.tolerates_null != 0;
+        return goes_on && (request->kind != REQUEST_REALLOC || is_intact(replay, request->slot));
+    }
     block->start = request_gives_block(request) ? returned : NULL;
     block->last_size = index;
     if (block->start == NULL) {
-        return request->bytes == 0;
+        return true;
     }
     const struct payload fresh = payload_of(replay, block);
     return !replay->checks_payloads || take_over(replay, old, &fresh);

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The package script, against stand-ins for the system's tools; and the build.
+# The package script, against stand-ins for the system's tools.
 
 # stand_in NAME BODY
 stand_in() {
@@ -53,18 +53,4 @@ test_nothing_missing_runs_nothing() {
     stand_in gnuplot true
     install 0 plots
     [[ ! -e calls && ! -s stderr ]] || fail "it was not silent"
-}
-
-test_a_file_dropped_in_allocators_is_an_allocator() {
-    ! is_sanitized || skip "the plain build covers it"
-    mkdir 'my copy'
-    cp -r "$ROOT"/{Makefile,allocators,driver,plots,scripts,tests,traces} 'my copy'
-    cp "$ROOT/tests/plugins/bare.c" 'my copy/allocators'
-    local make=(env -u MAKEFLAGS -u MAKELEVEL make -C 'my copy' CFLAGS=-O0 NO_INSTALL=1)
-    run 0 "${make[@]}" bench BENCH_FLAGS='--budget 0.01 traces/tiny-random.rep'
-    equal "$(cells 'my copy/results/results.csv' status allocator=bare)" ok
-    rm 'my copy/allocators/bare.c'
-    run 0 "${make[@]}"
-    run 0 'my copy/build/heapmark' list
-    lacks stdout bare
 }

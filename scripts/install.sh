@@ -1,0 +1,85 @@
+#!/bin/sh
+# Installs a finished build under $DESTDIR$PREFIX, or removes what an install put there.
+# Usage: install.sh install BUILD | install.sh uninstall
+set -eu
+
+case $PREFIX in
+/*) ;;
+*) PREFIX=$PWD/$PREFIX ;;
+esac
+root=${DESTDIR:-}$PREFIX
+home=lib/heapmark
+manifest=$root/$home/installed-files
+
+# Only the files that were put there, so that a course file which someone added stays.
+uninstall() {
+    [ -f "$manifest" ] || return 0
+    while IFS= read -r file; do
+        rm -f -- "$root/$file"
+    done <"$manifest"
+    rm -f -- "$manifest"
+    for folder in "$home" share/heapmark share/doc/heapmark include/heapmark; do
+        [ ! -d "$root/$folder" ] || find "$root/$folder" -depth -type d -empty -delete
+    done
+}
+
+# put MODE FOLDER FILE...
+put() {
+    mode=$1 folder=$2
+    shift 2
+    for file in "$@"; do
+        install -D -m "$mode" -- "$file" "$root/$folder/${file##*/}"
+        echo "$folder/${file##*/}" >>"$manifest"
+    done
+}
+
+# link TARGET PLACE: relative, so that the tree works under DESTDIR and after a move.
+link() {
+    mkdir -p -- "$root/${2%/*}"
+    ln -sfn -- "$1" "$root/$2"
+    echo "$2" >>"$manifest"
+}
+
+uninstall
+[ "$1" = install ] || exit 0
+build=$2
+umask 022
+mkdir -p -- "$root/$home"
+
+put 755 $home "$build/heapmark" "$build"/heapmark-worker*
+put 644 $home/allocators "$build"/allocators/*.so
+put 644 $home/lab "$build"/lab/*.o driver/lab/build.sh
+put 644 $home/lab/include driver/lab/include/*.h
+put 644 include/heapmark allocators/plugin.h
+put 644 include/heapmark/common allocators/common/*.h
+put 644 include/heapmark/template allocators/template/*.c
+put 644 share/heapmark/traces traces/*.rep*
+put 644 share/heapmark/plots plots/*
+put 644 share/heapmark/courses driver/lab/courses/*.ini
+put 644 share/doc/heapmark README.md
+put 644 share/doc/heapmark/docs docs/*.md
+
+# heapmark finds everything in the folder of its real file.
+link ../$home/heapmark bin/heapmark
+link ../../include/heapmark $home/include
+link ../../share/heapmark/traces $home/traces
+link ../../share/heapmark/plots $home/plots
+link ../../../share/heapmark/courses $home/lab/courses
+
+made=$(mktemp -d)
+trap 'rm -rf "$made"' EXIT
+scripts/make-man-page.sh "$build/heapmark" >"$made/heapmark.1"
+cp scripts/completion.bash "$made/heapmark"
+cat >"$made/heapmark.pc" <<END
+prefix=$(printf '%s' "$PREFIX" | sed 's/[ #]/\\&/g')
+includedir=\${prefix}/include
+
+Name: heapmark
+Description: The plugin ABI of the heapmark allocator benchmark
+Version: $("$build/heapmark" --version | cut -d ' ' -f 2)
+Cflags: -I\${includedir}/heapmark -I\${includedir}
+END
+put 644 share/man/man1 "$made/heapmark.1"
+put 644 share/bash-completion/completions "$made/heapmark"
+put 644 lib/pkgconfig "$made/heapmark.pc"
+echo "Installed $root/bin/heapmark"
