@@ -6,6 +6,7 @@
 #include "cli/run_facts.h"
 #include "report/plots.h"
 #include "results/results_csv.h"
+#include "results/timeline.h"
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
@@ -17,10 +18,14 @@
     "ALLOC is a name from `heapmark list`, a .so, or a .c file (a plugin or a lab's mm.c), and\n"  \
     "then perhaps :key=value,key=value. Without -a, every allocator; without traces, the suite."
 
+/* Up to this many pairs, every one gets its heap map unasked. */
+#define FEW_PAIRS 24
+
 struct bench_order {
     struct text_list specs;
     struct text_list trace_paths;
     const char *folder;
+    const char *heap_maps;
     struct settings settings;
     struct grader_request lab;
     bool adds_conformance;
@@ -32,11 +37,14 @@ static bool save(const struct run *run, const struct results *results, const cha
                  struct error *error) {
     char *const results_path = path_join(folder, RESULTS_FILE);
     char *const facts_path = path_join(folder, "run.csv");
+    char *const timeline_path = path_join(folder, TIMELINE_FILE);
     bool ok = results_write(results, results_path, error);
     if (ok) {
         plots_remove(folder);
         output_note("Results in %s", results_path);
         ok = run_facts_write(run, facts_path, error) &&
+             timeline_write(results, timeline_path, error) &&
+             heap_maps_write(run->maps, folder, error) &&
              present_files(results, folder, run->settings.is_timed, error);
         if (interrupt_signal() != 0) {
             output_note("note: the results are saved; heapmark report draws the plots");
@@ -44,6 +52,7 @@ static bool save(const struct run *run, const struct results *results, const cha
     }
     free(results_path);
     free(facts_path);
+    free(timeline_path);
     return ok;
 }
 
@@ -56,6 +65,22 @@ static bool wants_conformance(const struct bench_order *order, const struct allo
            (has_plugin && !order->settings.is_timed && order->trace_paths.count == 0);
 }
 
+static bool choose_maps(const struct bench_order *order, struct run *run, struct error *error) {
+    static const char *const names[] = {
+        [MAPS_NONE] = "none", [MAPS_WORST] = "worst", [MAPS_ALL] = "all"};
+    if (order->heap_maps == NULL) {
+        const bool are_few = run->allocator_count * run->traces->count <= FEW_PAIRS;
+        run->map_choice = !run->settings.is_timed ? MAPS_NONE : are_few ? MAPS_ALL : MAPS_WORST;
+        return true;
+    }
+    for (run->map_choice = 0; run->map_choice < COUNT_OF(names); run->map_choice++) {
+        if (text_equal(order->heap_maps, names[run->map_choice])) {
+            return true;
+        }
+    }
+    return FAIL(error, "--heap-maps needs none, worst or all, not '%s'", order->heap_maps);
+}
+
 /* Leaves the results empty unless the run finished. Nothing is written until all input is read. */
 static bool measure_and_save(const struct bench_order *order, struct results *results,
                              struct error *error) {
@@ -66,13 +91,17 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
         inputs_read_traces(&order->trace_paths, &traces, error) &&
         folder_make(order->folder, error) &&
         (!wants_conformance(order, &allocators) || conformance_add(&traces, order->folder, error));
-    const struct run run = {.allocators = allocators.allocators,
-                            .allocator_count = allocators.count,
-                            .traces = &traces,
-                            .settings = order->settings,
-                            .on_step = order->shows_output ? NULL : output_progress};
-    ok = ok && run_measure(&run, results, error) && save(&run, results, order->folder, error);
+    struct heap_maps maps = {0};
+    struct run run = {.maps = &maps,
+                      .allocators = allocators.allocators,
+                      .allocator_count = allocators.count,
+                      .traces = &traces,
+                      .settings = order->settings,
+                      .on_step = order->shows_output ? NULL : output_progress};
+    ok = ok && choose_maps(order, &run, error) && run_measure(&run, results, error) &&
+         save(&run, results, order->folder, error);
     output_end_progress();
+    heap_maps_free(&maps);
     trace_set_free(&traces);
     inputs_close_allocators(&allocators);
     return ok;
@@ -119,6 +148,8 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
         {"show-output", 0, FLAG_SWITCH, &order.shows_output, NULL,
          "pass on what allocators print while checked"},
         {"jobs", 'j', FLAG_COUNT, &settings->jobs, "N", "checked passes at once (default: cores)"},
+        {"heap-maps", 0, FLAG_TEXT, &order.heap_maps, "WHICH",
+         "none, worst (one for each allocator) or all"},
         LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
         settings->is_timed ? budget : conformance,
     };
@@ -129,6 +160,7 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
         settings->allocator_output = order.shows_output ? stderr : NULL;
+        settings->looks_closely = true;
         status = carry_out(&order);
     }
     text_list_free(&order.specs);

@@ -30,6 +30,9 @@ static bool open_lab_file(const char *path, const struct settings *settings,
     if (settings->check_every != 0) {
         build_enable_checkheap(&build);
     }
+    if (ok) {
+        build.allocator.arguments = grader_arguments(&grader, path);
+    }
     *allocator = build.allocator;
     build.allocator = (struct allocator){0};
     build_free(&build);

@@ -7,6 +7,7 @@
 #include "support/memory.h"
 #include "trace/builder.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -147,6 +148,21 @@ const char *grader_file_for(const struct grader *grader, const struct sources *s
     const bool is_extra = trace->uses_realloc && grader->course.realloc_trace_names.count > 0 &&
                           grader->traces.origin != TRACES_OF_COURSE;
     return is_extra && sources_text(sources, REALLOC_SOURCE) != NULL ? REALLOC_SOURCE : MAIN_SOURCE;
+}
+
+char *grader_arguments(const struct grader *grader, const char *source) {
+    char *const quoted_source = text_for_shell(source);
+    char *const quoted_course = text_for_shell(grader->course.name);
+    char *arguments = text_format("-a %s --course %s", quoted_source, quoted_course);
+    if (grader->has_own_bits) {
+        text_append(&arguments, " --bits %" PRIu64, grader->course.bits);
+    }
+    if (!grader->toolchain.terms.uses_bubblewrap || !grader->toolchain.terms.uses_seccomp) {
+        text_append(&arguments, " --" PARTIAL_SANDBOX_FLAG);
+    }
+    free(quoted_source);
+    free(quoted_course);
+    return arguments;
 }
 
 const char *grader_caveat(const struct grader *grader) {

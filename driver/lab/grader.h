@@ -41,6 +41,9 @@ struct digest grader_digest(const struct grader *grader);
 const char *grader_file_for(const struct grader *grader, const struct sources *sources,
                             const struct trace *trace);
 
+/* "-a SOURCE" and the flags that choose these rules, quoted for a shell. The caller frees it. */
+char *grader_arguments(const struct grader *grader, const char *source);
+
 /* A line on where the traces are from, or NULL if they are the course's. */
 const char *grader_caveat(const struct grader *grader);
 

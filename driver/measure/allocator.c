@@ -179,6 +179,9 @@ static bool describe(struct allocator *allocator, const struct settings *setting
 bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
                     struct error *error) {
     *allocator = (struct allocator){.label = text_printable(spec)};
+    char *const quoted = text_for_shell(spec);
+    allocator->arguments = text_format("-a %s", quoted);
+    free(quoted);
     char *const name = text_copy(spec);
     const char *const options = cut_options(name);
     const bool ok = find_plugin(name, allocator, error) && describe(allocator, settings, error) &&
@@ -199,6 +202,7 @@ void allocator_close(struct allocator *allocator) {
         folder_remove(allocator->scratch_folder);
     }
     free(allocator->label);
+    free(allocator->arguments);
     free(allocator->plugin_path);
     free(allocator->scratch_folder);
     free(allocator->diagnostics);

@@ -11,6 +11,7 @@
 
 struct allocator {
     char *label;       /* as given, made printable */
+    char *arguments;   /* that name it to another command, quoted for a shell; may be NULL */
     char *plugin_path; /* NULL for the system's malloc */
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */

@@ -1,5 +1,9 @@
 #include "measure/checked_pass.h"
 
+#include "measure/history.h"
+#include "measure/shrink_hint.h"
+#include "results/timeline.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -7,33 +11,16 @@
 /* On a longer trace, a write that changes a bit only half of the time shows by itself. */
 #define SHORT_TRACE_REQUESTS 1000
 
-static bool replay_in_fresh_worker(const struct pair *pair, const struct job *job,
-                                   struct verdict *verdict, uint32_t *watch_hit,
-                                   struct error *error) {
-    struct worker worker;
-    if (!pair_start_worker(pair, job, &worker, verdict, error)) {
-        return false;
-    }
-    bool ok = verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, watch_hit, error);
-    if (ok && verdict->status == STATUS_OK && pair->trace->trial.replays_twice &&
-        job->watch_birth == NO_REQUEST) {
-        ok = pair_replay(pair, &worker, verdict, NULL, error);
-        verdict_add_reset_hint(verdict);
-    }
-    worker_stop(&worker);
-    return ok;
-}
-
 /* Damage shows only when the block is next used. A second replay watches that byte throughout. */
 static bool name_culprit(const struct pair *pair, struct job job, struct verdict *verdict,
                          struct error *error) {
     job.watch_birth = verdict->damaged_birth;
     job.watch_offset = verdict->damaged_offset;
     struct verdict second;
-    uint32_t culprit = NO_REQUEST;
-    if (!replay_in_fresh_worker(pair, &job, &second, &culprit, error)) {
+    if (!pair_replay_afresh(pair, &job, &second, NULL, error)) {
         return false;
     }
+    const uint32_t culprit = second.watch_hit;
     if (culprit != NO_REQUEST) {
         verdict_add(verdict, ", by the %s at line %" PRIu32,
                     phrase_for_request(pair->trace, culprit).text, pair->trace->lines[culprit]);
@@ -75,19 +62,22 @@ static void record_memory(struct result *row, const struct verdict *verdict) {
 static bool locate_stray(const struct pair *pair, struct job job, struct verdict *verdict,
                          struct error *error) {
     job.stray_address = verdict->late_stray_address;
-    return replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+    return pair_replay_afresh(pair, &job, verdict, NULL, error);
 }
 
-static bool find_verdict(const struct pair *pair, struct verdict *verdict, struct error *error) {
+static bool find_verdict(const struct pair *pair, struct verdict *verdict, struct history *history,
+                         struct error *error) {
     struct job job = pair_job(pair);
     job.shows_output = pair->settings->allocator_output != NULL;
-    bool ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+    job.takes_samples = history != NULL;
+    bool ok = pair_replay_afresh(pair, &job, verdict, history, error);
     job.shows_output = 0;
+    job.takes_samples = 0;
     if (ok && verdict->status == STATUS_OK && pair->trace->slot_count > 2 &&
         pair->trace->count <= SHORT_TRACE_REQUESTS &&
         pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
         job.inverts_pattern = 1;
-        ok = replay_in_fresh_worker(pair, &job, verdict, NULL, error);
+        ok = pair_replay_afresh(pair, &job, verdict, NULL, error);
     }
     if (ok && verdict->damaged_birth != NO_REQUEST) {
         return name_culprit(pair, job, verdict, error);
@@ -129,7 +119,54 @@ static void record_warning(const struct pair *pair, const struct verdict *verdic
     }
 }
 
-bool checked_pass(struct pair *pair, struct error *error) {
+/* Where the heap peaks is known only afterwards, so walking it there can take a second replay. */
+static bool sample_peak(const struct pair *pair, struct history *history, struct error *error) {
+    if (history_sample_at(history, history->fullest.request) != NULL) {
+        return true;
+    }
+    struct job job = pair_job(pair);
+    job.addresses_only = 1;
+    job.takes_samples = 1;
+    job.sample_request = (uint32_t)history->fullest.request - 1;
+    struct verdict verdict;
+    struct history again = {0};
+    const bool ok = pair_replay_afresh(pair, &job, &verdict, &again, error);
+    const bool is_same = ok && verdict.status == STATUS_OK &&
+                         again.fullest.request == history->fullest.request &&
+                         again.fullest.heap_bytes == history->fullest.heap_bytes;
+    history_free(is_same ? history : &again);
+    *history = is_same ? again : *history;
+    return ok;
+}
+
+static bool record_history(const struct pair *pair, struct history *history, struct error *error) {
+    struct result *const row = pair->row;
+    const bool has_peak = history->fullest.request != 0;
+    if (has_peak && pair->allocator->description->has_walk != 0 &&
+        !sample_peak(pair, history, error)) {
+        return false;
+    }
+    for (size_t i = 0; history->has_bad_walk && i < history->sample_count; i++) {
+        history->samples[i].allocated_bytes = UNKNOWN_COUNT;
+        history->samples[i].free_bytes = UNKNOWN_COUNT;
+        history->samples[i].largest_free_bytes = UNKNOWN_COUNT;
+    }
+    if (history->has_bad_walk && *row->detail == '\0') {
+        text_append(&row->detail,
+                    "warning: the blocks of the allocator's walk do not add up to its "
+                    "payloads and its heap, so there are no fragmentation figures");
+    }
+    const struct sample *const peak = history_sample_at(history, history->fullest.request);
+    if (has_peak) {
+        timeline_split_peak(row, peak != NULL ? peak : &history->fullest);
+    }
+    row->samples = history->samples;
+    row->sample_count = history->sample_count;
+    history->samples = NULL;
+    return true;
+}
+
+static bool check(struct pair *pair, struct history *history, struct error *error) {
     const struct trace *const trace = pair->trace;
     struct result *const row = pair->row;
     row->memory_basis = allocator_basis(pair->allocator);
@@ -139,7 +176,7 @@ bool checked_pass(struct pair *pair, struct error *error) {
         return true;
     }
     struct verdict verdict = {0};
-    if (!find_verdict(pair, &verdict, error)) {
+    if (!find_verdict(pair, &verdict, history, error)) {
         return false;
     }
     const bool has_warning = verdict.status == STATUS_OK && *verdict.warning != '\0';
@@ -153,6 +190,8 @@ bool checked_pass(struct pair *pair, struct error *error) {
     }
     if (verdict.status != STATUS_OK) {
         verdict_reject_row(&verdict, trace, row);
+        free(row->shrink_command);
+        row->shrink_command = shrink_hint(pair);
         return true;
     }
     row->status = STATUS_OK;
@@ -167,5 +206,13 @@ bool checked_pass(struct pair *pair, struct error *error) {
     }
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;
-    return true;
+    return history == NULL || record_history(pair, history, error);
+}
+
+bool checked_pass(struct pair *pair, struct error *error) {
+    struct history history = {0};
+    const bool is_sampled = pair->settings->looks_closely && !pair->trace->trial.is_conformance;
+    const bool ok = check(pair, is_sampled ? &history : NULL, error);
+    history_free(&history);
+    return ok;
 }

@@ -10,8 +10,10 @@ void judge_start(struct judge *judge, const struct trace *trace, const struct ru
     *judge = (struct judge){
         .trace = trace,
         .rules = *rules,
-        .verdict = {.status = STATUS_OK, .request = NO_REQUEST, .damaged_birth = NO_REQUEST},
-        .watch_hit = NO_REQUEST,
+        .verdict = {.status = STATUS_OK,
+                    .request = NO_REQUEST,
+                    .damaged_birth = NO_REQUEST,
+                    .watch_hit = NO_REQUEST},
         .blocks = memory_new(trace->slot_count, sizeof *judge->blocks),
     };
 }
@@ -80,6 +82,9 @@ static void hear_break(struct judge *judge, uint64_t size) {
         return;
     }
     judge->heap_bytes = size;
+    if (size > judge->verdict.peak_break_bytes) {
+        judge->verdict.peak_break_bytes = size;
+    }
     if (size > old_size) {
         note_growth(judge);
     } else if (size < old_size) {
@@ -342,7 +347,7 @@ static void hear_finding(struct judge *judge, const struct event *event) {
     if (event->kind == EVENT_OVERWRITTEN) {
         hear_overwritten(judge, event->code, event->value);
     } else if (event->kind == EVENT_WATCH_HIT) {
-        judge->watch_hit = request;
+        judge->verdict.watch_hit = request;
     } else if (event->kind == EVENT_DATA_LOST) {
         verdict_fail(verdict, STATUS_INVALID, request,
                      "%s lost data: the byte at offset %" PRIu64 " is not what it was before",
@@ -397,11 +402,15 @@ bool judge_hear(struct judge *judge, const struct event *event) {
     case EVENT_LIBC_BYTES:
         hear_libc_bytes(judge, event->value);
         break;
+    case EVENT_WALK_USED:
+    case EVENT_WALK_FREE:
+    case EVENT_SAMPLE:
+        break;
     case EVENT_END:
         judge->has_ended = judge->verdict.completed == judge->trace->count;
         break;
     default:
         reject_log(judge);
     }
-    return judge->verdict.status == STATUS_OK && judge->watch_hit == NO_REQUEST;
+    return judge->verdict.status == STATUS_OK && judge->verdict.watch_hit == NO_REQUEST;
 }

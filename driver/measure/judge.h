@@ -27,17 +27,16 @@ struct judge {
     const struct trace *trace;
     struct rules rules;
     struct verdict verdict; /* `completed` is also the request under way */
-    bool has_started;       /* init has returned */
+    uint64_t heap_bytes;
+    uint64_t mapped_bytes;
+    bool has_started; /* init has returned */
     bool has_ended;
-    uint32_t watch_hit; /* the request after which the watched byte had changed, or NO_REQUEST */
     bool wants_check_message; /* the detail lacks the words of the plugin's check */
 
     /* The rest is private. */
     struct live_block *blocks; /* by slot */
     struct range_tree live;
     struct address_set mapped;
-    uint64_t heap_bytes;
-    uint64_t mapped_bytes;
     struct event refusal; /* the last during the request under way; its code is 0 if none */
 };
 

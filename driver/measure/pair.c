@@ -1,6 +1,6 @@
 #include "measure/pair.h"
 
-#include "measure/judge.h"
+#include "measure/history.h"
 #include "measure/worker_death.h"
 #include "support/interrupt.h"
 
@@ -40,6 +40,7 @@ struct job pair_job(const struct pair *pair) {
         .peak_request = trace->peak_request,
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
+        .sample_request = NO_REQUEST,
         .tolerates_null = trace->trial.tolerates_null,
     };
     if (trace->trial.is_conformance) {
@@ -108,7 +109,8 @@ bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,
 
 bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
                        struct verdict *verdict, struct error *error) {
-    *verdict = (struct verdict){.request = NO_REQUEST, .damaged_birth = NO_REQUEST};
+    *verdict = (struct verdict){
+        .request = NO_REQUEST, .damaged_birth = NO_REQUEST, .watch_hit = NO_REQUEST};
     const struct worker_setup setup = {pair->allocator->plugin_path, pair->trace,
                                        pair->allocator->terms, *job};
     if (!worker_start(worker, &setup, pair->settings, error)) {
@@ -160,9 +162,10 @@ static bool locate_loss(struct judge *judge, const struct worker *worker,
     } else if (done > 0 && was_at_payload && worker->board->has_fault_address != 0) {
         blame_payload(judge, phase == PHASE_WRITING_PAYLOAD);
         return true;
-    } else if (done > 0 && phase == PHASE_HEAP_CHECK) {
-        verdict_fail(verdict, STATUS_CRASH, done - 1, "after %s, the allocator's own check",
-                     phrase_for_request(trace, done - 1).text);
+    } else if (done > 0 && (phase == PHASE_HEAP_CHECK || phase == PHASE_WALK)) {
+        verdict_fail(verdict, STATUS_CRASH, done - 1, "after %s, the allocator's own %s",
+                     phrase_for_request(trace, done - 1).text,
+                     phase == PHASE_WALK ? "walk" : "check");
     } else {
         verdict_fail(verdict, STATUS_CRASH, current, "%s", phrase_for_request(trace, current).text);
     }
@@ -173,12 +176,22 @@ static bool locate_loss(struct judge *judge, const struct worker *worker,
     return ok;
 }
 
-static bool hear(void *judge, const struct event *event) {
-    return judge_hear(judge, event);
+struct audience {
+    struct judge *judge;
+    struct history *history;
+};
+
+static bool hear(void *context, const struct event *event) {
+    const struct audience *const audience = context;
+    const bool goes_on = judge_hear(audience->judge, event);
+    if (goes_on && audience->history != NULL) {
+        history_hear(audience->history, audience->judge, event);
+    }
+    return goes_on;
 }
 
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
-                 uint32_t *watch_hit, struct error *error) {
+                 struct history *history, struct error *error) {
     const struct job job = pair_job(pair); /* the one on the board may have been changed */
     const struct rules rules = {.heap_base = job.heap_base,
                                 .heap_limit = job.heap_limit,
@@ -187,9 +200,13 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
                                 .forbids_mappings = pair->allocator->terms.is_lab};
     struct judge judge;
     judge_start(&judge, pair->trace, &rules);
+    if (history != NULL) {
+        history_start(history, pair->trace);
+    }
     worker->board->phase = PHASE_INIT;
     worker_order(worker, ORDER_CHECK);
-    const enum worker_outcome outcome = worker_await(worker, &(struct listener){hear, &judge});
+    const enum worker_outcome outcome =
+        worker_await(worker, &(struct listener){hear, &(struct audience){&judge, history}});
     bool ok = interrupt_check(error);
     if (judge.wants_check_message) {
         char *const message = worker_message(worker);
@@ -199,9 +216,22 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
         ok = locate_loss(&judge, worker, outcome, error);
     }
     *verdict = judge.verdict;
-    if (watch_hit != NULL) {
-        *watch_hit = judge.watch_hit;
-    }
     judge_free(&judge);
+    return ok;
+}
+
+bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
+                        struct history *history, struct error *error) {
+    struct worker worker;
+    if (!pair_start_worker(pair, job, &worker, verdict, error)) {
+        return false;
+    }
+    bool ok = verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, history, error);
+    if (ok && verdict->status == STATUS_OK && pair->trace->trial.replays_twice &&
+        job->watch_birth == NO_REQUEST) {
+        ok = pair_replay(pair, &worker, verdict, NULL, error);
+        verdict_add_reset_hint(verdict);
+    }
+    worker_stop(&worker);
     return ok;
 }

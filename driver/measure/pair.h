@@ -30,9 +30,15 @@ struct job pair_job(const struct pair *pair);
 bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
                        struct verdict *verdict, struct error *error);
 
-/* `watch_hit`, which may be NULL, gets the request that changed the watched byte or NO_REQUEST. */
+struct history;
+
+/* `history` may be NULL. */
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
-                 uint32_t *watch_hit, struct error *error);
+                 struct history *history, struct error *error);
+
+/* Both of those, in a worker that is then stopped. */
+bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
+                        struct history *history, struct error *error);
 
 /* Fails the verdict of a worker that did not finish, where no request can be named. */
 bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,

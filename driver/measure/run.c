@@ -2,6 +2,7 @@
 
 #include "measure/checked_pass.h"
 #include "measure/cores.h"
+#include "measure/map_pass.h"
 #include "measure/timed_pass.h"
 #include "support/memory.h"
 #include "support/parallel.h"
@@ -19,6 +20,8 @@ struct progress {
     struct pair *pairs; /* by trace, then by allocator */
     size_t pair_count;
     size_t pairs_checked;
+    const struct results *results;
+    struct heap_map **maps; /* by row */
     pthread_mutex_t lock;
 };
 
@@ -70,6 +73,34 @@ static bool time_all(const struct progress *progress, struct error *error) {
     return ok;
 }
 
+static bool map_row(void *context, size_t index, struct error *error) {
+    const struct progress *const progress = context;
+    const struct run *const run = progress->run;
+    const size_t traces = run->traces->count;
+    const size_t allocator = index / traces;
+    const struct pair *const pair =
+        &progress->pairs[index % traces * run->allocator_count + allocator];
+    const bool is_wanted =
+        run->map_choice == MAPS_ALL
+            ? !pair->trace->trial.is_conformance
+            : map_worst_row(&progress->results->rows[allocator * traces], traces) == index % traces;
+    return !is_wanted || map_pass(pair, &progress->maps[index], error);
+}
+
+static bool map_all(struct progress *progress, struct error *error) {
+    const struct run *const run = progress->run;
+    progress->maps = memory_new(progress->pair_count, sizeof(void *));
+    const uint32_t jobs = run->settings.jobs != 0 ? run->settings.jobs : cores_count();
+    const bool ok = parallel_for(progress->pair_count, jobs, map_row, progress, error);
+    *run->maps = (struct heap_maps){.maps = progress->maps};
+    for (size_t i = 0; i < progress->pair_count; i++) {
+        if (progress->maps[i] != NULL) {
+            run->maps->maps[run->maps->count++] = progress->maps[i];
+        }
+    }
+    return ok;
+}
+
 static struct pair *make_pairs(const struct run *run, struct results *results) {
     const struct trace_set *const set = run->traces;
     for (size_t a = 0; a < run->allocator_count; a++) {
@@ -95,11 +126,12 @@ bool run_measure(const struct run *run, struct results *results, struct error *e
     if (!trace_set_share(run->traces, error)) {
         return false;
     }
-    struct progress progress = {.run = run, .lock = PTHREAD_MUTEX_INITIALIZER};
+    struct progress progress = {.run = run, .results = results, .lock = PTHREAD_MUTEX_INITIALIZER};
     progress.pairs = make_pairs(run, results);
     progress.pair_count = results->count;
-    const bool ok =
-        check_all(&progress, error) && (!run->settings.is_timed || time_all(&progress, error));
+    const bool ok = check_all(&progress, error) &&
+                    (!run->settings.is_timed || time_all(&progress, error)) &&
+                    (run->map_choice == MAPS_NONE || map_all(&progress, error));
     free(progress.pairs);
     if (!ok) {
         results_free(results);

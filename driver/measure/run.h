@@ -3,6 +3,7 @@
 #define HEAPMARK_MEASURE_RUN_H
 
 #include "measure/allocator.h"
+#include "results/heap_map.h"
 #include "trace/trace_set.h"
 
 struct run_step {
@@ -12,11 +13,19 @@ struct run_step {
     size_t total;
 };
 
+enum map_choice {
+    MAPS_NONE,
+    MAPS_WORST, /* each allocator's worst trace */
+    MAPS_ALL
+};
+
 struct run {
     const struct allocator *allocators;
     size_t allocator_count;
     struct trace_set *traces;
     struct settings settings;
+    enum map_choice map_choice;
+    struct heap_maps *maps; /* gets them; may be NULL with MAPS_NONE */
 
     /* Called as each step begins, from any thread but one at a time. May be NULL. */
     void (*on_step)(void *context, const struct run_step *step);

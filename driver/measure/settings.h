@@ -19,6 +19,7 @@ struct settings {
     uint32_t check_every;
     uint32_t jobs; /* checked passes at once */
     bool is_timed;
+    bool looks_closely;     /* also takes the timeline, and the latency if it is timed */
     FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };
 

@@ -11,6 +11,14 @@ static int compare_doubles(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
+void statistics_sort(double *samples, size_t count) {
+    qsort(samples, count, sizeof *samples, compare_doubles);
+}
+
+double statistics_percentile(const double *sorted, size_t count, uint32_t per_mille) {
+    return sorted[(count * per_mille + 999) / 1000 - 1];
+}
+
 /* The highest k for which at most k of `count` fair coins fall heads with chance 2.5% or less. */
 static size_t lower_rank(size_t count) {
     double log_chance = -(double)count * M_LN2; /* of exactly k */
@@ -38,7 +46,7 @@ static double log_deviation(const double *samples, size_t count) {
 
 struct estimate estimate_median(double *samples, size_t count) {
     static const double t_by_count[] = {NAN, NAN, 12.706, 4.303, 3.182, 2.776};
-    qsort(samples, count, sizeof *samples, compare_doubles);
+    statistics_sort(samples, count);
     struct estimate estimate = {(samples[(count - 1) / 2] + samples[count / 2]) / 2, NAN, NAN};
     if (count >= COUNT_OF(t_by_count)) {
         const size_t rank = lower_rank(count);

@@ -3,6 +3,7 @@
 #define HEAPMARK_MEASURE_STATISTICS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 struct estimate {
     double median;
@@ -16,5 +17,10 @@ struct estimate {
  * logarithms.
  */
 struct estimate estimate_median(double *samples, size_t count);
+
+void statistics_sort(double *samples, size_t count);
+
+/* The least of the sorted samples that `per_mille` thousandths of them do not exceed. */
+double statistics_percentile(const double *sorted, size_t count, uint32_t per_mille);
 
 #endif

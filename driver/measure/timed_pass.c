@@ -1,6 +1,7 @@
 #include "measure/timed_pass.h"
 
 #include "measure/cores.h"
+#include "measure/latency_pass.h"
 #include "measure/statistics.h"
 #include "support/clock.h"
 #include "support/memory.h"
@@ -190,6 +191,8 @@ static bool finish_runner(struct runner *runner, struct error *error) {
         row->ops_per_second_high = estimate.high;
         row->rounds = runner->rounds;
         row->page_faults = runner->page_faults / runner->replays;
+        return !runner->pair->settings->looks_closely ||
+               latency_pass(runner->pair, &runner->worker, runner->replay_seconds, error);
     }
     return true;
 }

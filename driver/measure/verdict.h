@@ -15,12 +15,14 @@ struct verdict {
     /* If a live payload was overwritten: the request that made the block, and where in it. */
     uint32_t damaged_birth;
     uint64_t damaged_offset;
+    uint32_t watch_hit; /* the request after which a watched byte had changed, or NO_REQUEST */
 
     /* If the status is ok. */
     char warning[512]; /* or empty */
     uint32_t warning_request;
     uint64_t late_stray_address; /* of a write past the break whose request is not known, or 0 */
     uint64_t peak_heap_bytes;
+    uint64_t peak_break_bytes;
     uint64_t growth_calls;
     uint64_t address_sum;
     uint64_t null_returns;

@@ -149,6 +149,9 @@ void summary_print_problems(const struct results *results, const struct terminal
         fputs(": ", terminal->stream);
         terminal_write(terminal, style_of(row->status), status_name(row->status));
         fprintf(terminal->stream, "%s%s\n", *row->detail == '\0' ? "" : ": ", row->detail);
+        if (*row->shrink_command != '\0') {
+            fprintf(terminal->stream, "  To shrink it: %s\n", row->shrink_command);
+        }
         gap = "";
     }
 }

@@ -11,6 +11,7 @@ struct result *results_add(struct results *results, const char *allocator, const
     struct result *const result = &results->rows[results->count++];
     result->allocator = text_copy(allocator);
     result->trace = text_copy(trace);
+    result->shrink_command = text_copy("");
     result->ops = UNKNOWN_COUNT;
     result->alignment = UNKNOWN_COUNT;
     result->weight = WEIGHT_BOTH;
@@ -18,11 +19,24 @@ struct result *results_add(struct results *results, const char *allocator, const
     return result;
 }
 
+struct result *results_find(const struct results *results, const char *allocator,
+                            const char *trace) {
+    for (size_t i = 0; i < results->count; i++) {
+        struct result *const row = &results->rows[i];
+        if (text_equal(row->allocator, allocator) && text_equal(row->trace, trace)) {
+            return row;
+        }
+    }
+    return NULL;
+}
+
 void results_free(struct results *results) {
     for (size_t i = 0; i < results->count; i++) {
         free(results->rows[i].allocator);
         free(results->rows[i].trace);
         free(results->rows[i].detail);
+        free(results->rows[i].shrink_command);
+        free(results->rows[i].samples);
     }
     free(results->rows);
     *results = (struct results){0};
@@ -43,6 +57,16 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
     result->page_faults = UNKNOWN_COUNT;
+    result->split_payload_bytes = UNKNOWN_COUNT;
+    result->split_overhead_bytes = UNKNOWN_COUNT;
+    result->split_free_bytes = UNKNOWN_COUNT;
+    result->internal_fragmentation = NAN;
+    result->external_fragmentation = NAN;
+    result->latency_p50_ns = NAN;
+    result->latency_p99_ns = NAN;
+    result->latency_p999_ns = NAN;
+    result->latency_max_ns = NAN;
+    result->sample_count = 0;
 }
 
 const char *status_name(enum status status) {

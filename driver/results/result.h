@@ -27,6 +27,17 @@ enum memory_basis {
 /* A figure that was not measured is UNKNOWN_COUNT or NAN, and an empty cell in the file. */
 #define UNKNOWN_COUNT UINT64_MAX
 
+/* The heap after one request. The last three need a block walk. */
+struct sample {
+    uint64_t request; /* from 1 */
+    uint64_t line;
+    uint64_t payload_bytes;
+    uint64_t heap_bytes;
+    uint64_t allocated_bytes; /* in used blocks, with their tags and padding */
+    uint64_t free_bytes;
+    uint64_t largest_free_bytes;
+};
+
 struct result {
     char *allocator;
     char *trace;
@@ -46,6 +57,24 @@ struct result {
     uint64_t page_faults; /* in a timed replay */
     uint64_t alignment;
     uint64_t weight; /* the trace's: an enum trace_weight */
+
+    /* The heap at its peak. */
+    uint64_t split_payload_bytes;
+    uint64_t split_overhead_bytes;
+    uint64_t split_free_bytes;
+    double internal_fragmentation;
+    double external_fragmentation;
+
+    double latency_p50_ns;
+    double latency_p99_ns;
+    double latency_p999_ns;
+    double latency_max_ns;
+
+    char *shrink_command; /* never NULL */
+
+    /* These go in timeline.csv. */
+    struct sample *samples;
+    size_t sample_count;
 };
 
 /* Owns its rows. A zeroed table is empty. */
@@ -56,6 +85,10 @@ struct results {
 
 /* Adds a `skipped` row with no figures. The pointer holds until the next row is added. */
 struct result *results_add(struct results *results, const char *allocator, const char *trace);
+
+/* NULL if there is no such row. */
+struct result *results_find(const struct results *results, const char *allocator,
+                            const char *trace);
 
 void results_free(struct results *results);
 

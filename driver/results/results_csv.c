@@ -6,7 +6,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 #include <strings.h>
 
 enum column_type {
@@ -15,6 +14,7 @@ enum column_type {
     COLUMN_BASIS,
     COLUMN_COUNT,
     COLUMN_FRACTION,
+    COLUMN_RATIO, /* 0 or more */
     COLUMN_RATE
 };
 
@@ -48,6 +48,16 @@ static const struct column columns[] = {
     COLUMN(weight, COLUMN_COUNT, false),
     COLUMN(page_faults, COLUMN_COUNT, false),
     COLUMN(alignment, COLUMN_COUNT, false),
+    COLUMN(split_payload_bytes, COLUMN_COUNT, false),
+    COLUMN(split_overhead_bytes, COLUMN_COUNT, false),
+    COLUMN(split_free_bytes, COLUMN_COUNT, false),
+    COLUMN(internal_fragmentation, COLUMN_RATIO, false),
+    COLUMN(external_fragmentation, COLUMN_FRACTION, false),
+    COLUMN(latency_p50_ns, COLUMN_RATE, false),
+    COLUMN(latency_p99_ns, COLUMN_RATE, false),
+    COLUMN(latency_p999_ns, COLUMN_RATE, false),
+    COLUMN(latency_max_ns, COLUMN_RATE, false),
+    COLUMN(shrink_command, COLUMN_TEXT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,
@@ -67,6 +77,7 @@ static void write_cell(struct sheet_writer *writer, const struct column *column,
         sheet_put_count(writer, *(const uint64_t *)field);
         break;
     case COLUMN_FRACTION:
+    case COLUMN_RATIO:
         sheet_put_number(writer, *(const double *)field, 9);
         break;
     case COLUMN_RATE:
@@ -107,17 +118,6 @@ static bool parse_basis(const char *cell, enum memory_basis *basis) {
     return strcasecmp(cell, memory_basis_name(*basis)) == 0;
 }
 
-/* Data frames write 11 as 11.0 in a column that has blanks. */
-static bool parse_count(const char *cell, uint64_t *count) {
-    char *const digits = text_copy(cell);
-    if (text_has_suffix(digits, ".0")) {
-        digits[strlen(digits) - 2] = '\0';
-    }
-    const bool ok = text_to_u64(digits, count);
-    free(digits);
-    return ok;
-}
-
 /* Returns NULL, or what the cell should have been. */
 static const char *parse_cell(const struct sheet *sheet, const struct column *column,
                               const char *cell, struct result *result) {
@@ -125,6 +125,10 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
     double *const number = field;
     switch (column->type) {
     case COLUMN_TEXT:
+        /* In a legacy code page, a name would no longer match its other files. */
+        if (!text_is_utf8(cell)) {
+            return "in UTF-8; save the file as CSV UTF-8";
+        }
         free(*(char **)field);
         *(char **)field = text_printable(cell);
         return NULL;
@@ -133,12 +137,17 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
     case COLUMN_BASIS:
         return parse_basis(cell, field) ? NULL : "heap or rss";
     case COLUMN_COUNT:
-        return *cell == '\0' || parse_count(cell, field) ? NULL : "a whole number in plain digits";
+        return *cell == '\0' || sheet_to_count(cell, field) ? NULL
+                                                            : "a whole number in plain digits";
     case COLUMN_FRACTION:
         return *cell == '\0' ||
                        (sheet_to_number(sheet, cell, number) && *number >= 0 && *number <= 1)
                    ? NULL
                    : "a plain number from 0 to 1";
+    case COLUMN_RATIO:
+        return *cell == '\0' || (sheet_to_number(sheet, cell, number) && *number >= 0)
+                   ? NULL
+                   : "a plain number, 0 or more";
     case COLUMN_RATE:
         return *cell == '\0' || (sheet_to_number(sheet, cell, number) && *number > 0)
                    ? NULL
@@ -158,14 +167,8 @@ static bool check_row(const struct results *results, const struct result *result
     if (result->status == STATUS_OK && result->ops == UNKNOWN_COUNT) {
         return FAIL(error, "the row is ok but its ops cell is empty");
     }
-    for (const struct result *earlier = results->rows; earlier != result; earlier++) {
-        if (text_equal(earlier->allocator, result->allocator) &&
-            text_equal(earlier->trace, result->trace)) {
-            return FAIL(error, "a second row for %s on %s; remove one", result->allocator,
-                        result->trace);
-        }
-    }
-    return true;
+    return results_find(results, result->allocator, result->trace) == result ||
+           FAIL(error, "a second row for %s on %s; remove one", result->allocator, result->trace);
 }
 
 static bool parse_row(const struct sheet *sheet, const struct text_list *cells,

@@ -199,6 +199,22 @@ size_t sheet_column(const struct sheet *sheet, const char *name) {
     return SIZE_MAX;
 }
 
+const char *sheet_cell(const struct sheet *sheet, const struct sheet_row *row, const char *name) {
+    const size_t column = sheet_column(sheet, name);
+    return column < row->cells.count ? row->cells.items[column] : "";
+}
+
+/* Data frames write 11 as 11.0 in a column that has blanks. */
+bool sheet_to_count(const char *cell, uint64_t *count) {
+    char *const digits = text_copy(cell);
+    if (text_has_suffix(digits, ".0") || text_has_suffix(digits, ",0")) {
+        digits[strlen(digits) - 2] = '\0';
+    }
+    const bool ok = text_to_u64(digits, count);
+    free(digits);
+    return ok;
+}
+
 bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number) {
     char *const plain = text_copy(cell);
     char *const comma = strchr(plain, ',');

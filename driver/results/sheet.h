@@ -51,6 +51,10 @@ bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
 /* The position of a column, ignoring case; SIZE_MAX if there is none. */
 size_t sheet_column(const struct sheet *sheet, const char *name);
 
+/* Empty if the row has no such cell. */
+const char *sheet_cell(const struct sheet *sheet, const struct sheet_row *row, const char *name);
+
+bool sheet_to_count(const char *cell, uint64_t *count);
 bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number);
 
 void sheet_free(struct sheet *sheet);

@@ -95,6 +95,18 @@ char *text_printable(const char *text) {
     return copy;
 }
 
+bool text_is_utf8(const char *text) {
+    while (*text != '\0') {
+        uint32_t character = 0;
+        const size_t length = (uint8_t)*text < 0x80 ? 1 : decode_printable(text, &character);
+        if (length == 0) {
+            return false;
+        }
+        text += length;
+    }
+    return true;
+}
+
 char *text_printable_lines(const char *text) {
     char *const copy = text_printable(text);
     for (size_t i = 0; text[i] != '\0'; i++) {

@@ -20,7 +20,9 @@ bool text_has_suffix(const char *text, const char *suffix);
 /* Valid UTF-8 on one line: control characters and stray bytes become '?'. */
 char *text_printable(const char *text);
 
-/* The same, but line ends and tabs stay. */
+bool text_is_utf8(const char *text);
+
+/* Like text_printable, but line ends and tabs stay. */
 char *text_printable_lines(const char *text);
 
 /* `from` is not empty. */

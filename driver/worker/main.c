@@ -41,8 +41,11 @@ int main(int argument_count, char **arguments) {
         return 0;
     }
     for (;;) {
-        if (channel_reply(REPLY_DONE) == ORDER_TIME) {
+        const enum order order = channel_reply(REPLY_DONE);
+        if (order == ORDER_TIME) {
             replay_timed(&plugin);
+        } else if (order == ORDER_LATENCY) {
+            replay_latency(&plugin);
         } else {
             replay_checked(&plugin);
         }

@@ -30,9 +30,10 @@ enum {
 #define WORKER_LOCATE_SIGNAL SIGXCPU
 
 enum order {
-    ORDER_CHECK = 'c', /* one replay, logged */
-    ORDER_TIME = 't',  /* one round of timed replays */
-    ORDER_GO_ON = 'g'  /* the log has been read and emptied */
+    ORDER_CHECK = 'c',   /* one replay, logged */
+    ORDER_TIME = 't',    /* one round of timed replays */
+    ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
+    ORDER_GO_ON = 'g'    /* the log has been read and emptied */
 };
 
 enum reply {
@@ -43,6 +44,7 @@ enum reply {
 };
 
 #define NO_REQUEST UINT32_MAX
+#define TIMELINE_SAMPLES 80
 
 struct job {
     uint64_t heap_base;
@@ -61,7 +63,9 @@ struct job {
     uint32_t watch_birth; /* look at one byte of the block born here after every request */
     uint64_t watch_offset;
     uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
-    uint32_t stop_request;  /* if debugged */
+    uint32_t takes_samples; /* at even steps, at the peak payload, and at sample_request */
+    uint32_t sample_request;
+    uint32_t stop_request; /* if debugged */
     uint16_t inverts_pattern;
     uint16_t tolerates_null;
 
@@ -101,6 +105,7 @@ enum phase {
     PHASE_READING_PAYLOAD, /* before a request, or after the last */
     PHASE_WRITING_PAYLOAD, /* after a request */
     PHASE_HEAP_CHECK,
+    PHASE_WALK,
     PHASE_TIMING
 };
 
@@ -119,6 +124,11 @@ enum event_kind {
     EVENT_INCONSISTENT, /* address, or 0; board->message. After a request */
     EVENT_STRAY, /* address; value: distance past the break; code: it may have been made earlier */
     EVENT_LIBC_BYTES, /* value: what a plugin on the heap basis holds from libc's malloc */
+    EVENT_WALK_USED,  /* value: bytes in used blocks. This and the next come before a sample */
+    EVENT_WALK_FREE,  /* value: bytes in free blocks; address: in the largest */
+    EVENT_SAMPLE,     /* after a request */
+    EVENT_CLOCK,      /* value: picoseconds that reading the clock adds to a latency */
+    EVENT_LATENCY,    /* value: nanoseconds; one for each request, in order */
     EVENT_END
 };
 
@@ -174,6 +184,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146328, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146336, "32-bit and 64-bit code must agree on the layout");
 
 #endif

@@ -1,4 +1,4 @@
-/* The two ways to replay the trace. Each starts the plugin afresh and follows board->job. */
+/* The ways to replay the trace. Each starts the plugin afresh and follows board->job. */
 #ifndef HEAPMARK_WORKER_REPLAY_H
 #define HEAPMARK_WORKER_REPLAY_H
 
@@ -9,5 +9,7 @@ void replay_checked(const struct heapmark_plugin *plugin);
 
 /* Fills in board->round. */
 void replay_timed(const struct heapmark_plugin *plugin);
+
+void replay_latency(const struct heapmark_plugin *plugin);
 
 #endif

@@ -23,6 +23,7 @@ struct replay {
     struct job job;
     const struct request *requests;
     struct block *blocks;
+    uint32_t even_samples; /* taken so far */
     size_t own_libc_bytes;
     bool checks_payloads;
     bool counts_libc_bytes;
@@ -177,7 +178,47 @@ static size_t libc_bytes(void) {
     return usage.uordblks + usage.hblkhd;
 }
 
-static bool inspect_after(const struct replay *replay, uint32_t index) {
+struct walk_totals {
+    uint64_t used;
+    uint64_t free;
+    uint64_t largest_free;
+};
+
+static void add_block(void *context, const void *start, size_t bytes,
+                      enum heapmark_block_state state) {
+    (void)start;
+    struct walk_totals *const totals = context;
+    if (state == HEAPMARK_BLOCK_USED) {
+        totals->used += bytes;
+    } else if (state == HEAPMARK_BLOCK_FREE) {
+        totals->free += bytes;
+        totals->largest_free = bytes > totals->largest_free ? bytes : totals->largest_free;
+    }
+}
+
+static bool is_sample_due(struct replay *replay, uint32_t index) {
+    const struct job *const job = &replay->job;
+    const bool is_even_step = (uint64_t)(index + 1) * TIMELINE_SAMPLES >=
+                              (uint64_t)(replay->even_samples + 1) * job->request_count;
+    replay->even_samples += is_even_step;
+    return is_even_step || index == job->peak_request || index == job->sample_request;
+}
+
+static void take_sample(const struct replay *replay) {
+    if (replay->samples_resident) {
+        resident_sample();
+    } else if (replay->plugin->walk != NULL) {
+        struct walk_totals totals = {0};
+        channel_set_phase(PHASE_WALK);
+        replay->plugin->walk(add_block, &totals);
+        channel_log((struct event){.kind = EVENT_WALK_USED, .value = totals.used});
+        channel_log((struct event){
+            .kind = EVENT_WALK_FREE, .address = totals.largest_free, .value = totals.free});
+    }
+    channel_log((struct event){.kind = EVENT_SAMPLE});
+}
+
+static bool inspect_after(struct replay *replay, uint32_t index) {
     const struct job *const job = &replay->job;
     if (job->watch_birth != NO_REQUEST && !is_watched_byte_intact(replay)) {
         return false;
@@ -191,8 +232,17 @@ static bool inspect_after(const struct replay *replay, uint32_t index) {
                                    .value = libc_bytes() - replay->own_libc_bytes});
     }
     const bool is_due = job->check_every != 0 && (index + 1) % job->check_every == 0;
-    return !(is_landmark || is_due) || !replay->checks_payloads || replay->plugin->check == NULL ||
-           passes_heap_check(replay->plugin);
+    /* A walk of a broken heap may well crash, so a check that can say what is wrong comes first. */
+    const bool is_sampled = job->takes_samples != 0 && is_sample_due(replay, index);
+    const bool is_walked = is_sampled && replay->plugin->walk != NULL;
+    if ((is_landmark || is_due || is_walked) && replay->checks_payloads &&
+        replay->plugin->check != NULL && !passes_heap_check(replay->plugin)) {
+        return false;
+    }
+    if (is_sampled) {
+        take_sample(replay);
+    }
+    return true;
 }
 
 static bool replay_all(struct replay *replay) {

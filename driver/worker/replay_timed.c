@@ -11,6 +11,7 @@
 static struct {
     void **payloads;       /* by slot */
     uint8_t *is_left_live; /* by slot: the trace ends without freeing it */
+    uint32_t *latencies;   /* by request; made for the first latency replay */
     double clock_nanoseconds;
 } tables;
 
@@ -74,6 +75,17 @@ static void make_tables(const struct job *job) {
     tables.clock_nanoseconds = measure_clock();
 }
 
+/* An allocator with its own memory cannot be reset in any other way. */
+static void free_leftovers(const struct heapmark_plugin *plugin, const struct job *job) {
+    if ((plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
+        for (uint32_t slot = 0; slot < job->slot_count; slot++) {
+            if (tables.is_left_live[slot] != 0) {
+                plugin->free(tables.payloads[slot]);
+            }
+        }
+    }
+}
+
 /* Adds one replay to `round`. */
 static bool replay_once(const struct heapmark_plugin *plugin, const struct job *job,
                         struct round *round) {
@@ -91,13 +103,7 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
     round->address_sum = returns.address_sum;
     round->null_returns = returns.nulls > round->null_returns ? returns.nulls : round->null_returns;
     round->replays++;
-    if ((plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
-        for (uint32_t slot = 0; slot < job->slot_count; slot++) {
-            if (tables.is_left_live[slot] != 0) {
-                plugin->free(tables.payloads[slot]);
-            }
-        }
-    }
+    free_leftovers(plugin, job);
     return true;
 }
 
@@ -127,4 +133,48 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     round.replays -= warm_up_replays;
     subtract_clock(&round);
     board->round = round;
+}
+
+/* Times `step` requests at a time: one for latencies, none for the cost of this loop itself. */
+static void time_each(const struct heapmark_plugin *plugin, uint32_t count, uint32_t step) {
+    const struct request *const requests = channel_requests();
+    uint64_t before = clock_nanoseconds();
+    for (uint32_t i = 0; i < count; i++) {
+        make_calls(plugin, requests + i, requests + i + step, tables.payloads);
+        const uint64_t after = clock_nanoseconds();
+        tables.latencies[i] = after - before < UINT32_MAX ? (uint32_t)(after - before) : UINT32_MAX;
+        before = after;
+    }
+}
+
+/* The mean in the least disturbed batch. */
+static uint64_t empty_step_picoseconds(const struct heapmark_plugin *plugin, uint32_t most) {
+    const uint32_t count = most < 256 ? most : 256;
+    uint64_t least = UINT64_MAX;
+    for (uint32_t batch = 0; batch < 8 && count > 0; batch++) {
+        time_each(plugin, count, 0);
+        uint64_t sum = 0;
+        for (uint32_t i = 0; i < count; i++) {
+            sum += tables.latencies[i];
+        }
+        least = 1000 * sum / count < least ? 1000 * sum / count : least;
+    }
+    return least;
+}
+
+void replay_latency(const struct heapmark_plugin *plugin) {
+    const struct job job = board->job;
+    if (tables.latencies == NULL) {
+        tables.latencies = channel_new_table(job.request_count, sizeof *tables.latencies);
+    }
+    channel_set_phase(PHASE_TIMING);
+    channel_log((struct event){.kind = EVENT_CLOCK,
+                               .value = empty_step_picoseconds(plugin, job.request_count)});
+    if (host_start(plugin, false)) {
+        time_each(plugin, job.request_count, 1);
+        free_leftovers(plugin, &job);
+        for (uint32_t i = 0; i < job.request_count; i++) {
+            channel_log((struct event){.kind = EVENT_LATENCY, .value = tables.latencies[i]});
+        }
+    }
 }

@@ -1,0 +1,180 @@
+#include "measure/map_pass.h"
+
+#include "measure/history.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+/* A wider stretch of addresses that never held a payload is left out of the picture. */
+#define WIDEST_GAP (UINT64_C(1) << 16U)
+
+struct segment {
+    struct range range;
+    uint64_t offset; /* of its start, in the picture */
+};
+
+struct canvas {
+    struct range heap;
+    struct segment *segments; /* outside the heap, in order */
+    size_t segment_count;
+    double row_bytes;
+    double live_bytes[HEAP_MAP_ROWS];
+    double log_size_sum[HEAP_MAP_ROWS]; /* over those bytes */
+};
+
+static bool is_in_heap(const struct canvas *canvas, uint64_t address) {
+    return address >= canvas->heap.start && address < canvas->heap.end;
+}
+
+static int compare_segments(const void *left, const void *right) {
+    const uint64_t a = ((const struct segment *)left)->range.start;
+    const uint64_t b = ((const struct segment *)right)->range.start;
+    return (a > b) - (a < b);
+}
+
+/* Returns the height of the picture, in bytes. */
+static uint64_t lay_out(struct canvas *canvas, const struct trace *trace,
+                        const uint64_t *addresses) {
+    struct segment *segments = NULL;
+    size_t count = 0;
+    for (uint32_t i = 0; i < trace->count; i++) {
+        if (trace->requests[i].bytes > 0 && !is_in_heap(canvas, addresses[i])) {
+            segments = memory_extend(segments, count, sizeof *segments);
+            segments[count++].range =
+                (struct range){addresses[i], addresses[i] + trace->requests[i].bytes};
+        }
+    }
+    uint64_t span = canvas->heap.end - canvas->heap.start;
+    if (segments == NULL) {
+        return span;
+    }
+    qsort(segments, count, sizeof *segments, compare_segments);
+    struct segment *last = segments;
+    last->offset = span;
+    for (size_t i = 1; i < count; i++) {
+        const struct range next = segments[i].range;
+        if (next.start > last->range.end + WIDEST_GAP) {
+            span += last->range.end - last->range.start;
+            *++last = (struct segment){next, span};
+        } else if (next.end > last->range.end) {
+            last->range.end = next.end;
+        }
+    }
+    canvas->segments = segments;
+    canvas->segment_count = (size_t)(last - segments) + 1;
+    return span + last->range.end - last->range.start;
+}
+
+static uint64_t offset_of(const struct canvas *canvas, uint64_t address) {
+    if (is_in_heap(canvas, address) || canvas->segments == NULL) {
+        return address - canvas->heap.start;
+    }
+    size_t low = 0;
+    for (size_t high = canvas->segment_count; high - low > 1;) {
+        const size_t middle = (low + high) / 2;
+        *(canvas->segments[middle].range.start <= address ? &low : &high) = middle;
+    }
+    return canvas->segments[low].offset + address - canvas->segments[low].range.start;
+}
+
+/* `sign` is 1 as the payload comes to life, and -1 as it goes. */
+static void paint(struct canvas *canvas, uint64_t address, uint64_t bytes, double sign) {
+    if (bytes == 0) {
+        return;
+    }
+    const double start = (double)offset_of(canvas, address);
+    const double end = start + (double)bytes;
+    const double log_size = log2((double)bytes);
+    for (size_t row = (size_t)(start / canvas->row_bytes);
+         row < HEAP_MAP_ROWS && (double)row * canvas->row_bytes < end; row++) {
+        const double overlap = fmin(end, (double)(row + 1) * canvas->row_bytes) -
+                               fmax(start, (double)row * canvas->row_bytes);
+        canvas->live_bytes[row] += sign * overlap;
+        canvas->log_size_sum[row] += sign * overlap * log_size;
+    }
+}
+
+static void take_column(const struct canvas *canvas, struct map_column *column) {
+    /* Less than this is what rounding leaves of payloads that have come and gone. */
+    const double least_bytes = fmin(0.25, canvas->row_bytes / 4);
+    for (size_t row = 0; row < HEAP_MAP_ROWS; row++) {
+        const double live = canvas->live_bytes[row];
+        if (live >= least_bytes) {
+            column->cells[row].fill = (float)fmin(live / canvas->row_bytes, 1);
+            column->cells[row].block_bytes =
+                (float)exp2(fmin(fmax(canvas->log_size_sum[row] / live, 0), 60));
+        }
+    }
+}
+
+static void paint_columns(struct canvas *canvas, const struct trace *trace,
+                          const struct history *history, struct heap_map *map) {
+    uint32_t *const holders = memory_new(trace->slot_count, sizeof *holders); /* 1 + a request */
+    uint32_t next = 0;
+    for (uint32_t column = 0; column < map->column_count; column++) {
+        for (const uint32_t end = history_column_request(trace, column); next < end; next++) {
+            uint32_t *const holder = &holders[trace->requests[next].slot];
+            if (*holder != 0) {
+                paint(canvas, history->addresses[*holder - 1], trace->requests[*holder - 1].bytes,
+                      -1);
+            }
+            *holder = next + 1;
+            paint(canvas, history->addresses[next], trace->requests[next].bytes, 1);
+        }
+        map->columns[column].break_bytes = history->break_bytes[column];
+        take_column(canvas, &map->columns[column]);
+    }
+    free(holders);
+}
+
+static struct heap_map *make_map(const struct pair *pair, const struct history *history,
+                                 struct range heap) {
+    const struct trace *const trace = pair->trace;
+    struct canvas canvas = {.heap = heap};
+    struct heap_map *const map = memory_new(1, sizeof *map);
+    map->allocator = text_copy(pair->row->allocator);
+    map->trace = text_copy(pair->row->trace);
+    map->requests = trace->count;
+    map->peak_request = (uint64_t)trace->peak_request + 1;
+    map->peak_payload_bytes = pair->row->peak_payload_bytes;
+    map->peak_heap_bytes = pair->row->peak_heap_bytes;
+    map->span_bytes = lay_out(&canvas, trace, history->addresses);
+    map->column_count = history_column_count(trace);
+    canvas.row_bytes = (double)map->span_bytes / HEAP_MAP_ROWS;
+    paint_columns(&canvas, trace, history, map);
+    free(canvas.segments);
+    return map;
+}
+
+bool map_pass(const struct pair *pair, struct heap_map **map, struct error *error) {
+    *map = NULL;
+    if (!(pair->row->utilization > 0)) {
+        return true;
+    }
+    struct job job = pair_job(pair);
+    job.addresses_only = 1;
+    struct history history = {.keeps_addresses = true};
+    struct verdict verdict;
+    const bool ok = pair_replay_afresh(pair, &job, &verdict, &history, error);
+    if (ok && verdict.status == STATUS_OK) {
+        *map = make_map(pair, &history,
+                        (struct range){job.heap_base, job.heap_base + verdict.peak_break_bytes});
+    }
+    history_free(&history);
+    return ok;
+}
+
+size_t map_worst_row(const struct result *rows, size_t count) {
+    size_t worst = SIZE_MAX;
+    double lowest = INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        /* Utilization is at most 1, so the penalty puts every unscored row last. */
+        const double figure =
+            rows[i].utilization + (weight_scores_utilization(rows[i].weight) ? 0 : 2);
+        if (rows[i].utilization > 0 && figure < lowest) {
+            worst = i;
+            lowest = figure;
+        }
+    }
+    return worst;
+}
