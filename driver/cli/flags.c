@@ -45,6 +45,11 @@ static const char *set_target(const struct flag *flag, const char *value) {
         return text_to_double(value, flag->target) && *(double *)flag->target > 0
                    ? NULL
                    : "a number of seconds above 0";
+    case FLAG_PERCENT:
+        return text_to_double(value, flag->target) && *(double *)flag->target >= 0 &&
+                       *(double *)flag->target <= 100
+                   ? NULL
+                   : "a number from 0 to 100";
     case FLAG_COUNT:
         if (!text_to_u64(value, &number) || number == 0 || number > UINT32_MAX) {
             return "a whole number from 1 to 4294967295";

@@ -15,6 +15,7 @@ static const struct command commands[] = {
     {"bench", command_bench, "measure utilization and throughput; write CSV and plots"},
     {"check", command_check, "correctness and utilization only"},
     {"report", command_report, "print and draw the results in a folder again"},
+    {"compare", command_compare, "what changed between two runs, beyond the noise"},
     {"list", command_list, "the allocators and their options"},
     {"new", command_new, "write a working plugin to start from"},
     {"grade", command_grade, "grade malloc lab submissions: one, or a whole class"},

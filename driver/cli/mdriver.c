@@ -92,7 +92,7 @@ static bool run_driver(const struct mdriver_order *order, struct class_entry *en
         if (order->file == NULL && order->checked_file == NULL && grader_caveat(&grader) != NULL) {
             output_note("note: %s", grader_caveat(&grader));
         }
-        grader.skips_extra_credit = true;
+        grader.is_driver = true;
         grader.calls_checkheap = order->checks_heap || order->debug_level >= 2;
         grader.settings.check_every = grader.calls_checkheap;
         grader.settings.is_timed = order->checked_file == NULL;

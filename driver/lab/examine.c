@@ -4,6 +4,7 @@
 #include "lab/score.h"
 #include "lab/throughput.h"
 #include "measure/checked_pass.h"
+#include "measure/map_pass.h"
 #include "support/memory.h"
 #include "support/parallel.h"
 
@@ -31,9 +32,8 @@ static bool is_asked(const struct grader *grader, enum part part) {
     if (part == PART_MAIN) {
         return true;
     }
-    return !grader->skips_extra_credit &&
-           (part == PART_REALLOC ? grader->traces.realloc_extra.count > 0
-                                 : grader->course.has_collector);
+    return !grader->is_driver && (part == PART_REALLOC ? grader->traces.realloc_extra.count > 0
+                                                       : grader->course.has_collector);
 }
 
 static bool build_part(void *context, size_t index, struct error *error) {
@@ -220,9 +220,20 @@ static bool replay_all(struct examination *exam, struct error *error) {
     const size_t first_graded = exam->pair_count;
     plan_traces(exam, PART_MAIN, &grader->traces.graded, &grader->settings);
     const size_t tasks = COUNT_OF(exam->extra_ends) + exam->pair_count - first_graded;
-    return parallel_for(tasks, grader->settings.jobs, check_task, exam, error) &&
-           (exam->pair_count == first_graded || !grader->settings.is_timed ||
-            throughput_measure(grader, exam->pairs + first_graded, exam->grade, error));
+    if (!parallel_for(tasks, grader->settings.jobs, check_task, exam, error)) {
+        return false;
+    }
+    if (exam->pair_count == first_graded || !grader->settings.is_timed) {
+        return true;
+    }
+    const struct pair *const graded = exam->pairs + first_graded;
+    if (!throughput_measure(grader, graded, exam->grade, error)) {
+        return false;
+    }
+    const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;
+    const size_t worst = map_worst_row(rows->rows, rows->count);
+    return worst == SIZE_MAX || grader->is_driver ||
+           map_pass(&graded[worst], &exam->grade->map, error);
 }
 
 bool examine(const struct grader *grader, const char *name, const struct sources *sources,

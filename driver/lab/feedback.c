@@ -1,6 +1,7 @@
 #include "lab/feedback.h"
 
 #include "lab/score.h"
+#include "lab/text_map.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
@@ -75,6 +76,11 @@ static char *source_path(const struct feedback *feedback) {
     return path_join(feedback->source_folder != NULL ? feedback->source_folder : ".", MAIN_SOURCE);
 }
 
+static const struct trace *trace_of(const struct grader *grader, enum part part, size_t row) {
+    return &(part == PART_MAIN ? &grader->traces.graded : &grader->traces.realloc_extra)
+                ->traces[row];
+}
+
 /* `row` is the index of a row of the part. */
 static char *gdb_command(const struct feedback *feedback, enum part part, size_t row) {
     const struct grader *const grader = feedback->grader;
@@ -84,6 +90,9 @@ static char *gdb_command(const struct feedback *feedback, enum part part, size_t
     append_word(&command, grader->course.name);
     if (grader->has_own_bits) {
         text_append(&command, " --bits %" PRIu64, grader->course.bits);
+    }
+    if (!grader->toolchain.terms.uses_bubblewrap || !grader->toolchain.terms.uses_seccomp) {
+        text_append(&command, " --" PARTIAL_SANDBOX_FLAG);
     }
     /* A crash stops gdb by itself. */
     if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH) {
@@ -95,11 +104,20 @@ static char *gdb_command(const struct feedback *feedback, enum part part, size_t
     if (part == PART_COLLECTOR) {
         text_append(&command, " --graph %zu", row + 1);
     } else {
-        const struct course_traces *const traces = &grader->traces;
-        append_path(
-            &command,
-            (part == PART_MAIN ? &traces->graded : &traces->realloc_extra)->traces[row].path);
+        append_path(&command, trace_of(grader, part, row)->path);
     }
+    return command;
+}
+
+static char *shrink_command(const struct feedback *feedback, const struct trace *trace) {
+    char *const source = source_path(feedback);
+    char *const arguments = grader_arguments(feedback->grader, source);
+    char *command = home_command();
+    text_append(&command, " trace shrink %s", arguments);
+    append_path(&command, trace->path);
+    text_append(&command, " -o small.rep");
+    free(arguments);
+    free(source);
     return command;
 }
 
@@ -115,13 +133,10 @@ static void print_request(const struct trace *trace, uint64_t line, FILE *stream
 static void print_failure(const struct feedback *feedback, enum part part, size_t index,
                           const struct terminal *terminal) {
     const struct result *const row = &feedback->entry->grade.parts[part].rows.rows[index];
-    const struct course_traces *const traces = &feedback->grader->traces;
     FILE *const stream = terminal->stream;
     fputs(row->trace, stream);
     if (part != PART_COLLECTOR) {
-        print_request(
-            &(part == PART_MAIN ? &traces->graded : &traces->realloc_extra)->traces[index],
-            row->line, stream);
+        print_request(trace_of(feedback->grader, part, index), row->line, stream);
     }
     fputs(": ", stream);
     terminal_write(terminal, STYLE_BAD, status_name(row->status));
@@ -129,6 +144,11 @@ static void print_failure(const struct feedback *feedback, enum part part, size_
     if (row->status != STATUS_UNSUPPORTED) {
         char *const command = gdb_command(feedback, part, index);
         print_defused(stream, "  To replay it: ", command, "\n");
+        free(command);
+    }
+    if (row->status != STATUS_UNSUPPORTED && part != PART_COLLECTOR) {
+        char *const command = shrink_command(feedback, trace_of(feedback->grader, part, index));
+        print_defused(stream, "  To shrink it: ", command, "\n");
         free(command);
     }
 }
@@ -246,6 +266,10 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     print_score(feedback, stream);
     if (grader_caveat(feedback->grader) != NULL) {
         fprintf(stream, "%s\n", grader_caveat(feedback->grader));
+    }
+    if (grade->map != NULL) {
+        fputc('\n', stream);
+        text_map_print(grade->map, stream);
     }
     print_extra(feedback, PART_REALLOC, terminal);
     print_extra(feedback, PART_COLLECTOR, terminal);

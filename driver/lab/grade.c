@@ -51,5 +51,6 @@ void grade_free(struct grade *grade) {
     }
     text_list_free(&grade->warnings);
     free(grade->diagnostics);
+    heap_map_free(grade->map);
     *grade = (struct grade){0};
 }

@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_LAB_GRADE_H
 #define HEAPMARK_LAB_GRADE_H
 
+#include "results/heap_map.h"
 #include "results/result.h"
 #include "support/text.h"
 
@@ -39,7 +40,8 @@ struct grade {
     double points;
     double extra_points;
     struct text_list warnings;
-    char *diagnostics; /* the compiler's, for mm.c; never NULL */
+    struct heap_map *map; /* of the trace with the lowest utilization; may be NULL */
+    char *diagnostics;    /* the compiler's, for mm.c; never NULL */
 };
 
 /* Nothing asked and nothing known. */

@@ -21,7 +21,7 @@ struct grader {
     struct build reference;       /* if the course has one */
     struct settings settings;     /* `jobs` is for the work within one submission */
     bool has_own_bits;            /* given by the user, not by the course */
-    bool skips_extra_credit;
+    bool is_driver; /* it stands in for the lab's driver: no extra credit and no heap map */
     bool calls_checkheap;
     struct digest reference_digest;
 };

@@ -29,6 +29,13 @@ static char *record_path(const char *folder, const struct digest *digest, enum p
     return path;
 }
 
+static char *map_path(const char *folder, const struct digest *digest) {
+    char *const name = digest_text(digest);
+    char *const path = text_format("%s/%s.map.csv", folder, name);
+    free(name);
+    return path;
+}
+
 static json_t *pack_grade(const struct grade *grade) {
     json_t *const parts = json_array();
     for (enum part i = 0; i < PART_COUNT; i++) {
@@ -53,7 +60,9 @@ static json_t *pack_grade(const struct grade *grade) {
 
 bool record_save(const char *folder, const struct digest *digest, const struct grade *grade,
                  struct error *error) {
-    bool ok = true;
+    char *const picture_path = map_path(folder, digest);
+    bool ok = grade->map == NULL || heap_map_write(grade->map, picture_path, error);
+    free(picture_path);
     for (enum part part = 0; ok && part < PART_COUNT; part++) {
         char *const path = record_path(folder, digest, part);
         const struct results *const rows = &grade->parts[part].rows;
@@ -112,6 +121,10 @@ bool record_load(const char *folder, const struct digest *digest, struct grade *
     }
     if (ok) {
         text_append(&grade->diagnostics, "%s", diagnostics);
+        char *const picture_path = map_path(folder, digest);
+        struct error none; /* not every grade has a map */
+        grade->map = heap_map_read(picture_path, &none);
+        free(picture_path);
     } else {
         grade_free(grade);
     }

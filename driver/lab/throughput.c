@@ -10,7 +10,7 @@
 /* A quick figure that is off the course's scale by this factor is off it for certain. */
 #define CERTAIN_FACTOR 1.3
 
-struct timing {
+struct race {
     const struct grader *grader;
     const struct pair *pairs;
     const struct results *rows;
@@ -19,21 +19,21 @@ struct timing {
 };
 
 static bool time_trace(void *context, size_t index, struct error *error) {
-    const struct timing *const timing = context;
-    const struct grader *const grader = timing->grader;
-    const bool counts = score_counts_throughput(timing->rows, index);
-    struct pair pairs[] = {timing->pairs[index], timing->pairs[index]};
+    const struct race *const race = context;
+    const struct grader *const grader = race->grader;
+    const bool counts = score_counts_throughput(race->rows, index);
+    struct pair pairs[] = {race->pairs[index], race->pairs[index]};
     const struct result *const row = pairs[0].row;
-    const double budget = timing->is_refining ? grader->course.timing_seconds : QUICK_SECONDS;
+    const double budget = race->is_refining ? grader->course.timing_seconds : QUICK_SECONDS;
     /* A slow replay has had more than the budget already. */
-    if (timing->is_refining &&
+    if (race->is_refining &&
         (!counts || (double)(row->ops * row->rounds) / row->ops_per_second > budget)) {
         return true;
     }
     const bool has_reference =
         grader->course.reference != NULL && counts && row->status == STATUS_OK;
     pairs[1].allocator = &grader->reference.allocator;
-    pairs[1].row = &timing->reference_rows.rows[index];
+    pairs[1].row = &race->reference_rows.rows[index];
     pairs[1].is_trusted = true;
     return timed_pass(pairs, has_reference ? 2 : 1, budget, error) &&
            (pairs[1].row->status == STATUS_OK ||
@@ -41,33 +41,32 @@ static bool time_trace(void *context, size_t index, struct error *error) {
                  grader->course.reference, pairs[1].trace->name, pairs[1].row->detail));
 }
 
-static bool time_all(struct timing *timing, struct grade *grade, struct error *error) {
-    const struct course *const course = &timing->grader->course;
+static bool time_all(struct race *race, struct grade *grade, struct error *error) {
+    const struct course *const course = &race->grader->course;
     const bool ok =
-        parallel_for(timing->rows->count, timing->grader->settings.jobs, time_trace, timing, error);
-    grade->ops_per_second = score_throughput(course, timing->rows);
+        parallel_for(race->rows->count, race->grader->settings.jobs, time_trace, race, error);
+    grade->ops_per_second = score_throughput(course, race->rows);
     grade->reference_ops_per_second =
-        course->reference_factor * score_throughput(course, &timing->reference_rows);
+        course->reference_factor * score_throughput(course, &race->reference_rows);
     return ok;
 }
 
 bool throughput_measure(const struct grader *grader, const struct pair *pairs, struct grade *grade,
                         struct error *error) {
-    struct timing timing = {
-        .grader = grader, .pairs = pairs, .rows = &grade->parts[PART_MAIN].rows};
-    for (size_t t = 0; t < timing.rows->count; t++) {
-        struct result *const row = results_add(&timing.reference_rows, "", "");
+    struct race race = {.grader = grader, .pairs = pairs, .rows = &grade->parts[PART_MAIN].rows};
+    for (size_t t = 0; t < race.rows->count; t++) {
+        struct result *const row = results_add(&race.reference_rows, "", "");
         row->status = STATUS_OK;
         row->ops = pairs[t].trace->count;
         row->weight = pairs[t].trace->weight;
     }
-    bool ok = time_all(&timing, grade, error);
+    bool ok = time_all(&race, grade, error);
     const struct course *const course = &grader->course;
     const double figure = score_relative_throughput(course, grade);
-    timing.is_refining = grade_traces_passed(grade) == timing.rows->count &&
-                         figure < course->throughput.to * CERTAIN_FACTOR &&
-                         figure > course->throughput.from / CERTAIN_FACTOR;
-    ok = ok && (!timing.is_refining || time_all(&timing, grade, error));
-    results_free(&timing.reference_rows);
+    race.is_refining = grade_traces_passed(grade) == race.rows->count &&
+                       figure < course->throughput.to * CERTAIN_FACTOR &&
+                       figure > course->throughput.from / CERTAIN_FACTOR;
+    ok = ok && (!race.is_refining || time_all(&race, grade, error));
+    results_free(&race.reference_rows);
     return ok;
 }

@@ -11,9 +11,11 @@
 #include <stdlib.h>
 
 /* Shared out among the pairs, so that adding allocators or traces does not lengthen a run. */
-#define TIMING_SECONDS 20.0
+#define TIMING_SECONDS 12.0
 #define LEAST_BUDGET_SECONDS 0.03
 #define MOST_BUDGET_SECONDS 0.25
+
+#define SITTINGS 3
 
 struct progress {
     const struct run *run;
@@ -61,15 +63,24 @@ static bool check_all(struct progress *progress, struct error *error) {
 
 static bool time_all(const struct progress *progress, struct error *error) {
     const struct run *const run = progress->run;
-    bool ok = true;
-    for (size_t t = 0; ok && t < run->traces->count; t++) {
-        const struct trace *const trace = &run->traces->traces[t];
-        announce(run, (struct run_step){"timing", trace->name, t, run->traces->count});
-        const bool is_minor =
-            run->settings.budget_seconds <= 0 && !weight_scores_throughput(trace->weight);
-        ok = timed_pass(&progress->pairs[t * run->allocator_count], run->allocator_count,
-                        run_budget_seconds(run) / (is_minor ? 2 : 1), error);
+    const size_t traces = run->traces->count;
+    struct timing **const timings = memory_new(traces, sizeof(void *));
+    for (size_t t = 0; t < traces; t++) {
+        const bool is_minor = run->settings.budget_seconds <= 0 &&
+                              !weight_scores_throughput(run->traces->traces[t].weight);
+        timings[t] = timing_start(&progress->pairs[t * run->allocator_count], run->allocator_count,
+                                  run_budget_seconds(run) / (is_minor ? 2 : 1), SITTINGS);
     }
+    bool ok = true;
+    for (size_t step = 0; ok && step < SITTINGS * traces; step++) {
+        const char *const name = run->traces->traces[step % traces].name;
+        announce(run, (struct run_step){"timing", name, step, SITTINGS * traces});
+        ok = timing_sit(timings[step % traces], error);
+    }
+    for (size_t t = 0; t < traces; t++) {
+        timing_free(timings[t]);
+    }
+    free(timings);
     return ok;
 }
 

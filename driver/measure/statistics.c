@@ -44,8 +44,17 @@ static double log_deviation(const double *samples, size_t count) {
     return sqrt(squares / (double)(count - 1));
 }
 
+static const double t_by_count[] = {NAN, NAN, 12.706, 4.303, 3.182, 2.776};
+
+/* For two to five samples. */
+static void widen_by_t(struct estimate *estimate, const double *samples, size_t count) {
+    const double spread =
+        exp(t_by_count[count] * log_deviation(samples, count) / sqrt((double)count));
+    estimate->low = fmin(estimate->low, estimate->median / spread);
+    estimate->high = fmax(estimate->high, estimate->median * spread);
+}
+
 struct estimate estimate_median(double *samples, size_t count) {
-    static const double t_by_count[] = {NAN, NAN, 12.706, 4.303, 3.182, 2.776};
     statistics_sort(samples, count);
     struct estimate estimate = {(samples[(count - 1) / 2] + samples[count / 2]) / 2, NAN, NAN};
     if (count >= COUNT_OF(t_by_count)) {
@@ -53,10 +62,16 @@ struct estimate estimate_median(double *samples, size_t count) {
         estimate.low = samples[rank];
         estimate.high = samples[count - 1 - rank];
     } else if (count > 1) {
-        const double spread =
-            exp(t_by_count[count] * log_deviation(samples, count) / sqrt((double)count));
-        estimate.low = estimate.median / spread;
-        estimate.high = estimate.median * spread;
+        widen_by_t(&estimate, samples, count);
+    }
+    return estimate;
+}
+
+struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
+                                       size_t sittings) {
+    struct estimate estimate = estimate_median(samples, count);
+    if (sittings > 1 && sittings < COUNT_OF(t_by_count)) {
+        widen_by_t(&estimate, medians, sittings);
     }
     return estimate;
 }

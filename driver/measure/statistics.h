@@ -18,6 +18,10 @@ struct estimate {
  */
 struct estimate estimate_median(double *samples, size_t count);
 
+/* The same, widened to what the medians of the sittings, by Student's t, say of another run. */
+struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
+                                       size_t sittings);
+
 void statistics_sort(double *samples, size_t count);
 
 /* The least of the sorted samples that `per_mille` thousandths of them do not exceed. */

@@ -20,6 +20,9 @@
 #define FEWEST_ROUNDS 3
 #define SLOW_ROUND_SECONDS 1.0
 
+/* A pair whose first replay takes longer than this and than its budget has just one sitting. */
+#define DEAR_START_SECONDS 0.05
+
 /* Enough to show a global that init does not reset. */
 #define DIAGNOSIS_REPLAYS 3
 
@@ -35,6 +38,18 @@ struct runner {
     uint64_t page_faults;
     double *rates;
     size_t rounds;
+    size_t earlier_rounds; /* those of past sittings */
+    double medians[MAX_SITTINGS];
+    size_t sittings;
+    bool sits_once; /* a fresh start costs it more than a sitting's time */
+};
+
+struct timing {
+    struct runner *runners;
+    size_t count;
+    double budget_seconds;
+    uint32_t sittings;
+    uint32_t sittings_begun;
 };
 
 static struct job timed_job(const struct pair *pair) {
@@ -152,69 +167,113 @@ static bool start_runner(struct runner *runner, const struct core_claim *core,
     return run_round(runner, true, error);
 }
 
-/* From 0 to 1, at which the runner has had its share. */
-static double progress_of(const struct runner *runner, double budget_seconds) {
-    const double of_budget = runner->spent_seconds / budget_seconds;
-    const bool is_slow = runner->spent_seconds > SLOW_ROUND_SECONDS * (double)runner->rounds;
-    return is_slow ? of_budget : fmin(of_budget, (double)runner->rounds / FEWEST_ROUNDS);
+/* From 0 to 1, at which the runner has had its share of this sitting. */
+static double progress_of(const struct timing *timing, const struct runner *runner) {
+    const double shares = runner->sits_once ? 1 : timing->sittings;
+    const double rounds = (double)(runner->rounds - runner->earlier_rounds);
+    const double of_budget = runner->spent_seconds * shares / timing->budget_seconds;
+    const bool is_slow = runner->spent_seconds > SLOW_ROUND_SECONDS * rounds;
+    return is_slow ? of_budget : fmin(of_budget, rounds * shares / FEWEST_ROUNDS);
 }
 
 /* Whoever is furthest behind goes next, so a slow allocator's few rounds are spread evenly. */
-static struct runner *next_runner(struct runner *runners, size_t count, double budget_seconds) {
+static struct runner *next_runner(const struct timing *timing) {
     struct runner *next = NULL;
     double least = 1;
-    for (size_t i = 0; i < count; i++) {
-        const double progress = progress_of(&runners[i], budget_seconds);
-        if (runners[i].is_active && progress < least) {
-            next = &runners[i];
+    for (size_t i = 0; i < timing->count; i++) {
+        const double progress = progress_of(timing, &timing->runners[i]);
+        if (timing->runners[i].is_active && progress < least) {
+            next = &timing->runners[i];
             least = progress;
         }
     }
     return next;
 }
 
-/* Other addresses are no fault in themselves, but then the checked pass does not vouch for them. */
+static void record_throughput(struct runner *runner) {
+    const size_t new_rounds = runner->rounds - runner->earlier_rounds;
+    runner->medians[runner->sittings++] =
+        estimate_median(runner->rates + runner->earlier_rounds, new_rounds).median;
+    runner->earlier_rounds = runner->rounds;
+    const struct estimate estimate =
+        estimate_over_sittings(runner->rates, runner->rounds, runner->medians, runner->sittings);
+    struct result *const row = runner->pair->row;
+    row->ops_per_second = estimate.median;
+    row->ops_per_second_low = estimate.low;
+    row->ops_per_second_high = estimate.high;
+    row->rounds = runner->rounds;
+    row->page_faults = runner->page_faults / runner->replays;
+}
+
 static bool finish_runner(struct runner *runner, struct error *error) {
+    const struct pair *const pair = runner->pair;
+    const bool is_first = runner->sittings == 0;
+    /* Other addresses are no fault in themselves, but the checked pass does not vouch for them. */
     struct verdict verdict = {.status = STATUS_OK};
-    if (runner->needs_recheck && !runner->pair->is_trusted &&
-        !pair_replay(runner->pair, &runner->worker, &verdict, NULL, error)) {
+    if (is_first && runner->needs_recheck && !pair->is_trusted &&
+        !pair_replay(pair, &runner->worker, &verdict, NULL, error)) {
         return false;
     }
-    struct result *const row = runner->pair->row;
     if (verdict.status != STATUS_OK) {
         verdict_add_reset_hint(&verdict);
         reject(runner, &verdict);
-    } else if (runner->rounds > 0) {
-        const struct estimate estimate = estimate_median(runner->rates, runner->rounds);
-        row->ops_per_second = estimate.median;
-        row->ops_per_second_low = estimate.low;
-        row->ops_per_second_high = estimate.high;
-        row->rounds = runner->rounds;
-        row->page_faults = runner->page_faults / runner->replays;
-        return !runner->pair->settings->looks_closely ||
-               latency_pass(runner->pair, &runner->worker, runner->replay_seconds, error);
+        return true;
     }
-    return true;
+    if (runner->rounds > runner->earlier_rounds) {
+        record_throughput(runner);
+    }
+    return !is_first || !pair->settings->looks_closely ||
+           latency_pass(pair, &runner->worker, runner->replay_seconds, error);
+}
+
+struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
+                            uint32_t sittings) {
+    struct timing *const timing = memory_new(1, sizeof *timing);
+    *timing = (struct timing){.runners = memory_new(count, sizeof *timing->runners),
+                              .count = count,
+                              .budget_seconds = budget_seconds,
+                              .sittings = sittings};
+    for (size_t i = 0; i < count; i++) {
+        timing->runners[i].pair = &pairs[i];
+    }
+    return timing;
+}
+
+bool timing_sit(struct timing *timing, struct error *error) {
+    const bool is_first = timing->sittings_begun++ == 0;
+    struct core_claim core = core_claim();
+    bool ok = true;
+    for (size_t i = 0; ok && i < timing->count; i++) {
+        struct runner *const runner = &timing->runners[i];
+        runner->spent_seconds = 0;
+        if (runner->pair->row->status == STATUS_OK && !runner->sits_once) {
+            ok = start_runner(runner, &core, error);
+            runner->sits_once = is_first && runner->replay_seconds >
+                                                fmax(timing->budget_seconds, DEAR_START_SECONDS);
+        }
+    }
+    for (struct runner *runner = NULL; ok && (runner = next_runner(timing)) != NULL;) {
+        ok = run_round(runner, false, error);
+    }
+    for (size_t i = 0; i < timing->count; i++) {
+        ok = ok && (!timing->runners[i].is_active || finish_runner(&timing->runners[i], error));
+        stop_worker(&timing->runners[i]);
+    }
+    core_release(&core);
+    return ok;
+}
+
+void timing_free(struct timing *timing) {
+    for (size_t i = 0; i < timing->count; i++) {
+        free(timing->runners[i].rates);
+    }
+    free(timing->runners);
+    free(timing);
 }
 
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
-    struct runner *const runners = memory_new(count, sizeof *runners);
-    struct core_claim core = core_claim();
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++) {
-        runners[i].pair = &pairs[i];
-        ok = pairs[i].row->status != STATUS_OK || start_runner(&runners[i], &core, error);
-    }
-    for (struct runner *runner = NULL;
-         ok && (runner = next_runner(runners, count, budget_seconds)) != NULL;) {
-        ok = run_round(runner, false, error);
-    }
-    for (size_t i = 0; i < count; i++) {
-        ok = ok && (!runners[i].is_active || finish_runner(&runners[i], error));
-        stop_worker(&runners[i]);
-        free(runners[i].rates);
-    }
-    core_release(&core);
-    free(runners);
+    struct timing *const timing = timing_start(pairs, count, budget_seconds, 1);
+    const bool ok = timing_sit(timing, error);
+    timing_free(timing);
     return ok;
 }

@@ -1,6 +1,9 @@
 /*
  * The timed pass over one trace. Each allocator has a fresh worker, all pinned to one core, and
  * they take short rounds in turn, so that a change in the machine's speed hits all alike.
+ *
+ * That is one sitting. A process's speed also depends on the pages that it happens to get, and the
+ * machine's on the minute, so a benchmark holds several sittings, well apart.
  */
 #ifndef HEAPMARK_MEASURE_TIMED_PASS_H
 #define HEAPMARK_MEASURE_TIMED_PASS_H
@@ -12,5 +15,15 @@
  * False only if heapmark itself cannot go on.
  */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error);
+
+#define MAX_SITTINGS 4
+
+/* The same, a sitting at a time. The rows have figures after each. */
+struct timing;
+
+struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
+                            uint32_t sittings);
+bool timing_sit(struct timing *timing, struct error *error);
+void timing_free(struct timing *timing);
 
 #endif

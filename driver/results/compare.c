@@ -1,0 +1,128 @@
+#include "results/compare.h"
+
+#include "results/sheet.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+static bool has_byte_counts(const struct result *row) {
+    return row->peak_payload_bytes != UNKNOWN_COUNT && row->peak_heap_bytes != UNKNOWN_COUNT &&
+           row->peak_heap_bytes != 0;
+}
+
+static double utilization_change(const struct result *old, const struct result *new) {
+    if (old->memory_basis != new->memory_basis) {
+        return NAN;
+    }
+    /* A spreadsheet may have rounded the utilization, but not the bytes that it comes from. */
+    if (has_byte_counts(old) && has_byte_counts(new) &&
+        fabs(old->utilization * (double)old->peak_heap_bytes / (double)old->peak_payload_bytes -
+             1) < 0.01 &&
+        fabs(new->utilization *(double)new->peak_heap_bytes / (double)new->peak_payload_bytes - 1) <
+            0.01) {
+        return (double)new->peak_payload_bytes / (double)new->peak_heap_bytes -
+               (double)old->peak_payload_bytes / (double)old->peak_heap_bytes;
+    }
+    const double written_precision = 1e-9;
+    const double change = new->utilization - old->utilization;
+    return fabs(change) < written_precision ? 0 : change;
+}
+
+/* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
+static bool is_clearly_faster(const struct result *one, const struct result *other, double noise) {
+    return fmin(one->ops_per_second, one->ops_per_second_low) * (1 - noise) >
+           fmax(other->ops_per_second, other->ops_per_second_high);
+}
+
+static void judge_change(const struct tolerances *tolerances, struct change *change) {
+    const struct result *const old = change->old;
+    const struct result *const new = change->new;
+    change->status_changed = old->status != new->status;
+    change->is_regression = old->status == STATUS_OK && status_is_failure(new->status);
+    if (old->status != STATUS_OK || new->status != STATUS_OK) {
+        return;
+    }
+    change->trace_differs =
+        old->ops != new->ops || (has_byte_counts(old) && has_byte_counts(new) &&
+                                 old->peak_payload_bytes != new->peak_payload_bytes);
+    if (change->trace_differs) {
+        return;
+    }
+    change->utilization = utilization_change(old, new);
+    change->utilization_changed = fabs(change->utilization) > 0;
+    change->throughput = new->ops_per_second / old->ops_per_second - 1;
+    change->throughput_changed =
+        !isnan(change->throughput) && (is_clearly_faster(old, new, tolerances->noise) ||
+                                       is_clearly_faster(new, old, tolerances->noise));
+    change->is_regression =
+        -change->utilization > tolerances->utilization ||
+        (change->throughput_changed && -change->throughput > tolerances->throughput);
+}
+
+static struct change *add_change(struct comparison *comparison, const struct result *old,
+                                 const struct result *new) {
+    struct change *const change = &comparison->changes[comparison->count++];
+    *change = (struct change){.old = old, .new = new, .utilization = NAN, .throughput = NAN};
+    return change;
+}
+
+void compare_results(const struct results *old, const struct results *new,
+                     const struct tolerances *tolerances, struct comparison *comparison) {
+    *comparison = (struct comparison){
+        .changes = memory_new(old->count + new->count, sizeof *comparison->changes)};
+    for (size_t i = 0; i < new->count; i++) {
+        const struct result *const row = &new->rows[i];
+        struct change *const change =
+            add_change(comparison, results_find(old, row->allocator, row->trace), row);
+        if (change->old != NULL) {
+            judge_change(tolerances, change);
+            comparison->common++;
+            comparison->regressions += change->is_regression;
+        }
+    }
+    for (size_t i = 0; i < old->count; i++) {
+        if (results_find(new, old->rows[i].allocator, old->rows[i].trace) == NULL) {
+            add_change(comparison, &old->rows[i], NULL);
+        }
+    }
+}
+
+static const char *fact_of(const struct sheet *facts, const char *key) {
+    for (size_t r = 1; r < facts->count; r++) {
+        if (text_equal(sheet_cell(facts, &facts->rows[r], "key"), key)) {
+            return sheet_cell(facts, &facts->rows[r], "value");
+        }
+    }
+    return "";
+}
+
+void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings) {
+    static const char *const keys[][2] = {{"cpu", "machines"},
+                                          {"cores", "machines"},
+                                          {"architecture", "machines"},
+                                          {"kernel", "machines"},
+                                          {"libc", "machines"},
+                                          {"compiler", "builds"},
+                                          {"flags", "builds"},
+                                          {"touch", "settings"},
+                                          {"cold", "settings"},
+                                          {"memory", "settings"},
+                                          {"heap_limit_bytes", "settings"}};
+    struct sheet old = {0};
+    struct sheet new = {0};
+    struct error error;
+    if (!sheet_read(old_path, "key", &old, &error) || !sheet_read(new_path, "key", &new, &error)) {
+        text_list_add_format(warnings, "whether the machines differ is not known without %s",
+                             old.count == 0 ? old_path : new_path);
+    }
+    for (size_t k = 0; new.count > 0 && k < COUNT_OF(keys); k++) {
+        const char *const before = fact_of(&old, keys[k][0]);
+        const char *const after = fact_of(&new, keys[k][0]);
+        if (!text_equal(before, after)) {
+            text_list_add_format(warnings, "the %s differ: %s was '%s' and is '%s'", keys[k][1],
+                                 keys[k][0], before, after);
+        }
+    }
+    sheet_free(&old);
+    sheet_free(&new);
+}
