@@ -39,12 +39,11 @@ static void *mmap_only_realloc(void *payload, size_t bytes) {
         mapping_destroy(mapping);
         return NULL;
     }
-    const size_t capacity = mapping_capacity(mapping);
-    if (bytes > capacity) {
-        return move_payload(payload, capacity, bytes, mmap_only_malloc, mmap_only_free);
+    if (mapping_resize(mapping, bytes)) {
+        return payload;
     }
-    mapping_trim(mapping, mapping_size_for(bytes));
-    return payload;
+    return move_payload(payload, mapping_capacity(mapping), bytes, mmap_only_malloc,
+                        mmap_only_free);
 }
 
 /* ---- The plugin */

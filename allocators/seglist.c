@@ -28,18 +28,8 @@ enum {
 static_assert((MAX_EXACT_SIZE - MIN_BLOCK_SIZE) / ALIGNMENT + (48 - MAX_EXACT_LOG2) < LAST_CLASS,
               "every power of two in a 48-bit address space has a class");
 
-/* `size` is at least 2. */
-static size_t log2_rounded_up(size_t size) {
-    return 64 - (size_t)__builtin_clzll(size - 1);
-}
-
 static inline size_t class_of(size_t size) {
-    if (size <= MAX_EXACT_SIZE) {
-        return exact_class(size);
-    }
-    const size_t doublings = log2_rounded_up(size) - MAX_EXACT_LOG2;
-    const size_t size_class = exact_class(MAX_EXACT_SIZE) + doublings;
-    return size_class < LAST_CLASS ? size_class : LAST_CLASS;
+    return doubling_class(size, MAX_EXACT_LOG2);
 }
 
 /* ---- The plugin */

@@ -29,6 +29,11 @@ static const size_t MAX_REQUEST = SIZE_MAX / 2;
 static const uint64_t TAG_USED = 1;
 static const uint64_t TAG_PRECEDING_USED = 2;
 
+/* An allocator that needs one more flag defines this, as 4, before it includes anything. */
+#ifndef TAG_OWN_FLAGS
+#define TAG_OWN_FLAGS 0
+#endif
+
 /* The same bytes are by turns a tag, a link and payload; may_alias tells the optimizer so. */
 typedef uint64_t __attribute__((may_alias)) tag_t;
 
@@ -45,7 +50,7 @@ static inline size_t round_up(size_t bytes, size_t unit) {
 }
 
 static inline size_t tag_block_size(tag_t tag) {
-    return (size_t)(tag & ~(TAG_USED | TAG_PRECEDING_USED));
+    return (size_t)(tag & ~(TAG_USED | TAG_PRECEDING_USED | TAG_OWN_FLAGS));
 }
 
 static inline size_t block_size(const struct block *block) {
@@ -92,6 +97,18 @@ static inline tag_t *block_footer(const struct block *block) {
 /* Valid only when the preceding block has a footer. */
 static inline struct block *block_preceding(const struct block *block) {
     return (struct block *)((const char *)block - tag_block_size(*footer_before(block)));
+}
+
+/* For a check: NULL if the size is safe to follow in a row that stops at `end`, or a complaint. */
+static inline const char *check_size(const struct block *block, size_t min_size, const void *end) {
+    const size_t size = block_size(block);
+    if (size < min_size) {
+        return "a block is smaller than the minimum";
+    }
+    if (size % ALIGNMENT != 0) {
+        return "a block's size is not a multiple of 16";
+    }
+    return size <= bytes_between(block, end) ? NULL : "a block runs past the end of the heap";
 }
 
 #endif

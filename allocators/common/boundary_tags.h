@@ -4,14 +4,15 @@
  *
  * What is left to an allocator is its *index*: how it keeps track of free blocks and chooses
  * one. It defines the four functions below. Between requests every free block is in the index,
- * and no two free blocks are adjacent.
+ * and no two free blocks are adjacent unless common/policy.h says to defer merging.
  */
 #ifndef HEAPMARK_COMMON_BOUNDARY_TAGS_H
 #define HEAPMARK_COMMON_BOUNDARY_TAGS_H
 
 #include "common/heap.h"
 #include "common/heap_check.h"
-#include "common/move.h"
+#include "common/policy.h"
+#include "common/realloc.h"
 
 /* `block` has just been marked free. */
 static inline void index_add(struct block *block);
@@ -19,7 +20,10 @@ static inline void index_add(struct block *block);
 /* `block` is about to be merged or extended. Its tags are still as they were in index_add. */
 static inline void index_remove(struct block *block);
 
-/* Chooses a free block of at least `size` bytes and removes it. NULL if there is none. */
+/*
+ * Chooses a free block of at least `size` bytes and removes it. NULL makes the heap grow, and is
+ * allowed only if a free block at the top would be too small.
+ */
 static inline struct block *index_take(size_t size);
 
 /* Checks the index against a row of blocks that is known to be sound. */
@@ -27,9 +31,13 @@ static inline const char *index_check(const struct census *free_blocks, const vo
 
 /* ---- Helpers */
 
-/* Of the `span` bytes at `block`, uses `size` and frees the rest if it can stand as a block. */
+static inline bool worth_splitting(size_t remainder) {
+    return remainder >= MIN_BLOCK_SIZE && remainder >= policy.min_split;
+}
+
+/* Of the `span` bytes at `block`, uses the first `size` and frees the rest if that is worth it. */
 static inline void place(struct block *block, size_t span, size_t size) {
-    if (span - size < MIN_BLOCK_SIZE) {
+    if (!worth_splitting(span - size)) {
         mark_used(block, span);
         return;
     }
@@ -38,6 +46,37 @@ static inline void place(struct block *block, size_t span, size_t size) {
     mark_used(block, size);
     mark_free(rest, span - size);
     index_add(rest);
+}
+
+/* Makes a used block out of a free one that the index chooses. NULL if it has none. */
+static inline struct block *place_in_free_block(size_t size) {
+    struct block *block = index_take(size);
+    if (block == NULL) {
+        return NULL;
+    }
+    const size_t remainder = block_size(block) - size;
+    if (policy.split == SPLIT_FRONT || !worth_splitting(remainder)) {
+        place(block, block_size(block), size);
+        return block;
+    }
+    struct block *back = block_at(block, remainder);
+    back->header = 0;
+    mark_used(back, size);
+    mark_free(block, remainder);
+    index_add(block);
+    return back;
+}
+
+/*
+ * Deferred coalescing: a free block absorbs all the free blocks that follow it. It keeps its place
+ * in the index as it grows, so this suits only an index that is not arranged by size.
+ */
+static inline void merge_run(struct block *block) {
+    while (block_is_free(block_following(block))) {
+        struct block *following = block_following(block);
+        index_remove(following);
+        mark_free(block, block_size(block) + block_size(following));
+    }
 }
 
 /* Frees `block` as one with its free neighbours. The tags lead to both in constant time. */
@@ -72,11 +111,15 @@ static inline struct block *place_at_top(size_t size) {
 }
 
 /* Resizes a used block with the free block that follows it, and with new heap if it is last. */
-static inline bool resize_in_place(struct block *block, size_t size) {
+static inline bool tagged_resize(struct block *block, size_t bytes) {
+    const size_t size = block_size_for(bytes);
     if (size == block_size(block)) {
         return true;
     }
     struct block *following = block_following(block);
+    if (policy.coalesce == COALESCE_DEFERRED && block_is_free(following)) {
+        merge_run(following);
+    }
     const size_t spare = block_is_free(following) ? block_size(following) : 0;
     size_t span = block_size(block) + spare;
     if (span < size) {
@@ -99,37 +142,29 @@ static inline void *tagged_malloc(size_t bytes) {
         return NULL;
     }
     const size_t size = block_size_for(bytes);
-    struct block *block = index_take(size);
-    if (block != NULL) {
-        place(block, block_size(block), size);
-    } else {
+    struct block *block = place_in_free_block(size);
+    if (block == NULL) {
         block = place_at_top(size);
     }
     return block == NULL ? NULL : block_payload(block);
 }
 
 static inline void tagged_free(void *payload) {
-    if (payload != NULL) {
-        coalesce(block_of_payload(payload));
+    if (payload == NULL) {
+        return;
+    }
+    struct block *block = block_of_payload(payload);
+    if (policy.coalesce == COALESCE_NOW) {
+        coalesce(block);
+    } else {
+        mark_free(block, block_size(block));
+        index_add(block);
     }
 }
 
 static inline void *tagged_realloc(void *payload, size_t bytes) {
-    if (payload == NULL) {
-        return tagged_malloc(bytes);
-    }
-    if (bytes == 0) {
-        tagged_free(payload);
-        return NULL;
-    }
-    if (bytes > MAX_REQUEST) {
-        return NULL;
-    }
-    struct block *block = block_of_payload(payload);
-    if (resize_in_place(block, block_size_for(bytes))) {
-        return payload;
-    }
-    return move_payload(payload, block_capacity(block), bytes, tagged_malloc, tagged_free);
+    return resize_or_move(payload, bytes, tagged_resize, block_capacity, tagged_malloc,
+                          tagged_free);
 }
 
 static inline const char *tagged_check(const void **where) {

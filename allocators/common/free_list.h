@@ -89,4 +89,21 @@ static inline const char *list_check(const struct free_list *list, struct census
     return NULL;
 }
 
+/* list_check for a list that holds only the blocks that `classify` puts in `size_class`. */
+static inline const char *list_check_class(const struct free_list *list, size_t size_class,
+                                           size_t (*classify)(size_t), struct census *listed,
+                                           const void **where) {
+    const char *problem = list_check(list, listed, where);
+    if (problem != NULL) {
+        return problem;
+    }
+    for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
+        if (block_size(block) < MIN_BLOCK_SIZE || classify(block_size(block)) != size_class) {
+            *where = block;
+            return "a free block is on the list of another size class";
+        }
+    }
+    return NULL;
+}
+
 #endif

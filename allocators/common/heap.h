@@ -93,14 +93,20 @@ static inline void mark_free(struct block *block, size_t size) {
     following->header &= ~TAG_PRECEDING_USED;
 }
 
-static inline void heap_walk(heapmark_visit_fn *visit, void *context) {
+/* Reports as free the blocks for which `is_available` holds. */
+static inline void heap_walk_with(bool (*is_available)(const struct block *),
+                                  heapmark_visit_fn *visit, void *context) {
     visit(context, heap.table, bytes_between(heap.table, heap.first), HEAPMARK_BLOCK_OVERHEAD);
     for (const struct block *block = heap.first; block != heap.end;
          block = block_following(block)) {
         visit(context, block, block_size(block),
-              block_is_free(block) ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED);
+              is_available(block) ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED);
     }
     visit(context, heap.end, TAG_SIZE, HEAPMARK_BLOCK_OVERHEAD);
+}
+
+static inline void heap_walk(heapmark_visit_fn *visit, void *context) {
+    heap_walk_with(block_is_free, visit, context);
 }
 
 #endif

@@ -7,6 +7,7 @@
 
 #include "common/hash.h"
 #include "common/heap.h"
+#include "common/policy.h"
 
 /*
  * A set of blocks, summed up in constant space. The heap's free blocks are counted once by
@@ -40,15 +41,9 @@ static inline bool heap_could_hold(const struct block *block) {
 }
 
 static inline const char *check_tags(const struct block *block) {
-    const size_t size = block_size(block);
-    if (size < MIN_BLOCK_SIZE) {
-        return "a block is smaller than the minimum";
-    }
-    if (size % ALIGNMENT != 0) {
-        return "a block's size is not a multiple of 16";
-    }
-    if (size > bytes_between(block, heap.end)) {
-        return "a block runs past the end of the heap";
+    const char *problem = check_size(block, MIN_BLOCK_SIZE, heap.end);
+    if (problem != NULL) {
+        return problem;
     }
     const bool has_footer = heap.footers == FOOTERS_ALL || block_is_free(block);
     if (has_footer && *block_footer(block) != (block->header & ~TAG_PRECEDING_USED)) {
@@ -61,7 +56,7 @@ static inline const char *check_boundary(const struct block *block, bool after_f
     if (preceding_is_free(block) != after_free) {
         return "a block's preceding-used bit is wrong";
     }
-    if (after_free && block_is_free(block)) {
+    if (after_free && block_is_free(block) && policy.coalesce == COALESCE_NOW) {
         return "two free blocks are adjacent";
     }
     return NULL;

@@ -120,6 +120,15 @@ static inline void mapping_trim(struct mapping *mapping, size_t size) {
     }
 }
 
+/* A mapping can shrink where it is, but cannot grow past its last page. */
+static inline bool mapping_resize(struct mapping *mapping, size_t bytes) {
+    if (bytes > mapping_capacity(mapping)) {
+        return false;
+    }
+    mapping_trim(mapping, mapping_size_for(bytes));
+    return true;
+}
+
 static inline const char *mappings_check(const void **where) {
     const struct mapping *prev = NULL;
     size_t count = 0;

@@ -48,6 +48,22 @@ static inline size_t exact_class(size_t size) {
     return (size - MIN_BLOCK_SIZE) / ALIGNMENT;
 }
 
+/* `size` is at least 2. */
+static inline size_t log2_rounded_up(size_t size) {
+    return 64 - (size_t)__builtin_clzll(size - 1);
+}
+
+/* A class for each size up to 2^max_exact_log2, and then one for each doubling. */
+static inline size_t doubling_class(size_t size, size_t max_exact_log2) {
+    const size_t max_exact_size = (size_t)1 << max_exact_log2;
+    if (size <= max_exact_size) {
+        return exact_class(size);
+    }
+    const size_t doublings = log2_rounded_up(size) - max_exact_log2;
+    const size_t size_class = exact_class(max_exact_size) + doublings;
+    return size_class < LAST_CLASS ? size_class : LAST_CLASS;
+}
+
 static inline void class_remove(size_t size_class, const struct block *block) {
     struct free_list *list = &classes()->lists[size_class];
     list_remove(list, block);
@@ -59,15 +75,9 @@ static inline void class_remove(size_t size_class, const struct block *block) {
 static inline const char *class_check(size_t size_class, struct census *listed,
                                       const void **where) {
     const struct free_list *list = &classes()->lists[size_class];
-    const char *problem = list_check(list, listed, where);
+    const char *problem = list_check_class(list, size_class, class_of, listed, where);
     if (problem != NULL) {
         return problem;
-    }
-    for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
-        if (block_size(block) < MIN_BLOCK_SIZE || class_of(block_size(block)) != size_class) {
-            *where = block;
-            return "a free block is on the list of another size class";
-        }
     }
     const bool occupied = (classes()->occupied & class_bit(size_class)) != 0;
     if (occupied != (list->first != NULL)) {
