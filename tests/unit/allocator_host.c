@@ -65,6 +65,7 @@ static void *fake_grow(size_t bytes) {
     }
     char *old_break = usage.heap + usage.heap_bytes;
     usage.heap_bytes += bytes;
+    usage.grow_calls += bytes > 0;
     if (usage.heap_bytes > highest_break) {
         highest_break = usage.heap_bytes;
     }

@@ -8,6 +8,7 @@ struct fake_usage {
     char *heap;
     size_t heap_bytes;
     size_t mapped_bytes;
+    size_t grow_calls; /* that moved the break */
     size_t map_calls;
     size_t unmap_calls;
 };

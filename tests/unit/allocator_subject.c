@@ -1,12 +1,14 @@
 #include "allocator_subject.h"
 
 #include <dlfcn.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
 enum {
     MAX_WALKED_BLOCKS = 1 << 18,
+    TRIALS_PER_NUMBER = 3,
 };
 
 const struct heapmark_plugin *subject;
@@ -14,6 +16,7 @@ const struct heapmark_host *subject_host;
 
 static uint64_t values[HEAPMARK_MAX_OPTIONS];
 static size_t option_count;
+static size_t next_trial;
 static struct walked_block walked[MAX_WALKED_BLOCKS];
 
 const char *subject_path(const char *name) {
@@ -21,6 +24,12 @@ const char *subject_path(const char *name) {
     const char *build = getenv("HEAPMARK_BUILD");
     snprintf(path, sizeof path, "%s/allocators/%s.so", build != NULL ? build : "build", name);
     return path;
+}
+
+static void use_defaults(void) {
+    for (size_t i = 0; i < option_count; i++) {
+        values[i] = subject->options[i].default_value;
+    }
 }
 
 void subject_load(const char *path) {
@@ -32,11 +41,12 @@ void subject_load(const char *path) {
     subject = dlsym(library, "heapmark_plugin");
     REQUIRE(subject != NULL);
     option_count = 0;
+    next_trial = 0;
     while (subject->options != NULL && subject->options[option_count].name != NULL) {
         REQUIRE(option_count < HEAPMARK_MAX_OPTIONS);
-        values[option_count] = subject->options[option_count].default_value;
         option_count++;
     }
+    use_defaults();
 }
 
 /* An odometer whose wheels each start at the default. */
@@ -53,12 +63,32 @@ bool subject_next_choices(void) {
     return false;
 }
 
+bool subject_next_number(void) {
+    while (next_trial < option_count * TRIALS_PER_NUMBER) {
+        const size_t index = next_trial / TRIALS_PER_NUMBER;
+        const struct heapmark_option *option = &subject->options[index];
+        const uint64_t half = (option->max - option->min) / 2;
+        const uint64_t between = option->min + (half < 1000 ? half : 1000);
+        const uint64_t trials[TRIALS_PER_NUMBER] = {option->min, between, option->max};
+        const uint64_t value = trials[next_trial++ % TRIALS_PER_NUMBER];
+        if (option->choices == NULL && value != option->default_value) {
+            use_defaults();
+            values[index] = value;
+            return true;
+        }
+    }
+    use_defaults();
+    return false;
+}
+
 void subject_print(void) {
     print_message("%s", subject->name);
     for (size_t i = 0; i < option_count; i++) {
         const struct heapmark_option *option = &subject->options[i];
         if (option->choices != NULL) {
             print_message(" %s=%s", option->name, option->choices[values[i]]);
+        } else {
+            print_message(" %s=%" PRIu64, option->name, values[i]);
         }
     }
     print_message("\n");
@@ -77,6 +107,11 @@ static void choose(const char *name, const char *choice) {
     }
     REQUIRE(index < option_count && choice != NULL);
     const char *const *choices = subject->options[index].choices;
+    if (choices == NULL) {
+        values[index] = strtoull(choice, NULL, 10);
+        assert_in_range(values[index], subject->options[index].min, subject->options[index].max);
+        return;
+    }
     values[index] = 0;
     while (strcmp(choices[values[index]], choice) != 0) {
         values[index]++;

@@ -33,13 +33,19 @@ void subject_load(const char *path);
 /* Moves on to the next combination of choice options. False once it is back at the defaults. */
 bool subject_next_choices(void);
 
-/* Prints the subject's name and choices on one line. */
+/*
+ * Moves on to the next trial of a numeric option: each in turn is given its least value, one in
+ * between, and its greatest. False once all are back at their defaults.
+ */
+bool subject_next_number(void);
+
+/* Prints the subject's name and options on one line. */
 void subject_print(void);
 
 /* Calls init on an empty host that allows `limit` bytes. */
 bool subject_init(size_t limit);
 
-/* Loads and starts "name" or "name:option=choice,option=choice". */
+/* Loads and starts "name" or "name:option=choice,option=number". */
 void subject_start(const char *description);
 
 /* A malloc that must succeed. */

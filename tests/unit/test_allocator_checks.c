@@ -1,5 +1,5 @@
 /* Every complaint of every checker is provoked by deliberate damage, and no damage crashes one. */
-#include "allocator_subject.h"
+#include "allocator_scene.h"
 #include "common/free_list.h"
 #include "common/mappings.h"
 
@@ -19,9 +19,11 @@ enum {
     LIST_OF_SIZE = CLASSES_LISTS + (SIZE - MIN_BLOCK_SIZE) / ALIGNMENT,
 };
 
-static const char *const TAGGED[] = {"implicit", "explicit", "seglist", "bins", NULL};
-static const char *const *const LISTED = TAGGED + 1;
-static const char *const *const CLASSED = TAGGED + 2;
+static const char *const TAGGED[] = {"implicit", "tree", "explicit", "tlsf",
+                                     "seglist",  "bins", NULL};
+static const char *const *const FOOTERLESS = TAGGED + 1;
+static const char *const *const LISTED = TAGGED + 2;
+static const char *const *const CLASSED = TAGGED + 4;
 
 /* Blocks of SIZE bytes, of which 1 and 3 are free; a LIFO list runs from 3 to 1. */
 static struct block *row[ROW_LENGTH];
@@ -39,23 +41,6 @@ static void start_row(const char *description) {
     subject->free(block_payload(row[3]));
     end_marker = block_following(row[ROW_LENGTH - 1]);
     table = (uintptr_t *)fake_host_usage().heap;
-    subject_assert_sound();
-}
-
-static void assert_complaint(const char *expected, const void *expected_where) {
-    const void *where = NULL;
-    const char *problem = subject->check(&where);
-    assert_string_equal(problem != NULL ? problem : "no complaint", expected);
-    assert_ptr_equal(where, expected_where);
-}
-
-/* Changes one word, expects the complaint, and repairs the damage. */
-static void assert_caught(void *word, uint64_t value, const char *expected, const void *where) {
-    tag_t *target = word;
-    const uint64_t saved = *target;
-    *target = value;
-    assert_complaint(expected, where);
-    *target = saved;
     subject_assert_sound();
 }
 
@@ -91,7 +76,7 @@ static void damaged_sizes(void **state) {
 
 static void damaged_preceding_used_bits(void **state) {
     (void)state;
-    for (const char *const *name = LISTED; *name != NULL; name++) {
+    for (const char *const *name = FOOTERLESS; *name != NULL; name++) {
         start_row(*name);
         struct block *const victims[] = {row[0], row[1], row[2], end_marker};
         for (size_t i = 0; i < sizeof victims / sizeof(struct block *); i++) {
@@ -180,25 +165,11 @@ static void damaged_classes(void **state) {
     }
 }
 
-/* Some of these changes are harmless, so any verdict will do as long as there is one. */
 static void no_damage_crashes_or_traps_a_check(void **state) {
     (void)state;
     for (const char *const *name = TAGGED; *name != NULL; name++) {
         start_row(*name);
-        const void *where = NULL;
-        for (tag_t *word = (tag_t *)table; word <= &end_marker->header; word++) {
-            const uint64_t saved = *word;
-            for (uint32_t bit = 0; bit < 64; bit++) {
-                *word = saved ^ (UINT64_C(1) << bit);
-                (void)subject->check(&where);
-            }
-            for (size_t offset = 0; offset <= (size_t)ROW_LENGTH * SIZE; offset += TAG_SIZE) {
-                *word = (uintptr_t)row[0] + offset;
-                (void)subject->check(&where);
-            }
-            *word = saved;
-        }
-        subject_assert_sound();
+        assert_check_survives_damage(row[0], (size_t)ROW_LENGTH * SIZE + TAG_SIZE);
     }
 }
 

@@ -1,4 +1,7 @@
-/* What plugin.h promises, for every plugin that was built and every combination of its choices. */
+/*
+ * What plugin.h promises, for every plugin that was built: with every combination of its choices,
+ * and with each numeric option across its range.
+ */
 #include <glob.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -37,6 +40,10 @@ static size_t random_size(void) {
 
 static bool uses_host_memory(void) {
     return (subject->flags & HEAPMARK_OWN_MEMORY) == 0;
+}
+
+static bool never_reuses_memory(void) {
+    return strcmp(subject->name, "minimal") == 0 || strcmp(subject->name, "pad") == 0;
 }
 
 static void skip_unless(bool applies) {
@@ -264,7 +271,10 @@ static void running_out_leaves_the_heap_sound(void **state) {
     release_all();
 }
 
-/* A design that never reuses memory is excused: its walk shows no free block. */
+/*
+ * Once every block is free, which empties even a stack, there is room again. A design that never
+ * reuses memory must instead report it as lost, go on refusing, and resume when the host has more.
+ */
 static void freeing_recovers_from_running_out(void **state) {
     (void)state;
     skip_unless(uses_host_memory() && subject->walk != NULL);
@@ -273,11 +283,13 @@ static void freeing_recovers_from_running_out(void **state) {
     for (size_t i = 0; try_malloc(&slots[i], bytes); i++) {
         REQUIRE(i + 1 < SLOT_COUNT);
     }
-    const size_t full = fake_host_footprint();
     release_all();
-    if (subject_walk().largest_free > bytes || fake_host_footprint() < full) {
-        REQUIRE(try_malloc(&slots[0], bytes));
+    if (never_reuses_memory()) {
+        REQUIRE(subject_walk().largest_free < bytes);
+        assert_false(try_malloc(&slots[0], bytes));
+        fake_host_set_limit(SIZE_MAX);
     }
+    REQUIRE(try_malloc(&slots[0], bytes));
 }
 
 static void init_without_memory_fails_cleanly(void **state) {
@@ -330,6 +342,10 @@ int main(void) {
             subject_print();
             failures += cmocka_run_group_tests_name(subject->name, tests, NULL, start_afresh);
         } while (subject_next_choices());
+        while (subject_next_number()) {
+            subject_print();
+            failures += cmocka_run_group_tests_name(subject->name, tests, NULL, start_afresh);
+        }
     }
     globfree(&plugins);
     return failures == 0 ? EXIT_SUCCESS : EXIT_FAILURE;

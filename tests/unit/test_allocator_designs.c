@@ -1,46 +1,5 @@
 /* Each allocator does what its design says: which block it picks, what it merges, what it takes. */
-#include "allocator_subject.h"
-
-enum {
-    HOLE_COUNT = 4,
-};
-
-static char *holes[HOLE_COUNT];
-
-/* ---- Helpers. Sizes are those of whole blocks, so that they read the same for every design. */
-
-/* With 16 bytes to spare, one tag and two round up to the same block. */
-static char *take(size_t size) {
-    return subject_malloc(size - 16);
-}
-
-static char *resize(char *payload, size_t size) {
-    char *resized = subject->realloc(payload, size - 16);
-    subject_assert_sound();
-    return resized;
-}
-
-static void assert_block(const char *payload, size_t size, enum heapmark_block_state state) {
-    subject_assert_sound();
-    const struct walk walk = subject_walk();
-    const struct walked_block *block = walked_block_at(&walk, payload);
-    assert_ptr_equal(block->start, payload - 8);
-    assert_int_equal(block->bytes, size);
-    assert_int_equal(block->state, state);
-}
-
-/* Makes free blocks of these sizes, kept apart by used ones, and frees the lowest first. */
-static void start_with_holes(const char *description, size_t a, size_t b, size_t c, size_t d) {
-    const size_t sizes[HOLE_COUNT] = {a, b, c, d};
-    subject_start(description);
-    for (size_t i = 0; i < HOLE_COUNT; i++) {
-        holes[i] = take(sizes[i]);
-        take(32);
-    }
-    for (size_t i = 0; i < HOLE_COUNT; i++) {
-        subject->free(holes[i]);
-    }
-}
+#include "allocator_scene.h"
 
 /* ---- Choosing a block. A test's state, where it has one, describes the allocator. */
 
@@ -280,17 +239,11 @@ static void a_refused_unmap_does_no_harm(void **state) {
     assert_int_equal(subject_walk().count, 0);
 }
 
-#define TEST_ON(test, description)                                                                 \
-    {                                                                                              \
-#test " on " description, test, NULL, NULL, (char[]) {                                     \
-            description                                                                            \
-        }                                                                                          \
-    }
-
 #define TEST_ON_TAGGED(test)                                                                       \
     TEST_ON(test, "implicit"), TEST_ON(test, "explicit"),                                          \
         TEST_ON(test, "explicit:order=address,fit=next"), TEST_ON(test, "seglist"),                \
-        TEST_ON(test, "bins")
+        TEST_ON(test, "bins"), TEST_ON(test, "explicit:footers=all"), TEST_ON(test, "tree"),       \
+        TEST_ON(test, "tlsf")
 
 int main(void) {
     const struct CMUnitTest tests[] = {
@@ -307,6 +260,10 @@ int main(void) {
         TEST_ON(best_fit_takes_the_smallest, "explicit:order=address,fit=best"),
         TEST_ON(best_fit_takes_the_smallest, "seglist"),
         TEST_ON(best_fit_takes_the_smallest, "bins"),
+        TEST_ON(best_fit_takes_the_smallest, "tree"),
+        TEST_ON(best_fit_takes_the_smallest, "tlsf"),
+        TEST_ON(lifo_takes_the_latest_freed, "quick"),
+        TEST_ON(lifo_takes_the_latest_freed, "tlsf"),
         TEST_ON(lifo_takes_the_latest_freed, "explicit"),
         TEST_ON(lifo_takes_the_latest_freed, "seglist"),
         TEST_ON(lifo_takes_the_latest_freed, "bins"),
@@ -322,6 +279,13 @@ int main(void) {
         TEST_ON_TAGGED(realloc_shrinks_and_absorbs_in_place),
         TEST_ON_TAGGED(realloc_extends_the_heap_at_the_top),
         TEST_ON_TAGGED(realloc_moves_when_the_heap_cannot_grow),
+        TEST_ON(free_merges_with_either_neighbour_or_both, "list"),
+        TEST_ON(the_heap_grows_by_just_what_is_missing, "list"),
+        TEST_ON(the_heap_grows_by_just_what_is_missing, "quick"),
+        TEST_ON(realloc_extends_the_heap_at_the_top, "list"),
+        TEST_ON(realloc_extends_the_heap_at_the_top, "quick"),
+        TEST_ON(realloc_moves_when_the_heap_cannot_grow, "list"),
+        TEST_ON(realloc_moves_when_the_heap_cannot_grow, "quick"),
         cmocka_unit_test(each_block_is_one_mapping),
         cmocka_unit_test(a_mapping_stays_unless_it_needs_more_pages),
         cmocka_unit_test(a_refused_unmap_does_no_harm),
