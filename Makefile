@@ -1,5 +1,6 @@
 # make          build build/heapmark
 # make bench    run every allocator on the suite; results go to results/
+# make bench-apps  time real programs on every allocator
 # make test     unit and end-to-end tests, plain and under the sanitizers
 # make lint     clang-format, clang-tidy, shellcheck, and warnings as errors on gcc and clang
 # make format   reformat the C sources
@@ -12,6 +13,7 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 BENCH_FLAGS ?=
+APPS_FLAGS ?=
 PREFIX ?= /usr/local
 export NO_INSTALL PREFIX DESTDIR
 
@@ -19,7 +21,7 @@ export NO_INSTALL PREFIX DESTDIR
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench test lint format traces install uninstall dist clean
+.PHONY: all bench bench-apps test lint format traces install uninstall dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -28,12 +30,17 @@ all:
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 
 bench:
-	@scripts/install-packages.sh build plots
+	@scripts/install-packages.sh build plots baselines
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 	$(BUILD)/heapmark bench -o results $(BENCH_FLAGS)
 
+bench-apps:
+	@scripts/install-packages.sh build plots baselines apps
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+	$(BUILD)/heapmark apps -o results $(APPS_FLAGS)
+
 test:
-	@scripts/install-packages.sh build plots grading test
+	@scripts/install-packages.sh build plots baselines apps grading test
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/sanitized SANITIZE=1
 	@tests/run.sh $(BUILD) $(BUILD)/sanitized
@@ -97,17 +104,21 @@ HASH := \#
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 WORKER_SOURCES = $(wildcard driver/worker/*.c)
 CLI_SOURCES = $(wildcard driver/cli/*.c)
-LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES),$(wildcard driver/*/*.c))
+PRELOAD_SOURCES = $(wildcard driver/preload/*.c)
+LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES), \
+                    $(wildcard driver/*/*.c))
+PRELOADS = $(foreach name,record shim, \
+             $(if $(wildcard driver/preload/$(name)*.c),$(BUILD)/heapmark-$(name).so))
 PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
 STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
-LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(LAB_LINKS)
+LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(BUILD)/apps $(LAB_LINKS)
 LAB_LINKS = $(BUILD)/lab/include $(BUILD)/lab/courses $(BUILD)/lab/build.sh
 HAS_32_BIT := $(shell echo '$(HASH)include <errno.h>' | $(CC) -m32 -E - >/dev/null 2>&1 && echo yes)
 LAB_PARTS = $(BUILD)/lab/adapter64.o \
             $(if $(HAS_32_BIT),$(BUILD)/lab/adapter32.o $(BUILD)/heapmark-worker32)
 
 .PHONY: programs
-programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) $(LAB_PARTS) | $(LINKS)
+programs: $(BUILD)/heapmark $(BUILD)/heapmark-worker $(PLUGINS) $(LAB_PARTS) $(PRELOADS) | $(LINKS)
 	@rm -f $(STALE_PLUGINS) $(STALE_PLUGINS:.so=.d)
 
 # Everything is rebuilt when the flags change, because run.csv reports them.
@@ -129,6 +140,12 @@ $(BUILD)/heapmark-worker32: $(WORKER_SOURCES:%.c=$(BUILD)/obj32/%.o)
 
 $(BUILD)/obj32/%.o: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) -m32 $(INCLUDES) -c $< -o $@
+
+# These load into other people's programs, so they need only libc and get no sanitizer.
+$(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*) allocators/plugin.h $(BUILD)/flags
+	$(call announce,cc) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) -shared -fPIC \
+	    -fvisibility=hidden -fno-builtin -fexceptions -static-libgcc -Wl,-z,now $(LDFLAGS) \
+	    $(wildcard driver/preload/$**.c) -o $@
 
 # What a submission is linked with. It has no debug information, so that a crash inside it is
 # reported at the student's line.
@@ -152,6 +169,9 @@ $(BUILD)/%.so: %.c $(BUILD)/flags
 # heapmark finds everything that it needs in its own folder.
 $(BUILD)/traces $(BUILD)/plots:
 	$(call announce,link) ln -sfnr $(@F) $@
+
+$(BUILD)/apps:
+	$(call announce,link) ln -sfnr scripts/apps $@
 
 $(BUILD)/include:
 	$(call announce,link) ln -sfnr allocators $@

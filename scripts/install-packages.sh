@@ -1,7 +1,7 @@
 #!/bin/sh
-# Installs the Debian packages that are missing for the named groups: build, plots, grading,
-# test, lint.
-# With NO_INSTALL set, it only names them. Plots and grading can be done without.
+# Installs the Debian packages that are missing for the named groups: build, plots, baselines,
+# apps, grading, test, lint.
+# With NO_INSTALL set, it only names them. Only build, test and lint cannot be done without.
 set -eu
 
 missing=
@@ -9,7 +9,9 @@ is_essential=false
 
 need() {
     missing="$missing $1"
-    [ "$group" = plots ] || [ "$group" = grading ] || is_essential=true
+    case $group in
+    build | test | lint) is_essential=true ;;
+    esac
 }
 
 need_program() {
@@ -20,6 +22,10 @@ need_program() {
 need_header() {
     # shellcheck disable=SC2086 # CC and CPPFLAGS may each be several words
     echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c - >/dev/null 2>&1 || need "$2"
+}
+
+need_library() {
+    PATH=$PATH:/sbin ldconfig -p 2>/dev/null | grep -qF "$1" || need "$2"
 }
 
 find_missing_32_bit() {
@@ -49,6 +55,16 @@ find_missing() {
             need gnuplot-nox
             need fonts-dejavu-core
         fi
+        ;;
+    baselines)
+        need_library libjemalloc.so.2 libjemalloc2
+        need_library libmimalloc.so libmimalloc-dev
+        need_library libtcmalloc_minimal.so.4 libtcmalloc-minimal4
+        ;;
+    apps)
+        need_program hyperfine hyperfine
+        need_program sqlite3 sqlite3
+        need_program python3 python3
         ;;
     grading)
         need_program bwrap bubblewrap

@@ -47,6 +47,8 @@ umask 022
 mkdir -p -- "$root/$home"
 
 put 755 $home "$build/heapmark" "$build"/heapmark-worker*
+put 644 $home "$build"/heapmark-*.so
+put 755 $home/apps scripts/apps/*
 put 644 $home/allocators "$build"/allocators/*.so
 put 644 $home/lab "$build"/lab/*.o driver/lab/build.sh
 put 644 $home/lab/include driver/lab/include/*.h

@@ -12,7 +12,8 @@
 struct allocator {
     char *label;       /* as given, made printable */
     char *arguments;   /* that name it to another command, quoted for a shell; may be NULL */
-    char *plugin_path; /* NULL for the system's malloc */
+    char *plugin_path; /* NULL for a malloc library */
+    char *preload_path; /* of that library; NULL for a plugin and for glibc */
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
     struct description *description;
