@@ -1,0 +1,318 @@
+/*
+ * A buddy system: every block has one of a fixed series of sizes, numbered by *order*. A block
+ * splits in only one way, into a left and a right *buddy*, and merges only with its own buddy.
+ *
+ *     size(order) = size(order - 1) + size(order - 1 - gap)
+ *                   left buddy        right buddy
+ *
+ * So the blocks are the leaves of one fixed tree. The heap is as much of the tree's left edge as
+ * has been needed so far, and the break may lie between any two blocks.
+ *
+ *     [           2           |     1     |  0  :  not yet grown ...
+ *     ^ first                                   ^ end
+ *
+ * A left buddy starts where its parent does. The *ceiling* of a place is the highest order that
+ * can start there: a block below its ceiling is a left buddy, and one at its ceiling a right one.
+ *
+ * What is left to an allocator is the series. It defines class_of, which gives the lowest order
+ * that holds a size, and the four functions below. Offsets are in bytes from the first block.
+ */
+#ifndef HEAPMARK_COMMON_BUDDY_SYSTEM_H
+#define HEAPMARK_COMMON_BUDDY_SYSTEM_H
+
+/* The top 12 bits of a header are not part of the size. */
+#define TAG_OWN_FLAGS (UINT64_MAX << 52)
+
+#include "common/realloc.h"
+#include "common/size_classes.h"
+
+/* For every order up to one past that of MAX_BUDDY_REQUEST. */
+static inline size_t size_of_order(size_t order);
+
+/* How many orders a right buddy is below its left one. */
+static inline size_t order_gap(void);
+
+/* A block can start at `offset`. At 0 the answer is LAST_CLASS. */
+static inline size_t ceiling_at(size_t offset);
+
+static inline size_t buddy_offset(size_t offset, size_t order, bool is_left);
+
+/* ---- Layout
+ *
+ *     63        58      52                     0
+ *     [ ceiling | order | size            | used ]
+ */
+
+enum {
+    ORDER_SHIFT = 52,
+    CEILING_SHIFT = 58,
+};
+
+static_assert(CLASS_COUNT == 1 << (CEILING_SHIFT - ORDER_SHIFT), "an order fills its field");
+
+/* The whole of a process's address space, so no host has more. */
+static const uint64_t MAX_BUDDY_REQUEST = UINT64_C(1) << 47;
+
+static inline size_t block_order(const struct block *block) {
+    return (size_t)(block->header >> ORDER_SHIFT) % CLASS_COUNT;
+}
+
+static inline size_t block_ceiling(const struct block *block) {
+    return (size_t)(block->header >> CEILING_SHIFT);
+}
+
+static inline size_t block_offset(const struct block *block) {
+    return bytes_between(heap.first, block);
+}
+
+static inline uint64_t buddy_header(size_t order, size_t ceiling) {
+    return (uint64_t)ceiling << CEILING_SHIFT | (uint64_t)order << ORDER_SHIFT |
+           size_of_order(order);
+}
+
+/* ---- Splitting and merging */
+
+static inline size_t order_for_request(size_t bytes) {
+    return class_of(block_size_for(bytes));
+}
+
+static inline bool can_split(size_t order) {
+    return order > order_gap();
+}
+
+/* `order`, or the next if that is as far as a block under `ceiling` can be split. */
+static inline size_t reachable_order(size_t order, size_t ceiling) {
+    return order < ceiling && !can_split(order + 1) ? order + 1 : order;
+}
+
+static inline void set_used(struct block *block, size_t order, size_t ceiling) {
+    block->header = buddy_header(order, ceiling) | TAG_USED;
+}
+
+static inline void set_free(struct block *block, size_t order, size_t ceiling) {
+    block->header = buddy_header(order, ceiling);
+    list_push(&classes()->lists[order], block);
+    classes()->occupied |= class_bit(order);
+}
+
+/* A buddy that is split starts with a block of a lower order, and one not yet grown is "used". */
+static inline bool is_free_and_whole(const struct block *block, size_t order) {
+    return block_is_free(block) && block_order(block) == order;
+}
+
+/*
+ * Splits a block that is on no list down to `wanted`, and frees the parts it does not keep.
+ * If it `may_move`, it keeps a right buddy that is smaller than the left one and still enough.
+ */
+static inline struct block *split_down(struct block *block, size_t wanted, bool may_move) {
+    size_t order = block_order(block);
+    size_t ceiling = block_ceiling(block);
+    while (order > wanted && can_split(order)) {
+        const size_t left_order = order - 1;
+        const size_t right_order = left_order - order_gap();
+        struct block *right = block_at(block, size_of_order(left_order));
+        if (may_move && wanted <= right_order && right_order < left_order) {
+            set_free(block, left_order, ceiling);
+            block = right;
+            order = ceiling = right_order;
+        } else {
+            set_free(right, right_order, right_order);
+            order = left_order;
+        }
+    }
+    set_used(block, order, ceiling);
+    return block;
+}
+
+/* Frees a block: merges it with its buddy, the result with its own, and so on up the tree. */
+static inline void merge_up(struct block *block, size_t order, size_t ceiling) {
+    for (;;) {
+        const bool is_left = order < ceiling;
+        const size_t buddy_order = is_left ? order - order_gap() : order + order_gap();
+        struct block *buddy =
+            block_at(heap.first, buddy_offset(block_offset(block), order, is_left));
+        if (!is_free_and_whole(buddy, buddy_order)) {
+            break;
+        }
+        class_remove(buddy_order, buddy);
+        if (!is_left) {
+            block = buddy;
+            order = buddy_order;
+            ceiling = block_ceiling(buddy);
+        }
+        order++;
+    }
+    set_free(block, order, ceiling);
+}
+
+/* ---- Growing */
+
+/*
+ * Takes the bytes from `from` up to the offset `end` off the lists, and from the host where they
+ * are past the break. False, with nothing changed, if any are in use or the host refuses.
+ */
+static inline bool claim_span(const struct block *from, size_t end) {
+    const size_t heap_size = block_offset(heap.end);
+    const struct block *stop = block_at(heap.first, end < heap_size ? end : heap_size);
+    for (const struct block *block = from; block != stop; block = block_following(block)) {
+        if (!block_is_free(block)) {
+            return false;
+        }
+    }
+    if (end > heap_size && !heap_grow(end - heap_size)) {
+        return false;
+    }
+    for (const struct block *block = from; block != stop; block = block_following(block)) {
+        class_remove(block_order(block), block);
+    }
+    return true;
+}
+
+/* The lowest offset at which a block of `order` would lie wholly in free or ungrown bytes. */
+static inline size_t lowest_opening(size_t order) {
+    /* Down from the break, over free left buddies, in case the block has already been begun. */
+    size_t offset = block_offset(heap.end);
+    const size_t ceiling_at_break = ceiling_at(offset);
+    size_t ceiling = ceiling_at_break;
+    while (ceiling < order) {
+        offset = buddy_offset(offset, ceiling, false);
+        const struct block *left = block_at(heap.first, offset);
+        if (!is_free_and_whole(left, ceiling + order_gap())) {
+            break;
+        }
+        ceiling = block_ceiling(left);
+    }
+    if (ceiling >= order) {
+        return offset;
+    }
+    /* Otherwise up from the break, over right buddies that are too small. */
+    offset = block_offset(heap.end);
+    for (ceiling = ceiling_at_break; ceiling < order; ceiling = ceiling_at(offset)) {
+        offset += size_of_order(ceiling);
+    }
+    return offset;
+}
+
+/* Makes a used block at the top when no free block fits. The bytes it skips become free blocks. */
+static inline struct block *grow_for(size_t wanted) {
+    const size_t offset = lowest_opening(wanted);
+    const size_t ceiling = ceiling_at(offset);
+    const size_t order = reachable_order(wanted, ceiling);
+    struct block *block = block_at(heap.first, offset);
+    struct block *skipped = heap.end;
+    if (!claim_span(block < skipped ? block : skipped, offset + size_of_order(order))) {
+        return NULL;
+    }
+    set_used(block, order, ceiling);
+    while (skipped < block) {
+        const size_t skipped_order = ceiling_at(block_offset(skipped));
+        struct block *following = block_at(skipped, size_of_order(skipped_order));
+        following->header |= TAG_USED; /* not yet a block, so nothing may merge with it */
+        merge_up(skipped, skipped_order, skipped_order);
+        skipped = following;
+    }
+    return block;
+}
+
+/* ---- Operations */
+
+static inline void *buddy_malloc(size_t bytes) {
+    if (bytes > MAX_BUDDY_REQUEST) {
+        return NULL;
+    }
+    const size_t wanted = order_for_request(bytes);
+    const uint64_t large_enough = classes()->occupied >> wanted;
+    if (large_enough == 0) {
+        const struct block *grown = grow_for(wanted);
+        return grown == NULL ? NULL : block_payload(grown);
+    }
+    const size_t order = wanted + (size_t)__builtin_ctzll(large_enough);
+    struct block *block = classes()->lists[order].first;
+    class_remove(order, block);
+    return block_payload(split_down(block, wanted, true));
+}
+
+static inline void buddy_free(void *payload) {
+    if (payload != NULL) {
+        struct block *block = block_of_payload(payload);
+        merge_up(block, block_order(block), block_ceiling(block));
+    }
+}
+
+/* A block shrinks by shedding right buddies, and grows by taking them in, up to its ceiling. */
+static inline bool buddy_resize(struct block *block, size_t bytes) {
+    if (bytes > MAX_BUDDY_REQUEST) {
+        return false;
+    }
+    const size_t wanted = order_for_request(bytes);
+    if (wanted <= block_order(block)) {
+        split_down(block, wanted, false);
+        return true;
+    }
+    if (wanted > block_ceiling(block) ||
+        !claim_span(block_following(block), block_offset(block) + size_of_order(wanted))) {
+        return false;
+    }
+    set_used(block, wanted, block_ceiling(block));
+    return true;
+}
+
+static inline void *buddy_realloc(void *payload, size_t bytes) {
+    return resize_or_move(payload, bytes, buddy_resize, block_capacity, buddy_malloc, buddy_free);
+}
+
+static inline bool buddy_init(const struct heapmark_host *host, const uint64_t *options) {
+    (void)options;
+    /* No block has a footer here; of the two choices, this one charges a used block for none. */
+    return heap_init(host, sizeof(struct class_table), FOOTERS_FREE);
+}
+
+/* ---- The check */
+
+/* `preceding` has been checked, or is NULL. */
+static inline const char *check_buddy(const struct block *block, const struct block *preceding) {
+    const char *problem = check_size(block, MIN_BLOCK_SIZE, heap.end);
+    if (problem != NULL) {
+        return problem;
+    }
+    const size_t order = class_of(block_size(block));
+    if (block_order(block) != order || block_size(block) != size_of_order(order)) {
+        return "a block's size is not that of its order";
+    }
+    const size_t ceiling = ceiling_at(block_offset(block));
+    if (block_ceiling(block) != ceiling) {
+        return "a block's ceiling is not that of its place";
+    }
+    if (order > ceiling || order != reachable_order(order, ceiling)) {
+        return "a block starts where none of its order can";
+    }
+    if (order == ceiling && block_is_free(block) && preceding != NULL &&
+        is_free_and_whole(preceding, order + order_gap())) {
+        return "two free buddies were not merged";
+    }
+    return NULL;
+}
+
+static inline const char *buddy_check(const void **where) {
+    *where = heap.end;
+    if (heap.host->grow(0) != block_payload(heap.end) || block_is_free(heap.end) ||
+        block_size(heap.end) != 0) {
+        return "the heap does not end with an end marker";
+    }
+    struct census free_blocks = {0};
+    const struct block *preceding = NULL;
+    for (const struct block *block = heap.first; block != heap.end;
+         preceding = block, block = block_following(block)) {
+        *where = block;
+        const char *problem = check_buddy(block, preceding);
+        if (problem != NULL) {
+            return problem;
+        }
+        if (block_is_free(block)) {
+            census_add(&free_blocks, block);
+        }
+    }
+    return index_check(&free_blocks, where);
+}
+
+#endif
