@@ -26,6 +26,7 @@ struct bench_order {
     struct text_list trace_paths;
     const char *folder;
     const char *heap_maps;
+    const char *memory;
     struct settings settings;
     struct grader_request lab;
     bool adds_conformance;
@@ -110,6 +111,11 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
 static enum exit_status carry_out(const struct bench_order *order) {
     struct results results = {0};
     struct error error;
+    if (order->memory != NULL && !order->settings.measures_resident &&
+        !text_equal(order->memory, "heap")) {
+        error_set(&error, "--memory needs heap or rss, not '%s'", order->memory);
+        return output_error(&error);
+    }
     const bool ok = measure_and_save(order, &results, &error);
     enum exit_status status = EXIT_ALL_WELL;
     if (results.count > 0) {
@@ -125,14 +131,10 @@ static enum exit_status carry_out(const struct bench_order *order) {
 static enum exit_status parse_and_run(struct usage usage, struct bench_order order, int count,
                                       char **arguments) {
     struct settings *const settings = &order.settings;
-    const struct flag budget = {
-        "budget",     0,
-        FLAG_SECONDS, &settings->budget_seconds,
-        "SECONDS",    "timing for each allocator and trace (default up to 0.25)"};
-    const struct flag conformance = {"conformance", 0,
-                                     FLAG_SWITCH,   &order.adds_conformance,
-                                     NULL,          "add the conformance set to the traces given"};
+    /* check has all but the last three, and bench all but the first. */
     const struct flag flags[] = {
+        {"conformance", 0, FLAG_SWITCH, &order.adds_conformance, NULL,
+         "add the conformance set to the traces given"},
         {"allocator", 'a', FLAG_LIST, &order.specs, "ALLOC",
          "an allocator to run; may be repeated"},
         {"output", 'o', FLAG_TEXT, &order.folder, "DIR",
@@ -151,16 +153,24 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
         {"heap-maps", 0, FLAG_TEXT, &order.heap_maps, "WHICH",
          "none, worst (one for each allocator) or all"},
         LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
-        settings->is_timed ? budget : conformance,
+        {"memory", 0, FLAG_TEXT, &order.memory, "BASIS",
+         "heap (default), or rss to measure plugins as glibc is"},
+        {"budget", 0, FLAG_SECONDS, &settings->budget_seconds, "SECONDS",
+         "timing for each allocator and trace (default up to 0.25)"},
+        {"touch", 0, FLAG_SWITCH, &settings->writes_payloads, NULL,
+         "write each payload while timing"},
+        {"cold", 0, FLAG_SWITCH, &settings->starts_cold, NULL,
+         "give pages back to the kernel between replays"},
     };
     usage.synopsis = "[-a ALLOC]... [-o DIR] [TRACE|DIR]...";
-    usage.flags = flags;
-    usage.flag_count = COUNT_OF(flags);
+    usage.flags = settings->is_timed ? flags + 1 : flags;
+    usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 1 : 3);
     usage.most_operands = SIZE_MAX;
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
         settings->allocator_output = order.shows_output ? stderr : NULL;
         settings->looks_closely = true;
+        settings->measures_resident = order.memory != NULL && text_equal(order.memory, "rss");
         status = carry_out(&order);
     }
     text_list_free(&order.specs);

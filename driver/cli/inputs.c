@@ -2,6 +2,7 @@
 
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
+#include "measure/libraries.h"
 #include "support/home.h"
 #include "support/memory.h"
 
@@ -67,6 +68,22 @@ static bool open_one(const char *spec, const struct settings *settings,
     return ok;
 }
 
+static void note_missing_libraries(const struct text_list *found) {
+    char *names = NULL;
+    char *packages = NULL;
+    for (const struct library *library = known_libraries; library->name != NULL; library++) {
+        if (text_list_find(found, library->name) == found->count) {
+            text_append(&names, " %s", library->name);
+            text_append(&packages, " %s", library->package);
+        }
+    }
+    if (names != NULL) {
+        output_note("note: left out, as not installed:%s; the packages are%s", names, packages);
+    }
+    free(names);
+    free(packages);
+}
+
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
                             const struct grader_request *lab, struct allocator_set *set,
                             struct error *error) {
@@ -74,6 +91,7 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
     struct text_list all = {0};
     if (specs->count == 0) {
         allocator_names(&all);
+        note_missing_libraries(&all);
     }
     bool ok = true;
     for (size_t i = 0; ok && i < specs->count; i++) {

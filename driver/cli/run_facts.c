@@ -71,6 +71,15 @@ static void put_settings(struct sheet_writer *writer, const struct run *run) {
     if (settings->is_timed) {
         put_and_free(writer, "budget_seconds", text_format("%g", run_budget_seconds(run)));
     }
+    if (settings->writes_payloads) {
+        put(writer, "touch", "yes");
+    }
+    if (settings->starts_cold) {
+        put(writer, "cold", "yes");
+    }
+    if (settings->measures_resident) {
+        put(writer, "memory", "rss");
+    }
     if (settings->heap_limit != 0) {
         put_and_free(writer, "heap_limit_bytes", text_format("%" PRIu64, settings->heap_limit));
     }

@@ -1,6 +1,7 @@
 #include "measure/allocator.h"
 
 #include "measure/compile.h"
+#include "measure/libraries.h"
 #include "measure/options.h"
 #include "measure/worker_death.h"
 #include "support/files.h"
@@ -33,6 +34,13 @@ void allocator_names(struct text_list *names) {
         }
     }
     text_list_add(names, system_name);
+    for (const struct library *library = known_libraries; library->name != NULL; library++) {
+        char *const path = library_path(library);
+        if (path != NULL && text_list_find(names, library->name) == names->count) {
+            text_list_add(names, library->name);
+        }
+        free(path);
+    }
     text_list_free(&files);
     free(folder);
 }
@@ -90,23 +98,31 @@ static bool find_by_name(const char *name, struct allocator *allocator, struct e
     struct text_list names = {0};
     allocator_names(&names);
     const bool is_known = text_list_find(&names, name) < names.count;
-    if (!is_known) {
+    const struct library *const library = library_find(name);
+    char *const file = text_format("allocators/%s%s", name, plugin_suffix);
+    char *const path = home_path(file);
+    if (!is_known && library != NULL) {
+        error_set(error, "it is not installed; install the package %s", library->package);
+    } else if (!is_known) {
         char *const known = text_list_join(&names, ", ");
         error_set(error, "there is no allocator of that name; give a .so or .c file, or one of %s",
                   known);
         free(known);
-    } else if (!text_equal(name, system_name)) {
-        char *const file = text_format("allocators/%s%s", name, plugin_suffix);
-        allocator->plugin_path = home_path(file);
-        free(file);
+    } else if (path_exists(path)) {
+        allocator->plugin_path = text_copy(path);
+    } else if (library != NULL) {
+        allocator->preload_path = library_path(library);
     }
+    free(path);
+    free(file);
     text_list_free(&names);
     return is_known;
 }
 
 static bool find_plugin(const char *name, struct allocator *allocator, struct error *error) {
     const bool is_source = text_has_suffix(name, ".c");
-    if (!is_source && !text_has_suffix(name, plugin_suffix) && strchr(name, '/') == NULL) {
+    if (!is_source && !text_has_suffix(name, plugin_suffix) && strstr(name, ".so.") == NULL &&
+        strchr(name, '/') == NULL) {
         return find_by_name(name, allocator, error);
     }
     if (access(name, R_OK) != 0) {
@@ -152,7 +168,8 @@ static bool copy_description(const struct board *board, struct description *copy
 
 static bool describe(struct allocator *allocator, const struct settings *settings,
                      struct error *error) {
-    const struct worker_setup setup = {.plugin_path = allocator->plugin_path};
+    const struct worker_setup setup = {.plugin_path = allocator->plugin_path,
+                                       .preload_path = allocator->preload_path};
     /* A short timeout is meant for the replays, and must not make a sound plugin unloadable. */
     const struct settings patient = {.timeout_seconds =
                                          fmax(settings->timeout_seconds, DEFAULT_HANG_SECONDS)};
@@ -176,6 +193,45 @@ static bool describe(struct allocator *allocator, const struct settings *setting
     return ok;
 }
 
+/* LD_PRELOAD is a list parted by spaces and colons, so a path with either needs another name. */
+static bool choose_preload_path(struct allocator *allocator, const char *path,
+                                struct error *error) {
+    char *const absolute = realpath(path, NULL);
+    allocator->preload_path = absolute != NULL ? absolute : text_copy(path);
+    if (strpbrk(allocator->preload_path, " :") == NULL) {
+        return true;
+    }
+    allocator->scratch_folder = folder_make_scratch("/tmp", error);
+    if (allocator->scratch_folder == NULL) {
+        return false;
+    }
+    char *const link = path_join(allocator->scratch_folder, "library.so");
+    const bool ok = symlink(allocator->preload_path, link) == 0 ||
+                    FAIL(error, "%s: cannot make this link: %s", link, strerror(errno));
+    free(allocator->preload_path);
+    allocator->preload_path = link;
+    return ok;
+}
+
+/* A shared object that is no plugin may be a malloc library. `error` says why it is no plugin. */
+static bool describe_as_library(struct allocator *allocator, const struct settings *settings,
+                                struct error *error) {
+    if (allocator->plugin_path == NULL || allocator->scratch_folder != NULL) {
+        return false;
+    }
+    char *const path = allocator->plugin_path;
+    allocator->plugin_path = NULL;
+    struct error cause;
+    const bool ok =
+        choose_preload_path(allocator, path, &cause) && describe(allocator, settings, &cause);
+    if (!ok && strstr(error->message, "heapmark_plugin is missing") != NULL) {
+        const struct error first = *error;
+        error_set(error, "%s. Nor is it a malloc library: %s", first.message, cause.message);
+    }
+    free(path);
+    return ok;
+}
+
 bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
                     struct error *error) {
     *allocator = (struct allocator){.label = text_printable(spec)};
@@ -184,8 +240,10 @@ bool allocator_open(const char *spec, const struct settings *settings, struct al
     free(quoted);
     char *const name = text_copy(spec);
     const char *const options = cut_options(name);
-    const bool ok = find_plugin(name, allocator, error) && describe(allocator, settings, error) &&
-                    options_parse(allocator->description, options, allocator->options, error);
+    const bool ok =
+        find_plugin(name, allocator, error) &&
+        (describe(allocator, settings, error) || describe_as_library(allocator, settings, error)) &&
+        options_parse(allocator->description, options, allocator->options, error);
     if (!ok) {
         error_prefix(error, "%s: ", *spec == '\0' ? "''" : allocator->label);
     }
@@ -204,6 +262,7 @@ void allocator_close(struct allocator *allocator) {
     free(allocator->label);
     free(allocator->arguments);
     free(allocator->plugin_path);
+    free(allocator->preload_path);
     free(allocator->scratch_folder);
     free(allocator->diagnostics);
     free(allocator->description);

@@ -10,9 +10,9 @@
 #include "worker/protocol.h"
 
 struct allocator {
-    char *label;       /* as given, made printable */
-    char *arguments;   /* that name it to another command, quoted for a shell; may be NULL */
-    char *plugin_path; /* NULL for a malloc library */
+    char *label;        /* as given, made printable */
+    char *arguments;    /* that name it to another command, quoted for a shell; may be NULL */
+    char *plugin_path;  /* NULL for a malloc library */
     char *preload_path; /* of that library; NULL for a plugin and for glibc */
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
@@ -28,8 +28,8 @@ void allocator_names(struct text_list *names);
 bool allocator_expand(const char *spec, struct text_list *specs, struct error *error);
 
 /*
- * `spec` is a name, a .so or a .c file, and then perhaps :key=value,key=value.
- * Call allocator_close afterwards whether or not it succeeds.
+ * `spec` is a name, a .c file, or a .so that is a plugin or a malloc library, and then perhaps
+ * :key=value,key=value. Call allocator_close afterwards whether or not it succeeds.
  */
 bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
                     struct error *error);

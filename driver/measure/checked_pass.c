@@ -169,7 +169,7 @@ static bool record_history(const struct pair *pair, struct history *history, str
 static bool check(struct pair *pair, struct history *history, struct error *error) {
     const struct trace *const trace = pair->trace;
     struct result *const row = pair->row;
-    row->memory_basis = allocator_basis(pair->allocator);
+    row->memory_basis = pair_basis(pair);
     row->weight = trace->weight;
     row->alignment = pair->allocator->description->alignment;
     if (!is_supported(pair)) {

@@ -204,13 +204,13 @@ static void judge_null(struct judge *judge, const struct request *request) {
     const uint64_t held = judge->heap_bytes + judge->mapped_bytes;
     const uint64_t room = judge->rules.heap_limit - held;
     const bool has_run_out =
-        judge->refusal.code != REFUSAL_NONE || (judge->rules.basis == BASIS_HEAP && bytes > room);
+        judge->refusal.code != REFUSAL_NONE || (!judge->rules.has_own_memory && bytes > room);
     if (has_run_out && judge->trace->trial.tolerates_null) {
         tolerate_null(judge, request);
     } else if (judge->refusal.code != REFUSAL_NONE) {
         verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
         judge_mention_refusal(judge);
-    } else if (judge->rules.basis == BASIS_RSS) {
+    } else if (judge->rules.has_own_memory) {
         verdict_add(blame_call(judge, STATUS_INVALID),
                     " returned NULL with memory to spare: the kernel could give that much");
     } else if (bytes > room) {
@@ -229,9 +229,8 @@ static bool check_bounds(struct judge *judge, struct range payload) {
     const uint64_t heap_break = base + judge->heap_bytes;
     const bool starts_in_heap = payload.start >= base && payload.start < heap_break;
     const bool wraps = payload.end < payload.start;
-    if (!wraps &&
-        ((starts_in_heap && payload.end <= heap_break) || judge->rules.basis == BASIS_RSS ||
-         address_set_covers(&judge->mapped, payload))) {
+    if (!wraps && ((starts_in_heap && payload.end <= heap_break) || judge->rules.has_own_memory ||
+                   address_set_covers(&judge->mapped, payload))) {
         return true;
     }
     struct verdict *const verdict = blame_call(judge, STATUS_INVALID);
@@ -253,6 +252,14 @@ static bool check_bounds(struct judge *judge, struct range payload) {
     return false;
 }
 
+static uint32_t alignment_for(const struct judge *judge, uint64_t bytes) {
+    uint32_t alignment = judge->rules.alignment;
+    while (judge->rules.aligns_by_size && alignment > 1 && alignment > bytes) {
+        alignment /= 2;
+    }
+    return alignment;
+}
+
 static void judge_block(struct judge *judge, const struct request *request, uint64_t address) {
     struct live_block *const block = &judge->blocks[request->slot];
     const struct range payload = {address, address + request->bytes};
@@ -263,11 +270,11 @@ static void judge_block(struct judge *judge, const struct request *request, uint
         if (request->bytes > 0) {
             judge_null(judge, request);
         }
-    } else if (address % judge->rules.alignment != 0) {
+    } else if (address % alignment_for(judge, request->bytes) != 0) {
         verdict_add(blame_call(judge, STATUS_INVALID),
                     " returned 0x%" PRIx64 ", which is misaligned: payloads must be aligned to "
                     "%" PRIu32 " bytes",
-                    address, judge->rules.alignment);
+                    address, alignment_for(judge, request->bytes));
     } else if (request->bytes > 0 && check_bounds(judge, payload)) {
         place_block(judge, block, payload);
     }

@@ -14,6 +14,8 @@ struct rules {
     uint64_t heap_limit;
     uint32_t alignment;
     enum memory_basis basis;
+    bool has_own_memory;
+    bool aligns_by_size; /* as C23 allows: no more than the largest power of two that fits */
     bool forbids_mappings;
 };
 

@@ -26,6 +26,10 @@ static uint64_t default_heap_limit(const struct trace *trace) {
     return limit < most ? limit : most;
 }
 
+enum memory_basis pair_basis(const struct pair *pair) {
+    return pair->settings->measures_resident ? BASIS_RSS : allocator_basis(pair->allocator);
+}
+
 struct job pair_job(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
@@ -41,6 +45,9 @@ struct job pair_job(const struct pair *pair) {
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
         .sample_request = NO_REQUEST,
+        .writes_payloads = settings->writes_payloads,
+        .starts_cold = settings->starts_cold,
+        .measures_resident = settings->measures_resident,
         .tolerates_null = trace->trial.tolerates_null,
     };
     if (trace->trial.is_conformance) {
@@ -111,8 +118,11 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
                        struct verdict *verdict, struct error *error) {
     *verdict = (struct verdict){
         .request = NO_REQUEST, .damaged_birth = NO_REQUEST, .watch_hit = NO_REQUEST};
-    const struct worker_setup setup = {pair->allocator->plugin_path, pair->trace,
-                                       pair->allocator->terms, *job};
+    const struct worker_setup setup = {.plugin_path = pair->allocator->plugin_path,
+                                       .preload_path = pair->allocator->preload_path,
+                                       .trace = pair->trace,
+                                       .terms = pair->allocator->terms,
+                                       .job = *job};
     if (!worker_start(worker, &setup, pair->settings, error)) {
         return false;
     }
@@ -196,7 +206,9 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     const struct rules rules = {.heap_base = job.heap_base,
                                 .heap_limit = job.heap_limit,
                                 .alignment = pair->allocator->description->alignment,
-                                .basis = allocator_basis(pair->allocator),
+                                .basis = pair_basis(pair),
+                                .has_own_memory = allocator_basis(pair->allocator) == BASIS_RSS,
+                                .aligns_by_size = pair->allocator->preload_path != NULL,
                                 .forbids_mappings = pair->allocator->terms.is_lab};
     struct judge judge;
     judge_start(&judge, pair->trace, &rules);

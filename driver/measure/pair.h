@@ -18,6 +18,8 @@ struct pair {
     bool is_trusted; /* it is timed without a checked pass, so there is nothing to compare */
 };
 
+enum memory_basis pair_basis(const struct pair *pair);
+
 /* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */
 struct job pair_job(const struct pair *pair);
 

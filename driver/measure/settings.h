@@ -19,6 +19,9 @@ struct settings {
     uint32_t check_every;
     uint32_t jobs; /* checked passes at once */
     bool is_timed;
+    bool writes_payloads;   /* while timing */
+    bool starts_cold;       /* pages go back to the kernel before each timed replay */
+    bool measures_resident; /* plugins too are on the rss basis */
     bool looks_closely;     /* also takes the timeline, and the latency if it is timed */
     FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };

@@ -61,22 +61,27 @@ static int open_emulator_filter(struct error *error) {
     return file;
 }
 
-static bool start(const struct text_list *command, struct process_setup process, pid_t *child,
-                  struct error *error) {
-    /* Nothing else is passed on: LD_PRELOAD or MALLOC_TOP_PAD_ would change what is measured. */
+static bool start(const struct text_list *command, const char *preload_path,
+                  struct process_setup process, pid_t *child, struct error *error) {
+    /* Nothing else is passed on: MALLOC_TOP_PAD_ or MALLOC_CONF would change what is measured. */
+    struct text_list environment = {0};
     const char *const library_path = getenv("LD_LIBRARY_PATH");
-    char *const library_setting =
-        library_path == NULL ? NULL : text_format("LD_LIBRARY_PATH=%s", library_path);
-    const char *const environment[] = {library_setting, NULL};
+    text_list_add(&environment, "LC_ALL=C");
+    if (library_path != NULL) {
+        text_list_add_format(&environment, "LD_LIBRARY_PATH=%s", library_path);
+    }
+    if (preload_path != NULL) {
+        text_list_add_format(&environment, "LD_PRELOAD=%s", preload_path);
+    }
     process.arguments = (const char *const *)command->items;
-    process.environment = environment;
+    process.environment = (const char *const *)environment.items;
 
     /* The same addresses in every run, where the system allows it. */
     const int persona = personality(0xFFFFFFFF);
     personality((uint32_t)persona | ADDR_NO_RANDOMIZE);
     const bool ok = process_start(&process, child, error);
     personality((uint32_t)persona);
-    free(library_setting);
+    text_list_free(&environment);
     return ok;
 }
 
@@ -104,7 +109,7 @@ bool worker_launch(const struct worker_setup *setup, struct process_setup proces
     }
     text_list_add_all(&command, (const char *const[]){emulator, NULL});
     text_list_add_all(&command, (const char *const[]){program, setup->plugin_path, NULL});
-    const bool ok = start(&command, process, child, error);
+    const bool ok = start(&command, setup->preload_path, process, child, error);
     if (filter_file >= 0) {
         close(filter_file);
     }

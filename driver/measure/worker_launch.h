@@ -10,7 +10,8 @@
 #define EMULATOR "qemu-i386"
 
 struct worker_setup {
-    const char *plugin_path;   /* NULL for the system's malloc */
+    const char *plugin_path;   /* NULL for a malloc library */
+    const char *preload_path;  /* of that library; NULL for glibc */
     const struct trace *trace; /* shared; NULL just to have the plugin described */
     struct terms terms;
     struct job job;

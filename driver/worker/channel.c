@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 struct board *board;
+static size_t table_bytes;
 
 size_t page_size(void) {
     return (size_t)getpagesize();
@@ -85,10 +86,16 @@ const struct request *channel_requests(void) {
 }
 
 void *channel_new_table(size_t count, size_t item_size) {
+    table_bytes += round_up_to_pages(count * item_size);
     return or_give_up(map_guarded(count * item_size, PROT_READ | PROT_WRITE,
                                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1));
 }
 
+size_t channel_table_bytes(void) {
+    return table_bytes;
+}
+
 void channel_free_table(void *table, size_t count, size_t item_size) {
+    table_bytes -= round_up_to_pages(count * item_size);
     munmap((uint8_t *)table - page_size(), round_up_to_pages(count * item_size) + 2 * page_size());
 }

@@ -32,6 +32,9 @@ const struct request *channel_requests(void);
 void *channel_new_table(size_t count, size_t item_size);
 void channel_free_table(void *table, size_t count, size_t item_size);
 
+/* Of all the tables that there are now. */
+size_t channel_table_bytes(void);
+
 size_t page_size(void);
 
 /* 0 on overflow. */

@@ -52,6 +52,12 @@ void heap_reset(uintptr_t base, bool wants_huge_pages) {
     }
 }
 
+void heap_release(void) {
+    if (heap.mapped > 0) {
+        madvise(heap.base, heap.mapped, MADV_DONTNEED);
+    }
+}
+
 size_t heap_size(void) {
     return heap.size;
 }

@@ -9,6 +9,9 @@
 /* Empties and zeroes the heap. Its pages stay resident, so that a warm replay takes no faults. */
 void heap_reset(uintptr_t base, bool wants_huge_pages);
 
+/* Gives every page of the heap back to the kernel. */
+void heap_release(void);
+
 /*
  * Maps `bytes` ahead and a page below, as a lab's driver has them, so that a stray access which
  * passes there passes here.

@@ -103,7 +103,11 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
     const bool is_checked = is_logged && board->job.addresses_only == 0;
     /* A timed plugin gets no huge pages, like the system's malloc, so neither has the better TLB.
      */
-    heap_reset((uintptr_t)board->job.heap_base, is_checked || is_lab);
+    heap_reset((uintptr_t)board->job.heap_base,
+               is_checked || (is_lab && board->job.starts_cold == 0));
+    if (board->job.starts_cold != 0 && !is_logged) {
+        heap_release();
+    }
     if (is_lab) {
         heap_map_around(LAB_MAPPED_BYTES);
     }

@@ -1,61 +1,13 @@
 #include "worker/loader.h"
 
 #include "worker/channel.h"
+#include "worker/system_malloc.h"
 
 #include <dlfcn.h>
-#include <gnu/libc-version.h>
 #include <inttypes.h>
-#include <link.h>
-#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-static const struct heapmark_option glibc_options[] = {
-    {.name = "pages",
-     .summary = "Whether freed pages go back to the kernel, as they do in a program, or stay, as a "
-                "plugin's do.",
-     .choices = (const char *const[]){"return", "keep", NULL}},
-    {0},
-};
-
-static bool init_glibc(const struct heapmark_host *host, const uint64_t *options) {
-    (void)host;
-    if (options[0] != 0) {
-        mallopt(M_TRIM_THRESHOLD, -1);
-        mallopt(M_MMAP_MAX, 0);
-    }
-    return true;
-}
-
-/* The file that a symbol resolves to. */
-static const char *provider_of(const char *symbol) {
-    Dl_info place = {0};
-    return dladdr(dlsym(RTLD_DEFAULT, symbol), &place) != 0 ? place.dli_fname : "";
-}
-
-/* Built in, because dlopen would itself use the heap that is about to be measured. */
-static struct heapmark_plugin system_malloc(void) {
-    if (strcmp(provider_of("malloc"), provider_of("gnu_get_libc_version")) != 0) {
-        channel_give_up("malloc comes from %s, not from glibc; see /etc/ld.so.preload",
-                        provider_of("malloc"));
-    }
-    static char summary[96];
-    snprintf(summary, sizeof summary, "The system's malloc (glibc %s), as a baseline.",
-             gnu_get_libc_version());
-    return (struct heapmark_plugin){
-        HEAPMARK_PLUGIN_HEADER,
-        .name = "glibc",
-        .summary = summary,
-        .alignment = _Alignof(max_align_t),
-        .flags = HEAPMARK_OWN_MEMORY,
-        .init = init_glibc,
-        .malloc = malloc,
-        .free = free,
-        .realloc = realloc,
-        .options = glibc_options,
-    };
-}
 
 static const struct heapmark_plugin *find_descriptor(const char *path) {
     /* Deep binding, so that a helper named like something in libc is still the plugin's own. */
@@ -173,7 +125,7 @@ static void describe(const struct heapmark_plugin *plugin, struct description *o
 
 struct heapmark_plugin loader_load(const char *path) {
     const struct heapmark_plugin plugin =
-        path == NULL ? system_malloc() : copy_descriptor(find_descriptor(path));
+        path == NULL ? system_malloc(getenv("LD_PRELOAD")) : copy_descriptor(find_descriptor(path));
     check_descriptor(&plugin);
     describe(&plugin, &board->description);
     return plugin;

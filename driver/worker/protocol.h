@@ -72,7 +72,10 @@ struct job {
     /* For ORDER_TIME. Replays go on until either is reached. */
     uint64_t round_timed_nanoseconds;
     uint64_t round_wall_nanoseconds;
-    uint32_t starts_with_warm_up;
+    uint8_t starts_with_warm_up;
+    uint8_t writes_payloads;
+    uint8_t starts_cold;
+    uint8_t measures_resident; /* in a checked replay, even for a plugin on the host's memory */
     uint32_t shows_output;
 };
 

@@ -268,8 +268,10 @@ void replay_checked(const struct heapmark_plugin *plugin) {
     struct replay replay = {.plugin = plugin, .job = board->job, .requests = channel_requests()};
     replay.blocks = channel_new_table(replay.job.slot_count, sizeof *replay.blocks);
     replay.checks_payloads = replay.job.addresses_only == 0;
-    replay.samples_resident = has_own_memory && replay.checks_payloads;
-    replay.counts_libc_bytes = !has_own_memory && replay.checks_payloads && replay.job.is_lab == 0;
+    replay.samples_resident =
+        (has_own_memory || replay.job.measures_resident != 0) && replay.checks_payloads;
+    replay.counts_libc_bytes =
+        !replay.samples_resident && replay.checks_payloads && replay.job.is_lab == 0;
     replay.own_libc_bytes = replay.counts_libc_bytes ? libc_bytes() : 0;
     if (replay.samples_resident) {
         resident_start();

@@ -4,13 +4,16 @@
 #include "worker/channel.h"
 #include "worker/host.h"
 #include "worker/resident.h"
+#include "worker/system_malloc.h"
 
+#include <string.h>
 #include <sys/prctl.h>
 
 /* Made before the first round, and kept. */
 static struct {
     void **payloads;       /* by slot */
     uint8_t *is_left_live; /* by slot: the trace ends without freeing it */
+    size_t *written;       /* by slot: how much of its payload, if payloads are written */
     uint32_t *latencies;   /* by request; made for the first latency replay */
     double clock_nanoseconds;
 } tables;
@@ -44,6 +47,27 @@ make_calls(const struct heapmark_plugin *plugin, const struct request *request,
     return returns;
 }
 
+/* The same, as a program would: each new byte is written once, up to a limit for huge blocks. */
+static struct returns make_calls_and_write(const struct heapmark_plugin *plugin,
+                                           const struct job *job) {
+    const struct request *const requests = channel_requests();
+    struct returns all = {0, 0};
+    for (const struct request *request = requests; request != requests + job->request_count;
+         request++) {
+        const struct returns one = make_calls(plugin, request, request + 1, tables.payloads);
+        all.address_sum += one.address_sum;
+        all.nulls += one.nulls;
+        size_t *const written = &tables.written[request->slot];
+        const size_t from = request->kind == REQUEST_REALLOC ? *written : 0;
+        *written = (size_t)(request->bytes < job->sample_above_bytes ? request->bytes
+                                                                     : job->sample_above_bytes);
+        if (*written > from && one.nulls == 0) {
+            memset((uint8_t *)tables.payloads[request->slot] + from, 0x80, *written - from);
+        }
+    }
+    return all;
+}
+
 /* What reading the clock adds to an interval: the mean in the least disturbed batch. */
 static double measure_clock(void) {
     enum {
@@ -72,6 +96,9 @@ static void make_tables(const struct job *job) {
     for (uint32_t i = 0; i < job->request_count; i++) {
         tables.is_left_live[requests[i].slot] = request_gives_block(&requests[i]);
     }
+    if (job->writes_payloads != 0) {
+        tables.written = channel_new_table(job->slot_count, sizeof *tables.written);
+    }
     tables.clock_nanoseconds = measure_clock();
 }
 
@@ -82,6 +109,9 @@ static void free_leftovers(const struct heapmark_plugin *plugin, const struct jo
             if (tables.is_left_live[slot] != 0) {
                 plugin->free(tables.payloads[slot]);
             }
+        }
+        if (job->starts_cold != 0) {
+            system_malloc_release();
         }
     }
 }
@@ -96,7 +126,9 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
     }
     const uint64_t start = clock_nanoseconds();
     const struct returns returns =
-        make_calls(plugin, requests, requests + job->request_count, tables.payloads);
+        job->writes_payloads != 0
+            ? make_calls_and_write(plugin, job)
+            : make_calls(plugin, requests, requests + job->request_count, tables.payloads);
     round->nanoseconds += clock_nanoseconds() - start;
 
     round->replays_differ |= round->replays > 0 && round->address_sum != returns.address_sum;

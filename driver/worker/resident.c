@@ -27,7 +27,8 @@ static struct {
 
 static uint8_t page_states[16384];
 
-/* smaps_rollup is exact; on most kernels statm and getrusage lag by dozens of pages. */
+/* Less the worker's tables. smaps_rollup is exact; on most kernels statm and getrusage lag by
+ * dozens of pages. */
 static uint64_t anonymous_bytes(void) {
     static const char label[] = "\nAnonymous:";
     static char text[2048];
@@ -37,7 +38,7 @@ static uint64_t anonymous_bytes(void) {
     if (line == NULL) {
         channel_give_up("resident memory cannot be measured without /proc/self/smaps_rollup");
     }
-    return strtoull(line + sizeof label - 1, NULL, 10) * 1024;
+    return strtoull(line + sizeof label - 1, NULL, 10) * 1024 - channel_table_bytes();
 }
 
 uint64_t resident_page_faults(void) {
