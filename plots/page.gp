@@ -24,7 +24,8 @@ stats data("page") using (width = column("width"), height = column("height"), \
     frame_top = column("top"), frame_bottom = column("bottom"), \
     utilization_low = column("utilization_low"), utilization_high = column("utilization_high"), \
     throughput_low = column("throughput_low"), throughput_high = column("throughput_high"), \
-    0) nooutput
+    x_low = column("x_low"), x_high = column("x_high"), y_high = column("y_high"), \
+    y2_high = column("y2_high"), 0) nooutput
 
 screen_x(x) = x / width
 screen_y(y) = 1 - y / height
@@ -62,6 +63,22 @@ do for [i = 1:|Text|] {
 }
 set label heading at screen screen_x(24.0), screen_y(29.0) font sans(19) textcolor rgb ink
 
+# Commands for "eval" that make the parts of a key. Their text is the script's own, never a name.
+place(x, y) = sprintf("screen %f, %f", screen_x(x), screen_y(y))
+caption(x, y, text) = sprintf("set label '%s' at %s font sans(11) textcolor rgb muted", text, \
+    place(x, y))
+swatch(x, y, colour, text) = sprintf("set object rectangle from %s to %s front noclip fillcolor \
+    rgb '%s' fillstyle solid border rgb '#9aa3ad' linewidth 0.5; ", place(x, y - 6), \
+    place(x + 12, y + 6), colour) . caption(x + 17, y, text)
+stroke(x, y, colour, text) = sprintf("set arrow from %s to %s nohead linewidth 2 \
+    linecolor rgb '%s'; ", place(x, y), place(x + 16, y), colour) . caption(x + 21, y, text)
+
+# The parts of a heap.
+payload_colour = "#0072b2"
+overhead_colour = "#e69f00"
+free_colour = "#cfe5f3"
+unknown_colour = "#d5d9de"
+
 # The PNG has twice the pixels unless that would make it slow to draw.
 # Its fonts are measured in points and those of the SVG in pixels, hence the 0.75.
 zoom = width * height < 1.5e6 ? 2.0 : 1.0
@@ -74,3 +91,4 @@ use_png = 'set terminal pngcairo size int(zoom * width), int(zoom * height) noen
     set output name . ".png"; point_scale = 1.3 * zoom; \
     set for [i = 1:|Text|] label i decode(PngText[i])'
 array Terminals[2] = [use_svg, use_png]
+if (exists("svg_only") && svg_only) { array Terminals[1] = [use_svg] }

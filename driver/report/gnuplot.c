@@ -14,15 +14,17 @@
 #include <string.h>
 #include <unistd.h>
 
-#define DATA_FOLDER "plot-data"
-
 static const char *const data_parts[] = {"page", "text", "marks"};
 static const double gnuplot_timeout_seconds = 120;
 
 static const struct format {
     const char *extension;
     const char *closing; /* near the end of a whole file */
-} formats[] = {{"svg", "</svg>"}, {"png", "IEND"}};
+} formats[PICTURE_FORMAT_COUNT] = {{"svg", "</svg>"}, {"png", "IEND"}};
+
+const char *gnuplot_extension(enum picture_format format) {
+    return formats[format].extension;
+}
 
 static void list_pictures(const char *plot, struct text_list *names) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -34,7 +36,7 @@ static void list_pictures(const char *plot, struct text_list *names) {
 
 static void list_data(const char *plot, struct text_list *names) {
     for (size_t i = 0; i < COUNT_OF(data_parts); i++) {
-        char *const name = text_format(DATA_FOLDER "/%s-%s.csv", plot, data_parts[i]);
+        char *const name = text_format(PLOT_DATA_FOLDER "/%s-%s.csv", plot, data_parts[i]);
         text_list_add(names, name);
         free(name);
     }
@@ -70,59 +72,69 @@ static bool judge_outcome(struct process_outcome *outcome, const char *script,
                 length > 0 ? outcome->output + strspn(outcome->output, "\n") : "no message");
 }
 
-static bool run_gnuplot(const char *script, const char *scratch, struct error *error) {
+bool gnuplot_run(const char *script, const char *const *orders, const char *scratch,
+                 struct error *error) {
     struct text_list environment = {0};
     make_environment(&environment);
-    const char *const arguments[] = {"gnuplot", "--default-settings", script, NULL};
-    const struct process_setup setup = {.arguments = arguments,
+    struct text_list arguments = {0};
+    text_list_add_words(&arguments, "gnuplot --default-settings");
+    text_list_add_all(&arguments, orders);
+    const struct process_setup setup = {.arguments = (const char *const *)arguments.items,
                                         .environment = (const char *const *)environment.items,
                                         .folder = scratch};
     struct process_outcome outcome;
     const bool ok = process_run(&setup, gnuplot_timeout_seconds, &outcome, error) &&
                     judge_outcome(&outcome, script, error);
     free(outcome.output);
+    text_list_free(&arguments);
     text_list_free(&environment);
     return ok;
 }
 
-/* gnuplot exits with 0 when the disk is full. */
-static bool check_whole(const char *plot, const struct format *format, const char *scratch,
-                        struct error *error) {
-    char *const path = text_format("%s/%s.%s", scratch, plot, format->extension);
+bool gnuplot_check_whole(const char *path, enum picture_format format, const char *name,
+                         struct error *error) {
+    const char *const closing = formats[format].closing;
     FILE *const stream = fopen(path, "rbe");
     char tail[16];
     const bool ok = stream != NULL && fseek(stream, -(long)sizeof tail, SEEK_END) == 0 &&
                     fread(tail, sizeof tail, 1, stream) == 1 &&
-                    memmem(tail, sizeof tail, format->closing, strlen(format->closing)) != NULL;
+                    memmem(tail, sizeof tail, closing, strlen(closing)) != NULL;
     if (stream != NULL) {
         fclose(stream);
     }
-    free(path);
-    return ok || FAIL(error, "%s.%s: gnuplot did not write all of this file; is the disk full?",
-                      plot, format->extension);
+    return ok || FAIL(error, "%s: gnuplot did not write all of this file; is the disk full?", name);
+}
+
+char *gnuplot_find_script(const char *script_folder, const char *name, struct error *error) {
+    /* Absolute, because gnuplot runs elsewhere and reads a leading '-' or '<' as an order. */
+    char *const absolute = realpath(script_folder, NULL);
+    if (absolute == NULL) {
+        error_set(error, "%s: cannot find the plot scripts: %s; build or install heapmark again",
+                  script_folder, strerror(errno));
+        return NULL;
+    }
+    char *const script = text_format("%s/%s.gp", absolute, name);
+    free(absolute);
+    return script;
 }
 
 static bool run_script(const char *plot, const char *script_folder, const char *scratch,
                        struct error *error) {
-    /* Absolute, because gnuplot runs elsewhere and reads a leading '-' or '<' as an order. */
-    char *const absolute = realpath(script_folder, NULL);
-    if (absolute == NULL) {
-        return FAIL(error, "%s: cannot find the plot scripts: %s; build or install heapmark again",
-                    script_folder, strerror(errno));
-    }
-    char *const script = text_format("%s/%s.gp", absolute, plot);
-    bool ok = run_gnuplot(script, scratch, error);
-    for (size_t i = 0; ok && i < COUNT_OF(formats); i++) {
-        ok = check_whole(plot, &formats[i], scratch, error);
+    char *const script = gnuplot_find_script(script_folder, plot, error);
+    bool ok =
+        script != NULL && gnuplot_run(script, (const char *const[]){script, NULL}, scratch, error);
+    for (enum picture_format format = 0; ok && format < PICTURE_FORMAT_COUNT; format++) {
+        char *const path = text_format("%s/%s.%s", scratch, plot, formats[format].extension);
+        ok = gnuplot_check_whole(path, format, path_name(path), error);
+        free(path);
     }
     free(script);
-    free(absolute);
     return ok;
 }
 
 static bool move_files(const struct text_list *names, const char *scratch, const char *folder,
                        struct error *error) {
-    char *const data_folder = path_join(folder, DATA_FOLDER);
+    char *const data_folder = path_join(folder, PLOT_DATA_FOLDER);
     bool ok = names->count == 0 || folder_make(data_folder, error);
     for (size_t i = 0; ok && i < names->count; i++) {
         char *const from = path_join(scratch, names->items[i]);
@@ -142,7 +154,7 @@ bool gnuplot_draw(const struct drawing *drawing, const char *script_folder, cons
     if (scratch == NULL) {
         return false;
     }
-    char *const data_folder = path_join(scratch, DATA_FOLDER);
+    char *const data_folder = path_join(scratch, PLOT_DATA_FOLDER);
     struct text_list files = {0};
     list_data(drawing->name, &files);
     list_pictures(drawing->name, &files);
@@ -173,7 +185,7 @@ void gnuplot_remove(const char *plot, const char *folder) {
     }
     text_list_free(&names);
     /* It stays if it holds anything else. */
-    char *const data_folder = path_join(folder, DATA_FOLDER);
+    char *const data_folder = path_join(folder, PLOT_DATA_FOLDER);
     rmdir(data_folder);
     free(data_folder);
 }

@@ -1,5 +1,6 @@
 #include "report/plot_map.h"
 
+#include "report/figures.h"
 #include "report/plot_page.h"
 #include "support/memory.h"
 
@@ -141,25 +142,6 @@ static void choose_ranges(struct page *page, const struct results *results) {
     }
 }
 
-/* Three digits and a unit: 51.2k, 512M. */
-static char *format_throughput(double value) {
-    static const char *const units[] = {"", "k", "M", "G", "T"};
-    size_t unit = 0;
-    for (; value >= 999.5 && unit + 1 < COUNT_OF(units); unit++) {
-        value /= 1000;
-    }
-    const int decimals = (value < 99.95) + (value < 9.995);
-    return text_format("%.*f%s", decimals, value, units[unit]);
-}
-
-static char *format_utilization(double value, enum memory_basis basis) {
-    const char *const mark = basis == BASIS_RSS ? "*" : "";
-    if (value > 0 && value < 0.0005) {
-        return text_format("<0.1%%%s", mark);
-    }
-    return text_format("%.*f%%%s", value < 0.9995, 100 * value, mark);
-}
-
 static void put_cell(struct sheet_writer *writer, struct map *map, struct cell cell) {
     const bool is_utilization = map->figure == MAP_UTILIZATION;
     const bool has_figure =
@@ -170,10 +152,10 @@ static void put_cell(struct sheet_writer *writer, struct map *map, struct cell c
         kind = status_is_failure(cell.status) ? "failure" : "absent";
         text = text_copy(cell.status == STATUS_OK ? "n/a" : status_name(cell.status));
     } else if (is_utilization) {
-        text = format_utilization(cell.value, cell.memory_basis);
+        text = figure_share(cell.value, cell.memory_basis);
         map->has_rss |= cell.memory_basis == BASIS_RSS;
     } else {
-        text = format_throughput(cell.value);
+        text = figure_throughput(cell.value);
     }
     sheet_put_number(writer, (cell.box.left + cell.box.right) / 2, 1);
     sheet_put_number(writer, (cell.box.top + cell.box.bottom) / 2, 1);

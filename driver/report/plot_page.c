@@ -125,9 +125,16 @@ bool page_write(const struct page *page, const char *folder, const char *plot,
                                          "utilization_high",
                                          "throughput_low",
                                          "throughput_high",
+                                         "x_low",
+                                         "x_high",
+                                         "y_high",
+                                         "y2_high",
                                          NULL};
     const double lengths[] = {page->width,     page->height,      page->frame.left,
                               page->frame.top, page->frame.right, page->frame.bottom};
+    const double ranges[] = {
+        page->utilization_low, page->utilization_high, page->throughput_low, page->throughput_high,
+        page->x_low,           page->x_high,           page->y_high,         page->y2_high};
     struct sheet_writer writer;
     if (!page_create_sheet(&writer, folder, plot, "page", header, error)) {
         return false;
@@ -135,10 +142,9 @@ bool page_write(const struct page *page, const char *folder, const char *plot,
     for (size_t i = 0; i < COUNT_OF(lengths); i++) {
         sheet_put_number(&writer, lengths[i], 0);
     }
-    sheet_put_number(&writer, page->utilization_low, 6);
-    sheet_put_number(&writer, page->utilization_high, 6);
-    sheet_put_number(&writer, page->throughput_low, 6);
-    sheet_put_number(&writer, page->throughput_high, 6);
+    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+        sheet_put_number(&writer, ranges[i], 6);
+    }
     sheet_end_row(&writer);
     return sheet_commit(&writer, error) && write_texts(page, folder, plot, error);
 }
@@ -174,6 +180,19 @@ void page_add_name(struct text_list *shown, const char *name) {
     text_list_add(shown, text);
     free(text);
     free(printable);
+}
+
+void page_add_pair(struct page *page, const char *allocator, const char *trace) {
+    struct text_list allocators = {0};
+    struct text_list traces = {0};
+    page_add_name(&allocators, allocator);
+    page_add_name(&traces, trace);
+    char *const text = text_format("%s on %s", allocators.items[0], traces.items[0]);
+    page_add_text(page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_NAME_LEFT, text);
+    page->width = fmax(page->width, page_name_width(text) + 2 * PAGE_MARGIN);
+    free(text);
+    text_list_free(&allocators);
+    text_list_free(&traces);
 }
 
 void page_add_allocators(struct text_list *shown, const struct ranking *ranking) {

@@ -42,6 +42,10 @@ struct page {
     double utilization_high;
     double throughput_low;
     double throughput_high;
+    double x_low; /* these four are for axes with other figures */
+    double x_high;
+    double y_high;
+    double y2_high;
     struct page_text *texts;
     size_t text_count;
 };
@@ -51,6 +55,9 @@ void page_add_text(struct page *page, struct spot spot, enum page_style style, c
 
 /* Adds a line at the bottom, and makes the page larger for it. */
 void page_add_note(struct page *page, const char *text);
+
+/* Names an allocator and a trace under the heading, and makes the page wide enough. */
+void page_add_pair(struct page *page, const char *allocator, const char *trace);
 
 /* Explains the asterisk. */
 void page_add_rss_note(struct page *page);
