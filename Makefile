@@ -3,6 +3,8 @@
 # make bench-apps  time real programs on every allocator
 # make test     unit and end-to-end tests, plain and under the sanitizers
 # make lint     clang-format, clang-tidy, shellcheck, and warnings as errors on gcc and clang
+# make perf     measure heapmark against its targets; PERF_PARTS picks some
+# make fuzz     libFuzzer on the readers, FUZZ_SECONDS each
 # make format   reformat the C sources
 # make install  under PREFIX (default /usr/local) and DESTDIR; make uninstall takes it out
 # make dist     a tarball of the sources, in build/
@@ -14,6 +16,8 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 BENCH_FLAGS ?=
 APPS_FLAGS ?=
+PERF_PARTS ?=
+FUZZ_SECONDS ?= 60
 PREFIX ?= /usr/local
 export NO_INSTALL PREFIX DESTDIR
 
@@ -21,7 +25,7 @@ export NO_INSTALL PREFIX DESTDIR
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench bench-apps test lint format traces install uninstall dist clean
+.PHONY: all bench bench-apps test lint perf fuzz format traces install uninstall dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -50,6 +54,18 @@ lint:
 	@$(MAKE) $(SUBMAKE_FLAGS) --keep-going lint-sources
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/gcc CC=gcc WERROR=-Werror
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/clang CC=clang WERROR=-Werror
+
+perf:
+	@scripts/install-packages.sh build baselines apps grading test perf
+	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
+	@scripts/perf.sh $(BUILD) $(PERF_PARTS)
+
+fuzz:
+	@scripts/install-packages.sh build test fuzz
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+	@$(MAKE) $(SUBMAKE_FLAGS) fuzzers BUILD=$(BUILD)/fuzz CC=clang SANITIZE=1 \
+	    CFLAGS='-O1 -g -fsanitize=fuzzer-no-link'
+	@scripts/fuzz.sh $(BUILD) $(FUZZ_SECONDS)
 
 format:
 	clang-format -i $(C_FILES)
@@ -183,8 +199,9 @@ $(LAB_LINKS):
 
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_HELPERS = $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
-TEST_TOOLS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c))
-TEST_PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard tests/plugins/*.c))
+TEST_TOOLS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c) tests/perf/plain_loop.c)
+TEST_PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard tests/plugins/*.c) tests/perf/nothing.c)
+FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/*.c))
 
 .PHONY: test-programs
 test-programs: programs $(UNIT_TESTS) $(TEST_TOOLS) $(TEST_PLUGINS)
@@ -195,6 +212,12 @@ $(BUILD)/obj/libtest.a: $(call objects,$(LIBRARY_SOURCES) $(UNIT_HELPERS) driver
 $(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) \
 	    -lcmocka -ldl -o $@
+
+.PHONY: fuzzers
+fuzzers: $(FUZZERS)
+
+$(FUZZERS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
+	$(call announce,link) $(CC) -fsanitize=fuzzer $(DRIVER_SANITIZER) $^ $(DRIVER_LIBS) -o $@
 
 # ---- Lint
 

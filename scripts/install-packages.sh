@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the named groups: build, plots, baselines,
-# apps, grading, test, lint.
-# With NO_INSTALL set, it only names them. Only build, test and lint cannot be done without.
+# apps, grading, test, lint, perf, fuzz.
+# With NO_INSTALL set, it only names them. Plots, baselines, apps and grading can be done without.
 set -eu
 
 missing=
@@ -10,7 +10,7 @@ is_essential=false
 need() {
     missing="$missing $1"
     case $group in
-    build | test | lint) is_essential=true ;;
+    build | test | lint | perf | fuzz) is_essential=true ;;
     esac
 }
 
@@ -84,6 +84,14 @@ find_missing() {
         need_header cmocka.h libcmocka-dev
         need_program pgrep procps
         need_program script bsdutils
+        ;;
+    perf)
+        need_program heaptrack heaptrack
+        ;;
+    fuzz)
+        need_program clang clang
+        runtime=$(clang -print-runtime-dir 2>/dev/null || true)
+        ls "$runtime"/libclang_rt.fuzzer* >/dev/null 2>&1 || need libclang-rt-dev
         ;;
     lint)
         need_program gcc gcc

@@ -11,6 +11,17 @@
 /* On a longer trace, a write that changes a bit only half of the time shows by itself. */
 #define SHORT_TRACE_REQUESTS 1000
 
+#define SAMPLED_BLOCKS 1000000
+#define FEWEST_SAMPLES 8
+
+/* Each walks the whole heap, so with very many live blocks there are fewer. */
+static uint32_t sample_count(const struct trace *trace) {
+    const uint64_t affordable = (SAMPLED_BLOCKS + 2 * (uint64_t)trace->count) / trace->slot_count;
+    return affordable > TIMELINE_SAMPLES ? TIMELINE_SAMPLES
+           : affordable < FEWEST_SAMPLES ? FEWEST_SAMPLES
+                                         : (uint32_t)affordable;
+}
+
 /* Damage shows only when the block is next used. A second replay watches that byte throughout. */
 static bool name_culprit(const struct pair *pair, struct job job, struct verdict *verdict,
                          struct error *error) {
@@ -69,10 +80,10 @@ static bool find_verdict(const struct pair *pair, struct verdict *verdict, struc
                          struct error *error) {
     struct job job = pair_job(pair);
     job.shows_output = pair->settings->allocator_output != NULL;
-    job.takes_samples = history != NULL;
+    job.even_samples = history != NULL ? sample_count(pair->trace) : 0;
     bool ok = pair_replay_afresh(pair, &job, verdict, history, error);
     job.shows_output = 0;
-    job.takes_samples = 0;
+    job.even_samples = 0;
     if (ok && verdict->status == STATUS_OK && pair->trace->slot_count > 2 &&
         pair->trace->count <= SHORT_TRACE_REQUESTS &&
         pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
@@ -126,7 +137,7 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     }
     struct job job = pair_job(pair);
     job.addresses_only = 1;
-    job.takes_samples = 1;
+    job.even_samples = sample_count(pair->trace);
     job.sample_request = (uint32_t)history->fullest.request - 1;
     struct verdict verdict;
     struct history again = {0};

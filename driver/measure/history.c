@@ -56,6 +56,9 @@ static void hear_return(struct history *history, const struct judge *judge, uint
     const struct trace *const trace = judge->trace;
     const uint32_t index = judge->verdict.completed - 1;
     const struct request *const request = &trace->requests[index];
+    if (trace->count - index > LOOK_AHEAD) {
+        __builtin_prefetch(&history->slot_bytes[request[LOOK_AHEAD].slot]);
+    }
     uint64_t *const bytes = &history->slot_bytes[request->slot];
     history->payload_bytes += request->bytes - *bytes;
     *bytes = request->bytes;

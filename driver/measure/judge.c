@@ -1,10 +1,10 @@
 #include "measure/judge.h"
 
+#include "support/large_array.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
     *judge = (struct judge){
@@ -14,14 +14,16 @@ void judge_start(struct judge *judge, const struct trace *trace, const struct ru
                     .request = NO_REQUEST,
                     .damaged_birth = NO_REQUEST,
                     .watch_hit = NO_REQUEST},
-        .blocks = memory_new(trace->slot_count, sizeof *judge->blocks),
+        .blocks =
+            memory_checked(large_array_resize(NULL, trace->slot_count, sizeof *judge->blocks)),
+        .live.window_start = rules->has_own_memory ? 0 : rules->heap_base,
     };
 }
 
 void judge_free(struct judge *judge) {
-    range_tree_clear(&judge->live);
+    live_set_free(&judge->live);
     address_set_free(&judge->mapped);
-    free(judge->blocks);
+    large_array_free(judge->blocks);
     judge->blocks = NULL;
 }
 
@@ -47,8 +49,14 @@ static void reject_log(struct judge *judge) {
                 " damaged the worker's records with a write outside the heap");
 }
 
-static const struct live_block *block_of(const struct range *payload) {
-    return (const struct live_block *)payload;
+/* One must be there. The search is slow, but it is made only to word a failure. */
+static const struct live_block *block_in(const struct judge *judge, struct range range) {
+    const struct live_block *block = judge->blocks;
+    while (!block->is_placed || block->payload.end <= range.start ||
+           range.end <= block->payload.start) {
+        block++;
+    }
+    return block;
 }
 
 /* ---- The allocator's memory */
@@ -67,10 +75,9 @@ static void note_growth(struct judge *judge) {
 }
 
 static void check_nothing_lives_in(struct judge *judge, struct range range) {
-    const struct range *const payload = range_tree_find(&judge->live, range);
-    if (payload != NULL) {
+    if (live_set_overlaps(&judge->live, range)) {
         verdict_add(blame_call(judge, STATUS_INVALID), " gave back memory that still holds %s",
-                    phrase_for_block(judge->trace, block_of(payload)->birth).text);
+                    phrase_for_block(judge->trace, block_in(judge, range)->birth).text);
     }
 }
 
@@ -147,9 +154,12 @@ static void begin_request(struct judge *judge) {
     if (is_in_request(judge)) {
         const struct request *const request = &judge->trace->requests[judge->verdict.completed];
         struct live_block *const block = &judge->blocks[request->slot];
-        if (block->is_in_tree) {
-            range_tree_remove(&judge->live, &block->payload);
-            block->is_in_tree = false;
+        if (judge->trace->count - judge->verdict.completed > LOOK_AHEAD) {
+            __builtin_prefetch(&judge->blocks[request[LOOK_AHEAD].slot]);
+        }
+        if (block->is_placed) {
+            live_set_remove(&judge->live, &block->payload);
+            block->is_placed = false;
         }
     }
 }
@@ -170,16 +180,17 @@ static void hear_init(struct judge *judge, bool succeeded) {
 
 static void place_block(struct judge *judge, struct live_block *block, struct range payload) {
     block->payload = payload;
-    const struct range *const other = range_tree_add(&judge->live, &block->payload);
-    block->is_in_tree = other == NULL;
-    if (other != NULL) {
+    block->is_placed = live_set_add(&judge->live, &block->payload);
+    if (!block->is_placed) {
+        const struct live_block *const victim = block_in(judge, payload);
+        const struct range *const other = &victim->payload;
         const bool encloses = payload.start < other->start && other->end <= payload.end;
         verdict_add(blame_call(judge, STATUS_INVALID),
                     " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
                     " bytes at 0x%" PRIx64 ")",
                     payload.start, encloses ? " and wholly encloses" : "",
-                    phrase_for_block(judge->trace, block_of(other)->birth).text,
-                    other->end - other->start, other->start);
+                    phrase_for_block(judge->trace, victim->birth).text, other->end - other->start,
+                    other->start);
     }
 }
 

@@ -6,7 +6,7 @@
 #ifndef HEAPMARK_MEASURE_JUDGE_H
 #define HEAPMARK_MEASURE_JUDGE_H
 
-#include "measure/range_tree.h"
+#include "measure/live_set.h"
 #include "measure/verdict.h"
 
 struct rules {
@@ -20,9 +20,9 @@ struct rules {
 };
 
 struct live_block {
-    struct range payload; /* first, so that the tree's pointer is also the block's */
+    struct range payload;
     uint32_t birth;
-    bool is_in_tree;
+    bool is_placed; /* in the live set */
 };
 
 struct judge {
@@ -37,7 +37,7 @@ struct judge {
 
     /* The rest is private. */
     struct live_block *blocks; /* by slot */
-    struct range_tree live;
+    struct live_set live;
     struct address_set mapped;
     struct event refusal; /* the last during the request under way; its code is 0 if none */
 };

@@ -6,6 +6,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 enum column_type {
@@ -156,8 +157,7 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
     return NULL;
 }
 
-static bool check_row(const struct results *results, const struct result *result,
-                      struct error *error) {
+static bool check_row(const struct result *result, struct error *error) {
     if (*result->allocator == '\0' || *result->trace == '\0') {
         return FAIL(error, "the allocator or the trace has no name");
     }
@@ -167,8 +167,7 @@ static bool check_row(const struct results *results, const struct result *result
     if (result->status == STATUS_OK && result->ops == UNKNOWN_COUNT) {
         return FAIL(error, "the row is ok but its ops cell is empty");
     }
-    return results_find(results, result->allocator, result->trace) == result ||
-           FAIL(error, "a second row for %s on %s; remove one", result->allocator, result->trace);
+    return true;
 }
 
 static bool parse_row(const struct sheet *sheet, const struct text_list *cells,
@@ -187,7 +186,36 @@ static bool parse_row(const struct sheet *sheet, const struct text_list *cells,
                         expected);
         }
     }
-    return check_row(results, result, error);
+    return check_row(result, error);
+}
+
+/* By name, and then by place in the table. */
+static int compare_places(const void *left, const void *right, void *rows) {
+    const struct result *const a = (const struct result *)rows + *(const size_t *)left;
+    const struct result *const b = (const struct result *)rows + *(const size_t *)right;
+    const int by_allocator = strcmp(a->allocator, b->allocator);
+    const int by_name = by_allocator != 0 ? by_allocator : strcmp(a->trace, b->trace);
+    return by_name != 0 ? by_name : (a > b) - (a < b);
+}
+
+static bool check_repeats(const char *path, const struct sheet *sheet,
+                          const struct results *results, struct error *error) {
+    size_t *const places = memory_new(results->count, sizeof *places);
+    for (size_t i = 0; i < results->count; i++) {
+        places[i] = i;
+    }
+    qsort_r(places, results->count, sizeof *places, compare_places, results->rows);
+    bool ok = true;
+    for (size_t i = 1; ok && i < results->count; i++) {
+        const struct result *const row = &results->rows[places[i]];
+        const struct result *const before = &results->rows[places[i - 1]];
+        ok = !text_equal(row->allocator, before->allocator) ||
+             !text_equal(row->trace, before->trace) ||
+             FAIL(error, "%s:%" PRIu64 ": a second row for %s on %s; remove one", path,
+                  sheet->rows[places[i] + 1].line, row->allocator, row->trace);
+    }
+    free(places);
+    return ok;
 }
 
 static bool parse_sheet(const char *path, const struct sheet *sheet, struct results *results,
@@ -207,7 +235,7 @@ static bool parse_sheet(const char *path, const struct sheet *sheet, struct resu
             return false;
         }
     }
-    return true;
+    return check_repeats(path, sheet, results, error);
 }
 
 bool results_read(const char *path, struct results *results, struct error *error) {

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 /* Apostrophes are skipped, so that a name which starts with them also reads back unchanged. */
 static bool looks_like_formula(const char *text) {
@@ -138,6 +139,11 @@ static char header_delimiter(const char *line, const char *header_name) {
     return 0;
 }
 
+static bool check_size(const char *path, uint64_t bytes, struct error *error) {
+    return bytes <= SHEET_MAX_BYTES ||
+           FAIL(error, "%s: a CSV file may have at most 256 MiB; is it the right file?", path);
+}
+
 /* `line` is the header. */
 static bool read_rows(struct line_reader *reader, char *line, char delimiter, struct sheet *sheet,
                       struct error *error) {
@@ -146,10 +152,12 @@ static bool read_rows(struct line_reader *reader, char *line, char delimiter, st
     start_parser(&parser, delimiter);
     bool is_read = true;
     bool is_parsed = true;
+    uint64_t bytes = 0; /* a pipe or a compressed file has no size to go by */
     while (is_read && is_parsed && line != NULL) {
         reading.line = reader->line_number;
         is_parsed = feed_line(&parser, line, &reading);
-        is_read = line_reader_next(reader, &line, error);
+        bytes += strlen(line) + 1;
+        is_read = check_size(reader->path, bytes, error) && line_reader_next(reader, &line, error);
     }
     is_parsed = is_parsed && csv_fini(&parser, take_cell, take_row, &reading) == 0;
     if (is_read && !is_parsed) {
@@ -165,7 +173,10 @@ bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
                 struct error *error) {
     *sheet = (struct sheet){0};
     struct line_reader reader;
-    if (!line_reader_open(&reader, path, error)) {
+    struct stat status = {0};
+    stat(path, &status);
+    if (!check_size(path, (uint64_t)status.st_size, error) ||
+        !line_reader_open(&reader, path, error)) {
         return false;
     }
     char *line = NULL;

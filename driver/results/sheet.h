@@ -34,6 +34,8 @@ struct sheet_row {
     uint64_t line; /* where the row ends */
 };
 
+#define SHEET_MAX_BYTES (UINT64_C(256) << 20U)
+
 /* A file in memory, without its empty rows. */
 struct sheet {
     struct sheet_row *rows;

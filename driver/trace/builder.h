@@ -23,6 +23,14 @@ void trace_builder_start(struct trace_builder *builder, struct trace *trace, con
 bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, uint64_t bytes,
                        uint32_t line, struct error *error);
 
+/* Starts to fetch what adding a request for `id` will need, once its map entry has been fetched. */
+static inline void trace_builder_prefetch(const struct trace_builder *builder, uint64_t id) {
+    const struct id_map *const map = &builder->live_slots;
+    if (id < map->direct_capacity) {
+        __builtin_prefetch(&builder->slot_bytes[map->direct[id]]);
+    }
+}
+
 /* Frees the builder's tables; the trace stays. */
 void trace_builder_finish(struct trace_builder *builder);
 

@@ -21,6 +21,13 @@ struct id_map {
 /* 0 if the key is absent. */
 uint32_t id_map_get(const struct id_map *map, uint64_t key);
 
+/* Starts to fetch what id_map_get will need. */
+static inline void id_map_prefetch(const struct id_map *map, uint64_t key) {
+    if (key < map->direct_capacity) {
+        __builtin_prefetch(&map->direct[key]);
+    }
+}
+
 /* The key must be absent. False when memory runs out. */
 bool id_map_put(struct id_map *map, uint64_t key, uint32_t value);
 

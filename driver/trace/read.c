@@ -17,8 +17,19 @@ enum header_field {
     HEADER_FIELDS
 };
 
+struct parsed_request {
+    uint64_t id;
+    uint64_t bytes;
+    uint32_t line;
+    char letter;
+};
+
 struct parser {
     struct trace_builder builder;
+    /* Requests wait here while their places in the builder's tables are fetched. */
+    struct parsed_request waiting[LOOK_AHEAD];
+    uint64_t count; /* parsed so far */
+    bool has_builder_failed;
     uint32_t line;
     uint64_t header[HEADER_FIELDS];
     uint32_t header_length;
@@ -130,6 +141,73 @@ static bool parse_size(struct parser *parser, const char **cursor, char letter,
                 letter);
 }
 
+static bool add_oldest(struct parser *parser, struct error *error) {
+    const struct parsed_request *const oldest =
+        &parser->waiting[parser->builder.trace->count % LOOK_AHEAD];
+    if (trace_builder_add(&parser->builder, oldest->letter, oldest->id, oldest->bytes, oldest->line,
+                          error)) {
+        return true;
+    }
+    parser->line = oldest->line;
+    parser->has_builder_failed = true;
+    return false;
+}
+
+static bool add_all_waiting(struct parser *parser, struct error *error) {
+    while (!parser->has_builder_failed && parser->builder.trace->count < parser->count) {
+        add_oldest(parser, error);
+    }
+    return !parser->has_builder_failed;
+}
+
+static bool add_request(struct parser *parser, char letter, uint64_t id, struct error *error) {
+    /* Not at the header itself, so that a short file can be refused for what it is: cut. */
+    if (parser->count == LOOK_AHEAD && parser->header[HEADER_REQUESTS] > TRACE_MAX_REQUESTS) {
+        parser->line = parser->count_line;
+        return FAIL(error,
+                    "the header counts %" PRIu64 " requests, and a trace holds at most %" PRIu32
+                    "; split it, or correct the count",
+                    parser->header[HEADER_REQUESTS], TRACE_MAX_REQUESTS);
+    }
+    if (parser->count >= LOOK_AHEAD && !add_oldest(parser, error)) {
+        return false;
+    }
+    parser->waiting[parser->count++ % LOOK_AHEAD] =
+        (struct parsed_request){id, parser->last_size, parser->line, letter};
+    id_map_prefetch(&parser->builder.live_slots, id);
+    trace_builder_prefetch(&parser->builder,
+                           parser->waiting[(parser->count + LOOK_AHEAD / 2) % LOOK_AHEAD].id);
+    return true;
+}
+
+/* Returns what follows a space and some digits, too few to overflow; or NULL. */
+static const char *parse_plain_number(const char *at, uint64_t *value) {
+    if (*at++ != ' ') {
+        return NULL;
+    }
+    const char *const start = at;
+    uint64_t number = 0;
+    for (; is_digit(*at); at++) {
+        number = 10 * number + (uint64_t)(*at - '0');
+    }
+    *value = number;
+    return at != start && at - start < 19 ? at : NULL;
+}
+
+/* A request as a program writes it, which nearly all are. False leaves it to parse_request. */
+static bool parse_plain_request(struct parser *parser, const char *line, uint64_t *id) {
+    const bool has_size = *line == 'a' || *line == 'r';
+    const char *at = has_size || *line == 'f' ? parse_plain_number(line + 1, id) : NULL;
+    uint64_t bytes = parser->last_size;
+    at = at != NULL && has_size ? parse_plain_number(at, &bytes) : at;
+    if (at == NULL || *at != '\0') {
+        return false;
+    }
+    parser->last_size = bytes;
+    parser->has_last_size |= has_size;
+    return true;
+}
+
 static bool parse_request(struct parser *parser, const char *at, struct error *error) {
     const char letter = (char)(*at | 0x20);
     if ((letter != 'a' && letter != 'f' && letter != 'r') || !is_word_end(at + 1)) {
@@ -146,7 +224,7 @@ static bool parse_request(struct parser *parser, const char *at, struct error *e
         return FAIL(error, "unexpected '%s' after the request; start a comment with #",
                     word_at(at).text);
     }
-    return trace_builder_add(&parser->builder, letter, id, parser->last_size, parser->line, error);
+    return add_request(parser, letter, id, error);
 }
 
 static bool parse_header(struct parser *parser, const char *at, struct error *error) {
@@ -174,11 +252,17 @@ static bool refuse_partial_header(const struct parser *parser, struct error *err
 }
 
 static bool parse_line(struct parser *parser, const char *line, struct error *error) {
+    const uint64_t count = parser->count;
+    const bool is_in_body =
+        count > 0 && (parser->header_length == 0 || count < parser->header[HEADER_REQUESTS]);
+    uint64_t id = 0;
+    if (is_in_body && parse_plain_request(parser, line, &id)) {
+        return add_request(parser, *line, id, error);
+    }
     const char *const at = skip_blanks(line);
     if (is_line_end(at)) {
         return true;
     }
-    const uint32_t count = parser->builder.trace->count;
     if (parser->header_length == HEADER_FIELDS) {
         if (count == parser->header[HEADER_REQUESTS]) {
             parser->surplus_lines++;
@@ -238,22 +322,23 @@ static void finish_trace(const struct parser *parser, struct trace *trace) {
 
 static bool parse_file(struct parser *parser, struct line_reader *reader, struct error *error) {
     char *line = NULL;
-    bool ok = true;
-    do {
-        if (!line_reader_next(reader, &line, error)) {
-            return false;
-        }
+    bool is_read = true;
+    bool is_parsed = true;
+    while (is_parsed && (is_read = line_reader_next(reader, &line, error)) && line != NULL) {
         if (reader->line_number > UINT32_MAX) {
             return FAIL(error, "%s: a trace has at most %" PRIu32 " lines; split it", reader->path,
                         UINT32_MAX);
         }
-        parser->line = reader->line_number == 0 ? 1 : (uint32_t)reader->line_number;
-        ok = line != NULL ? parse_line(parser, line, error) : check_ending(parser, error);
-    } while (ok && line != NULL);
-    if (!ok) {
-        error_prefix(error, "%s:%" PRIu32 ": ", reader->path, parser->line);
+        parser->line = (uint32_t)reader->line_number;
+        is_parsed = parse_line(parser, line, error);
     }
-    return ok;
+    /* A fault in a waiting request is the earlier one, so it takes the place of any other. */
+    if (!add_all_waiting(parser, error) || !is_parsed ||
+        (is_read && !check_ending(parser, error))) {
+        error_prefix(error, "%s:%" PRIu32 ": ", reader->path, parser->line == 0 ? 1 : parser->line);
+        return false;
+    }
+    return is_read;
 }
 
 /* From the file's real size, never from its header. A line is about nine bytes. */

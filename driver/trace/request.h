@@ -28,6 +28,9 @@ static_assert(sizeof(struct request) == 16, "workers map an array of these");
 /* Never holds a block: `f -1` frees it. */
 #define NULL_SLOT 0U
 
+/* How many requests ahead a table by slot is prefetched. A large one misses the cache each time. */
+#define LOOK_AHEAD 16U
+
 /* Whether the request hands the allocator a live block. */
 static inline bool request_takes_block(const struct request *request) {
     return request->kind == REQUEST_REALLOC ||

@@ -8,6 +8,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#ifndef MADV_POPULATE_WRITE
+#define MADV_POPULATE_WRITE 23
+#endif
+
 struct board *board;
 static size_t table_bytes;
 
@@ -87,8 +91,14 @@ const struct request *channel_requests(void) {
 
 void *channel_new_table(size_t count, size_t item_size) {
     table_bytes += round_up_to_pages(count * item_size);
-    return or_give_up(map_guarded(count * item_size, PROT_READ | PROT_WRITE,
-                                  MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1));
+    const size_t bytes = count * item_size;
+    void *const table =
+        or_give_up(map_guarded(bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1));
+    madvise(table, bytes, MADV_HUGEPAGE);
+    if (madvise(table, bytes, MADV_POPULATE_WRITE) != 0) {
+        memset(table, 0, bytes); /* before Linux 5.14 */
+    }
+    return table;
 }
 
 size_t channel_table_bytes(void) {

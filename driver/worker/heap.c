@@ -11,7 +11,10 @@
 /* Past the break, writable and kept: some allocators store a tag there before they grow. */
 #define SLACK_BYTES ((size_t)4096)
 
-/* Huge pages save faults, but would make the samples of a huge block resident 2 MiB apiece. */
+/*
+ * Huge pages save faults, but would make the samples of a huge block resident 2 MiB apiece.
+ * So past this size, only a heap that grows by small steps gets them.
+ */
 #define HUGE_PAGE_BYTES ((size_t)256 << 20U)
 
 /* Zeroing this much is quicker than asking which pages are in use. */
@@ -80,7 +83,7 @@ static bool map_up_to(size_t size) {
         }
         return false;
     }
-    if (heap.wants_huge_pages && target <= HUGE_PAGE_BYTES) {
+    if (heap.wants_huge_pages && (target <= HUGE_PAGE_BYTES || bytes == MAPPING_STEP)) {
         madvise(start, bytes, MADV_HUGEPAGE);
     } else {
         madvise(start, bytes, MADV_NOHUGEPAGE);

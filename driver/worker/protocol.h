@@ -63,7 +63,8 @@ struct job {
     uint32_t watch_birth; /* look at one byte of the block born here after every request */
     uint64_t watch_offset;
     uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
-    uint32_t takes_samples; /* at even steps, at the peak payload, and at sample_request */
+    uint32_t
+        even_samples; /* if not 0, there is also one at the peak payload and at sample_request */
     uint32_t sample_request;
     uint32_t stop_request; /* if debugged */
     uint16_t inverts_pattern;

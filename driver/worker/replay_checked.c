@@ -123,6 +123,10 @@ __attribute__((noinline)) void heapmark_worker_stop_here(void) {
 static bool replay_request(struct replay *replay, uint32_t index) {
     const struct request *const request = &replay->requests[index];
     struct block *const block = &replay->blocks[request->slot];
+    if (replay->job.request_count - index > LOOK_AHEAD) {
+        __builtin_prefetch(&replay->blocks[request[LOOK_AHEAD].slot]);
+        __builtin_prefetch(replay->blocks[request[LOOK_AHEAD / 2].slot].start);
+    }
     const struct payload old = payload_of(replay, block);
     if (!request_takes_block(request)) {
         block->birth = index;
@@ -198,7 +202,7 @@ static void add_block(void *context, const void *start, size_t bytes,
 
 static bool is_sample_due(struct replay *replay, uint32_t index) {
     const struct job *const job = &replay->job;
-    const bool is_even_step = (uint64_t)(index + 1) * TIMELINE_SAMPLES >=
+    const bool is_even_step = (uint64_t)(index + 1) * job->even_samples >=
                               (uint64_t)(replay->even_samples + 1) * job->request_count;
     replay->even_samples += is_even_step;
     return is_even_step || index == job->peak_request || index == job->sample_request;
@@ -233,7 +237,7 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
     }
     const bool is_due = job->check_every != 0 && (index + 1) % job->check_every == 0;
     /* A walk of a broken heap may well crash, so a check that can say what is wrong comes first. */
-    const bool is_sampled = job->takes_samples != 0 && is_sample_due(replay, index);
+    const bool is_sampled = job->even_samples != 0 && is_sample_due(replay, index);
     const bool is_walked = is_sampled && replay->plugin->walk != NULL;
     if ((is_landmark || is_due || is_walked) && replay->checks_payloads &&
         replay->plugin->check != NULL && !passes_heap_check(replay->plugin)) {

@@ -45,6 +45,20 @@ test_memory_follows_the_file_not_its_numbers() {
     has stderr 'cut.rep:5: the file is cut short'
 }
 
+test_input_past_a_limit_is_refused_at_once() {
+    ! is_sanitized || skip "ASan cannot run under ulimit -v"
+    truncate -s 300M results.csv
+    ulimit -v 200000
+    heapmark 2 trace info <(printf '1\n1\n1000000001\n0\n' && yes 'f -1')
+    has stderr ':3: the header counts 1000000001 requests, and a trace holds at most 1000000000'
+    heapmark 2 trace info <(yes a | tr -d '\n')
+    has stderr ':1: the line is over 65536 bytes'
+    heapmark 2 trace info <(yes 'f -1')
+    has stderr 'memory ran out after'
+    heapmark 2 report .
+    has stderr 'at most 256 MiB'
+}
+
 test_info_gives_counts_and_histograms() {
     trace t.rep 'a 0 512' 'a 1 128' 'r 0 640' 'a 2 100' 'f 1' 'f 0'
     heapmark 0 trace info t.rep

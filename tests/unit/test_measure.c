@@ -112,6 +112,35 @@ static void the_address_set_agrees_with_a_bitmap(void **state) {
     address_set_free(&set);
 }
 
+static void the_live_set_agrees_with_a_list_across_its_windows_edges(void **state) {
+    (void)state;
+    enum {
+        PLACES = 24
+    };
+    static const uint64_t edges[] = {BASE, BASE + 640, BASE + (UINT64_C(1) << 30U)};
+    struct range ranges[PLACES] = {{0}};
+    struct live_set set = {.window_start = BASE};
+    struct random random = {6};
+    for (uint32_t step = 0; step < 20000; step++) {
+        struct range *const range = &ranges[step % PLACES];
+        if (range->end != 0) {
+            live_set_remove(&set, range);
+        }
+        const uint64_t start =
+            edges[step % COUNT_OF(edges)] + random_between(&random, 0, 600) - 300;
+        const struct range next = {start, start + random_between(&random, 1, 140)};
+        *range = (struct range){0, 0};
+        bool overlaps = false;
+        for (size_t i = 0; i < PLACES; i++) {
+            overlaps |= ranges[i].start < next.end && next.start < ranges[i].end;
+        }
+        *range = next;
+        assert_int_equal(live_set_add(&set, range), !overlaps);
+        *range = overlaps ? (struct range){0, 0} : next;
+    }
+    live_set_free(&set);
+}
+
 static void any_changed_bit_of_a_payload_is_found(void **state) {
     (void)state;
     uint8_t bytes[48];
@@ -180,6 +209,7 @@ int main(void) {
         cmocka_unit_test(a_refusal_excuses_only_its_own_request),
         cmocka_unit_test(a_garbled_log_cannot_lead_the_judge_out_of_the_trace),
         cmocka_unit_test(the_address_set_agrees_with_a_bitmap),
+        cmocka_unit_test(the_live_set_agrees_with_a_list_across_its_windows_edges),
         cmocka_unit_test(any_changed_bit_of_a_payload_is_found),
         cmocka_unit_test(a_sampled_payload_touches_little_but_covers_ends_and_middle),
         cmocka_unit_test(the_interval_uses_the_tabulated_ranks),

@@ -177,6 +177,7 @@ static void bad_traces_are_refused_with_line_and_cause(void **state) {
         {"a 0 18446744073709551616\n", "overflows 64 bits"},
         {"a 0 8\nf 0 8\n", ":2: unexpected '8'"},
         {"a 0 0\n\na 0 8\n", ":3: block 0 is allocated again while it is still live from line 1"},
+        {"a 0 8\nf 1\nx\n", ":2: block 1 is freed but"},
         {"f 3\n", ":1: block 3 is freed but was never allocated"},
         {"a 0 8\nr 0 0\nf 0\n", ":3: block 0 is freed twice, first at line 2"},
     };

@@ -1,0 +1,27 @@
+#!/bin/sh
+# Runs each fuzzer on seeds that heapmark makes. What it finds is saved in BUILD/fuzz.
+# Usage: fuzz.sh BUILD SECONDS
+set -eu
+
+build=$1
+corpus=$build/fuzz/corpus
+mkdir -p "$corpus/trace" "$corpus/csv" "$corpus/import"
+
+cp traces/tiny-*.rep "$corpus/trace"
+gzip <traces/tiny-mixed.rep >"$corpus/trace/packed"
+iconv -f utf-8 -t utf-16 <traces/tiny-mixed.rep >"$corpus/trace/wide"
+"$build/heapmark" check -a bins -a glibc --heap-maps all -o "$build/fuzz/run" traces/tiny-mixed.rep \
+    >/dev/null 2>&1
+cp "$build/fuzz/run/results.csv" "$build/fuzz/run/timeline.csv" "$build/fuzz/run/heap-maps/1.csv" \
+    "$corpus/csv"
+printf '%s\n' '= Start' '@ p:[0x1] + 0x10 0x20' '@ p:[0x1] < 0x10' '@ p:[0x1] > 0x40 0x30' \
+    '@ p:[0x1] ! 0x40 0x99' '@ p:[0x1] - 0x40' '= End' >"$corpus/import/mtrace"
+printf -- '--1-- %s\n' 'malloc(8) = 0x10' 'calloc(2,8) = 0x20' 'realloc(0x10,9) = 0x30' \
+    'realloc(0x0,8)malloc(8) = 0x40' 'memalign(al 64, size 8) = 0x80' '_Znwm(4) = 0x90' \
+    '_ZdlPvm(0x90)' 'realloc(0x30,0)free(0x30)' ' = 0' 'free(0x20)' >"$corpus/import/valgrind"
+
+for name in trace csv import; do
+    "$build/fuzz/tests/fuzz/fuzz_$name" -max_total_time="$2" -max_len=16384 -timeout=20 \
+        -rss_limit_mb=2048 -verbosity=0 -print_final_stats=1 -artifact_prefix="$build/fuzz/$name-" \
+        "$corpus/$name"
+done
