@@ -26,6 +26,7 @@ command_fn command_gdb;
 command_fn command_trace;
 command_fn command_trace_info;
 command_fn command_trace_generate;
+command_fn command_trace_shrink;
 
 struct command {
     const char *name;

@@ -17,17 +17,22 @@ static bool is_lab_file(const char *spec) {
     return fits;
 }
 
-/* It is built by its course's rules, but gets the run's limits, like the allocators beside it. */
-static bool open_lab_file(const char *path, const struct settings *settings,
-                          const struct grader_request *lab, struct allocator *allocator,
+/* It is built by its course's rules, whose limits go in `limits`. `trace` may be NULL. */
+static bool open_lab_file(const char *path, const struct trace *trace,
+                          const struct settings *settings, const struct grader_request *lab,
+                          struct allocator *allocator, struct settings *limits,
                           struct error *error) {
     struct roster roster;
     struct sources sources;
     struct grader grader = {0};
     struct build build = {0};
-    const bool ok = lab_read_one(path, &roster, &sources, error) &&
-                    lab_open_tools(lab, &sources, &grader, error) &&
-                    lab_build(&grader, &sources, MAIN_SOURCE, path, &build, error);
+    const bool ok =
+        lab_read_one(path, &roster, &sources, error) &&
+        lab_open_tools(lab, &sources, &grader, error) &&
+        lab_build(&grader, &sources,
+                  trace != NULL ? grader_file_for(&grader, &sources, trace) : MAIN_SOURCE, path,
+                  &build, error);
+    *limits = grader.settings;
     if (settings->check_every != 0) {
         build_enable_checkheap(&build);
     }
@@ -57,8 +62,10 @@ static bool open_one(const char *spec, const struct settings *settings,
                      struct error *error) {
     set->allocators = memory_extend(set->allocators, set->count, sizeof *set->allocators);
     struct allocator *const allocator = &set->allocators[set->count++];
-    const bool ok = is_lab_file(spec) ? open_lab_file(spec, settings, lab, allocator, error)
-                                      : open_plugin(spec, settings, allocator, error);
+    struct settings ignored; /* an mm.c gets the run's limits, like the allocators beside it */
+    const bool ok = is_lab_file(spec)
+                        ? open_lab_file(spec, NULL, settings, lab, allocator, &ignored, error)
+                        : open_plugin(spec, settings, allocator, error);
     for (size_t i = 0; ok && i + 1 < set->count; i++) {
         if (text_equal(set->allocators[i].label, allocator->label)) {
             return FAIL(error, "%s: two allocators would have this name; rename one",
@@ -102,6 +109,24 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
         ok = is_repeat || open_one(all.items[i], settings, lab, set, error);
     }
     text_list_free(&all);
+    return ok;
+}
+
+bool inputs_open_for_trace(const char *spec, const struct trace *trace,
+                           const struct grader_request *lab, struct settings *settings,
+                           struct allocator *allocator, struct error *error) {
+    if (!is_lab_file(spec)) {
+        return open_plugin(spec, settings, allocator, error);
+    }
+    struct settings limits;
+    const bool ok = open_lab_file(spec, trace, settings, lab, allocator, &limits, error);
+    if (lab->course != NULL && settings->heap_limit == 0) {
+        settings->heap_limit = limits.heap_limit;
+    }
+    if (lab->course != NULL && settings->timeout_seconds <= 0) {
+        settings->timeout_seconds = limits.timeout_seconds;
+        settings->hang_seconds = limits.hang_seconds;
+    }
     return ok;
 }
 

@@ -17,6 +17,14 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
                             const struct grader_request *lab, struct allocator_set *set,
                             struct error *error);
 
+/*
+ * One allocator, as it would be graded on `trace`: that may take mm-realloc.c, and a course that is
+ * named fills in the limits that `settings` lacks. Call allocator_close in either case.
+ */
+bool inputs_open_for_trace(const char *spec, const struct trace *trace,
+                           const struct grader_request *lab, struct settings *settings,
+                           struct allocator *allocator, struct error *error);
+
 void inputs_close_allocators(struct allocator_set *set);
 
 /* No paths means the project's suite. */

@@ -5,6 +5,7 @@
 static const struct command commands[] = {
     {"info", command_trace_info, "requests, peak payload, and histograms of sizes and lifetimes"},
     {"generate", command_trace_generate, "write a synthetic trace from a pattern and a seed"},
+    {"shrink", command_trace_shrink, "reduce a failing trace to a few requests that fail alike"},
 };
 
 enum exit_status command_trace(int count, char **arguments) {

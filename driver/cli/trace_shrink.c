@@ -1,0 +1,158 @@
+/* heapmark trace shrink */
+#include "cli/inputs.h"
+#include "cli/lab_inputs.h"
+#include "cli/output.h"
+#include "measure/reproduce.h"
+#include "report/summary.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include "trace/read.h"
+#include "trace/shrink.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    MOST_LISTED_REQUESTS = 20
+};
+
+struct shrink_order {
+    const char *spec;
+    const char *output_path;
+    struct text_list operands;
+    struct settings settings;
+    struct grader_request lab;
+    double search_seconds;
+};
+
+static bool is_same_file(const char *left_path, const char *right_path) {
+    struct stat left;
+    struct stat right;
+    return stat(left_path, &left) == 0 && stat(right_path, &right) == 0 &&
+           left.st_dev == right.st_dev && left.st_ino == right.st_ino;
+}
+
+/* Before the search, so that none is wasted. */
+static bool check_output(const char *path, const char *trace_path, struct error *error) {
+    if (is_same_file(path, trace_path)) {
+        return FAIL(error, "%s: this is the trace to be shrunk; give -o another name", path);
+    }
+    if (text_has_suffix(path, ".c") || text_has_suffix(path, ".so") || path_is_folder(path)) {
+        return FAIL(error, "%s: -o names the trace to write, such as small.rep", path);
+    }
+    char *const folder = path_folder(path);
+    const bool ok = access(path_exists(path) ? path : folder, W_OK) == 0 ||
+                    FAIL(error, "%s: cannot write this file: %s", path, strerror(errno));
+    free(folder);
+    return ok;
+}
+
+static void show_progress(uint32_t count, uint32_t original_count) {
+    char *const subject = text_format("%" PRIu32 " request%s left", count, text_plural(count));
+    output_progress(NULL, &(struct run_step){.activity = "shrinking",
+                                             .subject = subject,
+                                             .done = original_count - count,
+                                             .total = original_count});
+    free(subject);
+}
+
+static void present(struct reproduction *reproduction, const struct trace *original,
+                    const char *path) {
+    const struct trace *const small = &reproduction->small;
+    struct result *const row = reproduction->rows.rows;
+    free(row->trace);
+    row->trace = text_printable(path);
+    *row->shrink_command = '\0';
+    printf("Wrote %s: %" PRIu32 " request%s, from %" PRIu32 ".\n", row->trace, small->count,
+           text_plural(small->count), original->count);
+    for (uint32_t i = 0; small->count <= MOST_LISTED_REQUESTS && i < small->count; i++) {
+        printf("  line %2" PRIu32 ":  %s\n", small->lines[i], trace_request_text(small, i).text);
+    }
+    const struct terminal terminal = output_terminal();
+    summary_print_problems(&reproduction->rows, &terminal);
+    if (reproduction->is_cut_short) {
+        output_note("note: the search ran out of time, so more might go; shrink %s in turn, or "
+                    "raise --budget",
+                    row->trace);
+    }
+}
+
+static bool shrink(const struct shrink_order *order, struct trace *trace, struct error *error) {
+    struct allocator allocator;
+    struct reproduce_request request = {.allocator = &allocator,
+                                        .trace = trace,
+                                        .settings = order->settings,
+                                        .search_seconds = order->search_seconds,
+                                        .on_progress = show_progress};
+    struct reproduction reproduction = {0};
+    const bool ok = inputs_open_for_trace(order->spec, trace, &order->lab, &request.settings,
+                                          &allocator, error) &&
+                    reproduce(&request, &reproduction, error) &&
+                    trace_save_shrunk(&reproduction.small, order->output_path, error);
+    output_end_progress();
+    if (ok) {
+        present(&reproduction, trace, order->output_path);
+    }
+    reproduction_free(&reproduction);
+    allocator_close(&allocator);
+    return ok;
+}
+
+static bool carry_out(const struct shrink_order *order, struct error *error) {
+    if (order->spec == NULL || order->output_path == NULL) {
+        return FAIL(error, "give %s; see heapmark trace shrink --help",
+                    order->spec == NULL ? "the allocator that fails with -a"
+                                        : "the file to write with -o");
+    }
+    const char *const trace_path = order->operands.items[0];
+    struct trace trace;
+    if (!check_output(order->output_path, trace_path, error) ||
+        !trace_read(trace_path, &trace, error)) {
+        return false;
+    }
+    output_notes(&trace.notes);
+    const bool ok = shrink(order, &trace, error);
+    trace_free(&trace);
+    return ok;
+}
+
+enum exit_status command_trace_shrink(int count, char **arguments) {
+    struct shrink_order order = {.search_seconds = DEFAULT_SEARCH_SECONDS};
+    struct settings *const settings = &order.settings;
+    const struct flag flags[] = {
+        {"allocator", 'a', FLAG_TEXT, &order.spec, "ALLOC", "the allocator that fails"},
+        {"output", 'o', FLAG_TEXT, &order.output_path, "FILE", "where to write the small trace"},
+        {"timeout", 0, FLAG_SECONDS, &settings->timeout_seconds, "SECONDS",
+         "for one replay (default: as in check, or --course's)"},
+        {"heap-limit", 0, FLAG_BYTES, &settings->heap_limit, "BYTES",
+         "such as 20M (default: as in check, or --course's)"},
+        {"check-every", 0, FLAG_COUNT, &settings->check_every, "N",
+         "run the plugin's check every N requests too"},
+        {"budget", 0, FLAG_SECONDS, &order.search_seconds, "SECONDS",
+         "then write the smallest so far (default 60)"},
+        LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
+    };
+    const struct usage usage = {
+        .command = "trace shrink",
+        .synopsis = "-a ALLOC TRACE -o FILE",
+        .description =
+            "Reduces a trace on which an allocator fails to a small one on which it fails "
+            "in the\nsame way. The courses' own drivers can read the result.",
+        .example = "heapmark trace shrink -a mm.c traces/random-bal.rep -o small.rep",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .least_operands = 1,
+        .most_operands = 1};
+    enum exit_status status = EXIT_ALL_WELL;
+    struct error error;
+    if (flags_parse(&usage, count, arguments, &order.operands, &status) &&
+        !carry_out(&order, &error)) {
+        status = output_error(&error);
+    }
+    text_list_free(&order.operands);
+    return status;
+}

@@ -1,0 +1,146 @@
+#include "measure/reproduce.h"
+
+#include "measure/checked_pass.h"
+#include "measure/symptom.h"
+#include "support/clock.h"
+#include "support/memory.h"
+#include "trace/shrink.h"
+
+/* How candidates are replayed. */
+struct manner {
+    double hang_seconds; /* 0 for the real limit */
+    bool looks_closely;
+};
+
+/*
+ * The first that shows the failure, and whose result holds under the real limit, is used. A close
+ * look is last: on a short trace it runs the plugin's check after every request, which would turn
+ * most faults into another.
+ */
+static const struct manner manners[] = {{0.03, false}, {0.3, false}, {0, false}, {0, true}};
+
+struct hunt {
+    const struct reproduce_request *request;
+    struct symptom wanted;
+    struct settings settings; /* for candidates */
+    double deadline;
+    bool is_out_of_time;
+};
+
+/* Adds a row to `rows`. */
+static bool observe(const struct allocator *allocator, struct trace *trace,
+                    const struct settings *settings, struct results *rows, struct symptom *symptom,
+                    struct error *error) {
+    struct pair pair = {.allocator = allocator,
+                        .trace = trace,
+                        .settings = settings,
+                        .row = results_add(rows, allocator->label, trace->name)};
+    if (!trace_share(trace, error) || !checked_pass(&pair, error)) {
+        return false;
+    }
+    *symptom = symptom_of(pair.row, trace);
+    return true;
+}
+
+static bool ask(void *context, struct trace *candidate, struct shrink_answer *answer,
+                struct error *error) {
+    struct hunt *const hunt = context;
+    const struct reproduce_request *const request = hunt->request;
+    hunt->is_out_of_time = clock_seconds() > hunt->deadline;
+    answer->ends_search = hunt->is_out_of_time;
+    /* Without its frees, a trace would run any allocator out of memory. */
+    const bool is_unfair = hunt->wanted.status == STATUS_OUT_OF_MEMORY &&
+                           candidate->peak_payload_bytes > request->trace->peak_payload_bytes;
+    if (hunt->is_out_of_time || is_unfair) {
+        return true;
+    }
+    struct results rows = {0};
+    struct symptom seen = {0};
+    const bool ok = observe(request->allocator, candidate, &hunt->settings, &rows, &seen, error);
+    results_free(&rows);
+    answer->fails = ok && symptom_is_same(&hunt->wanted, &seen);
+    answer->request = seen.request;
+    if (answer->fails && request->on_progress != NULL) {
+        request->on_progress(candidate->count, request->trace->count);
+    }
+    return ok;
+}
+
+/* Leaves the reproduction empty if the failure cannot be pursued in this manner. */
+static bool pursue(struct hunt *hunt, const struct manner *manner,
+                   struct reproduction *reproduction, struct error *error) {
+    const struct reproduce_request *const request = hunt->request;
+    struct settings real = request->settings;
+    real.looks_closely = manner->looks_closely;
+    hunt->settings = real;
+    hunt->settings.hang_seconds =
+        manner->hang_seconds > 0 ? manner->hang_seconds : real.hang_seconds;
+    hunt->deadline = clock_seconds() + request->search_seconds;
+    struct shrink_answer whole = {0};
+    if (!ask(hunt, request->trace, &whole, error)) {
+        return false;
+    }
+    if (!whole.fails && !whole.ends_search) {
+        return true;
+    }
+    struct symptom seen = {0};
+    const bool ok =
+        trace_shrink(request->trace, hunt->wanted.request, &(struct shrink_test){ask, hunt},
+                     &reproduction->small, error) &&
+        observe(request->allocator, &reproduction->small, &real, &reproduction->rows, &seen, error);
+    reproduction->is_cut_short = hunt->is_out_of_time;
+    /* The search has seen it hang in the right function; where this one was stopped is chance. */
+    const bool is_confirmed = seen.status == STATUS_TIMEOUT
+                                  ? symptom_is_same_kind(&hunt->wanted, &seen)
+                                  : symptom_is_same(&hunt->wanted, &seen);
+    if (!is_confirmed) {
+        reproduction_free(reproduction);
+    }
+    return ok;
+}
+
+static bool check_shrinkable(const struct result *row, const struct symptom *symptom,
+                             struct error *error) {
+    if (row->status == STATUS_OK) {
+        return FAIL(error,
+                    "%s does not fail on %s, so there is nothing to shrink; give the flags of the "
+                    "run that failed. A fault that shows only in timed replays cannot be shrunk",
+                    row->allocator, row->trace);
+    }
+    if (!status_is_failure(row->status)) {
+        return FAIL(error, "%s cannot run %s: %s", row->allocator, row->trace, row->detail);
+    }
+    return !symptom_is_slowness(symptom) ||
+           FAIL(error,
+                "%s on %s: %s; no short trace can show that, so profile it or raise --timeout",
+                row->allocator, row->trace, row->detail);
+}
+
+bool reproduce(const struct reproduce_request *request, struct reproduction *reproduction,
+               struct error *error) {
+    *reproduction = (struct reproduction){0};
+    struct hunt hunt = {.request = request};
+    struct results first = {0};
+    struct settings as_checked = request->settings;
+    as_checked.looks_closely = true;
+    bool ok =
+        observe(request->allocator, request->trace, &as_checked, &first, &hunt.wanted, error) &&
+        check_shrinkable(first.rows, &hunt.wanted, error);
+    for (size_t i = 0; ok && reproduction->rows.count == 0 && i < COUNT_OF(manners); i++) {
+        ok = pursue(&hunt, &manners[i], reproduction, error);
+    }
+    if (ok && reproduction->rows.count == 0) {
+        ok = FAIL(error,
+                  "%s does not fail in the same way each time on %s, so it cannot be shrunk; look "
+                  "for an uninitialized variable. The first time: %s",
+                  first.rows->allocator, first.rows->trace, first.rows->detail);
+    }
+    results_free(&first);
+    return ok;
+}
+
+void reproduction_free(struct reproduction *reproduction) {
+    trace_free(&reproduction->small);
+    results_free(&reproduction->rows);
+    *reproduction = (struct reproduction){0};
+}

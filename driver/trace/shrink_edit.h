@@ -1,0 +1,33 @@
+/* One change to a trace, made so that what is left is still a trace. */
+#ifndef HEAPMARK_TRACE_SHRINK_EDIT_H
+#define HEAPMARK_TRACE_SHRINK_EDIT_H
+
+#include "trace/trace.h"
+
+enum edit_kind {
+    EDIT_DROP_BLOCKS,   /* its range is of ids; the others' is of requests */
+    EDIT_DROP_REQUESTS, /* a block that loses its malloc starts at its next realloc, if any */
+    EDIT_MAKE_PLAIN,    /* no size of 0 and no realloc of NULL, which older drivers cannot replay */
+    EDIT_HALVE_SIZES,
+    EDIT_LOWER_SIZES /* to `new_bytes`: those of `old_bytes`, or all if that is 0 */
+};
+
+/* A zeroed edit changes nothing. */
+struct edit {
+    enum edit_kind kind;
+    uint32_t start;
+    uint32_t end;
+    uint64_t old_bytes;
+    uint64_t new_bytes;
+};
+
+bool edit_changes(const struct edit *edit, const struct trace *trace);
+
+/*
+ * In `edited`, each block has an id of its own, counted from 0 in order of birth, and the lines are
+ * those of its file once it is written. On failure there is nothing to free.
+ */
+bool edit_apply(const struct edit *edit, const struct trace *trace, struct trace *edited,
+                uint32_t *block_count, struct error *error);
+
+#endif
