@@ -8,6 +8,7 @@
 #include "support/memory.h"
 #include "trace/read.h"
 #include "trace/shrink.h"
+#include "trace/write.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -92,7 +93,7 @@ static bool shrink(const struct shrink_order *order, struct trace *trace, struct
     const bool ok = inputs_open_for_trace(order->spec, trace, &order->lab, &request.settings,
                                           &allocator, error) &&
                     reproduce(&request, &reproduction, error) &&
-                    trace_save_shrunk(&reproduction.small, order->output_path, error);
+                    trace_save(&reproduction.small, order->output_path, error);
     output_end_progress();
     if (ok) {
         present(&reproduction, trace, order->output_path);

@@ -2,9 +2,11 @@
 
 #include "lab/class_plot.h"
 #include "lab/score.h"
+#include "report/plot_heap.h"
 #include "report/plots.h"
 #include "results/results_csv.h"
 #include "results/sheet.h"
+#include "support/home.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -79,6 +81,31 @@ static bool write_all_feedback(const struct output *output, struct error *error)
              (!entry->is_graded || write_feedback(output, entry, folder, error));
     }
     free(folder);
+    return ok;
+}
+
+/* Beside each feedback file. A picture from an earlier grade must not stay beside a new one. */
+static bool draw_heap_maps(const struct output *output, struct error *error) {
+    const struct class *const class = output->class;
+    struct heap_picture *const pictures = memory_new(class->count, sizeof *pictures);
+    struct text_list paths = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < class->count; i++) {
+        const struct class_entry *const entry = &class->entries[i];
+        char *const name = file_name_for(entry->submission->name);
+        text_list_add_format(&paths, "%s/feedback/%s.svg", output->folder, name);
+        free(name);
+        unlink(paths.items[i]);
+        if (entry->grade.map != NULL && class->ungraded == 0 && plots_are_available()) {
+            pictures[count++] =
+                (struct heap_picture){.map = entry->grade.map, .svg_path = paths.items[i]};
+        }
+    }
+    char *const scripts = home_path("plots");
+    const bool ok = count == 0 || heap_pictures_draw(pictures, count, scripts, error);
+    free(scripts);
+    text_list_free(&paths);
+    free(pictures);
     return ok;
 }
 
@@ -253,13 +280,14 @@ bool class_files_write(const struct grader *grader, struct class *class, const c
     class_collect(folder, class);
     const struct output output = {grader, class, folder, notes};
     bool ok = interrupt_check(error) && write_sheets(&output, error) &&
-              write_all_feedback(&output, error);
+              write_all_feedback(&output, error) && draw_heap_maps(&output, error);
     if (ok && plots_are_available()) {
         ok = class_plot_draw(grader, class, folder, error);
     } else if (ok) {
         class_plot_remove(folder);
-        text_list_add(notes, "the plot is left out because gnuplot is missing; install the package "
-                             "gnuplot-nox");
+        text_list_add(notes,
+                      "the plots are left out because gnuplot is missing; install the package "
+                      "gnuplot-nox");
     }
     if (lock >= 0) {
         close(lock);

@@ -2,6 +2,7 @@
 
 #include "lab/score.h"
 #include "lab/text_map.h"
+#include "measure/shrink_hint.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
@@ -113,7 +114,8 @@ static char *shrink_command(const struct feedback *feedback, const struct trace 
     char *const source = source_path(feedback);
     char *const arguments = grader_arguments(feedback->grader, source);
     char *command = home_command();
-    text_append(&command, " trace shrink %s", arguments);
+    text_append(&command, " trace shrink %s%s", arguments,
+                feedback->grader->calls_checkheap ? " --check-every 1" : "");
     append_path(&command, trace->path);
     text_append(&command, " -o small.rep");
     free(arguments);
@@ -146,7 +148,7 @@ static void print_failure(const struct feedback *feedback, enum part part, size_
         print_defused(stream, "  To replay it: ", command, "\n");
         free(command);
     }
-    if (row->status != STATUS_UNSUPPORTED && part != PART_COLLECTOR) {
+    if (shrink_can_help(row) && part != PART_COLLECTOR) {
         char *const command = shrink_command(feedback, trace_of(feedback->grader, part, index));
         print_defused(stream, "  To shrink it: ", command, "\n");
         free(command);

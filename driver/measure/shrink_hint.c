@@ -4,18 +4,24 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
+
+bool shrink_can_help(const struct result *row) {
+    return status_is_failure(row->status) && strstr(row->detail, "replay is too slow") == NULL;
+}
 
 char *shrink_hint(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
-    if (pair->allocator->arguments == NULL || trace->trial.tolerates_null ||
-        trace->trial.replays_twice) {
+    if (!shrink_can_help(pair->row) || pair->allocator->arguments == NULL ||
+        trace->trial.tolerates_null || trace->trial.replays_twice) {
         return text_copy("");
     }
     char *command = home_command();
     text_append(&command, " trace shrink %s", pair->allocator->arguments);
-    if (settings->heap_limit != 0) {
-        text_append(&command, " --heap-limit %" PRIu64, settings->heap_limit);
+    /* An mm.c would otherwise get its course's. */
+    if (settings->heap_limit != 0 || pair->allocator->terms.is_lab) {
+        text_append(&command, " --heap-limit %" PRIu64, pair_job(pair).heap_limit);
     }
     if (settings->check_every != 0 || trace->trial.is_conformance) {
         text_append(&command, " --check-every 1");

@@ -4,6 +4,9 @@
 
 #include "measure/pair.h"
 
+/* False for an ok row, and for a replay that was only too slow, which no one request is. */
+bool shrink_can_help(const struct result *row);
+
 /* For a pair that has failed its checked pass; empty if no trace file can show the failure. */
 char *shrink_hint(const struct pair *pair);
 

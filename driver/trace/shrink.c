@@ -6,7 +6,6 @@
 #include "trace/shrink.h"
 
 #include "trace/shrink_edit.h"
-#include "trace/write.h"
 
 struct search {
     const struct shrink_test *test;
@@ -152,11 +151,4 @@ bool trace_shrink(const struct trace *trace, uint32_t request, const struct shri
     }
     *small = search.best;
     return !search.has_error;
-}
-
-bool trace_save_shrunk(const struct trace *small, const char *path, struct error *error) {
-    /* The CMU drivers of 2012-16 take only 0 or 1 on line 4, and at 1 look for no overlaps. */
-    struct trace portable = *small;
-    portable.peak_payload_bytes = 0;
-    return trace_save(&portable, path, error);
 }

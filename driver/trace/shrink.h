@@ -24,7 +24,4 @@ struct shrink_test {
 bool trace_shrink(const struct trace *trace, uint32_t request, const struct shrink_test *test,
                   struct trace *small, struct error *error);
 
-/* trace_save, with a header that suits the drivers of all the courses. */
-bool trace_save_shrunk(const struct trace *small, const char *path, struct error *error);
-
 #endif

@@ -16,9 +16,10 @@ static uint64_t id_count(const struct trace *trace) {
 }
 
 void trace_write(const struct trace *trace, FILE *stream) {
-    /* The 2017 header. The CS:APP drivers ignore its first and last numbers. */
-    fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n%" PRIu64 "\n", (int)trace->weight,
-            id_count(trace), trace->count, trace->peak_payload_bytes);
+    /* The 2012-16 drivers take only 0 or 1 last, and at 1 look for no overlaps. No other uses it.
+     */
+    fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n0\n", (int)trace->weight, id_count(trace),
+            trace->count);
     for (uint32_t i = 0; i < trace->count && interrupt_signal() == 0; i++) {
         fputs(trace_request_text(trace, i).text, stream);
         fputc('\n', stream);
