@@ -15,7 +15,7 @@ set yrange [0:y_high]
 set xtics add ("50%%" 177.5, "100%%" 190)
 
 # Hues of like darkness that colour-blind readers tell apart, because paleness means something else.
-colours = "#7b3294 #0072b2 #009e73 #e69f00 #c2410c #3b2a20"
+colours = "#7b3294 #0072b2 #009e73 #e69f00 #c2410c #5e4028"
 sizes = "'under 32 B' '32 to 127 B' '128 to 511 B' '512 B to 4 KiB' '4 to 32 KiB' '32 KiB or more'"
 outside = "#dde1e6"
 stops = ""
@@ -39,8 +39,10 @@ if (has_break) {
 }
 
 set style rectangle front fillstyle empty border rgb "#9aa3ad" linewidth 1
-set object rectangle from 0, 0 to 160, y_high
-set object rectangle from 165, 0 to 190, y_high
+set object rectangle from 0, 0 to 160, y_high noclip
+set object rectangle from 165, 0 to 190, y_high noclip
+# White under the dashes keeps them visible on dark cells.
+set arrow from peak_x, 0 to peak_x, graph 1 nohead front linecolor rgb "#ffffff"
 set arrow from peak_x, 0 to peak_x, graph 1.015 nohead front dashtype 2 linecolor rgb ink
 above = screen_y(frame_top - 15)
 below = screen_y(frame_bottom + 42)

@@ -77,7 +77,7 @@ stroke(x, y, colour, text) = sprintf("set arrow from %s to %s nohead linewidth 2
 payload_colour = "#0072b2"
 overhead_colour = "#e69f00"
 free_colour = "#cfe5f3"
-unknown_colour = "#d5d9de"
+unknown_colour = "#bcc2c9"
 
 # The PNG has twice the pixels unless that would make it slow to draw.
 # Its fonts are measured in points and those of the SVG in pixels, hence the 0.75.

@@ -1,6 +1,7 @@
 #include "cli/present.h"
 
 #include "cli/output.h"
+#include "report/html_report.h"
 #include "report/plots.h"
 #include "report/summary.h"
 #include "support/files.h"
@@ -8,23 +9,68 @@
 
 #include <stdlib.h>
 
-static bool draw_plots(const struct results *results, const struct ranking *ranking,
-                       const char *folder, struct error *error) {
-    if (!plots_are_available()) {
+/* The report does without a side file that is missing or damaged. */
+static void read_side_files(const char *folder, struct heap_maps *maps, struct sheet *facts) {
+    struct error error;
+    if (!heap_maps_read(folder, maps, &error)) {
+        output_note("note: heap maps are left out: %s", error.message);
+    }
+    char *const path = path_join(folder, "run.csv");
+    if (path_exists(path) && !sheet_read(path, "key", facts, &error)) {
+        output_note("note: the machine is left out: %s", error.message);
+        *facts = (struct sheet){0};
+    }
+    free(path);
+}
+
+static bool draw_plots(const struct report *report, struct text_list *written,
+                       struct error *error) {
+    if (!report->has_pictures) {
         output_note("note: the plots are left out because gnuplot is missing; install the "
                     "package gnuplot-nox, then run heapmark report");
         return true;
     }
-    char *const scripts = home_path("plots");
-    struct text_list written = {0};
-    const bool ok = plots_draw(results, ranking, scripts, folder, &written, error);
-    if (ok && written.count > 0) {
-        char *const names = text_list_join(&written, " ");
-        output_note("Plots in %s: %s", folder, names);
+    const bool ok = plots_draw(report->results, report->ranking, report->script_folder,
+                               report->folder, written, error) &&
+                    plots_draw_heap_maps(report->maps, report->results, report->script_folder,
+                                         report->folder, error);
+    if (ok && written->count > 0) {
+        char *const names = text_list_join(written, " ");
+        output_note("Plots in %s: %s%s", report->folder, names,
+                    report->maps->count > 0 ? " " HEAP_MAPS_FOLDER "/" : "");
         free(names);
     }
-    text_list_free(&written);
+    return ok;
+}
+
+static bool write_report(const struct results *results, const struct ranking *ranking,
+                         const char *folder, struct error *error) {
+    struct heap_maps maps;
+    struct sheet facts = {0};
+    read_side_files(folder, &maps, &facts);
+    struct text_list written = {0};
+    char *const scripts = home_path("plots");
+    char *const command = home_command();
+    const struct report report = {.results = results,
+                                  .ranking = ranking,
+                                  .maps = &maps,
+                                  .facts = &facts,
+                                  .plots = &written,
+                                  .has_pictures = plots_are_available(),
+                                  .folder = folder,
+                                  .script_folder = scripts,
+                                  .command = command};
+    const bool ok = draw_plots(&report, &written, error) && html_report_write(&report, error);
+    if (ok) {
+        char *const path = path_join(folder, REPORT_FILE);
+        output_note("Report in %s", path);
+        free(path);
+    }
+    free(command);
     free(scripts);
+    text_list_free(&written);
+    sheet_free(&facts);
+    heap_maps_free(&maps);
     return ok;
 }
 
@@ -34,7 +80,7 @@ bool present_files(const struct results *results, const char *folder, bool wants
     ranking_make(results, &ranking);
     char *const path = path_join(folder, "ranking.csv");
     const bool ok = ranking_write(&ranking, path, error) &&
-                    (!wants_plots || draw_plots(results, &ranking, folder, error));
+                    (!wants_plots || write_report(results, &ranking, folder, error));
     free(path);
     ranking_free(&ranking);
     return ok;

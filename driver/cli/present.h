@@ -7,7 +7,10 @@
 
 #define RESULTS_FILE "results.csv"
 
-/* Writes ranking.csv in `folder`, and the plots if they are wanted and gnuplot is there. */
+/*
+ * Writes ranking.csv in `folder`. If `wants_plots`, it adds the pictures, when gnuplot is there,
+ * and report.html. Those draw on the heap maps and the run.csv in `folder`.
+ */
 bool present_files(const struct results *results, const char *folder, bool wants_plots,
                    struct error *error);
 

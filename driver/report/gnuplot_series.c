@@ -3,12 +3,12 @@
 #include "measure/cores.h"
 #include "report/contents.h"
 #include "report/gnuplot.h"
+#include "report/svg_tidy.h"
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/parallel.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* In one process: enough to repay its start, and few enough for its time limit. */
 enum {
@@ -22,51 +22,18 @@ struct batches {
     size_t count;
 };
 
-static bool starts_with(const char *text, const char *start) {
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
-/* A third of what gnuplot writes is groups with nothing in them. */
-static void drop_empty_groups(char *svg) {
-    static const char closing[] = "</g>\n";
-    char *to = svg;
-    for (const char *line = svg; *line != '\0';) {
-        line += strspn(line, "\t");
-        const char *const end = strchrnul(line, '\n');
-        const char *next = *end == '\0' ? end : end + 1;
-        const char *const tag_end = strchr(line, '>');
-        if (starts_with(line, "<g ") && tag_end == end - 1 && starts_with(next, closing)) {
-            next += strlen(closing);
-        } else {
-            memmove(to, line, (size_t)(next - line));
-            to += next - line;
-        }
-        line = next;
-    }
-    *to = '\0';
-}
-
-static void tidy_svg(struct contents *svg) {
-    drop_empty_groups(svg->bytes);
-    /* A viewer would blur the cells of an image, and gnuplot has no setting for that. */
-    char *const crisp =
-        text_replace(svg->bytes, "<image ", "<image style='image-rendering:pixelated' ");
-    free(svg->bytes);
-    *svg = (struct contents){crisp, strlen(crisp)};
-}
-
-static bool deliver(const char *scratch, size_t index, enum picture_format format, const char *path,
-                    struct error *error) {
-    char *const drawn = text_format("%s/p%zu.%s", scratch, index, gnuplot_extension(format));
+static bool deliver(const char *scratch, size_t index, enum picture_format format,
+                    const char *target, struct error *error) {
+    char *const path = text_format("%s/p%zu.%s", scratch, index, gnuplot_extension(format));
     struct contents picture = {0};
     bool ok =
-        gnuplot_check_whole(drawn, format, path, error) && contents_read(drawn, &picture, error);
+        gnuplot_check_whole(path, format, target, error) && contents_read(path, &picture, error);
     if (ok && format == PICTURE_SVG) {
-        tidy_svg(&picture);
+        svg_tidy(&picture);
     }
-    ok = ok && contents_write(path, &picture, error);
+    ok = ok && contents_write(target, &picture, error);
     free(picture.bytes);
-    free(drawn);
+    free(path);
     return ok;
 }
 

@@ -125,8 +125,7 @@ static void add_names(struct map *map) {
     page->height = page->frame.bottom + COLOUR_BAR_HEIGHT;
 }
 
-/* Utilization has one scale in every run; throughput takes the whole decades that it needs. */
-static void choose_ranges(struct page *page, const struct results *results) {
+void map_throughput_range(const struct results *results, double *low, double *high) {
     double slowest = INFINITY;
     double fastest = 0;
     for (size_t i = 0; i < results->count; i++) {
@@ -135,10 +134,9 @@ static void choose_ranges(struct page *page, const struct results *results) {
             fastest = fmax(fastest, results->rows[i].ops_per_second);
         }
     }
-    page->utilization_high = 1;
     if (fastest > 0) {
-        page->throughput_low = pow(10, floor(log10(slowest)));
-        page->throughput_high = pow(10, floor(log10(fastest)) + 1);
+        *low = pow(10, floor(log10(slowest)));
+        *high = pow(10, floor(log10(fastest)) + 1);
     }
 }
 
@@ -242,7 +240,8 @@ bool map_write(const struct results *results, const struct ranking *ranking, enu
         page_add_name(&map.traces, ranking->traces.items[t]);
     }
     choose_sizes(&map, results);
-    choose_ranges(&map.page, results);
+    map.page.utilization_high = 1; /* one scale in every run */
+    map_throughput_range(results, &map.page.throughput_low, &map.page.throughput_high);
     add_names(&map);
     bool ok = write_marks(&map, results, folder, plot, error);
     add_prose(&map);

@@ -12,6 +12,9 @@ enum map_figure {
 /* Whether any row was timed. */
 bool map_has_throughput(const struct results *results);
 
+/* The whole decades that the throughputs need. Without any, it sets nothing. */
+void map_throughput_range(const struct results *results, double *low, double *high);
+
 /* Writes PLOT-page.csv, PLOT-text.csv and PLOT-marks.csv. There must be a row. */
 bool map_write(const struct results *results, const struct ranking *ranking, enum map_figure figure,
                const char *folder, const char *plot, struct error *error);

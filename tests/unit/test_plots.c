@@ -1,4 +1,5 @@
 /* Runs the real gnuplot on the scripts in plots/, from the root of the repository. */
+#include "report/plot_heap.h"
 #include "report/plots.h"
 #include "support/files.h"
 #include "support/interrupt.h"
@@ -329,6 +330,25 @@ static void a_failure_is_explained_and_leaves_nothing(void **state) {
     assert_int_equal(fixture->written.count, 0);
 }
 
+static void each_heap_map_goes_to_its_own_path(void **state) {
+    struct fixture *const fixture = *state;
+    struct heap_picture pictures[9];
+    struct heap_map *const maps = memory_new(COUNT_OF(pictures), sizeof *maps);
+    struct text_list paths = {0};
+    for (size_t i = 0; i < COUNT_OF(pictures); i++) {
+        text_list_add_format(&paths, "out/`%zu'.svg", i);
+        maps[i].allocator = maps[i].trace = paths.items[i];
+        maps[i].requests = maps[i].peak_request = maps[i].column_count = maps[i].span_bytes = 1;
+        pictures[i] = (struct heap_picture){.map = &maps[i], .svg_path = paths.items[i]};
+    }
+    assert_true(heap_pictures_draw(pictures, paths.count, fixture->scripts, &fixture->error));
+    assert_holds("out", "`0'.svg `1'.svg `2'.svg `3'.svg `4'.svg `5'.svg `6'.svg `7'.svg `8'.svg");
+    assert_shows(paths.items[8], "out/`8'.svg on out/`8'.svg");
+    assert_int_equal(find_text(paths.items[8], "out/`7'.svg on out/`7'.svg"), -1);
+    text_list_free(&paths);
+    free(maps);
+}
+
 /* The last test, because an interrupt is never forgotten. */
 static void an_interrupt_leaves_nothing(void **state) {
     struct fixture *const fixture = *state;
@@ -354,6 +374,7 @@ int main(void) {
         PLOT_TEST(scripts_run_by_hand),
         PLOT_TEST(the_users_settings_are_ignored),
         PLOT_TEST(a_failure_is_explained_and_leaves_nothing),
+        PLOT_TEST(each_heap_map_goes_to_its_own_path),
         PLOT_TEST(an_interrupt_leaves_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,29 @@
+/* report.html: one file with its style, script and pictures inside, which asks for nothing else. */
+#ifndef HEAPMARK_REPORT_HTML_REPORT_H
+#define HEAPMARK_REPORT_HTML_REPORT_H
+
+#include "results/heap_map.h"
+#include "results/ranking.h"
+#include "results/sheet.h"
+
+#define REPORT_FILE "report.html"
+
+struct report {
+    const struct results *results;
+    const struct ranking *ranking;
+    const struct heap_maps *maps;
+    const struct sheet *facts;     /* run.csv; it has no rows if there is none */
+    const struct text_list *plots; /* as plots_draw named them */
+    bool has_pictures;             /* plots_draw and plots_draw_heap_maps have run */
+    const char *folder;
+    const char *script_folder; /* holds report.css and report.js */
+    const char *command;       /* heapmark, as a shell needs it */
+};
+
+/* The file appears whole or not at all. */
+bool html_report_write(const struct report *report, struct error *error);
+
+/* A report.html that heapmark did not write stays. */
+void html_report_remove(const char *folder);
+
+#endif
