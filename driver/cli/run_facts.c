@@ -118,5 +118,10 @@ bool run_facts_write(const struct run *run, const char *path, struct error *erro
     for (size_t i = 0; i < run->allocator_count; i++) {
         put_allocator(&writer, &run->allocators[i]);
     }
+    for (size_t i = 0; i < run->traces->count; i++) {
+        char *const key = text_format("trace %s", run->traces->traces[i].name);
+        put(&writer, key, run->traces->traces[i].path);
+        free(key);
+    }
     return sheet_commit(&writer, error);
 }
