@@ -2,6 +2,7 @@
 
 #include "support/interrupt.h"
 #include "support/memory.h"
+#include "support/unpacker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,12 +12,33 @@
 #include <unistd.h>
 
 enum {
-    RAW_BYTES = 65536,
+    RAW_BYTES = UNPACKER_MAX_START,
+    MOST_READS_FOR_DAMAGE = 4096,
     /* The longest line and its CR, one read grown by decoding, and the closing 0. */
     TEXT_BYTES = LINE_READER_MAX_LINE + 1 + 2 * RAW_BYTES + 1
 };
 
 static const char utf8_mark[] = "\xEF\xBB\xBF";
+
+static bool read_plain(struct line_reader *reader, struct error *error) {
+    const ssize_t got =
+        read(reader->file, reader->raw + reader->raw_length, RAW_BYTES - reader->raw_length);
+    if (got < 0 && errno != EINTR) {
+        return FAIL(error, "cannot read this file: %s", strerror(errno));
+    }
+    reader->raw_length += got > 0 ? (size_t)got : 0;
+    reader->is_at_end = got == 0;
+    return true;
+}
+
+static bool read_packed(struct line_reader *reader, struct error *error) {
+    size_t got = 0;
+    const bool ok = unpacker_read(reader->unpacker, reader->raw + reader->raw_length,
+                                  RAW_BYTES - reader->raw_length, &got, error);
+    reader->raw_length += got;
+    reader->is_at_end = got == 0;
+    return ok;
+}
 
 /* Fills the raw buffer, unless the file ends first. */
 static bool read_raw(struct line_reader *reader, struct error *error) {
@@ -24,15 +46,31 @@ static bool read_raw(struct line_reader *reader, struct error *error) {
         if (!interrupt_check(error)) {
             return false;
         }
-        const ssize_t got =
-            read(reader->file, reader->raw + reader->raw_length, RAW_BYTES - reader->raw_length);
-        if (got < 0 && errno != EINTR) {
-            return FAIL(error, "%s: cannot read this file: %s", reader->path, strerror(errno));
+        if (!(reader->unpacker != NULL ? read_packed(reader, error) : read_plain(reader, error))) {
+            error_prefix(error, "%s: ", reader->path);
+            return false;
         }
-        reader->raw_length += got > 0 ? (size_t)got : 0;
-        reader->is_at_end = got == 0;
     }
     return true;
+}
+
+static bool start_unpacker(struct line_reader *reader, struct error *error) {
+    if (!unpacker_is_needed(reader->raw, reader->raw_length)) {
+        return true;
+    }
+    reader->unpacker = unpacker_new(reader->file, reader->raw, reader->raw_length);
+    reader->raw_length = 0;
+    reader->is_at_end = false;
+    return read_raw(reader, error);
+}
+
+void line_reader_blame_damage(struct line_reader *reader, struct error *error) {
+    /* Bounded, because a small file can unpack to terabytes. */
+    bool ok = reader->unpacker != NULL;
+    for (uint32_t i = 0; ok && !reader->is_at_end && i < MOST_READS_FOR_DAMAGE; i++) {
+        reader->raw_length = 0;
+        ok = read_raw(reader, error);
+    }
 }
 
 /* By the mark; without one, by the zeros that UTF-16 puts beside ASCII. */
@@ -71,16 +109,19 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
     }
     reader->raw = memory_new(RAW_BYTES, 1);
     reader->text = memory_new(TEXT_BYTES, 1);
-    if (!read_raw(reader, error) || !start_decoder(reader, error)) {
+    if (!read_raw(reader, error) || !start_unpacker(reader, error) ||
+        !start_decoder(reader, error)) {
         line_reader_close(reader);
         return false;
     }
     return true;
 }
 
-static bool refuse_binary(const struct line_reader *reader, struct error *error) {
-    return FAIL(error, "%s:%" PRIu64 ": this is binary data, not text; is it the right file?",
-                reader->path, reader->line_number + 1);
+static bool refuse_binary(struct line_reader *reader, struct error *error) {
+    error_set(error, "%s:%" PRIu64 ": this is binary data, not text; is it the right file?",
+              reader->path, reader->line_number + 1);
+    line_reader_blame_damage(reader, error);
+    return false;
 }
 
 /* Moves raw bytes to the end of the text. It may stop early; false if it cannot even start. */
@@ -117,6 +158,7 @@ static char *take_line(struct line_reader *reader, size_t stop) {
     reader->start = stop + (stop < reader->end) + (text[stop] == '\r' && text[stop + 1] == '\n');
     text[stop] = '\0';
     reader->line_number++;
+    reader->lacks_line_end = stop == reader->end;
     /* On any line, because files get joined with cat. */
     const size_t mark_length = sizeof utf8_mark - 1;
     const bool has_mark = *line == *utf8_mark && strncmp(line, utf8_mark, mark_length) == 0;
@@ -150,6 +192,7 @@ void line_reader_close(struct line_reader *reader) {
     if (reader->encoding != NULL) {
         iconv_close(reader->decoder);
     }
+    unpacker_free(reader->unpacker);
     close(reader->file);
     free(reader->raw);
     free(reader->text);

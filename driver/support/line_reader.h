@@ -1,6 +1,7 @@
 /*
  * Text files as people save them, a line at a time and in constant memory. It takes UTF-8 and
  * UTF-16, with or without a byte-order mark, and LF, CRLF or CR line ends; it refuses binary files.
+ * It undoes gzip and zstd, whatever the file is called.
  */
 #ifndef HEAPMARK_SUPPORT_LINE_READER_H
 #define HEAPMARK_SUPPORT_LINE_READER_H
@@ -16,9 +17,11 @@
 struct line_reader {
     const char *path;
     uint64_t line_number; /* of the line last returned */
+    bool lacks_line_end;  /* the file ended inside that line */
 
     /* The rest is private. */
     int file;
+    struct unpacker *unpacker; /* NULL for a plain file */
     bool is_at_end;
     const char *encoding; /* NULL: the bytes pass as they are */
     iconv_t decoder;
@@ -34,6 +37,12 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
 
 /* Sets *line to the next line without its end, valid until the next call; NULL after the last. */
 bool line_reader_next(struct line_reader *reader, char **line, struct error *error);
+
+/*
+ * For a caller that has met a bad line. Damage to a compressed file garbles lines long before the
+ * checksum comes, so this reads on, and replaces the error if it finds such damage.
+ */
+void line_reader_blame_damage(struct line_reader *reader, struct error *error);
 
 void line_reader_close(struct line_reader *reader);
 

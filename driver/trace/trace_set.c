@@ -18,6 +18,11 @@ static bool is_first_visit(struct text_list *visited, const char *folder) {
     return is_new;
 }
 
+static bool is_named_as_trace(const char *path) {
+    return text_has_suffix(path, ".rep") || text_has_suffix(path, ".rep.gz") ||
+           text_has_suffix(path, ".rep.zst");
+}
+
 static bool find_in_folder(const char *root, struct text_list *files, struct error *error) {
     const size_t count_before = files->count;
     struct text_list folders = {0};
@@ -31,7 +36,7 @@ static bool find_in_folder(const char *root, struct text_list *files, struct err
         for (size_t n = 0; n < names.count; n++) {
             char *const path = path_join(folders.items[f], names.items[n]);
             if (!path_is_folder(path)) {
-                if (text_has_suffix(path, ".rep")) {
+                if (is_named_as_trace(path)) {
                     text_list_add(files, path);
                 }
             } else if (is_first_visit(&visited, path)) {
