@@ -23,9 +23,13 @@ command_fn command_new;
 command_fn command_grade;
 command_fn command_mdriver;
 command_fn command_gdb;
+command_fn command_run;
+command_fn command_apps;
 command_fn command_trace;
 command_fn command_trace_info;
 command_fn command_trace_generate;
+command_fn command_trace_record;
+command_fn command_trace_import;
 command_fn command_trace_shrink;
 
 struct command {

@@ -1,0 +1,58 @@
+/* heapmark trace import */
+#include "cli/flags.h"
+#include "cli/output.h"
+#include "support/memory.h"
+#include "trace/import.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static enum exit_status import(const struct import_order *order) {
+    struct import_outcome outcome;
+    struct error error;
+    if (order->trace_path == NULL) {
+        error_set(&error, "name the trace to write with -o; see heapmark trace import --help");
+        return output_error(&error);
+    }
+    if (!trace_import(order, &outcome, &error)) {
+        return output_error(&error);
+    }
+    char *const totals = transcript_describe(&outcome.totals);
+    output_note("%s: from %s, %s", order->trace_path, outcome.tool, totals);
+    free(totals);
+    if (outcome.other_pid != 0) {
+        output_note("%s: other processes were left out; --pid %" PRIu32 " imports one of them",
+                    order->log_path, outcome.other_pid);
+    }
+    return EXIT_ALL_WELL;
+}
+
+enum exit_status command_trace_import(int count, char **arguments) {
+    struct import_order order = {0};
+    const struct flag flags[] = {
+        {"output", 'o', FLAG_TEXT, &order.trace_path, "FILE", "the trace to write"},
+        {"pid", 0, FLAG_COUNT, &order.pid, "N",
+         "the process in a valgrind log (default the first)"},
+        {"no-realloc", 0, FLAG_SWITCH, &order.splits_realloc, NULL,
+         "write each realloc as a malloc and a free"},
+    };
+    const struct usage usage = {
+        .command = "trace import",
+        .synopsis = "-o FILE LOG",
+        .description = "Turns a log of glibc's mtrace, or of valgrind --trace-malloc=yes, into a "
+                       "trace.\nThe log's content tells which it is. It may be compressed with "
+                       "gzip or zstd.",
+        .example = "heapmark trace import -o mine.rep valgrind.log",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .least_operands = 1,
+        .most_operands = 1};
+    struct text_list logs = {0};
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &logs, &status)) {
+        order.log_path = logs.items[0];
+        status = import(&order);
+    }
+    text_list_free(&logs);
+    return status;
+}

@@ -1,0 +1,61 @@
+/* heapmark trace record */
+#include "cli/flags.h"
+#include "cli/output.h"
+#include "support/memory.h"
+#include "trace/record.h"
+
+#include <signal.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+/* Without a core dump, which would replace the program's. */
+static void die_of(int number) {
+    prctl(PR_SET_DUMPABLE, 0);
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static enum exit_status record(const struct record_order *order) {
+    struct error error;
+    if (order->trace_path == NULL) {
+        error_set(&error, "name the trace to write with -o; see heapmark trace record --help");
+        return output_error(&error);
+    }
+    struct record_outcome outcome;
+    const bool ok = trace_record(order, &outcome, &error);
+    output_notes(&outcome.notes);
+    text_list_free(&outcome.notes);
+    const enum exit_status status = ok ? EXIT_ALL_WELL : output_error(&error);
+    const int ending = outcome.wait_status;
+    if (WIFSIGNALED(ending)) {
+        die_of(WTERMSIG(ending));
+        return (enum exit_status)(128 + WTERMSIG(ending));
+    }
+    return ending != 0 ? (enum exit_status)WEXITSTATUS(ending) : status;
+}
+
+enum exit_status command_trace_record(int count, char **arguments) {
+    struct record_order order = {0};
+    const struct flag flags[] = {
+        {"output", 'o', FLAG_TEXT, &order.trace_path, "FILE", "the trace to write"},
+        {"no-realloc", 0, FLAG_SWITCH, &order.splits_realloc, NULL,
+         "write each realloc as a malloc and a free"},
+    };
+    const struct usage usage = {
+        .command = "trace record",
+        .synopsis = "-o FILE -- PROGRAM [ARGUMENT]...",
+        .description = "Runs a dynamically linked program and writes its allocations as a trace.\n"
+                       "Its input, output and exit status pass through. Each child process gets a "
+                       "trace\nof its own, such as out.1-cc1.rep beside out.rep.",
+        .example = "heapmark trace record -o out.rep -- git log --oneline",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .least_operands = 1,
+        .most_operands = SIZE_MAX};
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &order.command, &status)) {
+        status = record(&order);
+    }
+    text_list_free(&order.command);
+    return status;
+}

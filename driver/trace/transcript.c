@@ -1,0 +1,233 @@
+#include "trace/transcript.h"
+
+#include "support/files.h"
+#include "support/interrupt.h"
+#include "support/large_array.h"
+#include "support/memory.h"
+#include "trace/id_map.h"
+#include "trace/trace.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    TEXT_BYTES = 65536,
+    LONGEST_CALL = 128, /* its three lines at most */
+    NO_SLOT = 0
+};
+
+/* A block's id is its slot less one. Slots are used again, which keeps the ids dense. */
+struct transcript {
+    struct transcript_totals totals;
+    bool splits_realloc;
+    struct id_map slots;  /* by address */
+    uint64_t *slot_bytes; /* of a live slot; for a spare one, the next spare */
+    uint32_t slot_count;
+    uint32_t slot_capacity;
+    uint32_t first_spare_slot;
+    uint64_t live_bytes;
+    FILE *body;
+    size_t text_length;
+    char text[TEXT_BYTES]; /* not yet in `body` */
+};
+
+struct transcript *transcript_new(bool splits_realloc, struct error *error) {
+    char *const folder = folder_make_scratch(NULL, error);
+    if (folder == NULL) {
+        return NULL;
+    }
+    char *const path = path_join(folder, "requests");
+    struct transcript *transcript = NULL;
+    FILE *const body = fopen(path, "w+e");
+    if (body == NULL) {
+        error_set(error, "%s: cannot write this file: %s; check TMPDIR", path, strerror(errno));
+    } else {
+        setvbuf(body, NULL, _IONBF, 0);
+        transcript = memory_new(1, sizeof *transcript);
+        transcript->body = body;
+        transcript->splits_realloc = splits_realloc;
+    }
+    folder_remove(folder);
+    free(path);
+    free(folder);
+    return transcript;
+}
+
+/* A space and the number. With printf, this would be most of the cost of recording. */
+static char *put_number(char *at, uint64_t number) {
+    *at++ = ' ';
+    for (uint64_t rest = number; rest >= 10; rest /= 10) {
+        at++;
+    }
+    char *const end = at + 1;
+    do {
+        *at-- = (char)('0' + number % 10);
+        number /= 10;
+    } while (number > 0);
+    return end;
+}
+
+static void put_request(struct transcript *transcript, char letter, uint32_t slot, uint64_t bytes) {
+    char *at = transcript->text + transcript->text_length;
+    *at++ = letter;
+    at = put_number(at, slot - 1);
+    if (letter != 'f') {
+        at = put_number(at, bytes);
+    }
+    *at++ = '\n';
+    transcript->text_length = (size_t)(at - transcript->text);
+    transcript->totals.requests++;
+}
+
+static bool flush_text(struct transcript *transcript, struct error *error) {
+    const size_t length = transcript->text_length;
+    transcript->text_length = 0;
+    if (fwrite(transcript->text, 1, length, transcript->body) < length) {
+        return FAIL(error, "cannot write a temporary file: %s; set TMPDIR to a folder with room",
+                    strerror(errno));
+    }
+    return interrupt_check(error);
+}
+
+/* A low key would make the map grow an array that reaches up to it. */
+static uint64_t key_of(uint64_t address) {
+    return address | UINT64_C(1) << 63U;
+}
+
+/* Returns the slot that the address had, or NO_SLOT. */
+static uint32_t forget_address(struct transcript *transcript, uint64_t address) {
+    const uint32_t slot = address == 0 ? NO_SLOT : id_map_get(&transcript->slots, key_of(address));
+    if (slot != NO_SLOT) {
+        id_map_remove(&transcript->slots, key_of(address));
+    }
+    return slot;
+}
+
+static void free_slot(struct transcript *transcript, uint32_t slot) {
+    if (slot != NO_SLOT) {
+        put_request(transcript, 'f', slot, 0);
+        transcript->live_bytes -= transcript->slot_bytes[slot];
+        transcript->slot_bytes[slot] = transcript->first_spare_slot;
+        transcript->first_spare_slot = slot;
+    }
+}
+
+/* An empty slot, or NO_SLOT when memory runs out. */
+static uint32_t new_slot(struct transcript *transcript) {
+    const uint32_t spare = transcript->first_spare_slot;
+    if (spare != NO_SLOT) {
+        transcript->first_spare_slot = (uint32_t)transcript->slot_bytes[spare];
+        transcript->slot_bytes[spare] = 0;
+        return spare;
+    }
+    if (transcript->slot_count + 1 >= transcript->slot_capacity) {
+        const uint32_t capacity = 2 * transcript->slot_capacity + 256;
+        uint64_t *const larger =
+            large_array_resize(transcript->slot_bytes, capacity, sizeof *larger);
+        if (larger == NULL) {
+            return NO_SLOT;
+        }
+        transcript->slot_bytes = larger;
+        transcript->slot_capacity = capacity;
+    }
+    return ++transcript->slot_count;
+}
+
+/* Writes a malloc, or a realloc of `old_slot`. */
+static bool allocate(struct transcript *transcript, struct heap_call call, uint32_t old_slot,
+                     struct error *error) {
+    const uint32_t slot = old_slot != NO_SLOT ? old_slot : new_slot(transcript);
+    if (slot == NO_SLOT || !id_map_put(&transcript->slots, key_of(call.new_address), slot)) {
+        return FAIL(error, "memory ran out with %" PRIu32 " blocks live; use a shorter run",
+                    transcript->slot_count);
+    }
+    /* The courses' drivers abort on a block of no bytes. */
+    const uint64_t bytes = call.bytes > 0 ? call.bytes : 1;
+    transcript->live_bytes -= transcript->slot_bytes[slot];
+    transcript->slot_bytes[slot] = bytes;
+    if (__builtin_add_overflow(transcript->live_bytes, bytes, &transcript->live_bytes)) {
+        return FAIL(error, "the live blocks add up to more than 64 bits hold; the log is damaged");
+    }
+    if (transcript->live_bytes > transcript->totals.peak_payload_bytes) {
+        transcript->totals.peak_payload_bytes = transcript->live_bytes;
+    }
+    put_request(transcript, old_slot != NO_SLOT ? 'r' : 'a', slot, bytes);
+    return true;
+}
+
+bool transcript_add(struct transcript *transcript, struct heap_call call, struct error *error) {
+    if (transcript->text_length > TEXT_BYTES - LONGEST_CALL && !flush_text(transcript, error)) {
+        return false;
+    }
+    const uint32_t old_slot = forget_address(transcript, call.old_address);
+    transcript->totals.unknown_blocks += call.old_address != 0 && old_slot == NO_SLOT;
+    const bool keeps_slot = call.new_address != 0 && !transcript->splits_realloc;
+    if (call.new_address != 0) {
+        const uint32_t stale_slot = forget_address(transcript, call.new_address);
+        transcript->totals.missed_frees += stale_slot != NO_SLOT;
+        free_slot(transcript, stale_slot);
+        if (!allocate(transcript, call, keeps_slot ? old_slot : NO_SLOT, error)) {
+            return false;
+        }
+    }
+    free_slot(transcript, keeps_slot ? NO_SLOT : old_slot);
+    return transcript->totals.requests <= TRACE_MAX_REQUESTS ||
+           FAIL(error, "a trace holds at most %" PRIu32 " requests; use a shorter run",
+                TRACE_MAX_REQUESTS);
+}
+
+struct transcript_totals transcript_totals(const struct transcript *transcript) {
+    return transcript->totals;
+}
+
+static bool copy_body(struct transcript *transcript, FILE *stream, struct error *error) {
+    rewind(transcript->body);
+    size_t length = 0;
+    do {
+        length = fread(transcript->text, 1, TEXT_BYTES, transcript->body);
+    } while (fwrite(transcript->text, 1, length, stream) == TEXT_BYTES && interrupt_signal() == 0);
+    return interrupt_check(error) &&
+           (ferror(transcript->body) == 0 ||
+            FAIL(error, "cannot read a temporary file back: %s", strerror(errno)));
+}
+
+bool transcript_save(struct transcript *transcript, const char *path, struct error *error) {
+    struct new_file file;
+    if (!flush_text(transcript, error) || !new_file_open(&file, path, error)) {
+        return false;
+    }
+    /* As trace_write's header. */
+    fprintf(file.stream, "%d\n%" PRIu32 "\n%" PRIu64 "\n0\n", (int)WEIGHT_BOTH,
+            transcript->slot_count, transcript->totals.requests);
+    if (copy_body(transcript, file.stream, error)) {
+        return new_file_commit(&file, error);
+    }
+    new_file_discard(&file);
+    return false;
+}
+
+void transcript_free(struct transcript *transcript) {
+    if (transcript != NULL) {
+        fclose(transcript->body);
+        id_map_free(&transcript->slots);
+        large_array_free(transcript->slot_bytes);
+        free(transcript);
+    }
+}
+
+char *transcript_describe(const struct transcript_totals *totals) {
+    char *text = text_format("%" PRIu64 " request%s, peak payload %" PRIu64 " byte%s",
+                             totals->requests, text_plural(totals->requests),
+                             totals->peak_payload_bytes, text_plural(totals->peak_payload_bytes));
+    if (totals->unknown_blocks > 0) {
+        text_append(&text, "; %" PRIu64 " unknown block%s freed or resized", totals->unknown_blocks,
+                    text_plural(totals->unknown_blocks));
+    }
+    if (totals->missed_frees > 0) {
+        text_append(&text, "; %" PRIu64 " missing free%s added", totals->missed_frees,
+                    text_plural(totals->missed_frees));
+    }
+    return text;
+}
