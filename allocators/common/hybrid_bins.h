@@ -1,0 +1,148 @@
+/*
+ * hybrid's index for boundary_tags.h: free lists called *bins*, one for each small size and four
+ * for each doubling above, with a bitmap of those that hold a block.
+ *
+ *     bins   [ 32 ][ 48 ] ... [ 240 ][ 256 ][ 320 ][ 384 ][ 448 ][ 512 ][ 640 ] ... [ 1.25 MiB ]
+ *
+ * A free block at the top of the heap is in no bin. It alone can grow, so it is used last; and a
+ * program that works like a stack then touches no list at all.
+ */
+#ifndef HEAPMARK_COMMON_HYBRID_BINS_H
+#define HEAPMARK_COMMON_HYBRID_BINS_H
+
+#include "common/boundary_tags.h"
+#include "common/free_list.h"
+
+/* ---- Layout */
+
+enum {
+    EXACT_LOG2 = 8,
+    EXACT_BINS = ((1 << EXACT_LOG2) - MIN_BLOCK_SIZE) / ALIGNMENT,
+    STEPS_LOG2 = 2,
+    BIN_COUNT = 64,
+    LAST_BIN = BIN_COUNT - 1,
+    MAX_LOOKS = 4, /* bounds a search; the best of a few is nearly the best of all */
+};
+
+/* The heap's table starts with this. */
+struct bins {
+    uint64_t occupied; /* bit i is set when lists[i] is not empty */
+    size_t bytes;      /* in all the lists */
+    struct free_list lists[BIN_COUNT];
+};
+
+/* ---- Helpers */
+
+static inline struct bins *bins(void) {
+    return heap.table;
+}
+
+static inline size_t bin_of(size_t size) {
+    if (size < 1 << EXACT_LOG2) {
+        return (size - MIN_BLOCK_SIZE) / ALIGNMENT;
+    }
+    const size_t highest_bit = 63 - (size_t)__builtin_clzll(size);
+    const size_t step = (size >> (highest_bit - STEPS_LOG2)) % (1 << STEPS_LOG2);
+    const size_t bin = EXACT_BINS + ((highest_bit - EXACT_LOG2) << STEPS_LOG2) + step;
+    return bin < LAST_BIN ? bin : LAST_BIN;
+}
+
+/* The free block at the top, or else the end marker, whose size is 0. */
+static inline struct block *top_block(void) {
+    return preceding_is_free(heap.end) ? block_preceding(heap.end) : heap.end;
+}
+
+/* The top block's prev link names itself, which still tells once the heap has grown past it. */
+static inline bool is_binned(const struct block *block) {
+    return list_prev(block) != block;
+}
+
+static inline void bin_remove(size_t bin, const struct block *block) {
+    struct bins *table = bins();
+    table->bytes -= block_size(block);
+    list_remove(&table->lists[bin], block);
+    table->occupied &= ~((uint64_t)(table->lists[bin].first == NULL) << bin);
+}
+
+/* The last bin is searched to its end: its sizes have no bound, and blocks so large are few. */
+static inline struct block *closest_in_bin(size_t bin, size_t size) {
+    struct block *best = NULL;
+    size_t least_excess = MAX_REQUEST;
+    size_t looks = bin == LAST_BIN ? SIZE_MAX : MAX_LOOKS;
+    for (struct block *block = bins()->lists[bin].first; block != NULL; block = list_next(block)) {
+        const size_t excess = block_size(block) - size; /* wraps if the block is too small */
+        best = excess < least_excess ? block : best;
+        least_excess = excess < least_excess ? excess : least_excess;
+        if (excess == 0 || --looks == 0) {
+            break;
+        }
+    }
+    return best;
+}
+
+/* ---- The index */
+
+static inline void index_add(struct block *block) {
+    if (block_following(block) == heap.end) {
+        block_links(block)->prev = block;
+        return;
+    }
+    struct bins *table = bins();
+    const size_t bin = bin_of(block_size(block));
+    table->bytes += block_size(block);
+    table->occupied |= UINT64_C(1) << bin;
+    list_push(&table->lists[bin], block);
+}
+
+static inline void index_remove(struct block *block) {
+    if (is_binned(block)) {
+        bin_remove(bin_of(block_size(block)), block);
+    }
+}
+
+static inline struct block *index_take(size_t size) {
+    size_t bin = bin_of(size);
+    struct block *block = closest_in_bin(bin, size);
+    if (block == NULL) {
+        const uint64_t higher = bins()->occupied >> bin >> 1;
+        if (higher == 0) {
+            return block_size(top_block()) >= size ? top_block() : NULL;
+        }
+        bin += 1 + (size_t)__builtin_ctzll(higher);
+        block = bins()->lists[bin].first;
+    }
+    bin_remove(bin, block);
+    return block;
+}
+
+static inline const char *index_check(const struct census *free_blocks, const void **where) {
+    struct census listed = {0};
+    if (preceding_is_free(heap.end)) {
+        *where = top_block();
+        if (is_binned(top_block())) {
+            return "the free block at the top has lost its mark";
+        }
+        census_add(&listed, top_block());
+    }
+    uint64_t occupied = 0;
+    size_t bytes = 0;
+    for (size_t bin = 0; bin < BIN_COUNT; bin++) {
+        const struct free_list *list = &bins()->lists[bin];
+        const char *problem = list_check_class(list, bin, bin_of, &listed, where);
+        if (problem != NULL) {
+            return problem;
+        }
+        for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
+            occupied |= UINT64_C(1) << bin;
+            bytes += block_size(block);
+        }
+    }
+    *where = bins();
+    const char *problem = census_check(free_blocks, &listed);
+    if (problem == NULL && (occupied != bins()->occupied || bytes != bins()->bytes)) {
+        return "the bitmap or the byte count of the bins disagrees with their lists";
+    }
+    return problem;
+}
+
+#endif
