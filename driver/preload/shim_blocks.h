@@ -1,0 +1,22 @@
+/*
+ * Payloads of any alignment, out of a plugin that may align to less and lack realloc. The plugin
+ * is never asked for 0 bytes or given NULL. The caller holds the lock.
+ */
+#ifndef HEAPMARK_PRELOAD_SHIM_BLOCKS_H
+#define HEAPMARK_PRELOAD_SHIM_BLOCKS_H
+
+#include "plugin.h"
+
+/* The plugin is initialized. A request over `largest_request` fails without reaching it. */
+void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_request);
+
+/* `alignment` is a power of two, and at least SHIM_GRANULE. */
+void *shim_blocks_allocate(size_t bytes, size_t alignment);
+
+/* False, with nothing done, if the payload is not the plugin's. */
+bool shim_blocks_release(void *payload);
+
+/* The payload is the plugin's, and `bytes` is not 0. NULL leaves it as it was. */
+void *shim_blocks_resize(void *payload, size_t bytes);
+
+#endif

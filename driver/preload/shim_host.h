@@ -1,0 +1,10 @@
+/* The heap and the mappings that a plugin gets inside a real program. */
+#ifndef HEAPMARK_PRELOAD_SHIM_HOST_H
+#define HEAPMARK_PRELOAD_SHIM_HOST_H
+
+#include "plugin.h"
+
+/* `limit` bounds the break plus the mappings; 0 is none. NULL if the heap cannot be mapped. */
+const struct heapmark_host *shim_host_start(uint64_t limit);
+
+#endif

@@ -1,0 +1,33 @@
+/* What heapmark tells heapmark-shim.so through the environment, and what it hears back. */
+#ifndef HEAPMARK_PRELOAD_SHIM_PROTOCOL_H
+#define HEAPMARK_PRELOAD_SHIM_PROTOCOL_H
+
+#define SHIM_VARIABLE_PREFIX "HEAPMARK_SHIM_"
+
+/* The preloaded file that must serve malloc, spelled as in LD_PRELOAD: the shim, or a library. */
+#define SHIM_SERVER_VARIABLE SHIM_VARIABLE_PREFIX "SERVER"
+
+/* An absolute path. Without it, the shim only checks that a library ahead of it is the server. */
+#define SHIM_PLUGIN_VARIABLE SHIM_VARIABLE_PREFIX "PLUGIN"
+
+/* Numbers with commas between them, in the order of enum shim_number. Those left out are 0. */
+#define SHIM_NUMBERS_VARIABLE SHIM_VARIABLE_PREFIX "NUMBERS"
+
+enum shim_number {
+    SHIM_ALIGNMENT,
+    SHIM_IS_LAB,
+    SHIM_HEAP_LIMIT, /* 0 for none */
+    SHIM_FIRST_OPTION
+};
+
+/* A file to which each process adds lines: an enum shim_event, its pid, a space and a sentence. */
+#define SHIM_LOG_VARIABLE SHIM_VARIABLE_PREFIX "LOG"
+
+enum shim_event {
+    SHIM_ARRIVED = 'A',  /* the server is in place */
+    SHIM_BYPASSED = 'B', /* it is not, so the process was stopped */
+    SHIM_FAULT = 'F',    /* the plugin broke its contract, so the process was stopped */
+    SHIM_REFUSED = 'R'   /* the plugin was refused memory */
+};
+
+#endif
