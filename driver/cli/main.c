@@ -22,6 +22,8 @@ static const struct command commands[] = {
     {"mdriver", command_mdriver, "run ./mm.c as the lab's own driver would"},
     {"gdb", command_gdb, "replay one trace on an mm.c under gdb"},
     {"trace", command_trace, "describe or generate traces"},
+    {"run", command_run, "run a real program on an allocator"},
+    {"apps", command_apps, "time real programs on each allocator"},
 };
 
 static const struct command_group top_level = {

@@ -2,8 +2,10 @@
 
 #include "cli/output.h"
 #include "report/html_report.h"
+#include "report/plot_apps.h"
 #include "report/plots.h"
 #include "report/summary.h"
+#include "results/timeline.h"
 #include "support/files.h"
 #include "support/home.h"
 
@@ -23,6 +25,27 @@ static void read_side_files(const char *folder, struct heap_maps *maps, struct s
     free(path);
 }
 
+void present_read_timeline(const char *folder, struct results *results) {
+    char *const path = path_join(folder, TIMELINE_FILE);
+    struct error error;
+    if (path_exists(path) && !timeline_read(path, results, &error)) {
+        output_note("note: the timelines are left out: %s", error.message);
+        for (size_t i = 0; i < results->count; i++) {
+            results->rows[i].sample_count = 0;
+        }
+    }
+    free(path);
+}
+
+static void read_apps(const char *folder, struct app_rows *apps) {
+    char *const path = path_join(folder, APPS_FILE);
+    struct error error;
+    if (path_exists(path) && !app_rows_read(path, apps, &error)) {
+        output_note("note: real programs are left out: %s", error.message);
+    }
+    free(path);
+}
+
 static bool draw_plots(const struct report *report, struct text_list *written,
                        struct error *error) {
     if (!report->has_pictures) {
@@ -32,6 +55,8 @@ static bool draw_plots(const struct report *report, struct text_list *written,
     }
     const bool ok = plots_draw(report->results, report->ranking, report->script_folder,
                                report->folder, written, error) &&
+                    (report->apps->count == 0 || apps_plot_draw(report->apps, report->script_folder,
+                                                                report->folder, written, error)) &&
                     plots_draw_heap_maps(report->maps, report->results, report->script_folder,
                                          report->folder, error);
     if (ok && written->count > 0) {
@@ -48,6 +73,8 @@ static bool write_report(const struct results *results, const struct ranking *ra
     struct heap_maps maps;
     struct sheet facts = {0};
     read_side_files(folder, &maps, &facts);
+    struct app_rows apps = {0};
+    read_apps(folder, &apps);
     struct text_list written = {0};
     char *const scripts = home_path("plots");
     char *const command = home_command();
@@ -55,6 +82,7 @@ static bool write_report(const struct results *results, const struct ranking *ra
                                   .ranking = ranking,
                                   .maps = &maps,
                                   .facts = &facts,
+                                  .apps = &apps,
                                   .plots = &written,
                                   .has_pictures = plots_are_available(),
                                   .folder = folder,
@@ -69,6 +97,7 @@ static bool write_report(const struct results *results, const struct ranking *ra
     free(command);
     free(scripts);
     text_list_free(&written);
+    app_rows_free(&apps);
     sheet_free(&facts);
     heap_maps_free(&maps);
     return ok;

@@ -7,9 +7,12 @@
 
 #define RESULTS_FILE "results.csv"
 
+/* Adds the samples of the timeline.csv in `folder`, unless that is missing or damaged. */
+void present_read_timeline(const char *folder, struct results *results);
+
 /*
  * Writes ranking.csv in `folder`. If `wants_plots`, it adds the pictures, when gnuplot is there,
- * and report.html. Those draw on the heap maps and the run.csv in `folder`.
+ * and report.html. Those draw on the heap maps, run.csv and apps.csv in `folder`.
  */
 bool present_files(const struct results *results, const char *folder, bool wants_plots,
                    struct error *error);

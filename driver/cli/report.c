@@ -3,24 +3,10 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "results/results_csv.h"
-#include "results/timeline.h"
 #include "support/files.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
-
-/* The report does without it if it is missing or damaged. */
-static void read_timeline(const char *folder, struct results *results) {
-    char *const path = path_join(folder, TIMELINE_FILE);
-    struct error error;
-    if (path_exists(path) && !timeline_read(path, results, &error)) {
-        output_note("note: the timelines are left out: %s", error.message);
-        for (size_t i = 0; i < results->count; i++) {
-            results->rows[i].sample_count = 0;
-        }
-    }
-    free(path);
-}
 
 static enum exit_status report(const char *place, bool is_verbose) {
     const bool is_file = path_exists(place) && !path_is_folder(place);
@@ -30,7 +16,7 @@ static enum exit_status report(const char *place, bool is_verbose) {
     struct error error;
     bool ok = results_read(path, &results, &error);
     if (ok) {
-        read_timeline(folder, &results);
+        present_read_timeline(folder, &results);
         ok = present_files(&results, folder, true, &error);
         present_tables(&results, is_verbose);
         results_free(&results);

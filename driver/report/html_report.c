@@ -2,6 +2,7 @@
 
 #include "report/contents.h"
 #include "report/figures.h"
+#include "report/html_apps.h"
 #include "report/html_grid.h"
 #include "report/html_overall.h"
 #include "report/html_pairs.h"
@@ -81,6 +82,7 @@ static const struct section {
     {"traces", "By trace", html_put_grids, NULL},
     {"latency", "Latency", html_put_latency, has_latency},
     {"split", "Where the heap goes", html_put_split, has_split},
+    {"apps", "Real programs", html_put_apps, html_has_apps},
     {"failures", "Failures", html_put_failures, NULL},
     {"pair", "Inside one heap", html_put_pairs, NULL},
     {"method", "Method and machine", put_method, NULL},

@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_REPORT_HTML_REPORT_H
 #define HEAPMARK_REPORT_HTML_REPORT_H
 
+#include "results/apps.h"
 #include "results/heap_map.h"
 #include "results/ranking.h"
 #include "results/sheet.h"
@@ -13,6 +14,7 @@ struct report {
     const struct ranking *ranking;
     const struct heap_maps *maps;
     const struct sheet *facts;     /* run.csv; it has no rows if there is none */
+    const struct app_rows *apps;   /* apps.csv; may be NULL */
     const struct text_list *plots; /* as plots_draw named them */
     bool has_pictures;             /* plots_draw and plots_draw_heap_maps have run */
     const char *folder;

@@ -1,0 +1,195 @@
+#include "apps/attempt.h"
+
+#include "apps/launch.h"
+#include "support/files.h"
+
+#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+enum {
+    LAST_WORDS_BYTES = 200,
+    SIGNAL_EXIT_BASE = 128 /* hyperfine reports a signal as a shell does */
+};
+
+struct run_files {
+    char *output;
+    char *errors;
+    char *timing;
+};
+
+static struct run_files name_files(const char *folder) {
+    return (struct run_files){path_join(folder, "output"), path_join(folder, "errors"),
+                              path_join(folder, "timing.json")};
+}
+
+static void free_files(struct run_files *files) {
+    free(files->output);
+    free(files->errors);
+    free(files->timing);
+}
+
+/* The end of a file, on one line. The caller frees it. */
+static char *last_words(const char *path) {
+    char tail[LAST_WORDS_BYTES + 1] = "";
+    FILE *const stream = fopen(path, "rbe");
+    if (stream != NULL) {
+        fseeko(stream, -LAST_WORDS_BYTES, SEEK_END); /* a shorter file is read from its start */
+        size_t length = fread(tail, 1, LAST_WORDS_BYTES, stream);
+        while (length > 0 && tail[length - 1] == '\n') {
+            tail[--length] = '\0';
+        }
+        fclose(stream);
+    }
+    const char *const line_end = strrchr(tail, '\n');
+    return text_printable(line_end != NULL ? line_end + 1 : tail);
+}
+
+static char *describe_failure(const struct ending *ending, const struct testimony *testimony,
+                              const struct launch *launch) {
+    if (*testimony->fault != '\0') {
+        return text_format("The allocator was stopped: %s", testimony->fault);
+    }
+    if (ending->flooded) {
+        return text_format("It printed over %d MiB", (int)(LAUNCH_MOST_OUTPUT_BYTES >> 20U));
+    }
+    if (ending->timed_out) {
+        return text_format("It did not finish in %.3g s", launch->timeout_seconds);
+    }
+    const int status = ending->wait_status;
+    char *text = WIFSIGNALED(status) ? text_format("It was ended by signal %d (%s)",
+                                                   WTERMSIG(status), strsignal(WTERMSIG(status)))
+                                     : text_format("It exited with status %d", WEXITSTATUS(status));
+    char *const words = last_words(launch->errors_path);
+    if (*testimony->refusal != '\0') {
+        text_append(&text, " after %s", testimony->refusal);
+    } else if (*words != '\0') {
+        text_append(&text, " after saying \"%s\"", words);
+    }
+    free(words);
+    return text;
+}
+
+static void judge(const struct launch *launch, const struct ending *ending,
+                  const struct testimony *testimony, struct attempt_outcome *outcome) {
+    *outcome = (struct attempt_outcome){.seconds = ending->seconds,
+                                        .peak_rss_bytes = ending->peak_rss_bytes};
+    if (*testimony->fault != '\0' || ending->flooded) {
+        outcome->status = STATUS_INVALID;
+    } else if (ending->timed_out) {
+        outcome->status = STATUS_TIMEOUT;
+    } else if (ending->wait_status != 0) {
+        outcome->status = *testimony->refusal != '\0' ? STATUS_OUT_OF_MEMORY : STATUS_CRASH;
+    } else {
+        digest_add_file(&outcome->output, launch->output_path);
+        return;
+    }
+    char *const text = describe_failure(ending, testimony, launch);
+    snprintf(outcome->detail, sizeof outcome->detail, "%s.", text);
+    free(text);
+}
+
+static void add_list(struct text_list *list, const struct text_list *more) {
+    for (size_t i = 0; i < more->count; i++) {
+        text_list_add(list, more->items[i]);
+    }
+}
+
+static void add_variables(struct text_list *list, const struct attempt_order *order) {
+    add_list(list, &order->program->variables);
+    add_list(list, &order->placement->variables);
+}
+
+static struct launch plan(const struct attempt_order *order, const struct run_files *files,
+                          const struct text_list *command, const struct text_list *variables) {
+    return (struct launch){command,       variables,     order->program->folder,
+                           files->output, files->errors, order->timeout_seconds};
+}
+
+bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *outcome,
+                     struct error *error) {
+    struct run_files files = name_files(order->scratch_folder);
+    struct text_list variables = {0};
+    add_variables(&variables, order);
+    const struct launch launch = plan(order, &files, &order->program->command, &variables);
+    struct ending ending;
+    struct testimony testimony;
+    /* A run that was cut short may not have come as far as the shim. */
+    const bool ok = launch_captured(&launch, &ending, error) &&
+                    placement_review(order->placement, order->program->name,
+                                     ending.timed_out ? 0 : ending.process, &testimony, error);
+    if (ok) {
+        judge(&launch, &ending, &testimony, outcome);
+    }
+    text_list_free(&variables);
+    free_files(&files);
+    return ok;
+}
+
+/*
+ * hyperfine splits this into words again, and expands nothing. env sets the preload, so that
+ * hyperfine itself stays on glibc. The caller frees it.
+ */
+static char *hyperfine_line(const struct attempt_order *order) {
+    struct text_list words = {0};
+    text_list_add(&words, "--");
+    add_variables(&words, order);
+    if (strchr(order->program->command.items[0], '=') != NULL) {
+        /* env would take such a program for one more setting. */
+        text_list_add_words(&words, "nice -n 0 --");
+    }
+    add_list(&words, &order->program->command);
+    char *line = text_copy("env");
+    for (size_t i = 0; i < words.count; i++) {
+        char *const quoted = text_for_shell(words.items[i]);
+        text_append(&line, " %s", quoted);
+        free(quoted);
+    }
+    text_list_free(&words);
+    return line;
+}
+
+/* Replaces hyperfine's own time and status by the program's. */
+static bool read_timing(const struct run_files *files, struct ending *ending, struct error *error) {
+    json_t *const timing = ending->wait_status == 0 ? json_load_file(files->timing, 0, NULL) : NULL;
+    int code = 0;
+    const bool ok = timing != NULL && json_unpack(timing, "{s:[{s:[F],s:[i]}]}", "results", "times",
+                                                  &ending->seconds, "exit_codes", &code) == 0;
+    json_decref(timing);
+    if (!ok) {
+        char *const words = last_words(files->errors);
+        error_set(error, "hyperfine gave no timing (1.14 or later is needed); it said: %s", words);
+        free(words);
+        return false;
+    }
+    ending->wait_status = code > SIGNAL_EXIT_BASE && code < SIGNAL_EXIT_BASE + NSIG
+                              ? W_EXITCODE(0, code - SIGNAL_EXIT_BASE)
+                              : W_EXITCODE(code, 0);
+    return true;
+}
+
+bool attempt_timed(const struct attempt_order *order, struct attempt_outcome *outcome,
+                   struct error *error) {
+    struct run_files files = name_files(order->scratch_folder);
+    char *const line = hyperfine_line(order);
+    struct text_list command = {0};
+    text_list_add_words(&command, "hyperfine -N --runs 1 --ignore-failure --style none");
+    text_list_add_all(&command, (const char *const[]){"--output", files.output, "--export-json",
+                                                      files.timing, line, NULL});
+    const struct text_list no_variables = {0};
+    struct launch launch = plan(order, &files, &command, &no_variables);
+    struct ending ending;
+    struct testimony testimony;
+    const bool ok = launch_captured(&launch, &ending, error) &&
+                    (ending.timed_out || ending.flooded || read_timing(&files, &ending, error)) &&
+                    placement_review(order->placement, order->program->name, 0, &testimony, error);
+    if (ok) {
+        launch.errors_path = "/dev/null"; /* where hyperfine sent the program's */
+        judge(&launch, &ending, &testimony, outcome);
+    }
+    text_list_free(&command);
+    free(line);
+    free_files(&files);
+    return ok;
+}

@@ -1,0 +1,197 @@
+/*
+ * Each allocator gets one checked run, which also warms the caches. Then they take turns at timed
+ * runs, one call of hyperfine each: so drift hits all alike, and every run's output is compared.
+ */
+#include "apps/contest.h"
+
+#include "apps/attempt.h"
+#include "support/files.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_RUNS = 8,
+    LEAST_RUNS = 2,
+    BUDGET_IN_BASELINES = 10,
+    TIMEOUT_IN_BASELINES = 10,
+    LEAST_TIMEOUT_SECONDS = 3,
+    BASELINE_RECHECKS = 3
+};
+
+#define VARYING_DETAIL "Output not compared: it differs from run to run on glibc."
+
+struct entrant {
+    struct attempt_outcome first; /* the checked run, or the run that failed */
+    uint32_t wanted_runs;
+    uint32_t runs;
+    double mean;
+    double squares; /* the sum of squared distances from the mean */
+};
+
+struct contest {
+    const struct contest_rules *rules;
+    const struct program *program;
+    char *scratch_folder;
+    struct entrant *entrants;
+    bool compares_output;
+    bool output_varies;
+};
+
+static double timeout_for(const struct contest *contest, size_t index) {
+    if (contest->rules->timeout_seconds > 0) {
+        return contest->rules->timeout_seconds;
+    }
+    const double allowed = ceil(TIMEOUT_IN_BASELINES * contest->entrants[0].first.seconds);
+    return index == 0 ? DEFAULT_TIMEOUT_SECONDS : fmax(allowed, LEAST_TIMEOUT_SECONDS);
+}
+
+static struct attempt_order order_for(const struct contest *contest, size_t index) {
+    return (struct attempt_order){contest->program, &contest->rules->placements[index],
+                                  contest->scratch_folder, timeout_for(contest, index)};
+}
+
+static bool is_wrong(const struct contest *contest, const struct attempt_outcome *outcome) {
+    return contest->compares_output && outcome->status == STATUS_OK &&
+           memcmp(&outcome->output, &contest->entrants[0].first.output, sizeof outcome->output) !=
+               0;
+}
+
+/* Before an allocator is blamed, glibc must print the same again: the clock may have moved on. */
+static bool compare_output(struct contest *contest, size_t index, struct attempt_outcome *outcome,
+                           struct error *error) {
+    if (!is_wrong(contest, outcome)) {
+        return true;
+    }
+    contest->output_varies = index == 0;
+    for (uint32_t i = 0; i < BASELINE_RECHECKS && !contest->output_varies; i++) {
+        const struct attempt_order order = order_for(contest, 0);
+        struct attempt_outcome again;
+        if (!attempt_checked(&order, &again, error)) {
+            return false;
+        }
+        contest->output_varies = is_wrong(contest, &again);
+    }
+    outcome->status = STATUS_INVALID;
+    snprintf(outcome->detail, sizeof outcome->detail, "Its output differs from that on glibc.");
+    return true;
+}
+
+static uint32_t runs_for(const struct contest *contest, double seconds) {
+    if (contest->rules->runs != 0) {
+        return contest->rules->runs;
+    }
+    const double budget = fmax(BUDGET_IN_BASELINES * contest->entrants[0].first.seconds, 1);
+    return (uint32_t)fmax(fmin(budget / seconds, MOST_RUNS), LEAST_RUNS);
+}
+
+static bool check(struct contest *contest, size_t index, struct error *error) {
+    struct entrant *const entrant = &contest->entrants[index];
+    const struct attempt_order order = order_for(contest, index);
+    const bool ok = attempt_checked(&order, &entrant->first, error) &&
+                    compare_output(contest, index, &entrant->first, error);
+    entrant->wanted_runs = runs_for(contest, entrant->first.seconds);
+    return ok;
+}
+
+static bool time_once(struct contest *contest, size_t index, struct error *error) {
+    struct entrant *const entrant = &contest->entrants[index];
+    const struct attempt_order order = order_for(contest, index);
+    struct attempt_outcome outcome;
+    if (!attempt_timed(&order, &outcome, error) ||
+        !compare_output(contest, index, &outcome, error)) {
+        return false;
+    }
+    if (outcome.status != STATUS_OK) {
+        entrant->first = outcome;
+        return true;
+    }
+    const double distance = outcome.seconds - entrant->mean;
+    entrant->mean += distance / ++entrant->runs;
+    entrant->squares += distance * (outcome.seconds - entrant->mean);
+    return true;
+}
+
+static void announce(const struct contest *contest, uint64_t round, size_t index) {
+    const struct contest_rules *const rules = contest->rules;
+    const size_t rounds = (size_t)(rules->runs != 0 ? rules->runs : MOST_RUNS) + 1;
+    char *const subject =
+        text_format("%s on %s", contest->program->name, rules->placements[index].allocator->label);
+    rules->on_step(NULL, &(struct run_step){round == 0 ? "checking" : "timing", subject,
+                                            round * rules->placement_count + index,
+                                            rounds * rules->placement_count});
+    free(subject);
+}
+
+static bool can_go_on(const struct contest *contest) {
+    return !contest->output_varies && contest->entrants[0].first.status == STATUS_OK;
+}
+
+/* Round 0 is the checked one. */
+static bool play(struct contest *contest, struct error *error) {
+    const size_t count = contest->rules->placement_count;
+    memset(contest->entrants, 0, count * sizeof *contest->entrants);
+    bool ok = true;
+    for (uint64_t round = 0; ok && can_go_on(contest) && round <= contest->entrants[0].wanted_runs;
+         round++) {
+        for (size_t i = 0; ok && i < count && can_go_on(contest); i++) {
+            const struct entrant *const entrant = &contest->entrants[i];
+            if (entrant->first.status == STATUS_OK && round <= entrant->wanted_runs) {
+                announce(contest, round, i);
+                ok = round == 0 ? check(contest, i, error) : time_once(contest, i, error);
+            }
+        }
+    }
+    return ok;
+}
+
+static void add_row(const struct contest *contest, size_t index, struct app_rows *rows) {
+    const struct entrant *const entrant = &contest->entrants[index];
+    const char *const allocator = contest->rules->placements[index].allocator->label;
+    const char *const program = contest->program->name;
+    if (index > 0 && contest->entrants[0].first.status != STATUS_OK) {
+        app_rows_add(rows, allocator, program, STATUS_SKIPPED, "The program fails on glibc.");
+    } else if (entrant->first.status != STATUS_OK) {
+        app_rows_add(rows, allocator, program, entrant->first.status, entrant->first.detail);
+    } else {
+        struct app_row *const row = app_rows_add(rows, allocator, program, STATUS_OK,
+                                                 contest->compares_output ? "" : VARYING_DETAIL);
+        row->mean_seconds = entrant->mean;
+        row->stddev_seconds =
+            entrant->runs > 1 ? sqrt(entrant->squares / (entrant->runs - 1)) : NAN;
+        row->ratio_to_glibc = entrant->mean / contest->entrants[0].mean;
+        row->peak_rss_bytes = entrant->first.peak_rss_bytes;
+        row->runs = entrant->runs;
+    }
+}
+
+bool contest_hold(const struct contest_rules *rules, const struct program *program,
+                  struct app_rows *rows, struct text_list *notes, struct error *error) {
+    struct contest contest = {.rules = rules,
+                              .program = program,
+                              .scratch_folder = folder_make_scratch(NULL, error),
+                              .compares_output = true};
+    if (contest.scratch_folder == NULL) {
+        return false;
+    }
+    contest.entrants = memory_new(rules->placement_count, sizeof *contest.entrants);
+    bool ok = play(&contest, error);
+    if (ok && contest.output_varies) {
+        /* From the start, since some may have been blamed for it. */
+        text_list_add_format(notes,
+                             "the output of %s differs from run to run on glibc, so only its exit "
+                             "status is checked",
+                             program->name);
+        contest.compares_output = false;
+        contest.output_varies = false;
+        ok = play(&contest, error);
+    }
+    for (size_t i = 0; ok && i < rules->placement_count; i++) {
+        add_row(&contest, i, rows);
+    }
+    folder_remove(contest.scratch_folder);
+    free(contest.scratch_folder);
+    free(contest.entrants);
+    return ok;
+}

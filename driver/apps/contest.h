@@ -1,0 +1,22 @@
+/* Times one program on every allocator, against glibc. */
+#ifndef HEAPMARK_APPS_CONTEST_H
+#define HEAPMARK_APPS_CONTEST_H
+
+#include "apps/placement.h"
+#include "apps/program.h"
+#include "measure/run.h"
+#include "results/apps.h"
+
+struct contest_rules {
+    const struct placement *placements; /* the first is glibc's */
+    size_t placement_count;
+    double timeout_seconds; /* for one run; 0 takes it from glibc's time */
+    uint32_t runs;          /* 0 gives a slow allocator fewer */
+    void (*on_step)(void *unused, const struct run_step *step);
+};
+
+/* Adds a row for each allocator, and to `notes` what the user should know. */
+bool contest_hold(const struct contest_rules *rules, const struct program *program,
+                  struct app_rows *rows, struct text_list *notes, struct error *error);
+
+#endif

@@ -1,0 +1,134 @@
+#include "apps/launch.h"
+
+#include "apps/placement.h"
+#include "support/clock.h"
+#include "support/interrupt.h"
+#include "support/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const struct timespec check_interval = {.tv_nsec = 50000000};
+
+static bool redirect(int stream, const char *path, int flags) {
+    const int file = open(path, flags | O_CLOEXEC, 0600);
+    return file >= 0 && dup2(file, stream) == stream;
+}
+
+static bool isolate(const struct launch *launch) {
+    const int writing = O_WRONLY | O_CREAT | O_TRUNC;
+    const struct rlimit no_core = {0};
+    return setpgid(0, 0) == 0 && setrlimit(RLIMIT_CORE, &no_core) == 0 &&
+           redirect(STDIN_FILENO, "/dev/null", O_RDONLY) &&
+           redirect(STDOUT_FILENO, launch->output_path, writing) &&
+           redirect(STDERR_FILENO, launch->errors_path, writing) &&
+           (launch->folder == NULL || chdir(launch->folder) == 0);
+}
+
+/* In the child. If the program cannot start, errno goes to `pipe_end`. */
+__attribute__((noreturn)) static void become(const struct launch *launch, char *const *environment,
+                                             const sigset_t *mask, int pipe_end) {
+    signal(SIGXFSZ, SIG_DFL);
+    if (launch->output_path == NULL || isolate(launch)) {
+        sigprocmask(SIG_SETMASK, mask, NULL);
+        execvpe(launch->command->items[0], launch->command->items, environment);
+    }
+    const int cause = errno;
+    _exit(write(pipe_end, &cause, sizeof cause) > 0 ? 127 : 126);
+}
+
+/* Not posix_spawn, whose child would report our own peak of resident memory as its own. */
+static bool start(const struct launch *launch, const sigset_t *mask, pid_t *child,
+                  struct error *error) {
+    int ends[2];
+    int cause = pipe2(ends, O_CLOEXEC) == 0 ? 0 : errno;
+    if (cause == 0) {
+        struct text_list environment = {0};
+        placement_environment(launch->variables, &environment);
+        *child = fork();
+        if (*child == 0) {
+            become(launch, environment.items != NULL ? environment.items : (char *[]){NULL}, mask,
+                   ends[1]);
+        }
+        cause = *child < 0 ? errno : 0;
+        close(ends[1]);
+        if (TEMP_FAILURE_RETRY(read(ends[0], &cause, sizeof cause)) > 0) {
+            TEMP_FAILURE_RETRY(waitpid(*child, NULL, 0));
+        }
+        close(ends[0]);
+        text_list_free(&environment);
+    }
+    return cause == 0 ||
+           FAIL(error, "cannot run %s: %s", launch->command->items[0], strerror(cause));
+}
+
+static sigset_t set_of(const int *numbers) {
+    sigset_t set;
+    sigemptyset(&set);
+    for (; *numbers != 0; numbers++) {
+        sigaddset(&set, *numbers);
+    }
+    return set;
+}
+
+bool launch_foreground(const struct launch *launch, struct ending *ending, struct error *error) {
+    const sigset_t awaited =
+        set_of((const int[]){SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, 0});
+    sigset_t before;
+    sigprocmask(SIG_BLOCK, &awaited, &before);
+    *ending = (struct ending){0};
+    const bool ok = interrupt_check(error) && start(launch, &before, &ending->process, error);
+    for (bool is_running = ok; is_running;) {
+        siginfo_t event;
+        const int number = sigwaitinfo(&awaited, &event);
+        const bool is_from_keys =
+            (number == SIGINT || number == SIGQUIT) && event.si_code == SI_KERNEL;
+        if (number == SIGCHLD) {
+            is_running = waitpid(ending->process, &ending->wait_status, WNOHANG) == 0;
+        } else if (number > 0 && !is_from_keys) { /* the terminal signals the program itself */
+            kill(ending->process, number);
+        }
+    }
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return ok;
+}
+
+static bool is_flooded(const char *path) {
+    struct stat status;
+    return stat(path, &status) == 0 && status.st_size > LAUNCH_MOST_OUTPUT_BYTES;
+}
+
+static void supervise(const struct launch *launch, const sigset_t *awaited, struct ending *ending) {
+    const double started = clock_seconds();
+    while (!process_has_ended(ending->process) && interrupt_signal() == 0 && !ending->timed_out &&
+           !ending->flooded) {
+        sigtimedwait(awaited, NULL, &check_interval);
+        ending->seconds = clock_seconds() - started;
+        ending->timed_out = ending->seconds > launch->timeout_seconds;
+        ending->flooded = is_flooded(launch->output_path) || is_flooded(launch->errors_path);
+    }
+    kill(-ending->process, SIGKILL);
+    kill(ending->process, SIGKILL); /* in case it left its group */
+    struct rusage usage = {0};
+    TEMP_FAILURE_RETRY(wait4(ending->process, &ending->wait_status, 0, &usage));
+    ending->peak_rss_bytes = (uint64_t)usage.ru_maxrss * 1024;
+}
+
+bool launch_captured(const struct launch *launch, struct ending *ending, struct error *error) {
+    const sigset_t awaited = set_of((const int[]){SIGCHLD, 0});
+    sigset_t before;
+    sigprocmask(SIG_BLOCK, &awaited, &before);
+    *ending = (struct ending){0};
+    const bool ok = start(launch, &before, &ending->process, error);
+    if (ok) {
+        supervise(launch, &awaited, ending);
+    }
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return ok && interrupt_check(error);
+}

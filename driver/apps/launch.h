@@ -1,0 +1,40 @@
+/* Two ways to run a real program: as the user's shell would, or alone and against the clock. */
+#ifndef HEAPMARK_APPS_LAUNCH_H
+#define HEAPMARK_APPS_LAUNCH_H
+
+#include "support/error.h"
+#include "support/text.h"
+
+#include <sys/types.h>
+
+#define LAUNCH_MOST_OUTPUT_BYTES (INT64_C(1) << 30U)
+
+struct launch {
+    const struct text_list *command;
+    const struct text_list *variables; /* NAME=VALUE, on top of our environment */
+
+    /* For launch_captured. */
+    const char *folder; /* NULL for ours */
+    const char *output_path;
+    const char *errors_path;
+    double timeout_seconds;
+};
+
+struct ending {
+    pid_t process;
+    int wait_status;
+
+    /* From launch_captured. */
+    bool timed_out;
+    bool flooded; /* it was stopped at LAUNCH_MOST_OUTPUT_BYTES */
+    double seconds;
+    uint64_t peak_rss_bytes; /* of the largest process that was waited for */
+};
+
+/* With our terminal and descriptors. Until it ends, signals sent to us are meant for it. */
+bool launch_foreground(const struct launch *launch, struct ending *ending, struct error *error);
+
+/* With no input, in a process group that is killed at the end. It fails if we are interrupted. */
+bool launch_captured(const struct launch *launch, struct ending *ending, struct error *error);
+
+#endif

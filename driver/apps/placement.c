@@ -1,0 +1,187 @@
+#include "apps/placement.h"
+
+#include "preload/shim_protocol.h"
+#include "support/files.h"
+#include "support/home.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Programs change folder, so every path is absolute. NULL on failure. */
+static char *absolute(const char *path, struct error *error) {
+    char *const resolved = realpath(path, NULL);
+    if (resolved == NULL) {
+        error_set(error, "%s: %s", path, strerror(errno));
+    }
+    return resolved;
+}
+
+/* The dynamic linker splits at spaces and colons and expands $, so such a file is held open. */
+static bool add_preload(struct placement *placement, const char *file, struct text_list *preloads,
+                        struct error *error) {
+    char *const path = absolute(file, error);
+    bool ok = path != NULL;
+    if (ok && strpbrk(path, " :$") == NULL) {
+        text_list_add(preloads, path);
+    } else if (ok) {
+        const int held = open(path, O_RDONLY | O_CLOEXEC);
+        ok = held >= 0 || FAIL(error, "%s: %s", path, strerror(errno));
+        if (ok) {
+            placement->held_files[placement->held_count++] = held;
+            text_list_add_format(preloads, "/proc/%d/fd/%d", getpid(), held);
+        }
+    }
+    free(path);
+    return ok;
+}
+
+/* A malloc library goes ahead of the shim, which then only sees that it is there. */
+static bool plan_preloads(struct placement *placement, struct error *error) {
+    const char *const library = placement->allocator->preload_path;
+    char *const shim = home_path("heapmark-shim.so");
+    struct text_list preloads = {0};
+    const bool ok = (library == NULL || add_preload(placement, library, &preloads, error)) &&
+                    add_preload(placement, shim, &preloads, error);
+    if (ok) {
+        char *const joined = text_list_join(&preloads, ":");
+        text_list_add_format(&placement->variables, "LD_PRELOAD=%s", joined);
+        text_list_add_format(&placement->variables, SHIM_SERVER_VARIABLE "=%s", preloads.items[0]);
+        free(joined);
+    }
+    text_list_free(&preloads);
+    free(shim);
+    return ok;
+}
+
+static bool plan_plugin(struct placement *placement, uint64_t heap_limit, struct error *error) {
+    const struct allocator *const allocator = placement->allocator;
+    char *const path = absolute(allocator->plugin_path, error);
+    if (path == NULL) {
+        return false;
+    }
+    char *numbers = text_format("%" PRIu32 ",%d,%" PRIu64, allocator->description->alignment,
+                                allocator->terms.is_lab, heap_limit);
+    for (size_t i = 0; i < HEAPMARK_MAX_OPTIONS; i++) {
+        text_append(&numbers, ",%" PRIu64, allocator->options[i]);
+    }
+    text_list_add_format(&placement->variables, SHIM_PLUGIN_VARIABLE "=%s", path);
+    text_list_add_format(&placement->variables, SHIM_NUMBERS_VARIABLE "=%s", numbers);
+    free(numbers);
+    free(path);
+    return true;
+}
+
+static bool plan_log(struct placement *placement, struct error *error) {
+    placement->scratch_folder = folder_make_scratch(NULL, error);
+    if (placement->scratch_folder == NULL ||
+        !file_write_text(placement->scratch_folder, "log", "", error)) {
+        return false;
+    }
+    placement->log_path = path_join(placement->scratch_folder, "log");
+    text_list_add_format(&placement->variables, SHIM_LOG_VARIABLE "=%s", placement->log_path);
+    return true;
+}
+
+bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
+                    struct placement *placement, struct error *error) {
+    *placement = (struct placement){.allocator = allocator};
+    if (allocator->terms.is_32_bit) {
+        return FAIL(error,
+                    "%s: its course builds 32-bit code, which cannot serve a 64-bit program; if "
+                    "the file is written for 64 bits, add --bits 64",
+                    allocator->label);
+    }
+    if (allocator->plugin_path == NULL && allocator->preload_path == NULL) {
+        const bool keeps_pages = allocator->options[0] != 0;
+        if (keeps_pages) {
+            text_list_add_format(&placement->variables, "MALLOC_TRIM_THRESHOLD_=%td", PTRDIFF_MAX);
+            text_list_add(&placement->variables, "MALLOC_MMAP_MAX_=0");
+        }
+        return true;
+    }
+    return plan_preloads(placement, error) && plan_log(placement, error) &&
+           (allocator->plugin_path == NULL || plan_plugin(placement, heap_limit, error));
+}
+
+static bool starts_with(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+void placement_environment(const struct text_list *variables, struct text_list *environment) {
+    for (size_t i = 0; i < variables->count; i++) {
+        text_list_add(environment, variables->items[i]);
+    }
+    for (char *const *entry = environ; *entry != NULL; entry++) {
+        bool is_dropped =
+            starts_with(*entry, "LD_PRELOAD=") || starts_with(*entry, SHIM_VARIABLE_PREFIX);
+        for (size_t i = 0; i < variables->count; i++) {
+            is_dropped |= strncmp(*entry, variables->items[i], strcspn(*entry, "=") + 1) == 0;
+        }
+        if (!is_dropped) {
+            text_list_add(environment, *entry);
+        }
+    }
+}
+
+static bool read_log(FILE *log, const char *program, pid_t process, struct testimony *testimony,
+                     struct error *error) {
+    bool has_arrived = process == 0;
+    char line[1024];
+    while (fgets(line, sizeof line, log) != NULL) {
+        line[strcspn(line, "\n")] = '\0';
+        const char *const space = strchr(line, ' ');
+        if (space == NULL) {
+            continue;
+        }
+        if (line[0] == SHIM_BYPASSED) {
+            return FAIL(error, "%s", space + 1);
+        }
+        has_arrived |= line[0] == SHIM_ARRIVED && strtol(line + 1, NULL, 10) == process;
+        if (line[0] == SHIM_FAULT) {
+            snprintf(testimony->fault, sizeof testimony->fault, "%s", space + 1);
+        } else if (line[0] == SHIM_REFUSED) {
+            snprintf(testimony->refusal, sizeof testimony->refusal, "%s", space + 1);
+        }
+    }
+    return has_arrived || FAIL(error,
+                               "the preload did not take effect in %s; it may have failed to "
+                               "start, or have a static interpreter, capabilities or a sanitizer",
+                               program);
+}
+
+bool placement_review(const struct placement *placement, const char *program, pid_t process,
+                      struct testimony *testimony, struct error *error) {
+    *testimony = (struct testimony){0};
+    if (placement->log_path == NULL) {
+        return true;
+    }
+    FILE *const log = fopen(placement->log_path, "r+e");
+    if (log == NULL) {
+        return FAIL(error, "%s: %s", placement->log_path, strerror(errno));
+    }
+    const bool ok = read_log(log, program, process, testimony, error) &&
+                    (ftruncate(fileno(log), 0) == 0 ||
+                     FAIL(error, "%s: %s", placement->log_path, strerror(errno)));
+    fclose(log);
+    if (!ok) {
+        error_prefix(error, "%s was not the allocator in use: ", placement->allocator->label);
+    }
+    return ok;
+}
+
+void placement_close(struct placement *placement) {
+    for (size_t i = 0; i < placement->held_count; i++) {
+        close(placement->held_files[i]);
+    }
+    if (placement->scratch_folder != NULL) {
+        folder_remove(placement->scratch_folder);
+    }
+    free(placement->scratch_folder);
+    free(placement->log_path);
+    text_list_free(&placement->variables);
+    *placement = (struct placement){0};
+}

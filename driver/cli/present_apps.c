@@ -1,0 +1,130 @@
+#include "cli/present_apps.h"
+
+#include "cli/output.h"
+#include "cli/present.h"
+#include "report/figures.h"
+#include "report/gnuplot.h"
+#include "report/plot_apps.h"
+#include "report/plots.h"
+#include "results/apps_ranking.h"
+#include "results/results_csv.h"
+#include "support/files.h"
+#include "support/home.h"
+
+#include <stdlib.h>
+
+static bool draw(const struct app_rows *rows, const char *folder, struct error *error) {
+    if (!plots_are_available()) {
+        output_note("note: the plot is left out because gnuplot is missing; install the package "
+                    "gnuplot-nox");
+        return true;
+    }
+    char *const scripts = home_path("plots");
+    struct text_list written = {0};
+    const bool ok = apps_plot_draw(rows, scripts, folder, &written, error);
+    if (ok) {
+        output_note("Plots in %s: " APPS_PLOT ".svg " APPS_PLOT ".png", folder);
+    }
+    text_list_free(&written);
+    free(scripts);
+    return ok;
+}
+
+/* With no benchmark in the folder there is no report to join, and the plot stands alone. */
+static bool join_report(const struct app_rows *rows, const char *folder, struct error *error) {
+    char *const path = path_join(folder, RESULTS_FILE);
+    struct results results;
+    const bool has_results = results_read(path, &results, error);
+    if (!has_results && path_exists(path)) {
+        output_note("note: the report is left as it was: %s", error->message);
+    }
+    free(path);
+    if (!has_results) {
+        return draw(rows, folder, error);
+    }
+    present_read_timeline(folder, &results);
+    const bool ok = present_files(&results, folder, true, error);
+    results_free(&results);
+    return ok;
+}
+
+bool present_apps_files(const struct app_rows *rows, const char *folder, struct error *error) {
+    char *const path = path_join(folder, APPS_FILE);
+    bool ok = app_rows_write(rows, path, error);
+    if (ok) {
+        output_note("Results in %s", path);
+        gnuplot_remove(APPS_PLOT, folder);
+        ok = join_report(rows, folder, error);
+    }
+    free(path);
+    return ok;
+}
+
+static void add_headings(struct table *table, const struct app_ranking *ranking) {
+    table_add(table, STYLE_BOLD, "allocator");
+    if (ranking->programs.count == 1) {
+        table_add(table, STYLE_BOLD, "%s", ranking->programs.items[0]);
+        table_add(table, STYLE_BOLD, "deviation");
+        table_add(table, STYLE_BOLD, "peak rss");
+    } else {
+        for (size_t i = 0; i < ranking->programs.count; i++) {
+            table_add(table, STYLE_BOLD, "%s", ranking->programs.items[i]);
+        }
+    }
+    table_add(table, STYLE_BOLD, "time/glibc");
+    table_add(table, STYLE_BOLD, "rss/glibc");
+}
+
+static void add_cells(struct table *table, const struct app_row *row, bool is_only_program) {
+    if (row->status == STATUS_OK) {
+        table_add_number(table, row->mean_seconds * 1000, 1, " ms");
+    } else {
+        table_add(table, status_is_failure(row->status) ? STYLE_BAD : STYLE_PLAIN, "%s",
+                  status_name(row->status));
+    }
+    if (is_only_program) {
+        table_add_number(table, row->stddev_seconds * 1000, 1, " ms");
+        char *const size =
+            row->status == STATUS_OK ? figure_bytes((double)row->peak_rss_bytes) : text_copy("-");
+        table_add(table, STYLE_PLAIN, "%s", size);
+        free(size);
+    }
+}
+
+static void print_failures(const struct app_rows *rows) {
+    const char *gap = "\n";
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const row = &rows->rows[i];
+        if (status_is_failure(row->status)) {
+            printf("%s%s on %s: %s: %s\n", gap, row->program, row->allocator,
+                   status_name(row->status), row->detail);
+            gap = "";
+        }
+    }
+}
+
+void present_apps_table(const struct app_rows *rows) {
+    struct app_ranking ranking;
+    app_ranking_make(rows, &ranking);
+    struct table table = {0};
+    add_headings(&table, &ranking);
+    char *alignments = text_copy("l");
+    for (size_t i = 1; i < table.cells.count; i++) {
+        text_append(&alignments, "r");
+    }
+    table.alignments = alignments;
+    for (size_t rank = 0; rank < ranking.count; rank++) {
+        const struct app_standing *const standing = &ranking.standings[rank];
+        table_add(&table, STYLE_PLAIN, "%s", standing->allocator);
+        for (size_t i = 0; i < ranking.programs.count; i++) {
+            add_cells(&table, app_ranking_row(&ranking, rank, i), ranking.programs.count == 1);
+        }
+        table_add_number(&table, standing->time_ratio, 2, "");
+        table_add_number(&table, standing->memory_ratio, 2, "");
+    }
+    const struct terminal terminal = output_terminal();
+    table_print(&table, &terminal);
+    print_failures(rows);
+    free(alignments);
+    app_ranking_free(&ranking);
+}

@@ -1,0 +1,12 @@
+/* What apps does with its rows. */
+#ifndef HEAPMARK_CLI_PRESENT_APPS_H
+#define HEAPMARK_CLI_PRESENT_APPS_H
+
+#include "results/apps.h"
+
+/* Writes apps.csv and the plot, and writes report.html again if `folder` has results for one. */
+bool present_apps_files(const struct app_rows *rows, const char *folder, struct error *error);
+
+void present_apps_table(const struct app_rows *rows);
+
+#endif

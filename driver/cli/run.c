@@ -1,0 +1,114 @@
+/* heapmark run */
+#include "apps/executable.h"
+#include "apps/launch.h"
+#include "apps/placement.h"
+#include "cli/inputs.h"
+#include "cli/lab_inputs.h"
+#include "cli/output.h"
+#include "cli/program_inputs.h"
+#include "support/memory.h"
+
+#include <signal.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+
+struct run_order {
+    struct text_list specs;
+    struct text_list command;
+    struct grader_request lab;
+    struct settings settings;
+};
+
+static void explain_failure(const struct allocator *allocator, const struct testimony *testimony,
+                            const char *program, int wait_status) {
+    const int number = WIFSIGNALED(wait_status) ? WTERMSIG(wait_status) : 0;
+    if (*testimony->fault != '\0') {
+        output_note("heapmark: %s was stopped: %s", allocator->label, testimony->fault);
+    } else if (wait_status != 0 && *testimony->refusal != '\0') {
+        output_note("note: %s ran out of memory: %s", allocator->label, testimony->refusal);
+    } else if (allocator->plugin_path != NULL &&
+               (number == SIGSEGV || number == SIGBUS || number == SIGILL || number == SIGABRT)) {
+        output_note("note: %s died on %s (%s); heapmark check tests the allocator alone", program,
+                    allocator->label, strsignal(number));
+    }
+}
+
+static bool run_on(const struct allocator *allocator, const struct run_order *order,
+                   int *wait_status, struct error *error) {
+    const char *const program = order->command.items[0];
+    struct placement placement;
+    const struct launch launch = {.command = &order->command, .variables = &placement.variables};
+    struct ending ending;
+    struct testimony testimony;
+    const bool ok = placement_open(allocator, order->settings.heap_limit, &placement, error) &&
+                    program_inputs_allow(allocator, &order->lab, error) &&
+                    launch_foreground(&launch, &ending, error) &&
+                    placement_review(&placement, program, ending.process, &testimony, error);
+    if (ok) {
+        explain_failure(allocator, &testimony, program, ending.wait_status);
+        *wait_status =
+            *testimony.fault != '\0' ? W_EXITCODE(EXIT_ALLOCATOR_FAILED, 0) : ending.wait_status;
+    }
+    placement_close(&placement);
+    return ok;
+}
+
+static bool carry_out(const struct run_order *order, int *wait_status, struct error *error) {
+    if (order->specs.count == 0) {
+        return FAIL(error, "name an allocator with -a; heapmark list shows them");
+    }
+    struct allocator_set set = {0};
+    program_inputs_note_preload();
+    const bool ok =
+        executable_check(order->command.items[0], error) &&
+        inputs_open_allocators(&order->specs, &order->settings, &order->lab, &set, error) &&
+        (set.count == 1 ||
+         FAIL(error, "run takes one allocator; heapmark apps compares several")) &&
+        run_on(&set.allocators[0], order, wait_status, error);
+    inputs_close_allocators(&set);
+    return ok;
+}
+
+/* Our caller sees what it would have seen of the program. */
+static enum exit_status end_like(int wait_status) {
+    if (WIFEXITED(wait_status)) {
+        return (enum exit_status)WEXITSTATUS(wait_status);
+    }
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0}); /* ours would replace the program's */
+    signal(WTERMSIG(wait_status), SIG_DFL);
+    raise(WTERMSIG(wait_status));
+    return (enum exit_status)(128 + WTERMSIG(wait_status));
+}
+
+enum exit_status command_run(int count, char **arguments) {
+    struct run_order order = {0};
+    const struct flag flags[] = {
+        {"allocator", 'a', FLAG_LIST, &order.specs, "ALLOC", "the allocator, as bench takes it"},
+        {"heap-limit", 0, FLAG_BYTES, &order.settings.heap_limit, "BYTES",
+         "for a plugin in each process (default none)"},
+        LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
+    };
+    const struct usage usage = {
+        .command = "run",
+        .synopsis = "-a ALLOC -- PROGRAM [ARGUMENT]...",
+        .description = "Runs a dynamically linked program, and its children, on an allocator. The "
+                       "program\nkeeps the terminal, and heapmark ends with its exit status or "
+                       "signal.\nA lab's mm.c runs outside the sandbox, so it needs "
+                       "--" PARTIAL_SANDBOX_FLAG ".",
+        .example = "heapmark run -a explicit:fit=best -- sort /etc/passwd",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .least_operands = 1,
+        .most_operands = SIZE_MAX};
+    enum exit_status status = EXIT_ALL_WELL;
+    if (flags_parse(&usage, count, arguments, &order.command, &status)) {
+        struct error error;
+        int wait_status = 0;
+        status =
+            carry_out(&order, &wait_status, &error) ? end_like(wait_status) : output_error(&error);
+    }
+    text_list_free(&order.specs);
+    text_list_free(&order.command);
+    return status;
+}

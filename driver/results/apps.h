@@ -1,0 +1,44 @@
+/* apps.csv: what one allocator did under one real program. docs/programs.md defines each column. */
+#ifndef HEAPMARK_RESULTS_APPS_H
+#define HEAPMARK_RESULTS_APPS_H
+
+#include "results/result.h"
+#include "support/error.h"
+
+#define APPS_FILE "apps.csv"
+#define APPS_BASELINE "glibc"
+
+struct app_row {
+    char *allocator;
+    char *program;
+    enum status status;
+    char *detail;
+    double mean_seconds;
+    double stddev_seconds;
+    double ratio_to_glibc;
+    uint64_t peak_rss_bytes;
+    uint64_t runs;
+};
+
+/* Owns its rows. A zeroed table is empty. */
+struct app_rows {
+    struct app_row *rows;
+    size_t count;
+};
+
+/* Adds a row with no figures. The pointer holds until the next row is added. */
+struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const char *program,
+                             enum status status, const char *detail);
+
+/* NULL if there is no such row. */
+const struct app_row *app_rows_find(const struct app_rows *rows, const char *allocator,
+                                    const char *program);
+
+bool app_rows_write(const struct app_rows *rows, const char *path, struct error *error);
+
+/* A failure leaves the table empty. */
+bool app_rows_read(const char *path, struct app_rows *rows, struct error *error);
+
+void app_rows_free(struct app_rows *rows);
+
+#endif

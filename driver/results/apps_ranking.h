@@ -1,0 +1,34 @@
+/* The rows of apps.csv as a grid, with the fastest allocator first. */
+#ifndef HEAPMARK_RESULTS_APPS_RANKING_H
+#define HEAPMARK_RESULTS_APPS_RANKING_H
+
+#include "results/apps.h"
+#include "support/text.h"
+
+/* The ratios are geometric means over the programs that ran on glibc; NAN if it failed any. */
+struct app_standing {
+    const char *allocator;
+    double time_ratio;
+    double memory_ratio;
+};
+
+/* It points into the rows. */
+struct app_ranking {
+    const struct app_rows *rows;
+    struct text_list programs;
+    struct app_standing *standings;
+    size_t count;
+};
+
+void app_ranking_make(const struct app_rows *rows, struct app_ranking *ranking);
+
+/* NULL if there is no such row. */
+const struct app_row *app_ranking_row(const struct app_ranking *ranking, size_t rank,
+                                      size_t program);
+
+/* Peak resident memory over glibc's, or NAN. */
+double app_memory_ratio(const struct app_rows *rows, const struct app_row *row);
+
+void app_ranking_free(struct app_ranking *ranking);
+
+#endif

@@ -1,0 +1,172 @@
+# shellcheck shell=bash
+# heapmark apps: real programs, timed by hyperfine.
+# shellcheck disable=SC2016 # some quoted text is for other shells
+# shellcheck source=tests/e2e/programs.sh
+source "$ROOT/tests/e2e/programs.sh"
+
+# only PROGRAM...: makes the folder bin/ with just those. Without gnuplot, a run is quick.
+only() {
+    local name
+    mkdir -p bin
+    for name in "$@"; do
+        command -v "$name" >/dev/null || skip "$name is not installed"
+        ln -sf "$(command -v "$name")" bin/
+    done
+}
+
+# apps STATUS ARGUMENT...
+apps() {
+    only hyperfine env nice sleep cat
+    run "$1" env PATH="$PWD/bin" "$HEAPMARK" apps -o out "${@:2}"
+}
+
+# row ALLOCATOR COLUMN...: those cells, parted by commas.
+row() {
+    local column text=''
+    for column in "${@:2}"; do
+        text+=,$(cells out/apps.csv "$column" "allocator=$1")
+    done
+    echo "${text#,}"
+}
+
+# misbehaves RUN COMMAND: ./app does that in its RUNth run on a plugin. The first is not timed.
+misbehaves() {
+    rm -f runs
+    script app 'if [ -n "$HEAPMARK_SHIM_PLUGIN" ]; then' 'echo x >>runs' \
+        "if [ \"\$(cat runs)\" = \"$(yes x | head -n "$1")\" ]; then $2; fi" 'fi' 'echo same'
+}
+
+# has_failed STATUS DETAIL
+has_failed() {
+    equal "$(row tlsf status mean_seconds stddev_seconds ratio_to_glibc peak_rss_bytes)" "$1,,,,"
+    like "$(row tlsf detail)" "*$2*"
+    has stdout "$2"
+    equal "$(row glibc status)" ok
+}
+
+test_the_figures_are_the_programs_own() {
+    program app '#include <string.h>
+        #include <unistd.h>
+        int main(void) { memset(malloc(40 << 20), 1, 40 << 20);
+            usleep(getenv("HEAPMARK_SHIM_PLUGIN") ? 400000 : 0); }'
+    apps 0 -a tlsf --runs 2 -- ./app
+    equal "$(cells out/apps.csv allocator | xargs)" 'glibc tlsf'
+    equal "$(row glibc program status detail ratio_to_glibc runs)" 'app,ok,,1.0000,2'
+    local ratio
+    ratio="$(row tlsf mean_seconds) / $(row glibc mean_seconds) / $(row tlsf ratio_to_glibc)"
+    holds "$(row tlsf mean_seconds) > 0.4 && $ratio > 0.999 && $ratio < 1.001"
+    holds "$(row tlsf stddev_seconds) > 0"
+    holds "$(row tlsf peak_rss_bytes) > 40 * 2^20 && $(row tlsf peak_rss_bytes) < 50 * 2^20"
+    has stderr 'gnuplot is missing'
+    left_nothing
+}
+
+test_a_slow_allocator_gets_fewer_runs() {
+    script app '[ -z "$HEAPMARK_SHIM_PLUGIN" ] || sleep 0.4'
+    apps 0 -a tlsf -- ./app
+    equal "$(row glibc runs) $(row tlsf runs)" '8 2'
+}
+
+test_a_failure_in_any_run_leaves_no_figures() {
+    for number in 1 3; do
+        misbehaves $number 'echo other'
+        apps 1 -a tlsf --runs 2 -- ./app
+        has_failed invalid 'output differs'
+        misbehaves $number 'exit 5'
+        apps 1 -a tlsf --runs 2 -- ./app
+        has_failed crash 'status 5'
+        misbehaves $number 'kill -SEGV $$'
+        apps 1 -a tlsf --runs 2 -- ./app
+        has_failed crash 'signal 11'
+        misbehaves $number 'sleep 60 & echo $! >pid; wait'
+        apps 1 -a tlsf --runs 2 --timeout 1 -- ./app
+        has_failed timeout 'did not finish in 1 s'
+        eventually is_gone "$(<pid)"
+    done
+}
+
+test_running_out_of_memory_is_named() {
+    program app 'int main(void) { return malloc(8 << 20) == NULL; }'
+    apps 1 -a tlsf --runs 1 --heap-limit 4M -- ./app
+    has_failed out-of-memory 'limit'
+}
+
+test_a_program_that_fails_on_glibc_blames_no_other() {
+    script app 'echo "no input" >&2' 'exit 4'
+    apps 1 -a tlsf -- ./app
+    like "$(row glibc status detail)" 'crash,*status 4*no input*'
+    equal "$(row tlsf status mean_seconds)" skipped,
+}
+
+test_output_that_varies_on_glibc_is_not_compared() {
+    script app 'echo $$'
+    apps 0 -a tlsf --runs 1 -- ./app
+    has stderr 'differs from run to run'
+    like "$(row tlsf status detail)" 'ok,Output not compared*'
+}
+
+test_arguments_stay_data() {
+    local words=('a b' '' "it's" '$(touch bad)' '; touch bad' '{x}' '#' '*' $'two\nlines' "\\" -h)
+    script 'my=app x' 'printf "[%s]" "$@" >>seen'
+    apps 0 -a tlsf --runs 1 -- './my=app x' "${words[@]}"
+    equal "$(<seen)" "$(for _ in 1 2 3 4; do printf '[%s]' "${words[@]}"; done)"
+    [[ ! -e bad ]]
+}
+
+test_a_preload_without_effect_is_an_error_and_not_a_row() {
+    program_with_own_malloc own
+    apps 2 -a tlsf -- ./own
+    has stderr 'malloc of its own'
+    [[ ! -e out/apps.csv ]]
+}
+
+test_built_in_programs_that_are_missing_are_left_out() {
+    only sqlite3
+    apps 0 -a tlsf --runs 1
+    equal "$(row tlsf program status detail stddev_seconds)" 'sqlite3,ok,,'
+    has stderr 'not installed: gcc jq perl python3'
+    left_nothing
+}
+
+test_every_built_in_program_runs() {
+    only hyperfine
+    heapmark 0 apps -a glibc --runs 1 -o out
+    equal "$(cells out/apps.csv status | sort -u) $(cells out/apps.csv detail | xargs)" 'ok '
+    has out/apps.svg gcc
+    [[ -s out/apps.png ]]
+}
+
+test_without_hyperfine_one_line_says_how_to_get_it() {
+    run 2 env PATH=/nowhere "$HEAPMARK" apps
+    like "$(<stderr)" 'heapmark: apps needs hyperfine; *apt install hyperfine'
+}
+
+test_an_interrupt_leaves_no_process_and_no_file() {
+    only hyperfine
+    misbehaves 2 'sleep 60 & echo $! >pid; wait'
+    env --default-signal=INT "$HEAPMARK" apps -a tlsf --timeout 50 -o out -- ./app &
+    eventually test -s pid
+    kill -INT $!
+    run 130 wait $!
+    eventually is_gone "$(<pid)"
+    equal "$(ls -A out)" ''
+    left_nothing
+}
+
+test_the_three_commands_of_the_docs_end_in_one_report() {
+    only hyperfine gnuplot sort
+    seq 2000 | rev >input.txt
+    sed -n '/^```/,/^```/{/^heapmark /p}' "$ROOT/docs/programs.md" | head -n 3 >commands
+    equal "$(cut -d ' ' -f 2 commands | xargs)" 'trace bench apps'
+    # Two allocators stand in for all of them, to keep this quick.
+    sed -i 's/^heapmark bench/& -a tlsf -a glibc --budget 0.01 --heap-maps none/' commands
+    PATH=$HEAPMARK_BUILD:$PATH run 0 sh -e commands
+    equal "$(cells results/results.csv status trace=out.rep | xargs)" 'ok ok'
+    equal "$(cells results/apps.csv status program=sort | xargs)" 'ok ok'
+    has results/report.html '<section id=apps>'
+    has results/report.html 'alt="Time and memory of real programs'
+    sed -i 's/,ok,/,fine,/' results/apps.csv
+    heapmark 0 report results
+    has stderr 'apps.csv:2:'
+    lacks results/report.html '<section id=apps>'
+}
