@@ -64,7 +64,7 @@ static void print_results(const struct mdriver_order *order, const struct feedba
         putchar('\n');
     }
     feedback_print_failures(feedback, &terminal);
-    if (part->status == GRADE_FAILED && grade_traces_passed(grade) == part->rows.count) {
+    if (part->status == GRADE_FAILED && part->rows.rows[0].status == STATUS_SKIPPED) {
         char *const detail = feedback_defuse(part->detail);
         puts(detail);
         free(detail);

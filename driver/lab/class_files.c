@@ -16,6 +16,9 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+/* Hidden, so that it is never searched for submissions and no folder of the user's has its name. */
+#define UNPACKED_FOLDER ".unpacked"
+
 enum {
     LONGEST_FILE_NAME = 120
 };
@@ -47,7 +50,7 @@ static char *file_name_for(const char *name) {
 
 char *class_files_source_folder(const char *folder, const struct submission *submission) {
     char *const name = file_name_for(submission->name);
-    char *const sources = path_join(folder, "sources");
+    char *const sources = path_join(folder, UNPACKED_FOLDER);
     char *const path = path_join(sources, name);
     free(sources);
     free(name);

@@ -94,6 +94,9 @@ static const char *set_number(enum key_type type, const char *value, double *num
 static const char *set_field(const struct course_key *key, const char *value, void *field) {
     switch (key->type) {
     case KEY_TEXT:
+        if (!text_is_utf8(value)) {
+            return "in UTF-8; save the file so";
+        }
         *(char **)field = *value == '\0' ? NULL : text_copy(value);
         return *value != '\0' || (key->fallback != NULL && *key->fallback == '\0') ? NULL : "given";
     case KEY_WORDS:

@@ -170,22 +170,34 @@ static void warn(struct grade *grade, char *warning) {
     free(warning);
 }
 
+/* As a failure it costs every trace, as a banned call would: the globals serve them all. */
+static void apply_globals_limit(const struct examination *exam) {
+    const struct course *const course = &exam->grader->course;
+    const struct symbols *const symbols = &exam->builds[PART_MAIN].symbols;
+    if (!exam->builds[PART_MAIN].succeeded || symbols->global_bytes <= course->globals_limit) {
+        return;
+    }
+    char *const excess = text_format(
+        "mm.c has %" PRIu64 " bytes of globals, over the limit of %" PRIu64 "; the largest is %s",
+        symbols->global_bytes, course->globals_limit, symbols->largest_global);
+    if (!course->globals_fail) {
+        warn(exam->grade, excess);
+        return;
+    }
+    struct grade_part *const part = &exam->grade->parts[PART_MAIN];
+    for (size_t i = 0; i < part->rows.count; i++) {
+        result_reject(&part->rows.rows[i], STATUS_SKIPPED, UNKNOWN_COUNT, excess);
+    }
+    exam->grade->ops_per_second = NAN;
+    part->utilization = NAN;
+    grade_part_set(part, GRADE_FAILED, excess);
+}
+
 static void apply_rules(const struct examination *exam) {
     const struct course *const course = &exam->grader->course;
     const struct build *const build = &exam->builds[PART_MAIN];
     struct grade *const grade = exam->grade;
     struct grade_part *const part = &grade->parts[PART_MAIN];
-    if (build->succeeded && build->symbols.global_bytes > course->globals_limit) {
-        char *const excess = text_format(
-            "mm.c has %" PRIu64 " bytes of globals, over the limit of %" PRIu64
-            "; the largest is %s",
-            build->symbols.global_bytes, course->globals_limit, build->symbols.largest_global);
-        if (course->globals_fail && part->status == GRADE_OK) {
-            grade_part_set(part, GRADE_FAILED, excess);
-        } else {
-            warn(grade, excess);
-        }
-    }
     for (size_t i = 0; part->status == GRADE_OK && i < build->banned_calls.count; i++) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
@@ -256,6 +268,7 @@ bool examine(const struct grader *grader, const char *name, const struct sources
         for (enum part part = 0; part < PART_COUNT; part++) {
             conclude_part(&grade->parts[part], part);
         }
+        apply_globals_limit(&exam);
         apply_rules(&exam);
         score_grade(&grader->course, grade);
         text_append(&grade->diagnostics, "%s", exam.builds[PART_MAIN].allocator.diagnostics);

@@ -254,8 +254,7 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
         feedback_print_table(&part->rows, terminal);
         fputc('\n', stream);
     }
-    const uint64_t passed = grade_traces_passed(grade);
-    if (part->status == GRADE_FAILED && passed < part->rows.count) {
+    if (part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED) {
         feedback_print_failures(feedback, terminal);
         fputc('\n', stream);
     } else if (part->status != GRADE_OK) {

@@ -14,9 +14,9 @@ static char shade(const struct heap_map *map, const struct map_column *column, s
         fill += column->cells[row].fill / ROWS_PER_LINE;
     }
     if (fill == 0) {
-        return column->break_bytes > line * map->span_bytes / HEIGHT ? '.' : ' ';
+        return " ."[column->break_bytes > line * map->span_bytes / HEIGHT];
     }
-    return fill < 1.0 / 3 ? '-' : fill < 2.0 / 3 ? '+' : '#';
+    return "-+#"[(fill >= 1.0 / 3) + (fill >= 2.0 / 3)];
 }
 
 void text_map_print(const struct heap_map *map, FILE *stream) {

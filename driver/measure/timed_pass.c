@@ -116,6 +116,9 @@ static bool run_round(struct runner *runner, bool is_first, struct error *error)
     struct board *const board = runner->worker.board;
     const bool rewarms = !is_first && runner->replay_seconds < REWARM_BELOW_SECONDS;
     board->job.starts_with_warm_up = rewarms;
+    /* A library puts its tags in new places on each replay, so all its pages are brought in. */
+    board->job.writes_payloads = pair->settings->writes_payloads ||
+                                 (is_first && allocator_basis(pair->allocator) == BASIS_RSS);
     board->job.round_timed_nanoseconds = is_first ? 0 : ROUND_TIMED_NANOSECONDS;
     board->job.round_wall_nanoseconds = ROUND_WALL_NANOSECONDS;
     board->round = (struct round){0};

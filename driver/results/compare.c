@@ -29,9 +29,12 @@ static double utilization_change(const struct result *old, const struct result *
 }
 
 /* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
-static bool is_clearly_faster(const struct result *one, const struct result *other, double noise) {
-    return fmin(one->ops_per_second, one->ops_per_second_low) * (1 - noise) >
-           fmax(other->ops_per_second, other->ops_per_second_high);
+static bool are_apart(const struct result *old, const struct result *new, double noise) {
+    const double higher_low = fmax(fmin(old->ops_per_second, old->ops_per_second_low),
+                                   fmin(new->ops_per_second, new->ops_per_second_low));
+    const double lower_high = fmin(fmax(old->ops_per_second, old->ops_per_second_high),
+                                   fmax(new->ops_per_second, new->ops_per_second_high));
+    return higher_low * (1 - noise) > lower_high;
 }
 
 static void judge_change(const struct tolerances *tolerances, struct change *change) {
@@ -52,8 +55,7 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
     change->utilization_changed = fabs(change->utilization) > 0;
     change->throughput = new->ops_per_second / old->ops_per_second - 1;
     change->throughput_changed =
-        !isnan(change->throughput) && (is_clearly_faster(old, new, tolerances->noise) ||
-                                       is_clearly_faster(new, old, tolerances->noise));
+        !isnan(change->throughput) && are_apart(old, new, tolerances->noise);
     change->is_regression =
         -change->utilization > tolerances->utilization ||
         (change->throughput_changed && -change->throughput > tolerances->throughput);

@@ -89,6 +89,14 @@ test_an_interrupted_run_resumes() {
     regraded 1 --course my.ini a b
 }
 
+test_files_of_the_users_under_sources_are_never_removed() {
+    submission a
+    mkdir -p out/sources/one && (cd a && zip -q ../out/sources/one/hand.zip mm.c)
+    echo mine >out/sources/one/mm.c.txt
+    grade out/sources/one
+    equal "$(graded one status) $(cd out/sources/one && echo *)" 'ok hand.zip mm.c.txt'
+}
+
 test_shards_merge_into_the_same_files() {
     for name in a b c d e; do
         submission class/$name
@@ -175,7 +183,7 @@ test_mdriver_prints_the_lines_that_scripts_read() {
 
 test_mdriver_calls_checkheap_only_when_asked() {
     submission .
-    sed -i 's/^__typeof__(mm_init()) mm_init/bool mm_init/' mm.c
+    sed -i 's/^init_result mm_init/bool mm_init/' mm.c
     echo 'bool mm_checkheap(int line) { return mem_heapsize() < 2100; }' >>mm.c
     traces
     heapmark 0 mdriver -f set/one.rep

@@ -107,7 +107,8 @@ test_too_many_globals_warn_unless_the_course_fails_them() {
         'ok mm.c has 2008 bytes of globals, over the limit of 1024; the largest is table'
     course 's/^too_many_globals = warn/too_many_globals = fail/'
     grade --course my.ini a
-    like "$(graded a status index detail)" 'failed 0.00 mm.c has 2008 bytes*'
+    like "$(graded a status index points detail)" 'failed 0.00 0.00 mm.c has 2008 bytes*'
+    has stdout 'the largest is table'
 }
 
 test_a_banned_call_that_is_never_made_only_warns() {

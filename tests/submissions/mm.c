@@ -81,13 +81,15 @@ static struct block *release(struct block *block, size_t size) {
     return block;
 }
 
-__typeof__(mm_init()) mm_init(void) {
+typedef __typeof__(mm_init()) init_result;
+
+init_result mm_init(void) {
     void *const start = mem_sbrk(16);
     block_at(start, 0)->tag = USED;
     block_at(start, TAG)->tag = USED;
     free_list = NULL;
     ON_INIT;
-    return sizeof mm_init() == 1; /* true as a bool, 0 as an int */
+    return sizeof(init_result) == 1; /* true as a bool, 0 as an int */
 }
 
 void *mm_malloc(size_t size) {

@@ -108,7 +108,7 @@ static void allocate_objects(void) {
         struct object *const object = &objects[order[i]];
         object->payload = must_allocate(object->word_count * sizeof(uintptr_t));
         for (uint32_t w = 0; w < object->word_count; w++) {
-            object->words[w] = pick(0, 1) * pick(0, 4096); /* small integers as decoys */
+            object->words[w] = pick(0, 1) == 0 ? 0 : pick(1, 4096); /* small integers as decoys */
         }
     }
 }
