@@ -38,10 +38,11 @@ bench:
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 	$(BUILD)/heapmark bench -o results $(BENCH_FLAGS)
 
+# The slowest designs time out on real programs. That is a result, not an error.
 bench-apps:
 	@scripts/install-packages.sh build plots baselines apps
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
-	$(BUILD)/heapmark apps -o results $(APPS_FLAGS)
+	$(BUILD)/heapmark apps -o results $(APPS_FLAGS) || [ $$? -eq 1 ]
 
 test:
 	@scripts/install-packages.sh build plots baselines apps grading test

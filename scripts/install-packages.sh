@@ -65,6 +65,8 @@ find_missing() {
         need_program hyperfine hyperfine
         need_program sqlite3 sqlite3
         need_program python3 python3
+        need_program jq jq
+        need_program perl perl
         ;;
     grading)
         need_program bwrap bubblewrap

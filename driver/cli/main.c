@@ -8,7 +8,6 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 static const struct command commands[] = {
@@ -54,12 +53,6 @@ static void prepare_process(void) {
     signal(SIGCHLD, SIG_DFL);
     /* Passing the limit on file size must be an error, not a death that leaves half a file. */
     signal(SIGXFSZ, SIG_IGN);
-    /* Every trace holds a descriptor. */
-    struct rlimit files;
-    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
-        files.rlim_cur = files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
-    }
 }
 
 static enum exit_status run(int count, char **arguments) {

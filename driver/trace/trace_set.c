@@ -6,6 +6,7 @@
 #include "trace/read.h"
 
 #include <stdlib.h>
+#include <sys/resource.h>
 
 /* Notes a folder as seen. False if it was already: links can form a loop. */
 static bool is_first_visit(struct text_list *visited, const char *folder) {
@@ -103,6 +104,12 @@ bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct
 }
 
 bool trace_set_share(struct trace_set *set, struct error *error) {
+    /* Every trace holds a descriptor. */
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        files.rlim_cur = files.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &files);
+    }
     bool ok = true;
     for (size_t i = 0; ok && i < set->count; i++) {
         ok = trace_share(&set->traces[i], error);
