@@ -1,4 +1,6 @@
 /* heapmark trace record */
+#include "apps/executable.h"
+#include "apps/launch.h"
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "support/memory.h"
@@ -21,12 +23,17 @@ static enum exit_status record(const struct record_order *order) {
         error_set(&error, "name the trace to write with -o; see heapmark trace record --help");
         return output_error(&error);
     }
-    struct record_outcome outcome;
-    const bool ok = trace_record(order, &outcome, &error);
-    output_notes(&outcome.notes);
-    text_list_free(&outcome.notes);
+    struct recording recording;
+    const struct launch launch = {.command = &order->command, .variables = &recording.variables};
+    struct ending end = {0};
+    const bool ok = recording_open(&recording, order, &error) &&
+                    executable_check(order->command.items[0], &error) &&
+                    launch_foreground(&launch, &end, &error) &&
+                    recording_save(&recording, end.process, &error);
+    output_notes(&recording.notes);
+    recording_close(&recording);
     const enum exit_status status = ok ? EXIT_ALL_WELL : output_error(&error);
-    const int ending = outcome.wait_status;
+    const int ending = end.wait_status;
     if (WIFSIGNALED(ending)) {
         die_of(WTERMSIG(ending));
         return (enum exit_status)(128 + WTERMSIG(ending));

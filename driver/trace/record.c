@@ -1,26 +1,21 @@
 #include "trace/record.h"
 
 #include "support/files.h"
+#include "support/home.h"
 #include "support/memory.h"
-#include "trace/record_launch.h"
 #include "trace/record_read.h"
 
 #include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 struct process_log {
     char *path;
     struct record_header header;
-};
-
-struct recording {
-    const struct record_order *order;
-    struct text_list *notes;
-    struct process_log *logs; /* oldest first */
-    size_t log_count;
-    size_t lost_logs;
 };
 
 static int by_start(const void *left, const void *right) {
@@ -38,13 +33,13 @@ static void make_plain(char *text) {
     }
 }
 
-static bool find_logs(struct recording *recording, const char *folder, struct error *error) {
+static bool find_logs(struct recording *recording, struct error *error) {
     struct text_list names = {0};
-    const bool ok = folder_list(folder, &names, error);
+    const bool ok = folder_list(recording->folder, &names, error);
     recording->logs = memory_new(names.count + 1, sizeof *recording->logs);
     for (size_t i = 0; i < names.count; i++) {
         struct process_log *const log = &recording->logs[recording->log_count];
-        log->path = path_join(folder, names.items[i]);
+        log->path = path_join(recording->folder, names.items[i]);
         if (record_read_header(log->path, &log->header)) {
             make_plain(log->header.name);
             make_plain(log->header.successor);
@@ -60,8 +55,8 @@ static bool find_logs(struct recording *recording, const char *folder, struct er
 }
 
 /* Writes nothing if the process allocated nothing. */
-static bool convert(const struct recording *recording, const struct process_log *log,
-                    const char *path, bool *is_written, struct error *error) {
+static bool convert(struct recording *recording, const struct process_log *log, const char *path,
+                    bool *is_written, struct error *error) {
     struct transcript *const transcript = transcript_new(recording->order->splits_realloc, error);
     if (transcript == NULL) {
         return false;
@@ -70,12 +65,13 @@ static bool convert(const struct recording *recording, const struct process_log 
     if (!ok) {
         error_prefix(error, "%s: ", path);
     }
-    const struct transcript_totals totals = transcript_totals(transcript);
-    ok = ok && (totals.requests == 0 || transcript_save(transcript, path, error));
-    *is_written = ok && totals.requests > 0;
+    const bool is_empty = transcript_totals(transcript).requests == 0;
+    ok = ok && (is_empty || transcript_save(transcript, path, error));
+    *is_written = ok && !is_empty;
     if (*is_written) {
+        const struct transcript_totals totals = transcript_totals(transcript);
         char *const description = transcript_describe(&totals);
-        text_list_add_format(recording->notes, "%s: from %s, %s", path, log->header.name,
+        text_list_add_format(&recording->notes, "%s: from %s, %s", path, log->header.name,
                              description);
         free(description);
     }
@@ -88,13 +84,13 @@ static char *child_path(const char *trace_path, size_t number, const char *name)
     return text_format("%.*s.%zu-%s.rep", (int)length, trace_path, number, name);
 }
 
-static bool convert_children(const struct recording *recording, const struct process_log *first,
+static bool convert_children(struct recording *recording, const struct process_log *first,
                              struct error *error) {
     const char *const trace_path = recording->order->trace_path;
     struct stat status;
     if (stat(trace_path, &status) == 0 && !S_ISREG(status.st_mode)) {
         if (recording->log_count > 1) {
-            text_list_add(recording->notes, "child processes were left out; -o must name a file");
+            text_list_add(&recording->notes, "child processes were left out; -o must name a file");
         }
         return true;
     }
@@ -103,7 +99,7 @@ static bool convert_children(const struct recording *recording, const struct pro
     for (size_t i = 0; ok && i < recording->log_count; i++) {
         const struct process_log *const log = &recording->logs[i];
         if (log != first && *log->header.successor != '\0') {
-            text_list_add_format(recording->notes, "a child ran %s, which could not be recorded",
+            text_list_add_format(&recording->notes, "a child ran %s, which could not be recorded",
                                  log->header.successor);
         } else if (log != first) {
             char *const path = child_path(trace_path, number, log->header.name);
@@ -116,7 +112,7 @@ static bool convert_children(const struct recording *recording, const struct pro
     return ok;
 }
 
-static bool convert_first(const struct recording *recording, const struct process_log *log,
+static bool convert_first(struct recording *recording, const struct process_log *log,
                           struct error *error) {
     const char *const path = recording->order->trace_path;
     if (log == NULL || *log->header.successor != '\0') {
@@ -146,7 +142,10 @@ static bool check_complete(const struct recording *recording, struct error *erro
            FAIL(error, "a process could not start its log, and has no trace; %s", advice);
 }
 
-static bool convert_all(const struct recording *recording, pid_t pid, struct error *error) {
+bool recording_save(struct recording *recording, pid_t pid, struct error *error) {
+    if (!find_logs(recording, error)) {
+        return false;
+    }
     const struct process_log *first = NULL;
     for (size_t i = 0; i < recording->log_count && first == NULL; i++) {
         first = recording->logs[i].header.pid == pid ? &recording->logs[i] : NULL;
@@ -169,25 +168,51 @@ static bool check_writable(const char *path, struct error *error) {
     return ok;
 }
 
-bool trace_record(const struct record_order *order, struct record_outcome *outcome,
-                  struct error *error) {
-    *outcome = (struct record_outcome){0};
-    char *const folder =
-        check_writable(order->trace_path, error) ? folder_make_scratch(NULL, error) : NULL;
-    if (folder == NULL) {
+/* LD_PRELOAD cannot hold a space or a colon, so such a path is named by our descriptor for it. */
+static bool plan_preload(struct recording *recording, struct error *error) {
+    char *const path = home_path("heapmark-record.so");
+    recording->recorder_file = open(path, O_RDONLY | O_CLOEXEC);
+    const bool ok =
+        recording->recorder_file >= 0 || FAIL(error, "%s: %s; run make", path, strerror(errno));
+    char *libraries = strpbrk(path, " :$") == NULL
+                          ? text_copy(path)
+                          : text_format("/proc/%d/fd/%d", getpid(), recording->recorder_file);
+    const char *const own = getenv("LD_PRELOAD");
+    if (own != NULL) {
+        text_append(&libraries, ":%s", own);
+    }
+    text_list_add_format(&recording->variables, "LD_PRELOAD=%s", libraries);
+    free(libraries);
+    free(path);
+    return ok;
+}
+
+bool recording_open(struct recording *recording, const struct record_order *order,
+                    struct error *error) {
+    *recording = (struct recording){.order = order, .recorder_file = -1};
+    if (!check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
         return false;
     }
-    struct recording recording = {.order = order, .notes = &outcome->notes};
-    struct record_ending ending = {0};
-    const bool ok = record_launch(&order->command, folder, &ending, error) &&
-                    find_logs(&recording, folder, error) &&
-                    convert_all(&recording, ending.pid, error);
-    outcome->wait_status = ending.wait_status;
-    for (size_t i = 0; i < recording.log_count; i++) {
-        free(recording.logs[i].path);
+    recording->folder = folder_make_scratch(NULL, error);
+    if (recording->folder == NULL) {
+        return false;
     }
-    free(recording.logs);
-    folder_remove(folder);
-    free(folder);
-    return ok;
+    text_list_add_format(&recording->variables, RECORD_FOLDER_VARIABLE "=%s", recording->folder);
+    return true;
+}
+
+void recording_close(struct recording *recording) {
+    for (size_t i = 0; i < recording->log_count; i++) {
+        free(recording->logs[i].path);
+    }
+    free(recording->logs);
+    if (recording->folder != NULL) {
+        folder_remove(recording->folder);
+    }
+    free(recording->folder);
+    if (recording->recorder_file >= 0) {
+        close(recording->recorder_file);
+    }
+    text_list_free(&recording->variables);
+    text_list_free(&recording->notes);
 }

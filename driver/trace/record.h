@@ -1,9 +1,11 @@
-/* Runs a program, and writes a trace for each of its processes that allocated. */
+/* Has a program recorded, and writes a trace for each of its processes that allocated. */
 #ifndef HEAPMARK_TRACE_RECORD_H
 #define HEAPMARK_TRACE_RECORD_H
 
 #include "support/error.h"
 #include "support/text.h"
+
+#include <sys/types.h>
 
 struct record_order {
     struct text_list command;
@@ -12,13 +14,26 @@ struct record_order {
     bool splits_realloc;
 };
 
-struct record_outcome {
-    int wait_status;        /* 0 if the program did not run */
-    struct text_list notes; /* a line for each process; the caller frees it, after a failure too */
+struct recording {
+    struct text_list variables; /* NAME=VALUE; the caller runs the command with these */
+    struct text_list notes;     /* a line for each process, from recording_save */
+
+    /* The rest is private. */
+    const struct record_order *order;
+    char *folder;
+    int recorder_file;
+    struct process_log *logs; /* oldest first */
+    size_t log_count;
+    size_t lost_logs;
 };
 
-/* False if `trace_path` could not be written, or a trace is incomplete. */
-bool trace_record(const struct record_order *order, struct record_outcome *outcome,
-                  struct error *error);
+/* Call recording_close after a failure too. */
+bool recording_open(struct recording *recording, const struct record_order *order,
+                    struct error *error);
+
+/* Once process `pid` has ended. False if it got no trace, or any trace is incomplete. */
+bool recording_save(struct recording *recording, pid_t pid, struct error *error);
+
+void recording_close(struct recording *recording);
 
 #endif

@@ -15,15 +15,23 @@
 enum {
     TEXT_BYTES = 65536,
     LONGEST_CALL = 128, /* its three lines at most */
+    NEAR_PLACES = 1 << 22,
     NO_SLOT = 0
+};
+
+struct block {
+    uint64_t address; /* 0 in a spare slot */
+    uint64_t bytes;   /* of a spare slot, the next spare */
 };
 
 /* A block's id is its slot less one. Slots are used again, which keeps the ids dense. */
 struct transcript {
     struct transcript_totals totals;
     bool splits_realloc;
-    struct id_map slots;  /* by address */
-    uint64_t *slot_bytes; /* of a live slot; for a spare one, the next spare */
+    /* Slots by address. Most are found in the array, where neighbours share a cache line. */
+    uint32_t *near_slots;
+    struct id_map other_slots;
+    struct block *blocks; /* by slot */
     uint32_t slot_count;
     uint32_t slot_capacity;
     uint32_t first_spare_slot;
@@ -47,6 +55,8 @@ struct transcript *transcript_new(bool splits_realloc, struct error *error) {
         setvbuf(body, NULL, _IONBF, 0);
         transcript = memory_new(1, sizeof *transcript);
         transcript->body = body;
+        transcript->near_slots =
+            memory_checked(large_array_resize(NULL, NEAR_PLACES, sizeof(uint32_t)));
         transcript->splits_realloc = splits_realloc;
     }
     folder_remove(folder);
@@ -93,14 +103,38 @@ static bool flush_text(struct transcript *transcript, struct error *error) {
 
 /* A low key would make the map grow an array that reaches up to it. */
 static uint64_t key_of(uint64_t address) {
-    return address | UINT64_C(1) << 63U;
+    return ~address;
+}
+
+static uint32_t *near_place(const struct transcript *transcript, uint64_t address) {
+    return &transcript->near_slots[address / 16 % NEAR_PLACES];
+}
+
+/* False when memory runs out. */
+static bool remember_address(struct transcript *transcript, uint64_t address, uint32_t slot) {
+    transcript->blocks[slot].address = address;
+    uint32_t *const place = near_place(transcript, address);
+    if (*place != NO_SLOT) {
+        return id_map_put(&transcript->other_slots, key_of(address), slot);
+    }
+    *place = slot;
+    return true;
 }
 
 /* Returns the slot that the address had, or NO_SLOT. */
 static uint32_t forget_address(struct transcript *transcript, uint64_t address) {
-    const uint32_t slot = address == 0 ? NO_SLOT : id_map_get(&transcript->slots, key_of(address));
+    if (address == 0) {
+        return NO_SLOT;
+    }
+    uint32_t *const place = near_place(transcript, address);
+    uint32_t slot = *place;
+    if (slot != NO_SLOT && transcript->blocks[slot].address == address) {
+        *place = NO_SLOT;
+        return slot;
+    }
+    slot = id_map_get(&transcript->other_slots, key_of(address));
     if (slot != NO_SLOT) {
-        id_map_remove(&transcript->slots, key_of(address));
+        id_map_remove(&transcript->other_slots, key_of(address));
     }
     return slot;
 }
@@ -108,8 +142,8 @@ static uint32_t forget_address(struct transcript *transcript, uint64_t address) 
 static void free_slot(struct transcript *transcript, uint32_t slot) {
     if (slot != NO_SLOT) {
         put_request(transcript, 'f', slot, 0);
-        transcript->live_bytes -= transcript->slot_bytes[slot];
-        transcript->slot_bytes[slot] = transcript->first_spare_slot;
+        transcript->live_bytes -= transcript->blocks[slot].bytes;
+        transcript->blocks[slot] = (struct block){.bytes = transcript->first_spare_slot};
         transcript->first_spare_slot = slot;
     }
 }
@@ -118,18 +152,18 @@ static void free_slot(struct transcript *transcript, uint32_t slot) {
 static uint32_t new_slot(struct transcript *transcript) {
     const uint32_t spare = transcript->first_spare_slot;
     if (spare != NO_SLOT) {
-        transcript->first_spare_slot = (uint32_t)transcript->slot_bytes[spare];
-        transcript->slot_bytes[spare] = 0;
+        transcript->first_spare_slot = (uint32_t)transcript->blocks[spare].bytes;
+        transcript->blocks[spare].bytes = 0;
         return spare;
     }
     if (transcript->slot_count + 1 >= transcript->slot_capacity) {
         const uint32_t capacity = 2 * transcript->slot_capacity + 256;
-        uint64_t *const larger =
-            large_array_resize(transcript->slot_bytes, capacity, sizeof *larger);
+        struct block *const larger =
+            large_array_resize(transcript->blocks, capacity, sizeof *larger);
         if (larger == NULL) {
             return NO_SLOT;
         }
-        transcript->slot_bytes = larger;
+        transcript->blocks = larger;
         transcript->slot_capacity = capacity;
     }
     return ++transcript->slot_count;
@@ -139,14 +173,14 @@ static uint32_t new_slot(struct transcript *transcript) {
 static bool allocate(struct transcript *transcript, struct heap_call call, uint32_t old_slot,
                      struct error *error) {
     const uint32_t slot = old_slot != NO_SLOT ? old_slot : new_slot(transcript);
-    if (slot == NO_SLOT || !id_map_put(&transcript->slots, key_of(call.new_address), slot)) {
+    if (slot == NO_SLOT || !remember_address(transcript, call.new_address, slot)) {
         return FAIL(error, "memory ran out with %" PRIu32 " blocks live; use a shorter run",
                     transcript->slot_count);
     }
     /* The courses' drivers abort on a block of no bytes. */
     const uint64_t bytes = call.bytes > 0 ? call.bytes : 1;
-    transcript->live_bytes -= transcript->slot_bytes[slot];
-    transcript->slot_bytes[slot] = bytes;
+    transcript->live_bytes -= transcript->blocks[slot].bytes;
+    transcript->blocks[slot].bytes = bytes;
     if (__builtin_add_overflow(transcript->live_bytes, bytes, &transcript->live_bytes)) {
         return FAIL(error, "the live blocks add up to more than 64 bits hold; the log is damaged");
     }
@@ -157,8 +191,12 @@ static bool allocate(struct transcript *transcript, struct heap_call call, uint3
     return true;
 }
 
+static bool make_room(struct transcript *transcript, struct error *error) {
+    return transcript->text_length <= TEXT_BYTES - LONGEST_CALL || flush_text(transcript, error);
+}
+
 bool transcript_add(struct transcript *transcript, struct heap_call call, struct error *error) {
-    if (transcript->text_length > TEXT_BYTES - LONGEST_CALL && !flush_text(transcript, error)) {
+    if (!make_room(transcript, error)) {
         return false;
     }
     const uint32_t old_slot = forget_address(transcript, call.old_address);
@@ -173,13 +211,24 @@ bool transcript_add(struct transcript *transcript, struct heap_call call, struct
         }
     }
     free_slot(transcript, keeps_slot ? NO_SLOT : old_slot);
-    return transcript->totals.requests <= TRACE_MAX_REQUESTS ||
+    return transcript->totals.requests + transcript->slot_count <= TRACE_MAX_REQUESTS ||
            FAIL(error, "a trace holds at most %" PRIu32 " requests; use a shorter run",
                 TRACE_MAX_REQUESTS);
 }
 
 struct transcript_totals transcript_totals(const struct transcript *transcript) {
     return transcript->totals;
+}
+
+/* Some 2017 drivers replay twice, and take a block left from the first time for an overlap. */
+static bool free_the_rest(struct transcript *transcript, struct error *error) {
+    for (uint32_t slot = 1; slot <= transcript->slot_count; slot++) {
+        if (!make_room(transcript, error)) {
+            return false;
+        }
+        free_slot(transcript, transcript->blocks[slot].address != 0 ? slot : NO_SLOT);
+    }
+    return flush_text(transcript, error);
 }
 
 static bool copy_body(struct transcript *transcript, FILE *stream, struct error *error) {
@@ -195,7 +244,7 @@ static bool copy_body(struct transcript *transcript, FILE *stream, struct error 
 
 bool transcript_save(struct transcript *transcript, const char *path, struct error *error) {
     struct new_file file;
-    if (!flush_text(transcript, error) || !new_file_open(&file, path, error)) {
+    if (!free_the_rest(transcript, error) || !new_file_open(&file, path, error)) {
         return false;
     }
     /* As trace_write's header. */
@@ -211,8 +260,9 @@ bool transcript_save(struct transcript *transcript, const char *path, struct err
 void transcript_free(struct transcript *transcript) {
     if (transcript != NULL) {
         fclose(transcript->body);
-        id_map_free(&transcript->slots);
-        large_array_free(transcript->slot_bytes);
+        large_array_free(transcript->near_slots);
+        id_map_free(&transcript->other_slots);
+        large_array_free(transcript->blocks);
         free(transcript);
     }
 }

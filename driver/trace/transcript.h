@@ -33,7 +33,7 @@ bool transcript_add(struct transcript *transcript, struct heap_call call, struct
 
 struct transcript_totals transcript_totals(const struct transcript *transcript);
 
-/* The file appears whole or not at all. */
+/* Ends the trace by freeing the blocks still live. The file appears whole or not at all. */
 bool transcript_save(struct transcript *transcript, const char *path, struct error *error);
 
 /* It takes NULL too. */

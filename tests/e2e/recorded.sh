@@ -4,7 +4,7 @@
 
 # The requests of `scenes calls`, and those of `operators` as sizes.
 CALLS='a 0 10 a 1 21 a 2 30 a 3 128 a 4 50 a 5 60 r 0 1000 r 0 2000'
-CALLS+=' f 0 f 1 f 2 f 3 f 4 f 5 a 5 70 f 5 a 5 1'
+CALLS+=' f 0 f 1 f 2 f 3 f 4 f 5 a 5 70 f 5 a 5 1 f 5'
 OPERATORS='1001 f 1002 f 1003 f 1024 f 1088 f 1099 f'
 
 needs() {
@@ -32,12 +32,13 @@ operator_sizes() {
          $1 == "f" && live[$2] { print "f"; live[$2] = 0 }' "$1" | xargs
 }
 
-# What the courses' drivers insist on: exact counts, dense ids, no size 0, no f -1.
+# What the courses' drivers insist on: exact counts, dense ids, no size 0, no f -1, nothing left.
 is_strict() {
     awk 'NR == 2 { ids = $1 } NR == 3 { count = $1 } NR == 4 { bad = $1 != 0 }
          NR > 4 && !/^(f [0-9]+|[ar] [0-9]+ [1-9][0-9]*)$/ { bad = 1 }
          NR > 4 && !seen[$2]++ { bad = bad || $2 != used++ }
-         END { exit bad || used != ids || NR != count + 4 }' "$1" || fail "$1 is not strict"
+         { live += ($1 == "a") - ($1 == "f") }
+         END { exit bad || live || used != ids || NR != count + 4 }' "$1" || fail "$1 is not strict"
     "$HEAPMARK" trace info "$1" >/dev/null
 }
 

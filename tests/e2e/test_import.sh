@@ -32,7 +32,7 @@ test_mtrace() {
     mv scenes 'odd ] + name'
     mtraced './odd ] + name' calls
     import 0
-    has stderr 'out.rep: from mtrace, 17 requests'
+    has stderr 'out.rep: from mtrace, 18 requests'
     equal "$(requests out.rep)" "$CALLS"
     is_strict out.rep
     equal "$(ls -A "$TMPDIR")" ''
@@ -43,7 +43,7 @@ test_valgrind() {
     valgrinded ./scenes calls
     gzip <log >log.gz
     heapmark 0 trace import -o out.rep log.gz
-    has stderr 'out.rep: from valgrind, 17 requests'
+    has stderr 'out.rep: from valgrind, 18 requests'
     equal "$(requests out.rep)" "$CALLS"
 }
 
@@ -71,7 +71,7 @@ test_valgrind_on_processes_that_fork_and_exec() {
     import 0
     equal "$(requests out.rep)" 'a 0 111 f 0'
     import 0 --pid "$(grep -o -- '--pid [0-9]*' stderr | cut -d ' ' -f 2)"
-    equal "$(requests out.rep)" 'a 0 222'
+    equal "$(requests out.rep)" 'a 0 222 f 0'
     import 2 --pid 1
     has stderr 'process 1 has no allocations here; try --pid'
 }
@@ -81,8 +81,15 @@ test_valgrind_results_that_come_late() {
         '--7--  = 0x5000' 'output--7-- malloc(1)malloc_usable_size(0x0)calloc(2,3) = 0x6000' \
         '--7--  = 0x7000' '--7-- malloc(9) = 0x6000' '--7-- free(0x8000)'
     import 0
-    equal "$(requests out.rep)" 'a 0 314572800 a 1 6 a 2 1 f 1 a 1 9'
+    equal "$(requests out.rep)" 'a 0 314572800 a 1 6 a 2 1 f 1 a 1 9 f 0 f 1 f 2'
     has stderr '1 unknown block freed or resized; 1 missing free added'
+}
+
+test_addresses_that_differ_only_in_high_bits_stay_apart() {
+    trace log '= Start' '+ 0x10 0x1' '+ 0x4000010 0x2' '+ 0x8000000004000010 0x3' '- 0x10' \
+        '< 0x8000000004000010' '> 0x10 0x4' '- 0x4000010' '- 0x10'
+    import 0
+    equal "$(requests out.rep)" 'a 0 1 a 1 2 a 2 3 f 0 r 2 4 f 1 f 2'
 }
 
 test_cut_and_foreign_logs_are_refused() {

@@ -14,7 +14,7 @@ test_every_call_is_recorded_and_failures_are_not() {
     record 0 ./scenes calls
     equal "$(requests out.rep)" "$CALLS"
     is_strict out.rep
-    has stderr 'out.rep: from scenes, 17 requests, peak payload 2289 bytes'
+    has stderr 'out.rep: from scenes, 18 requests, peak payload 2289 bytes'
     equal "$(ls -A "$TMPDIR")" ''
     heapmark 0 check -a seglist -o out out.rep
 
@@ -62,14 +62,14 @@ test_threads_merge_into_one_valid_order() {
     is_strict out.rep
     like "$(head -n 1 stderr)" '*out.rep: from scenes, * bytes'
     equal "$(grep -c '^[ar] ' out.rep)" $((4 * 30000 + 4))
-    equal "$(requests out.3-scenes.rep)" 'a 0 222'
+    equal "$(requests out.3-scenes.rep)" 'a 0 222 f 0'
 }
 
 test_each_child_gets_a_trace_of_its_own() {
     build_scenes
     record 0 ./scenes forks
     equal "$(requests out.rep)" 'a 0 111 f 0'
-    equal "$(requests out.1-scenes.rep),$(requests out.2-scenes.rep)" 'a 0 222,a 0 222'
+    equal "$(requests out.1-scenes.rep),$(requests out.2-scenes.rep)" 'a 0 222 f 0,a 0 222 f 0'
     has stderr '1 unknown block freed'
     record 0 sh -c 'cd / && "$0" calls; true' "$PWD/scenes"
     equal "$(requests out.1-scenes.rep)" "$CALLS"
@@ -78,7 +78,7 @@ test_each_child_gets_a_trace_of_its_own() {
 test_the_trace_is_of_the_last_program_that_was_execed() {
     build_scenes
     record 0 ./scenes execs
-    equal "$(requests out.rep)" 'a 0 111'
+    equal "$(requests out.rep)" 'a 0 111 f 0'
     cp scenes next
     printf '#!/bin/sh\nexec ./scenes execs\n' >wrapper
     chmod +x wrapper
@@ -92,15 +92,14 @@ test_a_kill_keeps_every_request() {
     record 0 ./scenes churn
     mv out.rep whole.rep
     record 137 ./scenes crash
-    like "$(tail -n 1 out.rep)" 'a * 777777'
-    cmp <(tail -n +5 whole.rep) <(tail -n +5 out.rep | sed '$d')
+    like "$(sed -n 40005p out.rep)" 'a * 777777'
+    cmp <(sed -n 5,40004p whole.rep) <(sed -n 5,40004p out.rep)
 }
 
 test_the_program_keeps_its_streams_status_and_signals() {
     record 7 sh -c 'cat - /dev/fd/9; echo err >&2; exit 7' <<<in 9<<<nine
     equal "$(xargs <stdout),$(head -n 1 stderr)" in\ nine,err
-    local masks=(sed -n 's/^Sig\(Blk\|Ign\).*\(.......\)$/\2/p' /proc/self/status)
-    # Only the first 28, because posix_spawn leaves libc's own signals ignored.
+    local masks=(grep -E '^Sig(Blk|Ign)' /proc/self/status)
     record 0 "${masks[@]}"
     equal "$(<stdout)" "$("${masks[@]}")"
 }
@@ -119,7 +118,7 @@ test_stopping_the_program_keeps_its_trace() {
 test_what_cannot_be_recorded_is_refused() {
     build_scenes -static
     record 2 ./scenes calls
-    has stderr 'cannot record ./scenes: it is statically linked'
+    has stderr 'cannot run ./scenes: it is statically linked'
     record 2 sh -c 'exec ./scenes calls'
     has stderr 'the recorder did not get into scenes'
     record 2 env -i true
