@@ -189,7 +189,8 @@ static bool carry_out(struct grade_order *order, struct error *error) {
     const struct roster_request request = {
         .paths = &order->paths,
         .output_folder = order->class.folder != NULL ? order->class.folder : "grades",
-        .gradebook_path = order->gradebook};
+        .gradebook_path = order->gradebook,
+        .is_one_student = order->format != NULL};
     struct roster roster;
     if (!check_order(order, error) || !roster_read(&request, &roster, error)) {
         return false;

@@ -22,7 +22,8 @@ bool lab_read_one(const char *path, struct roster *roster, struct sources *sourc
     *sources = (struct sources){0};
     struct text_list paths = {0};
     text_list_add(&paths, path);
-    bool ok = roster_read(&(struct roster_request){.paths = &paths}, roster, error);
+    const struct roster_request request = {.paths = &paths, .is_one_student = true};
+    bool ok = roster_read(&request, roster, error);
     text_list_free(&paths);
     if (!ok) {
         *roster = (struct roster){0};

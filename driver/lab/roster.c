@@ -1,7 +1,9 @@
 #include "lab/roster.h"
 
+#include "lab/roster_canvas.h"
 #include "lab/roster_choose.h"
 #include "lab/roster_gradebook.h"
+#include "lab/roster_include.h"
 #include "lab/roster_search.h"
 #include "lab/roster_split.h"
 #include "support/files.h"
@@ -54,10 +56,12 @@ bool roster_read(const struct roster_request *request, struct roster *roster, st
     tree_exclude(&tree, request->output_folder);
     tree_exclude(&tree, request->gradebook_path);
     struct handins handins = {0};
-    bool ok = handins_split(&tree, request->paths, &handins, &roster->notes);
+    bool ok = handins_split(&tree, request, &handins, &roster->notes);
     if (ok) {
         handins_search(&tree, &handins);
         handins_choose(&tree, &handins);
+        handins_take_included(&tree, &handins);
+        canvas_warn_of_unused(&handins);
         handins_name(&handins);
         ok = tree_is_sound(&tree) && check_only_archive(&handins, error);
     }
@@ -66,6 +70,7 @@ bool roster_read(const struct roster_request *request, struct roster *roster, st
         handins_name(&handins); /* absent students have joined them */
     }
     if (ok) {
+        canvas_drop_contested(&handins, &roster->notes);
         take_submissions(&handins, roster);
     }
     roster->scratch_folder = tree.scratch_folder;

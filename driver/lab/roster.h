@@ -10,7 +10,7 @@
 #define GC_SOURCE "mm-gc.c"
 
 struct submission_file {
-    char *name; /* to compile it as: one of the three above, or a header's own, with no slash */
+    char *name; /* to compile it as: one of the three above, or its path from mm.c's folder */
     char *path; /* a regular file, in the student's folder or unpacked */
 };
 
@@ -42,6 +42,7 @@ struct roster_request {
     const struct text_list *paths;
     const char *output_folder;  /* never searched; may be NULL or not exist yet */
     const char *gradebook_path; /* a Canvas gradebook export; may be NULL */
+    bool is_one_student;        /* each path is one student, whatever it holds */
 };
 
 /* On failure there is nothing to free. No student's own files can make it fail. */

@@ -2,6 +2,7 @@
 
 #include "lab/roster_search.h"
 #include "lab/roster_spelling.h"
+#include "support/memory.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -91,30 +92,33 @@ bool canvas_is_download(const struct node *folder, bool is_only_path) {
 }
 
 static struct handin *handin_of(struct tree *tree, struct handins *handins, const char *file_name,
-                                const struct upload *upload) {
+                                const struct upload *upload, const char *voucher) {
     char id[MAX_ID_DIGITS + 2];
     snprintf(id, sizeof id, "%" PRIu64, upload->user);
     for (size_t i = 0; i < handins->count; i++) {
         struct handin *const handin = handins->items[i];
-        if (handin->person_count == 1 && text_equal(handin->people[0].canvas_id, id)) {
+        if (handin->person_count == 1 && text_equal(handin->people[0].canvas_id, id) &&
+            handin->voucher != NULL && text_equal(handin->voucher, voucher)) {
             return handin;
         }
     }
     char *const name = text_format("%.*s", (int)upload->name_length, file_name);
     struct handin *const handin = handins_add(handins, tree_add(tree, NULL, NODE_FOLDER, name));
     handin->submission.name = name;
+    handin->voucher = text_copy(voucher);
     handin->qualifier = text_format("_%s", id);
     field_set(&handin_add_person(handin, name)->canvas_id, id);
     return handin;
 }
 
-bool canvas_take(struct tree *tree, struct handins *handins, struct node *file) {
+bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
+                 const char *voucher) {
     static const char late[] = "Canvas marks this submission as late";
     struct upload upload;
     if (!read_upload(file, &upload)) {
         return false;
     }
-    struct handin *const handin = handin_of(tree, handins, file->name, &upload);
+    struct handin *const handin = handin_of(tree, handins, file->name, &upload, voucher);
     file->own_name = upload.own_name;
     file->attachment = upload.attachment;
     file->parent = handin->home;
@@ -126,4 +130,105 @@ bool canvas_take(struct tree *tree, struct handins *handins, struct node *file) 
         text_list_add(warnings, late);
     }
     return true;
+}
+
+/* ---- Uploads that were not used */
+
+static bool is_extra_credit(const char *name) {
+    return name_spells(name, REALLOC_SOURCE) || name_spells(name, GC_SOURCE);
+}
+
+static bool may_hold_code(const char *name) {
+    static const char *const suffixes[] = {".cc", ".cpp", ".rar", ".7z", ".gz"};
+    bool may = text_has_suffix(name, ".c") ? !name_is_handout(name) || is_extra_credit(name)
+                                           : strncasecmp(name, "mm.c", strlen("mm.c")) == 0 ||
+                                                 name_archive_suffix(name) > 0;
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+        may = may || text_has_suffix(name, suffixes[i]);
+    }
+    return may;
+}
+
+static bool is_passed_over(const struct handin *handin, const struct node *file) {
+    const char *const name = file->own_name;
+    if (file->is_taken) {
+        return false;
+    }
+    /* Loose files do not join an mm.c that came in an archive. */
+    const bool is_apart = file->attachment > 0 && handin->chosen->attachment == 0;
+    if (is_apart && is_extra_credit(name)) {
+        return true;
+    }
+    return node_attachment(file) > node_attachment(handin->chosen) &&
+           (may_hold_code(name) || (is_apart && text_has_suffix(name, ".h")));
+}
+
+static void list_passed_over(const struct handin *handin, const struct node_list *files,
+                             struct node_list *unused) {
+    for (size_t i = 0; i < files->count; i++) {
+        if (is_passed_over(handin, files->items[i])) {
+            node_list_add(unused, files->items[i]);
+        }
+    }
+}
+
+void canvas_warn_of_unused(struct handins *handins) {
+    for (size_t i = 0; i < handins->count; i++) {
+        struct handin *const handin = handins->items[i];
+        struct node_list unused = {0};
+        if (handin->chosen != NULL) {
+            list_passed_over(handin, &handin->others, &unused);
+            list_passed_over(handin, &handin->archives, &unused);
+        }
+        if (unused.count > 0) {
+            char *const label = node_label(handin->chosen, handin->home);
+            char *const labels = node_list_labels(&unused, handin->home);
+            message_add(&handin->submission.warnings,
+                        text_format("took %s, and not what was uploaded after or apart from it: %s",
+                                    label, labels));
+            free(labels);
+            free(label);
+        }
+        node_list_free(&unused);
+    }
+}
+
+/* ---- IDs that two hand-ins claim */
+
+static bool is_rival(const struct handin *handin, const struct handin *other) {
+    const struct person *const own = &handin->people[0];
+    bool fits = false;
+    for (size_t i = 0; i < other->person_count && !fits; i++) {
+        const struct person *const person = &other->people[i];
+        fits = person->canvas_id[0] != '\0' ? text_equal(person->canvas_id, own->canvas_id)
+                                            : text_equal(person->name, own->canvas_id) ||
+                                                  strcasecmp(person->name, own->name) == 0;
+    }
+    return fits && !handins_share_voucher(handin, other);
+}
+
+void canvas_drop_contested(struct handins *handins, struct text_list *notes) {
+    bool *const is_contested = memory_new(handins->count, sizeof *is_contested);
+    for (size_t i = 0; i < handins->count; i++) {
+        const struct handin *const handin = handins->items[i];
+        const char *const id = handin->people[0].canvas_id;
+        for (size_t r = 0; id[0] != '\0' && r < handins->count && !is_contested[i]; r++) {
+            is_contested[i] = handin->voucher != NULL && is_rival(handin, handins->items[r]);
+            if (is_contested[i]) {
+                char *const own = handin_describe(handin);
+                char *const rival = handin_describe(handins->items[r]);
+                message_add(notes,
+                            text_format("%s does not get Canvas ID %s, because %s fits it too", own,
+                                        id, rival));
+                free(rival);
+                free(own);
+            }
+        }
+    }
+    for (size_t i = 0; i < handins->count; i++) {
+        if (is_contested[i]) {
+            field_set(&handins->items[i]->people[0].canvas_id, "");
+        }
+    }
+    free(is_contested);
 }

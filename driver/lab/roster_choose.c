@@ -20,7 +20,7 @@ struct choice {
     const char *name;
 };
 
-static void want_all(struct tree *tree, struct handin *handin, const struct node_list *files) {
+void handin_want(struct tree *tree, struct handin *handin, const struct node_list *files) {
     for (size_t i = 0; i < files->count && files->count <= MAX_COPIES; i++) {
         struct node *const content = node_content(tree, files->items[i], handin->home);
         if (content != NULL && content->size <= MAX_SOURCE_SIZE) {
@@ -72,14 +72,6 @@ static bool are_identical(const struct choice *choice, struct node *left, struct
     return a != NULL && b != NULL && a->size == b->size && have_same_bytes(a->path, b->path);
 }
 
-/* Which Canvas upload a file came in; 0 elsewhere. */
-static uint64_t attachment_of(const struct node *node) {
-    while (node->attachment == 0 && node->parent != NULL) {
-        node = node->parent;
-    }
-    return node->attachment;
-}
-
 /* Whether it is the file that the handout's Makefile would build. */
 static bool is_built(const struct choice *choice, const struct node *copy) {
     if (copy->parent == NULL || !text_equal(copy->own_name, choice->name)) {
@@ -97,8 +89,8 @@ static bool is_built(const struct choice *choice, const struct node *copy) {
 /* Positive if `left` has the better claim, and 0 if no rule decides. */
 static int compare_claims(const struct choice *choice, const struct node *left,
                           const struct node *right) {
-    if (attachment_of(left) != attachment_of(right)) {
-        return attachment_of(left) > attachment_of(right) ? 1 : -1;
+    if (node_attachment(left) != node_attachment(right)) {
+        return node_attachment(left) > node_attachment(right) ? 1 : -1;
     }
     return (int)is_built(choice, left) - (int)is_built(choice, right);
 }
@@ -122,7 +114,7 @@ static void warn_of_losers(const struct choice *choice, const struct node *best,
                            const struct node_list *losers) {
     char *const label = node_label(best, choice->handin->home);
     char *const labels = node_list_labels(losers, choice->handin->home);
-    const bool is_latest = attachment_of(best) > attachment_of(losers->items[0]);
+    const bool is_latest = node_attachment(best) > node_attachment(losers->items[0]);
     message_add(&choice->handin->submission.warnings,
                 text_format("took %s, %s, and not %s", label,
                             is_latest ? "the latest upload" : "which lies with the handout's files",
@@ -168,6 +160,7 @@ static void add_file(const struct choice *choice, struct node *copy) {
     const struct node *const content = fetch(choice, copy);
     struct submission *const submission = &choice->handin->submission;
     if (content != NULL) {
+        copy->is_taken = true;
         submission->files =
             memory_extend(submission->files, submission->file_count, sizeof *submission->files);
         submission->files[submission->file_count++] =
@@ -191,21 +184,10 @@ static char *describe_absence(struct handin *handin) {
 
 /* An archive that was not seen into could hold a rival, unless it is an older upload. */
 static void weigh_archives(struct handin *handin) {
-    uint64_t latest = 0;
-    for (size_t i = 0; i < handin->candidates.count; i++) {
-        const uint64_t attachment = attachment_of(handin->candidates.items[i]);
-        latest = attachment > latest ? attachment : latest;
-    }
+    const uint64_t latest = node_list_latest(&handin->candidates);
     for (size_t i = 0; i < handin->unreadable.count; i++) {
-        if (attachment_of(handin->unreadable.items[i]) >= latest) {
+        if (node_attachment(handin->unreadable.items[i]) >= latest) {
             handin_fail(handin, handin_trouble(handin, handin->unreadable.items[i]));
-        }
-    }
-    for (size_t i = 0; i < handin->archives.count && latest > 0; i++) {
-        if (handin->archives.items[i]->attachment > latest) {
-            message_add(&handin->submission.warnings,
-                        text_format("did not look in %s, which was uploaded after " MAIN_SOURCE,
-                                    handin->archives.items[i]->name));
         }
     }
 }
@@ -284,7 +266,7 @@ static bool visit_neighbours(struct tree *tree, struct handin *handin, neighbour
 }
 
 static void want_neighbour(const struct choice *choice) {
-    want_all(choice->tree, choice->handin, choice->copies);
+    handin_want(choice->tree, choice->handin, choice->copies);
 }
 
 static void take_neighbour(const struct choice *choice) {
@@ -299,12 +281,17 @@ static void take_neighbour(const struct choice *choice) {
     }
 }
 
+void handin_take(struct tree *tree, struct handin *handin, const struct node_list *copies,
+                 const char *name) {
+    take_neighbour(&(struct choice){tree, handin, copies, name});
+}
+
 /* Everyone's files are marked before any is fetched, so that each round is one pass. */
 void handins_choose(struct tree *tree, struct handins *handins) {
     struct handin *const *const items = handins->items;
     for (size_t i = 0; i < handins->count; i++) {
         if (items[i]->submission.problem == NULL) {
-            want_all(tree, items[i], &items[i]->candidates);
+            handin_want(tree, items[i], &items[i]->candidates);
         }
     }
     for (size_t i = 0; i < handins->count && tree_is_sound(tree); i++) {

@@ -7,4 +7,11 @@
 /* Gives each searched hand-in its files or its problem. */
 void handins_choose(struct tree *tree, struct handins *handins);
 
+/* Marks files for unpacking, so that all students' are unpacked in one pass. */
+void handin_want(struct tree *tree, struct handin *handin, const struct node_list *files);
+
+/* Adds the best of `copies`, one or more, to the files as `name`, or warns that it cannot. */
+void handin_take(struct tree *tree, struct handin *handin, const struct node_list *copies,
+                 const char *name);
+
 #endif

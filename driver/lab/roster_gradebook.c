@@ -1,10 +1,13 @@
 #include "lab/roster_gradebook.h"
 
+#include "lab/roster_spelling.h"
 #include "results/sheet.h"
+#include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
 #include <ctype.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -12,14 +15,16 @@
 /* A student in the gradebook. The cells belong to the sheet. */
 struct enrolled {
     const char *name;
-    const char *id;
+    char *id;
     const char *sid;
     const char *login;
     const char *section;
     char *last_first; /* the name's keys */
     char *first_last;
     bool is_matched;
-    const char *suitor; /* a submission that fits, but not uniquely */
+    const char *suitor;           /* a submission that fits, but not uniquely */
+    const struct handin *fitting; /* the first that fits by any rule */
+    const struct handin *rival;   /* another, from elsewhere: then nobody gets the row */
 };
 
 /* A student who handed something in. */
@@ -30,6 +35,7 @@ struct claimant {
     char *mailbox;
     char *name_key;
     struct enrolled *match;
+    bool is_barred; /* it gets no row and no ID */
 };
 
 struct matching {
@@ -75,7 +81,8 @@ static const char *cell(const struct sheet *sheet, size_t row, const char *colum
     return column < cells->count ? cells->items[column] : "";
 }
 
-static void list_enrolled(const struct sheet *sheet, struct matching *matching) {
+static void list_enrolled(const struct sheet *sheet, struct matching *matching,
+                          struct text_list *notes) {
     matching->enrolled = memory_new(sheet->count, sizeof *matching->enrolled);
     for (size_t row = 1; row < sheet->count; row++) {
         const char *const name = cell(sheet, row, "Student");
@@ -83,10 +90,16 @@ static void list_enrolled(const struct sheet *sheet, struct matching *matching) 
         const char *const sid = cell(sheet, row, "SIS User ID");
         const bool is_test = sid[0] == '\0' && (text_equal(name, "Student, Test") ||
                                                 text_equal(name, "Test Student"));
-        if (!is_test && name[0] != '\0' && strstr(name, "Points Possible") == NULL) {
+        uint64_t number = 0;
+        const bool has_id = sheet_to_count(id, &number);
+        if (!has_id && sid[0] != '\0') {
+            message_add(notes,
+                        text_format("left out the gradebook's %s, whose ID is not a number", name));
+        }
+        if (has_id && !is_test && name[0] != '\0') {
             matching->enrolled[matching->enrolled_count++] = (struct enrolled){
                 .name = name,
-                .id = id,
+                .id = text_format("%" PRIu64, number),
                 .sid = sid,
                 .login = cell(sheet, row, "SIS Login ID"),
                 .section = cell(sheet, row, "Section"),
@@ -159,6 +172,66 @@ static bool is_open_to(const struct claimant *claimant, const struct enrolled *e
            fits(claimant, enrolled);
 }
 
+static fits_fn *const ways[] = {fits_canvas_id, fits_identifier, fits_mailbox, fits_name};
+
+static bool fits_somehow(const struct claimant *claimant, const struct enrolled *enrolled) {
+    bool fits = false;
+    for (size_t way = 0; way < COUNT_OF(ways) && !fits; way++) {
+        fits = is_open_to(claimant, enrolled, ways[way]);
+    }
+    return fits;
+}
+
+/* For each student, whether a file or folder is named after them. `place` may be NULL. */
+static bool *find_namesakes(const struct matching *matching, const char *place) {
+    bool *const found = memory_new(matching->enrolled_count, sizeof *found);
+    if (place == NULL) {
+        return found;
+    }
+    char *const stem = text_copy(path_name(place));
+    stem[strlen(stem) - (text_has_suffix(stem, ".c") ? strlen(".c") : name_archive_suffix(stem))] =
+        '\0';
+    char none[] = "";
+    const struct claimant named = {.person = &(struct person){none, none, none, none, none},
+                                   .handle = stem,
+                                   .mailbox = text_before(stem, "@"),
+                                   .name_key = name_key(stem)};
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        found[i] = fits_somehow(&named, &matching->enrolled[i]);
+    }
+    free(named.name_key);
+    free(named.mailbox);
+    free(stem);
+    return found;
+}
+
+/* A student's own folder can pose as an export, so no rule outranks another between the two. */
+static void find_contests(struct matching *matching, struct claimant *claimant) {
+    const struct handin *const handin = claimant->handin;
+    bool *const names_place = find_namesakes(matching, handin->place);
+    bool *const names_voucher = find_namesakes(matching, handin->voucher);
+    bool has_owner = false;
+    bool fits_owner = false;
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        struct enrolled *const enrolled = &matching->enrolled[i];
+        const bool fits = names_place[i] || fits_somehow(claimant, enrolled);
+        if (fits && enrolled->fitting == NULL) {
+            enrolled->fitting = handin;
+        } else if (fits && !handins_share_voucher(enrolled->fitting, handin)) {
+            enrolled->rival = handin;
+        }
+        if (names_voucher[i]) {
+            enrolled->suitor = handin->submission.name;
+            has_owner = true;
+            fits_owner = fits_owner || fits;
+        }
+    }
+    /* An export that is named after one student does not speak for another. */
+    claimant->is_barred = has_owner && !fits_owner;
+    free(names_voucher);
+    free(names_place);
+}
+
 static void match_one(struct matching *matching, struct claimant *claimant, fits_fn *fits) {
     struct enrolled *found = NULL;
     size_t rows = 0;
@@ -169,7 +242,8 @@ static void match_one(struct matching *matching, struct claimant *claimant, fits
             rows++;
         }
     }
-    if (rows != 1 || found->is_matched) {
+    claimant->is_barred = claimant->is_barred || (rows == 1 && found->rival != NULL);
+    if (rows != 1 || found->is_matched || claimant->is_barred) {
         return;
     }
     size_t claimants = 0;
@@ -183,8 +257,11 @@ static void match_one(struct matching *matching, struct claimant *claimant, fits
 }
 
 static bool match_all(struct matching *matching, struct error *error) {
-    static fits_fn *const ways[] = {fits_canvas_id, fits_identifier, fits_mailbox, fits_name};
     bool ok = true;
+    for (size_t i = 0; ok && i < matching->claimant_count; i++) {
+        find_contests(matching, &matching->claimants[i]);
+        ok = interrupt_check(error);
+    }
     for (size_t way = 0; way < COUNT_OF(ways); way++) {
         for (size_t i = 0; ok && i < matching->claimant_count; i++) {
             match_one(matching, &matching->claimants[i], ways[way]);
@@ -214,6 +291,16 @@ static void add_absent(struct handins *handins, const struct enrolled *enrolled)
     handin_fail(handin, problem);
 }
 
+static void note_contest(const struct enrolled *enrolled, struct text_list *notes) {
+    char *const first = handin_describe(enrolled->fitting);
+    char *const second = handin_describe(enrolled->rival);
+    message_add(
+        notes, text_format("%s and %s both fit %s, so neither gets ID %s; enter that grade by hand",
+                           first, second, enrolled->name, enrolled->id));
+    free(second);
+    free(first);
+}
+
 static void record(const struct matching *matching, struct handins *handins,
                    struct text_list *notes) {
     for (size_t i = 0; i < matching->claimant_count; i++) {
@@ -221,6 +308,9 @@ static void record(const struct matching *matching, struct handins *handins,
         if (claimant->match != NULL) {
             fill_in(claimant->person, claimant->match);
         } else {
+            if (claimant->is_barred) {
+                field_set(&claimant->person->canvas_id, "");
+            }
             const char *const name = claimant->handin->submission.name;
             message_add(notes,
                         text_format("%s: no single student in the gradebook matches %s", name,
@@ -229,7 +319,9 @@ static void record(const struct matching *matching, struct handins *handins,
         }
     }
     for (size_t i = 0; i < matching->enrolled_count; i++) {
-        if (!matching->enrolled[i].is_matched) {
+        if (matching->enrolled[i].rival != NULL) {
+            note_contest(&matching->enrolled[i], notes);
+        } else if (!matching->enrolled[i].is_matched) {
             add_absent(handins, &matching->enrolled[i]);
         }
     }
@@ -237,6 +329,7 @@ static void record(const struct matching *matching, struct handins *handins,
 
 static void matching_free(struct matching *matching) {
     for (size_t i = 0; i < matching->enrolled_count; i++) {
+        free(matching->enrolled[i].id);
         free(matching->enrolled[i].last_first);
         free(matching->enrolled[i].first_last);
     }
@@ -249,6 +342,18 @@ static void matching_free(struct matching *matching) {
     free(matching->claimants);
 }
 
+static bool check_encoding(const char *path, const struct sheet *sheet, struct error *error) {
+    for (const struct sheet_row *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
+        for (size_t i = 0; i < row->cells.count; i++) {
+            if (!text_is_utf8(row->cells.items[i])) {
+                return FAIL(error, "%s:%" PRIu64 ": this is not UTF-8 text; save it as CSV UTF-8",
+                            path, row->line);
+            }
+        }
+    }
+    return true;
+}
+
 bool gradebook_apply(const char *path, struct handins *handins, struct text_list *notes,
                      struct error *error) {
     struct sheet sheet;
@@ -257,9 +362,10 @@ bool gradebook_apply(const char *path, struct handins *handins, struct text_list
     }
     bool ok = sheet_column(&sheet, "ID") != SIZE_MAX ||
               FAIL(error, "%s: no column is named 'ID'; export the gradebook from Canvas", path);
+    ok = ok && check_encoding(path, &sheet, error);
     if (ok) {
         struct matching matching = {0};
-        list_enrolled(&sheet, &matching);
+        list_enrolled(&sheet, &matching, notes);
         list_claimants(handins, &matching);
         ok = match_all(&matching, error);
         record(&matching, handins, notes);

@@ -181,6 +181,7 @@ static void apply_one(const struct handin *listed, const char *folder, enum grad
     }
     if (handin != NULL && handin->qualifier == NULL) {
         name_after_submitters(handin, listed);
+        field_set(&handin->voucher, folder);
     }
     free(place);
 }

@@ -121,6 +121,7 @@ static void handin_free(struct handin *handin) {
     submission_free(&handin->submission);
     free(handin->people);
     free(handin->place);
+    free(handin->voucher);
     free(handin->qualifier);
     node_list_free(&handin->candidates);
     node_list_free(&handin->archives);
@@ -143,6 +144,18 @@ struct person *handin_add_person(struct handin *handin, const char *name) {
     *person = (struct person){text_copy(name), text_copy(""), text_copy(""), text_copy(""),
                               text_copy("")};
     return person;
+}
+
+bool handins_share_voucher(const struct handin *left, const struct handin *right) {
+    return left->voucher == NULL || right->voucher == NULL
+               ? left->voucher == right->voucher
+               : text_equal(left->voucher, right->voucher);
+}
+
+char *handin_describe(const struct handin *handin) {
+    const char *const origin = handin->voucher != NULL ? handin->voucher : handin->place;
+    return origin == NULL ? text_copy(handin->submission.name)
+                          : text_format("%s (from %s)", handin->submission.name, origin);
 }
 
 void message_add(struct text_list *list, char *message) {

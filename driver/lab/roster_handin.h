@@ -24,6 +24,10 @@ struct handin {
     size_t suffix_length; /* of the ".zip" or ".c" that ends the place */
     char *qualifier;      /* added to a name that another has too */
 
+    /* The folder or archive on whose word it has its identity; NULL if it has only its path's. */
+    char *voucher;
+    bool shares_folder; /* other students' files lie under its home */
+
     struct node *home; /* links must stay inside it; NULL if nothing was handed in */
     struct allowance allowance;
     bool is_searched;
@@ -51,6 +55,11 @@ void handins_name(struct handins *handins);
 void handins_free(struct handins *handins);
 
 struct person *handin_add_person(struct handin *handin, const char *name);
+
+bool handins_share_voucher(const struct handin *left, const struct handin *right);
+
+/* Its name and where it came from, for a note. */
+char *handin_describe(const struct handin *handin);
 
 /* Adds a message to warnings or notes, in printable form, and frees it. */
 void message_add(struct text_list *list, char *message);

@@ -92,13 +92,24 @@ static void start(struct tree *tree, struct handin *handin) {
 }
 
 static bool is_still_looking(const struct handin *handin) {
-    return !handin->is_searched && handin->home != NULL && handin->candidates.count == 0 &&
-           handin->submission.problem == NULL;
+    return !handin->is_searched && handin->home != NULL && handin->submission.problem == NULL;
+}
+
+/* Once there is a candidate, only a later Canvas upload can beat it. */
+static bool is_worth_opening(const struct handin *handin, const struct node *archive) {
+    return handin->candidates.count == 0 ||
+           node_attachment(archive) > node_list_latest(&handin->candidates);
 }
 
 static void open_archives(struct tree *tree, struct handin *handin) {
-    struct node_list archives = handin->archives;
+    struct node_list met = handin->archives;
+    struct node_list archives = {0};
     handin->archives = (struct node_list){0};
+    for (size_t i = 0; i < met.count; i++) {
+        node_list_add(is_worth_opening(handin, met.items[i]) ? &archives : &handin->archives,
+                      met.items[i]);
+    }
+    node_list_free(&met);
     for (size_t i = 0; i < archives.count && tree_is_sound(tree); i++) {
         tree_list(tree, archives.items[i], &handin->allowance);
         if (archives.items[i]->trouble != NULL) {
@@ -113,14 +124,16 @@ static void open_archives(struct tree *tree, struct handin *handin) {
 /* Everyone's are marked before any is opened, so that a class's archive is read once. */
 static void want_archives(struct handin *handin) {
     for (size_t i = 0; i < handin->archives.count; i++) {
-        node_want(handin->archives.items[i], &handin->allowance);
+        if (is_worth_opening(handin, handin->archives.items[i])) {
+            node_want(handin->archives.items[i], &handin->allowance);
+        }
     }
 }
 
 void handins_search(struct tree *tree, struct handins *handins) {
     struct handin *const *const items = handins->items;
     for (size_t i = 0; i < handins->count && tree_is_sound(tree); i++) {
-        if (is_still_looking(items[i])) {
+        if (is_still_looking(items[i]) && items[i]->candidates.count == 0) {
             start(tree, items[i]);
         }
     }

@@ -19,6 +19,7 @@ struct splitter {
     struct handins *handins;
     struct text_list *notes;
     bool is_only_path;
+    bool is_one_student;
     struct text_list paths;   /* those that count, each once */
     struct text_list places;  /* the same, resolved */
     struct text_list exports; /* folders from which Gradescope's files were named one by one */
@@ -65,10 +66,11 @@ static void note_non_students(struct splitter *splitter, const struct node *fold
 }
 
 static void add_children(struct splitter *splitter, const struct node *folder, const char *place,
-                         bool is_canvas) {
+                         const char *canvas_voucher) {
     for (size_t i = 0; i < folder->children.count; i++) {
         struct node *const child = folder->children.items[i];
-        if (!(is_canvas && canvas_take(splitter->tree, splitter->handins, child)) &&
+        if (!(canvas_voucher != NULL &&
+              canvas_take(splitter->tree, splitter->handins, child, canvas_voucher)) &&
             is_student(child)) {
             char *const child_place = path_join(place, child->name);
             handins_add_place(splitter->handins, child, child_place);
@@ -98,16 +100,17 @@ static struct node *unwrap(struct tree *tree, const struct node *node, char **pl
 static bool add_export(struct splitter *splitter, struct node *top, const char *top_place) {
     char *place = text_copy(top_place);
     const char *kind = NULL;
+    const size_t first = splitter->handins->count;
     struct node *folder = top;
     for (uint32_t depth = 0; folder != NULL && kind == NULL && depth <= MAX_WRAPPERS; depth++) {
         if (gradescope_is_export(folder)) {
             kind = "a Gradescope export";
-            add_children(splitter, folder, place, false);
+            add_children(splitter, folder, place, NULL);
             gradescope_apply(splitter->tree, node_child(folder, GRADESCOPE_METADATA), place,
                              GRADESCOPE_ALL, splitter->handins, splitter->notes);
         } else if (canvas_is_download(folder, splitter->is_only_path)) {
             kind = "a Canvas download";
-            add_children(splitter, folder, place, true);
+            add_children(splitter, folder, place, top_place);
         } else {
             folder = unwrap(splitter->tree, folder, &place);
         }
@@ -117,6 +120,9 @@ static bool add_export(struct splitter *splitter, struct node *top, const char *
     }
     /* Among other paths, it may be a student's own folder that poses as one. */
     if (kind != NULL && !splitter->is_only_path) {
+        for (size_t i = first; i < splitter->handins->count; i++) {
+            field_set(&splitter->handins->items[i]->voucher, top_place);
+        }
         message_add(splitter->notes,
                     text_format("%s was read as %s, not as one student", top->path, kind));
     }
@@ -132,7 +138,7 @@ static bool add_class(struct splitter *splitter, struct node *top, const char *t
     folder = folder != NULL ? folder : top;
     struct handins *const handins = splitter->handins;
     if (!node_holds_candidate(folder)) {
-        add_children(splitter, folder, place, false);
+        add_children(splitter, folder, place, NULL);
     }
     free(place);
     handins_search(splitter->tree, handins);
@@ -154,6 +160,19 @@ static bool add_class(struct splitter *splitter, struct node *top, const char *t
 
 /* ---- Paths */
 
+static bool holds_another_path(const struct splitter *splitter, const char *folder,
+                               const char *own) {
+    const size_t length = strlen(folder);
+    for (size_t i = 0; i < splitter->places.count; i++) {
+        const char *const place = splitter->places.items[i];
+        if (strncmp(place, folder, length) == 0 && place[length] == '/' &&
+            !text_equal(place, own)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_main_source(struct splitter *splitter, const char *path, const char *place) {
     char *const folder_path = path_folder(path);
     char *const folder_place = path_folder(place);
@@ -162,7 +181,9 @@ static void add_main_source(struct splitter *splitter, const char *path, const c
     /* A glob such as class/?/mm.c names a student's link without anyone having meant it. */
     struct node *const file = tree_add_path(splitter->tree, path, splitter->is_only_path);
     file->parent = folder;
-    node_list_add(&handins_add_place(splitter->handins, folder, folder_place)->candidates, file);
+    struct handin *const handin = handins_add_place(splitter->handins, folder, folder_place);
+    handin->shares_folder = holds_another_path(splitter, folder_place, place);
+    node_list_add(&handin->candidates, file);
     free(folder_place);
     free(folder_path);
 }
@@ -190,16 +211,25 @@ static void apply_exports(struct splitter *splitter) {
     }
 }
 
+static bool add_upload(struct splitter *splitter, struct node *node, const char *place) {
+    char *const folder = path_folder(place);
+    const bool is_upload = canvas_take(splitter->tree, splitter->handins, node, folder);
+    free(folder);
+    return is_upload;
+}
+
 static bool add_path(struct splitter *splitter, const char *path, const char *place) {
     struct node *const node = tree_add_path(splitter->tree, path, true);
     if (node->kind != NODE_FOLDER && strcasecmp(node->name, MAIN_SOURCE) == 0) {
         add_main_source(splitter, path, place);
+    } else if (splitter->is_one_student) {
+        handins_add_place(splitter->handins, node, place);
     } else if (text_equal(node->name, GRADESCOPE_METADATA)) {
         remember_export(splitter, place);
     } else if (gradescope_is_submission(node)) {
         remember_export(splitter, place);
         handins_add_place(splitter->handins, node, place);
-    } else if (!canvas_take(splitter->tree, splitter->handins, node)) {
+    } else if (!add_upload(splitter, node, place)) {
         struct allowance allowance = splitter->is_only_path ? CLASS_ALLOWANCE : STUDENT_ALLOWANCE;
         tree_list(splitter->tree, node, &allowance);
         if (splitter->is_only_path && node->is_corrupt) {
@@ -249,9 +279,13 @@ static bool screen_path(struct splitter *splitter, const char *given, bool has_c
     return ok;
 }
 
-bool handins_split(struct tree *tree, const struct text_list *paths, struct handins *handins,
+bool handins_split(struct tree *tree, const struct roster_request *request, struct handins *handins,
                    struct text_list *notes) {
-    struct splitter splitter = {.tree = tree, .handins = handins, .notes = notes};
+    const struct text_list *const paths = request->paths;
+    struct splitter splitter = {.tree = tree,
+                                .handins = handins,
+                                .notes = notes,
+                                .is_one_student = request->is_one_student};
     bool ok = true;
     for (size_t i = 0; ok && i < paths->count; i++) {
         ok = screen_path(&splitter, paths->items[i], paths->count > 1);

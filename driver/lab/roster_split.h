@@ -5,7 +5,7 @@
 #include "lab/roster_handin.h"
 
 /* Adds a hand-in for each student. On failure tree->error is set. */
-bool handins_split(struct tree *tree, const struct text_list *paths, struct handins *handins,
+bool handins_split(struct tree *tree, const struct roster_request *request, struct handins *handins,
                    struct text_list *notes);
 
 #endif

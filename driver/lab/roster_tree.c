@@ -145,6 +145,22 @@ struct node *node_child(const struct node *folder, const char *name) {
     return NULL;
 }
 
+uint64_t node_attachment(const struct node *node) {
+    while (node->attachment == 0 && node->parent != NULL) {
+        node = node->parent;
+    }
+    return node->attachment;
+}
+
+uint64_t node_list_latest(const struct node_list *list) {
+    uint64_t latest = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        const uint64_t attachment = node_attachment(list->items[i]);
+        latest = attachment > latest ? attachment : latest;
+    }
+    return latest;
+}
+
 static struct node *follow_on_disk(struct tree *tree, const struct node *link,
                                    const struct node *home) {
     if (home->kind != NODE_FOLDER || home->path == NULL) {

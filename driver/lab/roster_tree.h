@@ -31,7 +31,8 @@ struct node {
     struct node *parent;
     struct node_list children;
     bool is_listed;
-    char *path; /* NULL for an archive entry until it is unpacked */
+    bool is_taken; /* into a submission */
+    char *path;    /* NULL for an archive entry until it is unpacked */
     uint64_t size;
     char *trouble; /* why it cannot be read, worded to follow its name; or NULL */
 
@@ -85,6 +86,12 @@ void node_set_trouble(struct node *node, const char *trouble, const char *cause)
 
 bool node_is_archive(const struct node *node);
 struct node *node_child(const struct node *folder, const char *name);
+
+/* Which Canvas upload a file came in; 0 elsewhere. */
+uint64_t node_attachment(const struct node *node);
+
+/* The last upload that any of them came in. */
+uint64_t node_list_latest(const struct node_list *list);
 
 /* The regular file that a node is or links to. NULL unless a link ends inside `home`. */
 struct node *node_content(struct tree *tree, struct node *node, const struct node *home);

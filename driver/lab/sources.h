@@ -11,13 +11,19 @@ struct sources {
 };
 
 /*
- * Takes the C files, and those of the student's headers that they name, save any that the course
- * supplies. A file that is not text becomes one that fails to compile with the reason.
+ * Takes the lab's C files, and those of the student's files that they name, save any that the
+ * course supplies. A file that is not text becomes one that fails to compile with the reason.
  */
 void sources_read(const struct submission *submission, struct sources *sources);
 
 /* The same for one file, compiled as mm.c. */
 bool sources_read_file(const char *path, struct sources *sources, struct error *error);
+
+/* Adds what a file names in `#include "..."`, as paths from mm.c's folder that stay inside it. */
+void sources_list_included(const struct submission_file *file, struct text_list *names);
+
+/* Whether an included file is not the handout's, and can safely be written under this name. */
+bool sources_may_take(const char *name);
 
 /* NULL if there is no such file. */
 const char *sources_text(const struct sources *sources, const char *name);

@@ -109,12 +109,12 @@ void put_entries(const char *path, const struct packed *entries) {
     assert_int_equal(archive_write_free(writer), ARCHIVE_OK);
 }
 
-static bool try_reading(const char *paths, struct error *error) {
+static bool try_reading(const char *paths, bool is_one_student, struct error *error) {
     roster_free(&roster);
     struct text_list list = {0};
     text_list_split(&list, paths, '|');
-    const struct roster_request request = {&list, "out",
-                                           path_exists("book.csv") ? "book.csv" : NULL};
+    const struct roster_request request = {
+        &list, "out", path_exists("book.csv") ? "book.csv" : NULL, is_one_student};
     const bool ok = roster_read(&request, &roster, error);
     text_list_free(&list);
     return ok;
@@ -122,15 +122,21 @@ static bool try_reading(const char *paths, struct error *error) {
 
 const struct roster *read_roster(const char *paths) {
     struct error error;
-    if (!try_reading(paths, &error)) {
+    if (!try_reading(paths, false, &error)) {
         fail_msg("%s", error.message);
     }
     return &roster;
 }
 
+void read_one_student(const char *path) {
+    struct error error;
+    assert_true(try_reading(path, true, &error));
+    assert_int_equal(roster.count, 1);
+}
+
 void assert_refused(const char *paths, const char *message) {
     struct error error;
-    assert_false(try_reading(paths, &error));
+    assert_false(try_reading(paths, false, &error));
     assert_contains(error.message, message);
 }
 

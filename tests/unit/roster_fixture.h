@@ -36,6 +36,7 @@ void patch_file(const char *path, const char *old, const char *new);
  * is one. The roster lasts until the next reading.
  */
 const struct roster *read_roster(const char *paths);
+void read_one_student(const char *path);
 void assert_refused(const char *paths, const char *message);
 
 /* These look at the last roster. Lists are parted by '|'. */

@@ -119,12 +119,105 @@ static void the_gradebook_matches_only_what_is_sure(void **state) {
     assert_refused("s8.c", "'ID'");
 }
 
+static const char book[] = "Student,ID,SIS User ID,SIS Login ID\n"
+                           "\"Zed, Student\",10001,501,zed\n"
+                           "\"Eve, Student\",10002,502,eve\n";
+
+static void a_posing_folder_takes_nobodys_row(void **state) {
+    (void)state;
+    put_file("book.csv", book);
+    put_file("zed/mm.c", "real");
+    put_file("poser/z_10001_9_mm.c", "fake");
+    PUT_ARCHIVE("poser.zip", {"lab/z_10001_9_mm.c", .text = "fake"});
+    const char *const ways[] = {"zed|poser", "poser.zip|zed", "poser/z_10001_9_mm.c|zed"};
+    for (size_t i = 0; i < 3; i++) {
+        read_roster(ways[i]);
+        assert_names("Eve, Student|z|zed");
+        assert_student("z", 0, "");
+        assert_student("zed", 0, "");
+        assert_note("both fit Zed, Student");
+        assert_note("/poser");
+        assert_note("/zed)");
+    }
+    put_file("x/submission_1/mm.c", "fake");
+    put_file("x/submission_metadata.yml", metadata);
+    put_file("Student Zed/mm.c", "real");
+    read_roster("x|Student Zed");
+    assert_student("Student Á + Student B", 0, "");
+    assert_student("Student Zed", 0, "");
+    put_file("eve/z_10001_9_mm.c", "fake");
+    put_file("other.c", "");
+    read_roster("eve|other.c");
+    assert_student("z", 0, "");
+    assert_problem("Eve, Student", "check z");
+}
+
+static void uploads_from_two_places_never_join(void **state) {
+    (void)state;
+    put_file("zed_10001_5_mm.c", "real");
+    put_file("poser/z_10001_9_mm.c", "fake");
+    read_roster("zed_10001_5_mm.c|poser");
+    assert_files("zed", "mm.c=real");
+    assert_student("zed", 0, "");
+    assert_student("z", 0, "");
+    assert_note("does not get Canvas ID 10001");
+}
+
+static void one_student_is_never_a_class(void **state) {
+    (void)state;
+    put_file("sub/lab5/mm.c", "new");
+    put_file("sub/lab5/Makefile", "");
+    put_file("sub/backup/mm.c", "old");
+    read_one_student("sub");
+    assert_files("sub", "mm.c=new");
+    put_file("sub/zed_10001_9_mm.c", "fake");
+    read_one_student("sub");
+    assert_files("sub", "mm.c=new");
+}
+
+static void a_later_upload_wins_or_is_flagged(void **state) {
+    (void)state;
+    put_file("all/a_1_10_mm.c", "old");
+    put_file("all/a_1_9_mm-gc.c", "gc");
+    PUT_ARCHIVE("all/a_1_11_lab.zip", {"lab/mm.c", .text = "new"});
+    put_file("all/b_2_20_mm.c", "b");
+    put_file("all/b_2_21_mm_final.c", "final");
+    put_file("all/c_3_30_lab.zip", "damaged");
+    put_file("all/c_3_31_mm.c", "c");
+    put_file("all/c_3_32_mm-gc.c", "gc");
+    put_file("all/d_4_40_mm.c", "d");
+    put_file("all/d_4_41_lab.zip", "damaged");
+    read_roster("all");
+    assert_files("a", "mm.c=new");
+    assert_warning("a", "a_1_9_mm-gc.c");
+    assert_files("b", "mm.c=b");
+    assert_warning("b", "b_2_21_mm_final.c");
+    assert_int_equal(submission_named("c")->warnings.count, 0);
+    assert_problem("d", "d_4_41_lab.zip");
+}
+
+static void the_gradebook_has_only_students_in_utf8(void **state) {
+    (void)state;
+    put_file("a.c", "");
+    put_file("book.csv", "Student,ID\nPoints\xC2\xA0Possible,\nTotal,n/a\nA,7.0\n");
+    read_roster("a.c");
+    assert_names("a");
+    assert_student("a", 0, "7");
+    put_file("book.csv", "Student,ID\nA,1\nRen\xE9,2\n");
+    assert_refused("a.c", "book.csv:3: this is not UTF-8 text; save it as CSV UTF-8");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         ROSTER_TEST(canvas_files_are_grouped_by_user),
         ROSTER_TEST(canvas_files_may_be_unzipped_or_globbed),
         ROSTER_TEST(gradescope_names_come_from_the_metadata),
         ROSTER_TEST(the_gradebook_matches_only_what_is_sure),
+        ROSTER_TEST(a_posing_folder_takes_nobodys_row),
+        ROSTER_TEST(uploads_from_two_places_never_join),
+        ROSTER_TEST(one_student_is_never_a_class),
+        ROSTER_TEST(a_later_upload_wins_or_is_flagged),
+        ROSTER_TEST(the_gradebook_has_only_students_in_utf8),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
