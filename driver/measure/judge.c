@@ -1,5 +1,6 @@
 #include "measure/judge.h"
 
+#include "measure/judge_parts.h"
 #include "support/large_array.h"
 #include "support/memory.h"
 
@@ -31,8 +32,7 @@ static bool is_in_request(const struct judge *judge) {
     return judge->has_started && judge->verdict.completed < judge->trace->count;
 }
 
-/* Fails the call under way, and starts the sentence with its name. */
-static struct verdict *blame_call(struct judge *judge, enum status status) {
+struct verdict *judge_blame_call(struct judge *judge, enum status status) {
     struct verdict *const verdict = &judge->verdict;
     if (is_in_request(judge)) {
         verdict_fail(verdict, status, verdict->completed, "%s",
@@ -44,106 +44,18 @@ static struct verdict *blame_call(struct judge *judge, enum status status) {
     return verdict;
 }
 
-static void reject_log(struct judge *judge) {
-    verdict_add(blame_call(judge, STATUS_INVALID),
+void judge_reject_log(struct judge *judge) {
+    verdict_add(judge_blame_call(judge, STATUS_INVALID),
                 " damaged the worker's records with a write outside the heap");
 }
 
-/* One must be there. The search is slow, but it is made only to word a failure. */
-static const struct live_block *block_in(const struct judge *judge, struct range range) {
+const struct live_block *judge_block_in(const struct judge *judge, struct range range) {
     const struct live_block *block = judge->blocks;
     while (!block->is_placed || block->payload.end <= range.start ||
            range.end <= block->payload.start) {
         block++;
     }
     return block;
-}
-
-/* ---- The allocator's memory */
-
-static void note_footprint(struct judge *judge, uint64_t bytes) {
-    if (bytes > judge->verdict.peak_heap_bytes) {
-        judge->verdict.peak_heap_bytes = bytes;
-    }
-}
-
-static void note_growth(struct judge *judge) {
-    judge->verdict.growth_calls++;
-    if (judge->rules.basis == BASIS_HEAP) {
-        note_footprint(judge, judge->heap_bytes + judge->mapped_bytes);
-    }
-}
-
-static void check_nothing_lives_in(struct judge *judge, struct range range) {
-    if (live_set_overlaps(&judge->live, range)) {
-        verdict_add(blame_call(judge, STATUS_INVALID), " gave back memory that still holds %s",
-                    phrase_for_block(judge->trace, block_in(judge, range)->birth).text);
-    }
-}
-
-static void hear_break(struct judge *judge, uint64_t size) {
-    const uint64_t old_size = judge->heap_bytes;
-    const uint64_t base = judge->rules.heap_base;
-    if (size > judge->rules.heap_limit - judge->mapped_bytes) {
-        reject_log(judge);
-        return;
-    }
-    judge->heap_bytes = size;
-    if (size > judge->verdict.peak_break_bytes) {
-        judge->verdict.peak_break_bytes = size;
-    }
-    if (size > old_size) {
-        note_growth(judge);
-    } else if (size < old_size) {
-        check_nothing_lives_in(judge, (struct range){base + size, base + old_size});
-    }
-}
-
-static void hear_map(struct judge *judge, struct range range) {
-    const uint64_t room = judge->rules.heap_limit - judge->heap_bytes - judge->mapped_bytes;
-    if (range.end - range.start > room || judge->rules.forbids_mappings) {
-        reject_log(judge);
-    } else if (!address_set_add(&judge->mapped, range)) {
-        verdict_add(blame_call(judge, STATUS_INVALID),
-                    " was given pages that were mapped already; release pages with the host's "
-                    "unmap, not with munmap");
-    } else {
-        judge->mapped_bytes += range.end - range.start;
-        note_growth(judge);
-    }
-}
-
-static void hear_unmap(struct judge *judge, struct range range) {
-    const uint64_t smallest_page = 4096;
-    if (range.start % smallest_page != 0 || !address_set_remove(&judge->mapped, range)) {
-        verdict_add(blame_call(judge, STATUS_INVALID),
-                    " unmapped %" PRIu64 " bytes at 0x%" PRIx64
-                    ", which are not whole pages that it has mapped",
-                    range.end - range.start, range.start);
-        return;
-    }
-    judge->mapped_bytes -= range.end - range.start;
-    check_nothing_lives_in(judge, range);
-}
-
-static void add_refusal_cause(struct judge *judge, uint32_t cause) {
-    struct verdict *const verdict = &judge->verdict;
-    if (cause == REFUSAL_HEAP_LIMIT) {
-        verdict_add(verdict, "the heap holds %" PRIu64 " bytes and its limit is %" PRIu64,
-                    judge->heap_bytes + judge->mapped_bytes, judge->rules.heap_limit);
-    } else if (cause == REFUSAL_MAP_COUNT) {
-        verdict_add(verdict, "the kernel's map limit (vm.max_map_count) was reached");
-    } else {
-        verdict_add(verdict, "the kernel has no more memory for this process");
-    }
-}
-
-void judge_mention_refusal(struct judge *judge) {
-    if (judge->refusal.code != REFUSAL_NONE) {
-        verdict_add(&judge->verdict,
-                    " after %" PRIu64 " more bytes were refused: ", judge->refusal.value);
-        add_refusal_cause(judge, judge->refusal.code);
-    }
 }
 
 /* ---- Requests */
@@ -166,13 +78,13 @@ static void begin_request(struct judge *judge) {
 
 static void hear_init(struct judge *judge, bool succeeded) {
     if (judge->has_started) {
-        reject_log(judge);
+        judge_reject_log(judge);
     } else if (succeeded) {
         judge->has_started = true;
         begin_request(judge);
     } else {
         const bool was_refused = judge->refusal.code != REFUSAL_NONE;
-        verdict_add(blame_call(judge, was_refused ? STATUS_OUT_OF_MEMORY : STATUS_INVALID),
+        verdict_add(judge_blame_call(judge, was_refused ? STATUS_OUT_OF_MEMORY : STATUS_INVALID),
                     " reported failure");
         judge_mention_refusal(judge);
     }
@@ -182,10 +94,10 @@ static void place_block(struct judge *judge, struct live_block *block, struct ra
     block->payload = payload;
     block->is_placed = live_set_add(&judge->live, &block->payload);
     if (!block->is_placed) {
-        const struct live_block *const victim = block_in(judge, payload);
+        const struct live_block *const victim = judge_block_in(judge, payload);
         const struct range *const other = &victim->payload;
         const bool encloses = payload.start < other->start && other->end <= payload.end;
-        verdict_add(blame_call(judge, STATUS_INVALID),
+        verdict_add(judge_blame_call(judge, STATUS_INVALID),
                     " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
                     " bytes at 0x%" PRIx64 ")",
                     payload.start, encloses ? " and wholly encloses" : "",
@@ -219,16 +131,16 @@ static void judge_null(struct judge *judge, const struct request *request) {
     if (has_run_out && judge->trace->trial.tolerates_null) {
         tolerate_null(judge, request);
     } else if (judge->refusal.code != REFUSAL_NONE) {
-        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
+        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
         judge_mention_refusal(judge);
     } else if (judge->rules.has_own_memory) {
-        verdict_add(blame_call(judge, STATUS_INVALID),
+        verdict_add(judge_blame_call(judge, STATUS_INVALID),
                     " returned NULL with memory to spare: the kernel could give that much");
     } else if (bytes > room) {
-        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL: ");
-        add_refusal_cause(judge, REFUSAL_HEAP_LIMIT);
+        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL: ");
+        judge_add_refusal_cause(judge, REFUSAL_HEAP_LIMIT);
     } else {
-        verdict_add(blame_call(judge, STATUS_INVALID),
+        verdict_add(judge_blame_call(judge, STATUS_INVALID),
                     " returned NULL with memory to spare: the heap holds %" PRIu64
                     " bytes and could have grown by %" PRIu64,
                     held, room);
@@ -244,7 +156,7 @@ static bool check_bounds(struct judge *judge, struct range payload) {
                    address_set_covers(&judge->mapped, payload))) {
         return true;
     }
-    struct verdict *const verdict = blame_call(judge, STATUS_INVALID);
+    struct verdict *const verdict = judge_blame_call(judge, STATUS_INVALID);
     verdict_add(verdict, " returned 0x%" PRIx64, payload.start);
     if (starts_in_heap && !wraps) {
         const uint64_t excess = payload.end - heap_break;
@@ -282,7 +194,7 @@ static void judge_block(struct judge *judge, const struct request *request, uint
             judge_null(judge, request);
         }
     } else if (address % alignment_for(judge, request->bytes) != 0) {
-        verdict_add(blame_call(judge, STATUS_INVALID),
+        verdict_add(judge_blame_call(judge, STATUS_INVALID),
                     " returned 0x%" PRIx64 ", which is misaligned: payloads must be aligned to "
                     "%" PRIu32 " bytes",
                     address, alignment_for(judge, request->bytes));
@@ -293,7 +205,7 @@ static void judge_block(struct judge *judge, const struct request *request, uint
 
 static void hear_return(struct judge *judge, uint64_t address) {
     if (!is_in_request(judge)) {
-        reject_log(judge);
+        judge_reject_log(judge);
         return;
     }
     struct verdict *const verdict = &judge->verdict;
@@ -313,7 +225,7 @@ static void hear_return(struct judge *judge, uint64_t address) {
 
 static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset) {
     if (slot >= judge->trace->slot_count) {
-        reject_log(judge);
+        judge_reject_log(judge);
         return;
     }
     struct verdict *const verdict = &judge->verdict;
@@ -346,7 +258,7 @@ static void hear_stray(struct judge *judge, const struct event *event) {
 
 static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {
     struct verdict *const verdict = &judge->verdict;
-    note_footprint(judge, judge->heap_bytes + judge->mapped_bytes + bytes);
+    judge_note_footprint(judge, judge->heap_bytes + judge->mapped_bytes + bytes);
     verdict->warning_request = NO_REQUEST;
     snprintf(verdict->warning, sizeof verdict->warning,
              "the allocator held %" PRIu64 " bytes from libc's malloc, which are counted as heap; "
@@ -358,7 +270,7 @@ static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {
 static void hear_finding(struct judge *judge, const struct event *event) {
     struct verdict *const verdict = &judge->verdict;
     if (verdict->completed == 0) {
-        reject_log(judge);
+        judge_reject_log(judge);
         return;
     }
     const uint32_t request = verdict->completed - 1;
@@ -390,23 +302,23 @@ bool judge_hear(struct judge *judge, const struct event *event) {
         hear_init(judge, event->value != 0);
         break;
     case EVENT_BREAK:
-        hear_break(judge, event->value);
+        judge_hear_break(judge, event->value);
         break;
     case EVENT_MAP:
-        hear_map(judge, range);
+        judge_hear_map(judge, range);
         break;
     case EVENT_UNMAP:
-        hear_unmap(judge, range);
+        judge_hear_unmap(judge, range);
         break;
     case EVENT_UNMAP_FAILED:
-        verdict_add(blame_call(judge, STATUS_OUT_OF_MEMORY), " could not unmap its pages: ");
-        add_refusal_cause(judge, event->code);
+        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " could not unmap its pages: ");
+        judge_add_refusal_cause(judge, event->code);
         break;
     case EVENT_REFUSED:
         judge->refusal = *event;
         break;
     case EVENT_RESIDENT:
-        note_footprint(judge, event->value);
+        judge_note_footprint(judge, event->value);
         break;
     case EVENT_OVERWRITTEN:
     case EVENT_DATA_LOST:
@@ -428,7 +340,7 @@ bool judge_hear(struct judge *judge, const struct event *event) {
         judge->has_ended = judge->verdict.completed == judge->trace->count;
         break;
     default:
-        reject_log(judge);
+        judge_reject_log(judge);
     }
     return judge->verdict.status == STATUS_OK && judge->verdict.watch_hit == NO_REQUEST;
 }
