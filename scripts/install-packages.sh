@@ -78,6 +78,9 @@ find_missing() {
         fi
         ;;
     test)
+        need_program valgrind valgrind
+        need_program g++ g++
+        need_program zstd zstd
         need_program pkg-config pkg-config
         need_program jq jq
         need_program zip zip

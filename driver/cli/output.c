@@ -2,10 +2,13 @@
 
 #include "support/interrupt.h"
 
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 enum {
@@ -36,6 +39,16 @@ static void print_line(const char *label, const char *message) {
 enum exit_status output_error(const struct error *error) {
     print_line("heapmark: ", interrupt_signal() != 0 ? "interrupted" : error->message);
     return EXIT_BAD_INPUT;
+}
+
+enum exit_status output_end_like(int wait_status) {
+    if (WIFEXITED(wait_status)) {
+        return (enum exit_status)WEXITSTATUS(wait_status);
+    }
+    prctl(PR_SET_DUMPABLE, 0); /* our core dump would replace the program's */
+    signal(WTERMSIG(wait_status), SIG_DFL);
+    raise(WTERMSIG(wait_status));
+    return (enum exit_status)(128 + WTERMSIG(wait_status));
 }
 
 void output_note(const char *format, ...) {

@@ -13,6 +13,9 @@ struct terminal output_terminal(void);
 /* Prints the error and returns EXIT_BAD_INPUT. */
 enum exit_status output_error(const struct error *error);
 
+/* Ends as a program that we ran did, so that our caller sees what it would have seen of it. */
+enum exit_status output_end_like(int wait_status);
+
 __attribute__((format(printf, 1, 2))) void output_note(const char *format, ...);
 
 void output_notes(const struct text_list *notes);

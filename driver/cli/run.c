@@ -8,9 +8,7 @@
 #include "cli/program_inputs.h"
 #include "support/memory.h"
 
-#include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 struct run_order {
@@ -70,17 +68,6 @@ static bool carry_out(const struct run_order *order, int *wait_status, struct er
     return ok;
 }
 
-/* Our caller sees what it would have seen of the program. */
-static enum exit_status end_like(int wait_status) {
-    if (WIFEXITED(wait_status)) {
-        return (enum exit_status)WEXITSTATUS(wait_status);
-    }
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0}); /* ours would replace the program's */
-    signal(WTERMSIG(wait_status), SIG_DFL);
-    raise(WTERMSIG(wait_status));
-    return (enum exit_status)(128 + WTERMSIG(wait_status));
-}
-
 enum exit_status command_run(int count, char **arguments) {
     struct run_order order = {0};
     const struct flag flags[] = {
@@ -105,8 +92,8 @@ enum exit_status command_run(int count, char **arguments) {
     if (flags_parse(&usage, count, arguments, &order.command, &status)) {
         struct error error;
         int wait_status = 0;
-        status =
-            carry_out(&order, &wait_status, &error) ? end_like(wait_status) : output_error(&error);
+        status = carry_out(&order, &wait_status, &error) ? output_end_like(wait_status)
+                                                         : output_error(&error);
     }
     text_list_free(&order.specs);
     text_list_free(&order.command);

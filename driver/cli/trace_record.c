@@ -6,17 +6,6 @@
 #include "support/memory.h"
 #include "trace/record.h"
 
-#include <signal.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
-
-/* Without a core dump, which would replace the program's. */
-static void die_of(int number) {
-    prctl(PR_SET_DUMPABLE, 0);
-    signal(number, SIG_DFL);
-    raise(number);
-}
-
 static enum exit_status record(const struct record_order *order) {
     struct error error;
     if (order->trace_path == NULL) {
@@ -33,12 +22,7 @@ static enum exit_status record(const struct record_order *order) {
     output_notes(&recording.notes);
     recording_close(&recording);
     const enum exit_status status = ok ? EXIT_ALL_WELL : output_error(&error);
-    const int ending = end.wait_status;
-    if (WIFSIGNALED(ending)) {
-        die_of(WTERMSIG(ending));
-        return (enum exit_status)(128 + WTERMSIG(ending));
-    }
-    return ending != 0 ? (enum exit_status)WEXITSTATUS(ending) : status;
+    return end.wait_status != 0 ? output_end_like(end.wait_status) : status;
 }
 
 enum exit_status command_trace_record(int count, char **arguments) {

@@ -336,6 +336,7 @@ static bool parse_file(struct parser *parser, struct line_reader *reader, struct
     if (!add_all_waiting(parser, error) || !is_parsed ||
         (is_read && !check_ending(parser, error))) {
         error_prefix(error, "%s:%" PRIu32 ": ", reader->path, parser->line == 0 ? 1 : parser->line);
+        line_reader_blame_damage(reader, error);
         return false;
     }
     return is_read;
