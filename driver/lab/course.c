@@ -69,7 +69,8 @@ static char *tidy_line(char *line) {
     }
     char *const start = line + strspn(line, " \t");
     const char *const after_word = start + strspn(start, identifier_characters);
-    const bool is_key = after_word != start && after_word[strspn(after_word, " \t")] == '=';
+    const char sign = after_word[strspn(after_word, " \t")];
+    const bool is_key = after_word != start && (sign == '=' || sign == ':');
     return is_key || *start == '[' ? start : line;
 }
 

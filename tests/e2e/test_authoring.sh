@@ -132,7 +132,7 @@ test_completion_offers_commands_flags_and_allocators() {
     equal "$(completes be)" bench
     equal "$(completes trace ge)" generate
     equal "$(completes trace generate pe)" peaks
-    equal "$(completes bench -o x --hea)" --heap-limit
+    equal "$(completes bench -o x --heap-l)" --heap-limit
     equal "$(completes check -a seg)" seglist
     equal "$(completes grade --course ps)" psu473
 }

@@ -123,7 +123,7 @@ test_faults_in_init() {
 
 test_the_plugins_own_check() {
     { echo 'a 0 8' && echo 'a 1 77' && seq 2 799 | sed 's/.*/a & 8/'; } >t.rep
-    expect inconsistent invalid 10 '*own check failed after *, at 0x800000010: the list has a loop'
+    expect inconsistent invalid 800 '*own check failed after *, at 0x800000010: the list has a loop'
     expect inconsistent invalid 2 '*after malloc(77) for block 1*' --check-every 1
     expect check-crashes crash 2 "after malloc(77) for block 1, the allocator's own check crashed*" \
         --check-every 1

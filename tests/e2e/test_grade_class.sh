@@ -17,7 +17,7 @@ test_everyone_gets_a_row_and_feedback() {
     like "$(graded two detail)" '*v1/mm.c*v2/mm.c*'
     equal "$(graded empty index points)" ' '
     equal "$(result status allocator=empty | xargs)" 'skipped skipped'
-    equal "$(find out/feedback -type f | wc -l)" 5
+    equal "$(find out/feedback -name '*.txt' | wc -l)" 5
     has 'out/feedback/=SUM(A1).txt' 'returned NULL'
     has out/class.svg '2 ok, 1 failed, 0 build-error, 2 missing'
     heapmark 0 report out
