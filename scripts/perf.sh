@@ -57,7 +57,7 @@ ten_runs() {
     local run
     cp "$build/allocators/tlsf.so" "$work/copy.so"
     for run in {1..10}; do
-        bench -a tlsf -a "$work/copy.so" -a bins --budget 0.06 "$suite"/{power-law,plateau,peaks,ramp,mixed}.rep
+        bench -a tlsf -a "$work/copy.so" -a bins "$suite"/{power-law,plateau,peaks,ramp,mixed}.rep
         awk "BEGIN { print $(overall ops_per_second tlsf) / $(overall ops_per_second bins) }" >>"$work/ratios"
         awk -F , -v run="$run" 'NR > 1 && $1 != "bins" { print run, $2, $11, $12, $13 }' \
             "$work/out/results.csv" >>"$work/intervals"

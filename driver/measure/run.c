@@ -15,7 +15,9 @@
 #define LEAST_BUDGET_SECONDS 0.03
 #define MOST_BUDGET_SECONDS 0.25
 
-#define SITTINGS 3
+/* Each sitting starts every worker again, so a short budget has room for fewer. */
+#define FEWEST_SITTINGS 3
+#define AMPLE_BUDGET_SECONDS 0.1
 
 struct progress {
     const struct run *run;
@@ -64,17 +66,19 @@ static bool check_all(struct progress *progress, struct error *error) {
 static bool time_all(const struct progress *progress, struct error *error) {
     const struct run *const run = progress->run;
     const size_t traces = run->traces->count;
+    const uint32_t sittings =
+        run_budget_seconds(run) < AMPLE_BUDGET_SECONDS ? FEWEST_SITTINGS : MAX_SITTINGS;
     struct timing **const timings = memory_new(traces, sizeof(void *));
     for (size_t t = 0; t < traces; t++) {
         const bool is_minor = run->settings.budget_seconds <= 0 &&
                               !weight_scores_throughput(run->traces->traces[t].weight);
         timings[t] = timing_start(&progress->pairs[t * run->allocator_count], run->allocator_count,
-                                  run_budget_seconds(run) / (is_minor ? 2 : 1), SITTINGS);
+                                  run_budget_seconds(run) / (is_minor ? 2 : 1), sittings);
     }
     bool ok = true;
-    for (size_t step = 0; ok && step < SITTINGS * traces; step++) {
+    for (size_t step = 0; ok && step < sittings * traces; step++) {
         const char *const name = run->traces->traces[step % traces].name;
-        announce(run, (struct run_step){"timing", name, step, SITTINGS * traces});
+        announce(run, (struct run_step){"timing", name, step, sittings * traces});
         ok = timing_sit(timings[step % traces], error);
     }
     for (size_t t = 0; t < traces; t++) {

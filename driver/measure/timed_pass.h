@@ -16,7 +16,7 @@
  */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error);
 
-#define MAX_SITTINGS 4
+#define MAX_SITTINGS 5
 
 /* The same, a sitting at a time. The rows have figures after each. */
 struct timing;

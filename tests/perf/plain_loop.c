@@ -24,8 +24,8 @@ static void *give_heap(size_t bytes) {
 
 __attribute__((noinline, aligned(64))) static void
 replay(const struct trace *trace, const struct heapmark_plugin *plugin, void **blocks) {
-    for (uint32_t i = 0; i < trace->count; i++) {
-        const struct request *const request = &trace->requests[i];
+    const struct request *const end = trace->requests + trace->count;
+    for (const struct request *request = trace->requests; request != end; request++) {
         if (request->kind == REQUEST_MALLOC) {
             blocks[request->slot] = plugin->malloc(request->bytes);
         } else {
