@@ -8,6 +8,7 @@
 # make format   reformat the C sources
 # make install  under PREFIX (default /usr/local) and DESTDIR; make uninstall takes it out
 # make dist     a tarball of the sources, in build/
+# make reference  refresh results/reference
 # make traces   write the suite in traces/ again
 #
 # Each installs the Debian packages that it lacks. NO_INSTALL=1 only names them.
@@ -25,7 +26,7 @@ export NO_INSTALL PREFIX DESTDIR
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench bench-apps test lint perf fuzz format traces install uninstall dist clean
+.PHONY: all bench bench-apps test lint perf fuzz format traces reference install uninstall dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -73,6 +74,15 @@ format:
 
 traces: all
 	scripts/generate-suite.sh $(BUILD)/heapmark traces
+
+# The run that the docs quote. It needs a quiet machine.
+reference:
+	@scripts/install-packages.sh build plots baselines apps
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+	$(BUILD)/heapmark bench -o $(BUILD)/reference traces
+	$(BUILD)/heapmark apps -o $(BUILD)/reference || [ $$? -eq 1 ]
+	cd $(BUILD)/reference && cp results.csv ranking.csv run.csv apps.csv pareto.png latency.png \
+	    apps.png "$(CURDIR)/results/reference"
 
 install: all
 	@scripts/install.sh install $(BUILD)

@@ -60,6 +60,7 @@ put 644 share/heapmark/plots plots/*
 put 644 share/heapmark/courses driver/lab/courses/*.ini
 put 644 share/doc/heapmark README.md
 put 644 share/doc/heapmark/docs docs/*.md
+put 644 share/doc/heapmark/results/reference results/reference/*
 
 # heapmark finds everything in the folder of its real file.
 link ../$home/heapmark bin/heapmark

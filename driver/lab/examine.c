@@ -13,7 +13,7 @@
 #include <string.h>
 
 /* A whole trial runs inside init, and a collector may scan the heap for each word. */
-#define COLLECTOR_PATIENCE 4
+#define COLLECTOR_PATIENCE 8
 
 struct examination {
     const struct grader *grader;

@@ -24,7 +24,7 @@ enum {
 };
 
 /* A longer gap between two looks means that we were suspended, which is not the worker's time. */
-#define LONGEST_TICK_SECONDS 0.5
+#define LONGEST_TICK_SECONDS 0.1
 
 static void close_if_open(int file) {
     if (file >= 0) {

@@ -40,7 +40,7 @@ test_a_crash_or_a_hang_names_the_function_and_line() {
     fault crash 3 '*SIGSEGV*, in poke (mm.c:2), called from mm_malloc (mm.c:*)' \
         'void poke(int *p) { *p = 1; }' '#define ON_MALLOC if (size == 77) poke(0)'
     has stdout 'one.rep:3 (a 2 77): crash'
-    fault timeout 3 '*did not return within 0.5 s, in spin (mm.c:2), called from mm_malloc*' \
+    fault timeout 3 '*did not return within 0.3 s, in spin (mm.c:2), called from mm_malloc*' \
         'void spin(void) { for (;;); }' '#define ON_MALLOC if (size == 77) spin()'
     fault crash 3 '*called exit(3), in mm_malloc (mm.c:*' '#define ON_MALLOC if (size == 77) exit(3)'
 }
