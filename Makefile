@@ -134,8 +134,7 @@ CLI_SOURCES = $(wildcard driver/cli/*.c)
 PRELOAD_SOURCES = $(wildcard driver/preload/*.c)
 LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES), \
                     $(wildcard driver/*/*.c))
-PRELOADS = $(foreach name,record shim, \
-             $(if $(wildcard driver/preload/$(name)*.c),$(BUILD)/heapmark-$(name).so))
+PRELOADS = $(BUILD)/heapmark-record.so $(BUILD)/heapmark-shim.so
 PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
 STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
 LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(BUILD)/apps $(LAB_LINKS)
@@ -232,8 +231,8 @@ $(FUZZERS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 
 # ---- Lint
 
-C_FILES = $(shell find allocators driver $(wildcard tests) -name '*.[ch]')
-SHELL_FILES = .ci/run scripts/gradescope/run_autograder scripts/completion.bash $(shell find driver scripts $(wildcard tests) -name '*.sh')
+C_FILES = $(shell find allocators driver tests -name '*.[ch]')
+SHELL_FILES = .ci/run scripts/gradescope/run_autograder scripts/completion.bash $(shell find driver scripts tests -name '*.sh')
 TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
 .PHONY: lint-sources
