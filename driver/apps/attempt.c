@@ -103,8 +103,12 @@ static void add_variables(struct text_list *list, const struct attempt_order *or
 
 static struct launch plan(const struct attempt_order *order, const struct run_files *files,
                           const struct text_list *command, const struct text_list *variables) {
-    return (struct launch){command,       variables,     order->program->folder,
-                           files->output, files->errors, order->timeout_seconds};
+    return (struct launch){.command = command,
+                           .variables = variables,
+                           .folder = order->program->folder,
+                           .output_path = files->output,
+                           .errors_path = files->errors,
+                           .timeout_seconds = order->timeout_seconds};
 }
 
 bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *outcome,

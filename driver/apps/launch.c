@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 static const struct timespec check_interval = {.tv_nsec = 50000000};
+static const struct timespec idle_interval = {.tv_nsec = 5000000};
 
 static bool redirect(int stream, const char *path, int flags) {
     const int file = open(path, flags | O_CLOEXEC, 0600);
@@ -77,6 +78,16 @@ static sigset_t set_of(const int *numbers) {
     return set;
 }
 
+/* Returns the signal's number, or -1 if none has come yet. */
+static int await_signal(const struct launch *launch, pid_t process, const sigset_t *awaited,
+                        siginfo_t *event) {
+    if (launch->meanwhile == NULL) {
+        return sigwaitinfo(awaited, event);
+    }
+    const bool is_busy = launch->meanwhile(launch->context, process);
+    return sigtimedwait(awaited, event, is_busy ? &(struct timespec){0} : &idle_interval);
+}
+
 bool launch_foreground(const struct launch *launch, struct ending *ending, struct error *error) {
     const sigset_t awaited =
         set_of((const int[]){SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, 0});
@@ -86,7 +97,7 @@ bool launch_foreground(const struct launch *launch, struct ending *ending, struc
     const bool ok = interrupt_check(error) && start(launch, &before, &ending->process, error);
     for (bool is_running = ok; is_running;) {
         siginfo_t event;
-        const int number = sigwaitinfo(&awaited, &event);
+        const int number = await_signal(launch, ending->process, &awaited, &event);
         const bool is_from_keys =
             (number == SIGINT || number == SIGQUIT) && event.si_code == SI_KERNEL;
         if (number == SIGCHLD) {

@@ -13,6 +13,10 @@ struct launch {
     const struct text_list *command;
     const struct text_list *variables; /* NAME=VALUE, on top of our environment */
 
+    /* For launch_foreground: brief work while the program runs, false when idle. Or NULL. */
+    bool (*meanwhile)(void *context, pid_t process);
+    void *context;
+
     /* For launch_captured. */
     const char *folder; /* NULL for ours */
     const char *output_path;

@@ -6,6 +6,10 @@
 #include "support/memory.h"
 #include "trace/record.h"
 
+static bool advance(void *recording, pid_t process) {
+    return recording_advance(recording, process);
+}
+
 static enum exit_status record(const struct record_order *order) {
     struct error error;
     if (order->trace_path == NULL) {
@@ -13,7 +17,10 @@ static enum exit_status record(const struct record_order *order) {
         return output_error(&error);
     }
     struct recording recording;
-    const struct launch launch = {.command = &order->command, .variables = &recording.variables};
+    const struct launch launch = {.command = &order->command,
+                                  .variables = &recording.variables,
+                                  .meanwhile = advance,
+                                  .context = &recording};
     struct ending end = {0};
     const bool ok = recording_open(&recording, order, &error) &&
                     executable_check(order->command.items[0], &error) &&

@@ -57,11 +57,15 @@ static bool find_logs(struct recording *recording, struct error *error) {
 /* Writes nothing if the process allocated nothing. */
 static bool convert(struct recording *recording, const struct process_log *log, const char *path,
                     bool *is_written, struct error *error) {
-    struct transcript *const transcript = transcript_new(recording->order->splits_realloc, error);
+    uint64_t words_read = 0;
+    struct transcript *transcript = follower_take(&recording->follower, &log->header, &words_read);
+    if (transcript == NULL) {
+        transcript = transcript_new(recording->order->splits_realloc, error);
+    }
     if (transcript == NULL) {
         return false;
     }
-    bool ok = record_read_events(log->path, transcript, error);
+    bool ok = record_read_rest(log->path, words_read, transcript, error);
     if (!ok) {
         error_prefix(error, "%s: ", path);
     }
@@ -142,6 +146,10 @@ static bool check_complete(const struct recording *recording, struct error *erro
            FAIL(error, "a process could not start its log, and has no trace; %s", advice);
 }
 
+bool recording_advance(struct recording *recording, pid_t pid) {
+    return follower_step(&recording->follower, recording->folder, pid);
+}
+
 bool recording_save(struct recording *recording, pid_t pid, struct error *error) {
     if (!find_logs(recording, error)) {
         return false;
@@ -189,7 +197,8 @@ static bool plan_preload(struct recording *recording, struct error *error) {
 
 bool recording_open(struct recording *recording, const struct record_order *order,
                     struct error *error) {
-    *recording = (struct recording){.order = order, .recorder_file = -1};
+    *recording = (struct recording){
+        .order = order, .recorder_file = -1, .follower = {.splits_realloc = order->splits_realloc}};
     if (!check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
         return false;
     }
@@ -206,6 +215,7 @@ void recording_close(struct recording *recording) {
         free(recording->logs[i].path);
     }
     free(recording->logs);
+    follower_free(&recording->follower);
     if (recording->folder != NULL) {
         folder_remove(recording->folder);
     }

@@ -4,6 +4,7 @@
 
 #include "support/error.h"
 #include "support/text.h"
+#include "trace/record_follow.h"
 
 #include <sys/types.h>
 
@@ -25,11 +26,15 @@ struct recording {
     struct process_log *logs; /* oldest first */
     size_t log_count;
     size_t lost_logs;
+    struct follower follower; /* of the first process */
 };
 
 /* Call recording_close after a failure too. */
 bool recording_open(struct recording *recording, const struct record_order *order,
                     struct error *error);
+
+/* While process `pid` runs, does a little of recording_save's work. False if there was none. */
+bool recording_advance(struct recording *recording, pid_t pid);
 
 /* Once process `pid` has ended. False if it got no trace, or any trace is incomplete. */
 bool recording_save(struct recording *recording, pid_t pid, struct error *error);

@@ -50,18 +50,18 @@ static bool add_events(const uint64_t *words, size_t count, size_t *taken,
         at += kind;
     }
     *taken = at;
-    return at > 0 || count == 0 || refuse_damage(error);
+    return true;
 }
 
-static bool add_flushed(int file, uint64_t flushed_words, struct transcript *transcript,
+/* Stops before an event that runs past `end`. */
+static bool add_flushed(int file, uint64_t *words_read, uint64_t end, struct transcript *transcript,
                         struct error *error) {
     uint64_t *const words = memory_new(RECORD_WINDOW_WORDS, sizeof *words);
     bool ok = true;
-    size_t taken = 0;
-    for (uint64_t done = 0; ok && done < flushed_words; done += taken) {
-        const uint64_t left = flushed_words - done;
+    for (size_t taken = 1; ok && taken > 0 && *words_read < end; *words_read += taken) {
+        const uint64_t left = end - *words_read;
         const size_t count = left < RECORD_WINDOW_WORDS ? (size_t)left : RECORD_WINDOW_WORDS;
-        const uint64_t offset = sizeof(struct record_log) + done * sizeof *words;
+        const uint64_t offset = sizeof(struct record_log) + *words_read * sizeof *words;
         ok = read_at(file, words, count * sizeof *words, offset)
                  ? add_events(words, count, &taken, transcript, error)
                  : refuse_damage(error);
@@ -86,18 +86,43 @@ static bool take_snapshot(int file, struct record_log *log) {
     return header->total_words - header->flushed_words <= RECORD_WINDOW_WORDS;
 }
 
-bool record_read_events(const char *path, struct transcript *transcript, struct error *error) {
-    const int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) {
-        return FAIL(error, "cannot open the log: %s", strerror(errno));
+static bool open_log(const char *path, int *file, struct error *error) {
+    *file = open(path, O_RDONLY | O_CLOEXEC);
+    return *file >= 0 || FAIL(error, "cannot open the log: %s", strerror(errno));
+}
+
+bool record_read_flushed(const char *path, uint64_t *words_read, uint64_t end,
+                         struct transcript *transcript, struct error *error) {
+    int file = -1;
+    if (!open_log(path, &file, error)) {
+        return false;
+    }
+    const uint64_t start = *words_read;
+    const bool ok = add_flushed(file, words_read, end, transcript, error) &&
+                    (*words_read > start || refuse_damage(error));
+    close(file);
+    return ok;
+}
+
+static bool add_window(const struct record_log *log, struct transcript *transcript,
+                       struct error *error) {
+    const size_t count = (size_t)(log->header.total_words - log->header.flushed_words);
+    size_t taken = 0;
+    return add_events(log->window, count, &taken, transcript, error) &&
+           (taken == count || refuse_damage(error));
+}
+
+bool record_read_rest(const char *path, uint64_t words_read, struct transcript *transcript,
+                      struct error *error) {
+    int file = -1;
+    if (!open_log(path, &file, error)) {
+        return false;
     }
     struct record_log *const log = memory_new(1, sizeof *log);
-    const struct record_header *const header = &log->header;
-    size_t taken = 0;
     const bool ok = (take_snapshot(file, log) || refuse_damage(error)) &&
-                    add_flushed(file, header->flushed_words, transcript, error) &&
-                    add_events(log->window, (size_t)(header->total_words - header->flushed_words),
-                               &taken, transcript, error);
+                    add_flushed(file, &words_read, log->header.flushed_words, transcript, error) &&
+                    (words_read == log->header.flushed_words || refuse_damage(error)) &&
+                    add_window(log, transcript, error);
     free(log);
     close(file);
     return ok;

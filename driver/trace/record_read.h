@@ -8,7 +8,15 @@
 /* False if the process could not set its log up. The header's texts are terminated. */
 bool record_read_header(const char *path, struct record_header *header);
 
-/* The message does not name the log. */
-bool record_read_events(const char *path, struct transcript *transcript, struct error *error);
+/*
+ * Adds the events from word *words_read that end by word `end`, and moves *words_read past them.
+ * Those words must have been flushed. Messages do not name the log.
+ */
+bool record_read_flushed(const char *path, uint64_t *words_read, uint64_t end,
+                         struct transcript *transcript, struct error *error);
+
+/* Adds every event after the first `words_read` words, flushed or not. */
+bool record_read_rest(const char *path, uint64_t words_read, struct transcript *transcript,
+                      struct error *error);
 
 #endif

@@ -85,6 +85,9 @@ test_the_trace_is_of_the_last_program_that_was_execed() {
     record 0 ./wrapper
     equal "$(requests out.rep)" "$CALLS"
     equal "$(echo out*)" out.rep
+    record 0 perl -e 'my @kept = map { [$_] } 1 .. 50000; select undef, undef, undef, 0.05;
+                      exec "./scenes", "calls"'
+    equal "$(requests out.rep)" "$CALLS"
 }
 
 test_a_kill_keeps_every_request() {
