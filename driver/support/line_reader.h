@@ -38,6 +38,18 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
 /* Sets *line to the next line without its end, valid until the next call; NULL after the last. */
 bool line_reader_next(struct line_reader *reader, char **line, struct error *error);
 
+/* For a caller in a hurry: the text from the next line on, if `bytes` of it are at hand; or NULL.
+ */
+static inline const char *line_reader_peek(const struct line_reader *reader, size_t bytes) {
+    return reader->end - reader->start >= bytes ? reader->text + reader->start : NULL;
+}
+
+/* Moves past a line that was peeked at. `length` includes its end. */
+static inline void line_reader_skip_line(struct line_reader *reader, size_t length) {
+    reader->start += length;
+    reader->line_number++;
+}
+
 /*
  * For a caller that has met a bad line. Damage to a compressed file garbles lines long before the
  * checksum comes, so this reads on, and replaces the error if it finds such damage.

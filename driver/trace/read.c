@@ -2,6 +2,7 @@
 
 #include "support/line_reader.h"
 #include "trace/builder.h"
+#include "trace/plain_request.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -180,31 +181,23 @@ static bool add_request(struct parser *parser, char letter, uint64_t id, struct 
     return true;
 }
 
-/* Returns what follows a space and some digits, too few to overflow; or NULL. */
-static const char *parse_plain_number(const char *at, uint64_t *value) {
-    if (*at++ != ' ') {
-        return NULL;
+/* Takes the plain requests that come next in the reader's buffer, and leaves any other line. */
+static bool take_plain_requests(struct parser *parser, struct line_reader *reader,
+                                struct error *error) {
+    const uint64_t last = parser->header_length == 0 ? UINT64_MAX : parser->header[HEADER_REQUESTS];
+    const char *text = NULL;
+    struct plain_request request;
+    while (parser->count > 0 && parser->count < last && reader->line_number < UINT32_MAX &&
+           (text = line_reader_peek(reader, PLAIN_REQUEST_REACH)) != NULL &&
+           plain_request_parse(text, &request)) {
+        line_reader_skip_line(reader, request.length);
+        parser->line = (uint32_t)reader->line_number;
+        parser->last_size = request.has_size ? request.bytes : parser->last_size;
+        parser->has_last_size |= request.has_size;
+        if (!add_request(parser, *text, request.id, error)) {
+            return false;
+        }
     }
-    const char *const start = at;
-    uint64_t number = 0;
-    for (; is_digit(*at); at++) {
-        number = 10 * number + (uint64_t)(*at - '0');
-    }
-    *value = number;
-    return at != start && at - start < 19 ? at : NULL;
-}
-
-/* A request as a program writes it, which nearly all are. False leaves it to parse_request. */
-static bool parse_plain_request(struct parser *parser, const char *line, uint64_t *id) {
-    const bool has_size = *line == 'a' || *line == 'r';
-    const char *at = has_size || *line == 'f' ? parse_plain_number(line + 1, id) : NULL;
-    uint64_t bytes = parser->last_size;
-    at = at != NULL && has_size ? parse_plain_number(at, &bytes) : at;
-    if (at == NULL || *at != '\0') {
-        return false;
-    }
-    parser->last_size = bytes;
-    parser->has_last_size |= has_size;
     return true;
 }
 
@@ -253,12 +246,6 @@ static bool refuse_partial_header(const struct parser *parser, struct error *err
 
 static bool parse_line(struct parser *parser, const char *line, struct error *error) {
     const uint64_t count = parser->count;
-    const bool is_in_body =
-        count > 0 && (parser->header_length == 0 || count < parser->header[HEADER_REQUESTS]);
-    uint64_t id = 0;
-    if (is_in_body && parse_plain_request(parser, line, &id)) {
-        return add_request(parser, *line, id, error);
-    }
     const char *const at = skip_blanks(line);
     if (is_line_end(at)) {
         return true;
@@ -330,7 +317,7 @@ static bool parse_file(struct parser *parser, struct line_reader *reader, struct
                         UINT32_MAX);
         }
         parser->line = (uint32_t)reader->line_number;
-        is_parsed = parse_line(parser, line, error);
+        is_parsed = parse_line(parser, line, error) && take_plain_requests(parser, reader, error);
     }
     /* A fault in a waiting request is the earlier one, so it takes the place of any other. */
     if (!add_all_waiting(parser, error) || !is_parsed ||

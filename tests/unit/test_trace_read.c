@@ -6,6 +6,7 @@
 #include "trace/id_map.h"
 #include "trace/read.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -94,6 +95,61 @@ static void lines_are_counted_right_across_every_buffer_boundary(void **state) {
         }
         free(wide);
         free(text);
+    }
+}
+
+static void append_digits(char **text, struct random *random) {
+    for (uint64_t left = random_between(random, 0, 11); left > 0; left--) {
+        text_append(text, "%c", (char)random_between(random, '0', '9'));
+    }
+}
+
+/* A plain request, or one that a byte or a number's length keeps from being one. */
+static char *nearly_plain_line(struct random *random) {
+    static const char strays[] = "/: \t\r\nafrA#-\xB5\xFF";
+    char *line = text_format("%c ", "afr"[random_between(random, 0, 2)]);
+    append_digits(&line, random);
+    if ((*line != 'f') != (random_between(random, 0, 9) == 0)) {
+        text_append(&line, " ");
+        append_digits(&line, random);
+    }
+    if (random_between(random, 0, 2) == 0) {
+        line[random_between(random, 0, strlen(line) - 1)] =
+            strays[random_between(random, 0, sizeof strays - 2)];
+    }
+    return line;
+}
+
+/* The requests and their lines, or the error. */
+static char *outcome_of(const char *indent, const char *line, const char *line_end) {
+    char *const text =
+        text_format("a 7 1\n%s%s%sr 8\n# enough to look ahead into\n", indent, line, line_end);
+    struct trace trace;
+    struct error error;
+    const bool is_read = trace_read(scratch_text(text), &trace, &error);
+    char *outcome = text_copy(is_read ? "" : error.message);
+    for (uint32_t i = 0; is_read && i < trace.count; i++) {
+        text_append(&outcome, "%" PRIu32 ":%s,", trace.lines[i],
+                    trace_request_text(&trace, i).text);
+    }
+    trace_free(&trace);
+    free(text);
+    return outcome;
+}
+
+/* An indent keeps a line from the quick parser. */
+static void the_quick_parser_agrees_with_the_full_one(void **state) {
+    (void)state;
+    struct random random = {1};
+    for (uint32_t i = 0; i < 2000; i++) {
+        char *const line = nearly_plain_line(&random);
+        const char *const line_end = (const char *[]){"\n", "\r\n", "\r"}[i % 3];
+        char *const quick = outcome_of("", line, line_end);
+        char *const full = outcome_of(" ", line, line_end);
+        assert_string_equal(quick, full);
+        free(quick);
+        free(full);
+        free(line);
     }
 }
 
@@ -228,6 +284,7 @@ int main(void) {
         cmocka_unit_test(typed_and_saved_forms_read_alike),
         cmocka_unit_test(utf16_reads_in_both_orders_with_or_without_a_mark),
         cmocka_unit_test(lines_are_counted_right_across_every_buffer_boundary),
+        cmocka_unit_test(the_quick_parser_agrees_with_the_full_one),
         cmocka_unit_test(each_dialect_gives_its_weight),
         cmocka_unit_test(the_public_traces_oddities_replay_as_their_drivers_do),
         cmocka_unit_test(a_payload_past_64_bits_saturates),
