@@ -3,11 +3,11 @@
 #include "support/large_array.h"
 #include "support/memory.h"
 
-/* At a bit for each byte, the map stays under 128 MiB even for a block of many gigabytes. */
-#define WINDOW_BYTES (UINT64_C(1) << 30U)
+#define WINDOW_BYTES (LIVE_SET_CHUNKS * LIVE_SET_CHUNK_BYTES)
 
 enum {
-    WORD_BITS = 64
+    WORD_BITS = 64,
+    CHUNK_WORDS = LIVE_SET_CHUNK_BYTES / WORD_BITS
 };
 
 /* Some bits of the map: of each word from `first` to `last`, and under a mask in those two. */
@@ -18,8 +18,9 @@ struct bit_run {
     uint64_t last_mask;
 };
 
-static bool is_within_window(const struct live_set *set, struct range range) {
-    return range.start >= set->window_start && range.end - set->window_start <= WINDOW_BYTES;
+static bool belongs_in_map(const struct live_set *set, struct range range) {
+    return range.start >= set->window_start && range.end - set->window_start <= WINDOW_BYTES &&
+           range.end - range.start <= LIVE_SET_CHUNK_BYTES;
 }
 
 /* False if no part of the range is in the window. */
@@ -40,22 +41,32 @@ static uint64_t mask_at(const struct bit_run *run, size_t word) {
            (word == run->last ? run->last_mask : UINT64_MAX);
 }
 
-static void flip(struct live_set *set, const struct bit_run *run) {
+/* `change` is 1 to add the payload, and -1 to remove it. */
+static void flip(struct live_set *set, const struct bit_run *run, int32_t change) {
     for (size_t word = run->first; word <= run->last; word++) {
         set->bits[word] ^= mask_at(run, word);
     }
+    set->ends_in_chunk[run->first / CHUNK_WORDS] += (uint32_t)change;
+    set->ends_in_chunk[run->last / CHUNK_WORDS] += (uint32_t)change;
+}
+
+static bool has_any_bit(const struct live_set *set, const struct bit_run *run) {
+    const size_t end = run->last < set->word_count ? run->last + 1 : set->word_count;
+    uint64_t found = 0;
+    for (size_t word = run->first; word < end && found == 0;) {
+        const size_t chunk = word / CHUNK_WORDS;
+        const size_t stop = (chunk + 1) * CHUNK_WORDS < end ? (chunk + 1) * CHUNK_WORDS : end;
+        for (word = set->ends_in_chunk[chunk] == 0 ? stop : word; word < stop; word++) {
+            found |= set->bits[word] & mask_at(run, word);
+        }
+    }
+    return found != 0;
 }
 
 bool live_set_overlaps(const struct live_set *set, struct range range) {
     struct bit_run run;
-    uint64_t found = 0;
-    if (find_run(set, range, &run)) {
-        for (size_t word = run.first; word <= run.last && word < set->word_count; word++) {
-            found |= set->bits[word] & mask_at(&run, word);
-        }
-    }
-    return found != 0 ||
-           (!is_within_window(set, range) && range_tree_find(&set->outside, range) != NULL);
+    return (find_run(set, range, &run) && has_any_bit(set, &run)) ||
+           range_tree_find(&set->others, range) != NULL;
 }
 
 bool live_set_add(struct live_set *set, struct range *payload) {
@@ -64,32 +75,30 @@ bool live_set_add(struct live_set *set, struct range *payload) {
         return false;
     }
     struct bit_run run;
-    if (find_run(set, *payload, &run)) {
-        if (run.last >= set->word_count) {
-            set->word_count = run.last + run.last / 2 + 512;
-            set->bits =
-                memory_checked(large_array_resize(set->bits, set->word_count, sizeof(uint64_t)));
-        }
-        flip(set, &run);
+    if (!belongs_in_map(set, *payload) || !find_run(set, *payload, &run)) {
+        range_tree_add(&set->others, payload);
+        return true;
     }
-    if (!is_within_window(set, *payload)) {
-        range_tree_add(&set->outside, payload);
+    if (run.last >= set->word_count) {
+        set->word_count = run.last + run.last / 2 + 512;
+        set->bits =
+            memory_checked(large_array_resize(set->bits, set->word_count, sizeof(uint64_t)));
     }
+    flip(set, &run, 1);
     return true;
 }
 
 void live_set_remove(struct live_set *set, const struct range *payload) {
     struct bit_run run;
-    if (find_run(set, *payload, &run)) {
-        flip(set, &run);
-    }
-    if (!is_within_window(set, *payload)) {
-        range_tree_remove(&set->outside, payload);
+    if (belongs_in_map(set, *payload) && find_run(set, *payload, &run)) {
+        flip(set, &run, -1);
+    } else {
+        range_tree_remove(&set->others, payload);
     }
 }
 
 void live_set_free(struct live_set *set) {
     large_array_free(set->bits);
-    range_tree_clear(&set->outside);
+    range_tree_clear(&set->others);
     *set = (struct live_set){0};
 }

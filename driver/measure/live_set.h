@@ -1,6 +1,6 @@
 /*
- * The bytes that live payloads cover. Those in a window where most blocks lie are bits in a map,
- * so a request costs the same however many are live; the rest are in a tree, at O(log n).
+ * The bytes that live payloads cover. Small ones in a window where most blocks lie are bits in a
+ * map, so a request costs the same however many are live; the rest are in a tree, at O(log n).
  */
 #ifndef HEAPMARK_MEASURE_LIVE_SET_H
 #define HEAPMARK_MEASURE_LIVE_SET_H
@@ -9,12 +9,18 @@
 
 #include <stddef.h>
 
+/* The window is cut into chunks, and a small payload is one no longer than a chunk. */
+#define LIVE_SET_CHUNK_BYTES (UINT64_C(128) << 10U)
+#define LIVE_SET_CHUNKS 8192
+
 /* A zeroed set is empty. Its window starts at the first payload, unless the caller sets it. */
 struct live_set {
     uint64_t window_start;
     uint64_t *bits;
     size_t word_count;
-    struct range_tree outside;
+    /* Of small payloads. A long range passes over the chunks that have none. */
+    uint32_t ends_in_chunk[LIVE_SET_CHUNKS];
+    struct range_tree others;
 };
 
 bool live_set_overlaps(const struct live_set *set, struct range range);

@@ -13,6 +13,11 @@ enum {
 };
 
 #define WORD_STEP UINT64_C(0x9E3779B97F4A7C15)
+#define COUNTER_BITS UINT64_C(0x1F1F1F1F1F1F1F1F)
+
+/* Large payloads go a stride at a time, in the pairs of words that every vector unit has. */
+typedef uint64_t word_pair __attribute__((vector_size(2 * WORD)));
+#define STRIDE (8 * sizeof(word_pair))
 
 static uint64_t counter_at(uint32_t seed, size_t offset) {
     return random_mix((uint64_t)seed + 1) + offset / WORD * WORD_STEP;
@@ -25,7 +30,7 @@ static uint64_t disguise_of(const struct payload *payload) {
 }
 
 static uint64_t word_of(uint64_t counter, uint64_t disguise) {
-    return (counter & UINT64_C(0x1F1F1F1F1F1F1F1F)) ^ disguise;
+    return (counter & COUNTER_BITS) ^ disguise;
 }
 
 static uint8_t byte_at(const struct payload *payload, size_t offset) {
@@ -51,10 +56,32 @@ static void write_span(const struct payload *payload, size_t from, size_t to) {
     }
 }
 
+/* Returns the start of the first stride that has changed or is not whole. `from` is a word's. */
+static size_t skip_intact_strides(const struct payload *payload, size_t from, size_t to) {
+    const uint64_t disguise = disguise_of(payload);
+    const uint64_t first = counter_at(payload->seed, from);
+    word_pair counters = {first, first + WORD_STEP};
+    for (; from + STRIDE <= to; from += STRIDE) {
+        word_pair changes = {0, 0};
+#pragma GCC unroll 8
+        for (size_t offset = 0; offset < STRIDE; offset += sizeof(word_pair)) {
+            word_pair words;
+            memcpy(&words, payload->start + from + offset, sizeof words);
+            changes |= words ^ (counters & COUNTER_BITS) ^ disguise;
+            counters += 2 * WORD_STEP;
+        }
+        if ((changes[0] | changes[1]) != 0) {
+            break;
+        }
+    }
+    return from;
+}
+
 static size_t find_in_span(const struct payload *payload, size_t from, size_t to) {
     const uint8_t *const start = payload->start;
     const uint64_t disguise = disguise_of(payload);
     if (from % WORD == 0) {
+        from = skip_intact_strides(payload, from, to);
         for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
             uint64_t word = 0;
             memcpy(&word, start + from, WORD);

@@ -112,23 +112,32 @@ static void the_address_set_agrees_with_a_bitmap(void **state) {
     address_set_free(&set);
 }
 
-static void the_live_set_agrees_with_a_list_across_its_windows_edges(void **state) {
+/* Ends lie near chunks' edges, so ranges are tiny, or just under or over whole chunks long. */
+static struct range range_near_edges(struct random *random) {
+    static const uint64_t regions[] = {BASE, BASE + (LIVE_SET_CHUNKS - 4) * LIVE_SET_CHUNK_BYTES};
+    static const uint64_t chunks_long[] = {0, 0, 0, 0, 0, 1, 1, 3, LIVE_SET_CHUNKS - 5};
+    const uint64_t start = regions[random_between(random, 0, 1)] +
+                           random_between(random, 0, 7) * LIVE_SET_CHUNK_BYTES +
+                           random_between(random, 0, 600) - 300;
+    const uint64_t chunks = chunks_long[random_between(random, 0, COUNT_OF(chunks_long) - 1)];
+    const uint64_t whole = chunks == 0 ? 70 : chunks * LIVE_SET_CHUNK_BYTES;
+    return (struct range){start, start + whole + random_between(random, 0, 138) - 69};
+}
+
+static void the_live_set_agrees_with_a_list(void **state) {
     (void)state;
     enum {
-        PLACES = 24
+        PLACES = 48
     };
-    static const uint64_t edges[] = {BASE, BASE + 640, BASE + (UINT64_C(1) << 30U)};
     struct range ranges[PLACES] = {{0}};
     struct live_set set = {.window_start = BASE};
     struct random random = {6};
-    for (uint32_t step = 0; step < 20000; step++) {
+    for (uint32_t step = 0; step < 40000; step++) {
         struct range *const range = &ranges[step % PLACES];
         if (range->end != 0) {
             live_set_remove(&set, range);
         }
-        const uint64_t start =
-            edges[step % COUNT_OF(edges)] + random_between(&random, 0, 600) - 300;
-        const struct range next = {start, start + random_between(&random, 1, 140)};
+        const struct range next = range_near_edges(&random);
         *range = (struct range){0, 0};
         bool overlaps = false;
         for (size_t i = 0; i < PLACES; i++) {
@@ -143,7 +152,7 @@ static void the_live_set_agrees_with_a_list_across_its_windows_edges(void **stat
 
 static void any_changed_bit_of_a_payload_is_found(void **state) {
     (void)state;
-    uint8_t bytes[48];
+    uint8_t bytes[280]; /* two strides, and some */
     for (size_t size = 1; size < sizeof bytes - 2; size++) {
         const struct payload payload = {.start = bytes + 1, .bytes = size, .seed = (uint32_t)size};
         memset(bytes, 0, sizeof bytes);
@@ -209,7 +218,7 @@ int main(void) {
         cmocka_unit_test(a_refusal_excuses_only_its_own_request),
         cmocka_unit_test(a_garbled_log_cannot_lead_the_judge_out_of_the_trace),
         cmocka_unit_test(the_address_set_agrees_with_a_bitmap),
-        cmocka_unit_test(the_live_set_agrees_with_a_list_across_its_windows_edges),
+        cmocka_unit_test(the_live_set_agrees_with_a_list),
         cmocka_unit_test(any_changed_bit_of_a_payload_is_found),
         cmocka_unit_test(a_sampled_payload_touches_little_but_covers_ends_and_middle),
         cmocka_unit_test(the_interval_uses_the_tabulated_ranks),
