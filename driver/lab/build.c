@@ -11,16 +11,13 @@
 
 struct attempt {
     const struct toolchain *toolchain;
-    const char *folder;
-    const char *stem;
-    const char *checkheap_result;
+    struct build_step step;
     struct process_outcome outcome;
 };
 
 static bool run_attempt(struct attempt *attempt, struct error *error) {
     free(attempt->outcome.output);
-    return toolchain_build(attempt->toolchain, attempt->folder, attempt->stem,
-                           attempt->checkheap_result, &attempt->outcome, error);
+    return toolchain_build(attempt->toolchain, &attempt->step, &attempt->outcome, error);
 }
 
 static bool clashes_over_checkheap(const struct process_outcome *outcome) {
@@ -33,18 +30,18 @@ static bool clashes_over_checkheap(const struct process_outcome *outcome) {
 static bool compile(struct attempt *attempt, struct error *error) {
     static const char *const results[] = {"int", "void", "_Bool", NULL};
     bool ok = run_attempt(attempt, error);
-    const bool is_declared = attempt->checkheap_result != NULL;
+    const bool is_declared = attempt->step.checkheap_result != NULL;
     for (size_t i = 0;
          ok && is_declared && i < COUNT_OF(results) && clashes_over_checkheap(&attempt->outcome);
          i++) {
-        attempt->checkheap_result = results[i];
+        attempt->step.checkheap_result = results[i];
         ok = run_attempt(attempt, error);
     }
     return ok;
 }
 
 /*
- * Builds again with the full link, in which each of `calls` has a stand-in that ends the replay.
+ * Links again in full, where each of `calls` has a stand-in that ends the replay.
  * So only a call that is made counts, and a banned name in unused debugging code is no failure.
  */
 static bool link_in_full(struct attempt *attempt, const struct text_list *calls,
@@ -59,9 +56,16 @@ static bool link_in_full(struct attempt *attempt, const struct text_list *calls,
                     "}\n",
                     i, calls->items[i], i, calls->items[i]);
     }
-    char *const name = text_format("%s.banned.c", attempt->stem);
+    char *const name = text_format("%s.banned.c", attempt->step.stem);
+    char *messages = text_copy(attempt->outcome.output);
+    attempt->step.relinks = true;
     const bool ok =
-        file_write_text(attempt->folder, name, source, error) && run_attempt(attempt, error);
+        file_write_text(attempt->step.folder, name, source, error) && run_attempt(attempt, error);
+    if (ok) { /* the compiler's warnings, then the linker's words */
+        text_append(&messages, "%s", attempt->outcome.output);
+    }
+    free(attempt->outcome.output);
+    attempt->outcome.output = messages;
     free(name);
     free(source);
     return ok;
@@ -81,7 +85,7 @@ static bool is_found_on_loading(const char *name) {
 }
 
 static bool inspect(struct attempt *attempt, struct build *build, struct error *error) {
-    char *const path = text_format("%s/%s.symbols", attempt->folder, attempt->stem);
+    char *const path = text_format("%s/%s.symbols", attempt->step.folder, attempt->step.stem);
     struct error unreadable; /* the student chose the names in it */
     const bool is_read = symbols_read(path, &build->symbols, &unreadable);
     free(path);
@@ -148,12 +152,12 @@ static void describe(const struct toolchain *toolchain, const char *stem, struct
 }
 
 static bool conclude(struct attempt *attempt, struct build *build, struct error *error) {
-    build->allocator.diagnostics = without_folder(attempt->outcome.output, attempt->folder);
+    build->allocator.diagnostics = without_folder(attempt->outcome.output, attempt->step.folder);
     build->succeeded = attempt->outcome.succeeded;
     if (build->succeeded) {
-        const char *const result = attempt->checkheap_result;
+        const char *const result = attempt->step.checkheap_result;
         build->checkheap_returns_bool = result != NULL && text_has_suffix(result, "bool");
-        describe(attempt->toolchain, attempt->stem, build);
+        describe(attempt->toolchain, attempt->step.stem, build);
         return true;
     }
     if (build->problem == NULL) {
@@ -169,11 +173,13 @@ bool build_submission(const struct toolchain *toolchain, const struct sources *s
     *build = (struct build){.allocator = {.label = text_printable(label),
                                           .scratch_folder = folder_make_scratch(NULL, error)}};
     char *const stem = text_format("%.*s", (int)strcspn(file, "."), file);
-    struct attempt attempt = {.toolchain = toolchain,
-                              .folder = build->allocator.scratch_folder,
-                              .stem = stem,
-                              .checkheap_result = toolchain->course->interface->checkheap_result};
-    const bool ok = attempt.folder != NULL && sources_write(sources, attempt.folder, error) &&
+    struct attempt attempt = {
+        .toolchain = toolchain,
+        .step = {.folder = build->allocator.scratch_folder,
+                 .stem = stem,
+                 .checkheap_result = toolchain->course->interface->checkheap_result}};
+    const bool ok = attempt.step.folder != NULL &&
+                    sources_write(sources, attempt.step.folder, error) &&
                     compile(&attempt, error) &&
                     (!attempt.outcome.succeeded || inspect(&attempt, build, error)) &&
                     conclude(&attempt, build, error);

@@ -19,13 +19,16 @@ struct toolchain {
 bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
                     struct toolchain *toolchain, struct error *error);
 
-/*
- * Runs build.sh on STEM.c in `folder`, in the sandbox. `checkheap_result` is the type that mm.h
- * declares for mm_checkheap, or NULL for no declaration. False only if it could not be run.
- */
-bool toolchain_build(const struct toolchain *toolchain, const char *folder, const char *stem,
-                     const char *checkheap_result, struct process_outcome *outcome,
-                     struct error *error);
+struct build_step {
+    const char *folder;
+    const char *stem;
+    const char *checkheap_result; /* the type that mm.h declares for mm_checkheap, or NULL */
+    bool relinks;
+};
+
+/* Runs build.sh on STEM.c, in the sandbox. False only if it could not be run. */
+bool toolchain_build(const struct toolchain *toolchain, const struct build_step *step,
+                     struct process_outcome *outcome, struct error *error);
 
 /* Builds a file that is known to be right, so that no student is blamed for a broken set-up. */
 bool toolchain_prove(const struct toolchain *toolchain, struct error *error);

@@ -118,6 +118,13 @@ test_a_banned_call_that_is_never_made_only_warns() {
         'ok mm.c refers to calloc, which this course bans; no trace reached it'
 }
 
+test_the_compilers_warnings_outlast_a_second_link() {
+    submission a '#warning check the split' 'void absent(void); void debug(void) { absent(); }'
+    grade a
+    like "$(graded a status detail)" 'build-error *undefined reference to *absent*'
+    has stdout 'warning: #warning check the split'
+}
+
 test_helpers_may_have_libcs_names_and_use_libm() {
     submission a '#include <math.h>' 'int insque(void) { return 7; } char *mem_read; int verbose = 1;' \
         '#define ON_MALLOC if (insque() != 7 || log2(size) < 0) return 0; printf("%9000d", 1)'
