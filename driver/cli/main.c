@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
@@ -53,6 +54,8 @@ static void prepare_process(void) {
     signal(SIGCHLD, SIG_DFL);
     /* Passing the limit on file size must be an error, not a death that leaves half a file. */
     signal(SIGXFSZ, SIG_IGN);
+    /* Each thread would reserve 64 MiB of its own, which counts under ulimit -v. */
+    mallopt(M_ARENA_MAX, 1);
 }
 
 static enum exit_status run(int count, char **arguments) {

@@ -6,8 +6,8 @@
 
 #define HUGE_PAGE ((size_t)2 << 20U)
 
-/* A huge page is zeroed in about the time that this much takes to fault in. */
-#define WORTH_A_HUGE_PAGE ((size_t)128 << 10U)
+/* Huge pages save faults. From this size on, rounding up to them at most doubles an array. */
+#define WORTH_A_HUGE_PAGE (HUGE_PAGE / 2)
 
 /* Lies before the items, on a cache line of its own. */
 struct header {

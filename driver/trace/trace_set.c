@@ -2,11 +2,17 @@
 
 #include "support/files.h"
 #include "support/memory.h"
+#include "support/parallel.h"
 #include "support/path_names.h"
 #include "trace/read.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
+
+/* Threads that read at once. */
+#define READERS 4
 
 /* Notes a folder as seen. False if it was already: links can form a loop. */
 static bool is_first_visit(struct text_list *visited, const char *folder) {
@@ -64,22 +70,59 @@ static void name_traces(struct trace_set *set, const struct text_list *paths) {
     text_list_free(&names);
 }
 
+struct reading {
+    struct text_list files;
+    struct trace *traces;
+    char **problems;       /* by file */
+    atomic_size_t stop_at; /* a bad file: those after it need no reading */
+};
+
+/* It never fails, so that the problem told is always that of the first bad file. */
+static bool read_file(void *context, size_t index, struct error *error) {
+    struct reading *const reading = context;
+    if (index < reading->stop_at &&
+        !trace_read(reading->files.items[index], &reading->traces[index], error)) {
+        reading->problems[index] = text_copy(error->message);
+        reading->stop_at = index;
+    }
+    return true;
+}
+
+/* A thread that waits on a pipe would not hear Ctrl-C. */
+static uint32_t readers_for(const struct text_list *files) {
+    for (size_t i = 0; i < files->count; i++) {
+        struct stat status;
+        if (stat(files->items[i], &status) != 0 || !S_ISREG(status.st_mode)) {
+            return 1;
+        }
+    }
+    return READERS;
+}
+
 static bool read_files(const struct text_list *files, struct trace_set *set, struct error *error) {
     struct text_list seen = {0};
-    set->traces = memory_new(files->count, sizeof *set->traces);
-    bool ok = true;
-    for (size_t i = 0; ok && i < files->count; i++) {
+    struct reading reading = {.stop_at = SIZE_MAX};
+    for (size_t i = 0; i < files->count; i++) {
         char *const resolved = path_resolved(files->items[i]);
         if (text_list_find(&seen, resolved) == seen.count) {
             text_list_add(&seen, resolved);
-            ok = trace_read(files->items[i], &set->traces[set->count], error);
-            set->count += ok;
+            text_list_add(&reading.files, files->items[i]);
         }
         free(resolved);
+    }
+    set->count = seen.count;
+    set->traces = reading.traces = memory_new(set->count, sizeof *set->traces);
+    reading.problems = memory_new(set->count, sizeof *reading.problems);
+    bool ok = parallel_for(set->count, readers_for(files), read_file, &reading, error);
+    for (size_t i = 0; i < set->count; i++) {
+        ok = ok && (reading.problems[i] == NULL || FAIL(error, "%s", reading.problems[i]));
+        free(reading.problems[i]);
     }
     if (ok) {
         name_traces(set, &seen);
     }
+    free(reading.problems);
+    text_list_free(&reading.files);
     text_list_free(&seen);
     return ok;
 }
@@ -103,6 +146,10 @@ bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct
     return ok;
 }
 
+static bool share_trace(void *set, size_t index, struct error *error) {
+    return trace_share(&((struct trace_set *)set)->traces[index], error);
+}
+
 bool trace_set_share(struct trace_set *set, struct error *error) {
     /* Every trace holds a descriptor. */
     struct rlimit files;
@@ -110,11 +157,7 @@ bool trace_set_share(struct trace_set *set, struct error *error) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
     }
-    bool ok = true;
-    for (size_t i = 0; ok && i < set->count; i++) {
-        ok = trace_share(&set->traces[i], error);
-    }
-    return ok;
+    return parallel_for(set->count, READERS, share_trace, set, error);
 }
 
 void trace_set_free(struct trace_set *set) {

@@ -17,6 +17,14 @@ test_a_bad_trace_stops_everything_and_spares_earlier_results() {
     done
 }
 
+test_of_several_bad_traces_the_first_is_named() {
+    seq -f 'a %.0f 8' 100000 | cat - <(echo 'f 0') >long.rep
+    trace short.rep 'f 0'
+    heapmark 2 check -o out long.rep short.rep
+    has stderr 'long.rep:100001: block 0'
+    lacks stderr short.rep
+}
+
 test_traces_of_one_name_are_told_apart() {
     mkdir -p set/a set/b
     trace set/a/t.rep 'a 0 8'
@@ -41,6 +49,7 @@ test_memory_follows_the_file_not_its_numbers() {
     trace cut.rep 1 2 4000000000 0 'a 0 8'
     ulimit -v 100000
     heapmark 0 check -j 1 -o out t.rep
+    heapmark 0 check -a seglist -o out "$ROOT/traces"
     heapmark 2 check -o out cut.rep
     has stderr 'cut.rep:5: the file is cut short'
 }
