@@ -17,7 +17,7 @@ struct attempt {
 
 static bool run_attempt(struct attempt *attempt, struct error *error) {
     free(attempt->outcome.output);
-    return toolchain_build(attempt->toolchain, &attempt->step, &attempt->outcome, error);
+    return toolchain_build(attempt->toolchain, attempt->step, &attempt->outcome, error);
 }
 
 static bool clashes_over_checkheap(const struct process_outcome *outcome) {

@@ -122,7 +122,7 @@ static void add_flags(const struct course *course, const char *headers,
     }
 }
 
-bool toolchain_build(const struct toolchain *toolchain, const struct build_step *step,
+bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
                      struct process_outcome *outcome, struct error *error) {
     const struct course *const course = toolchain->course;
     struct text_list readable = {0};
@@ -130,21 +130,21 @@ bool toolchain_build(const struct toolchain *toolchain, const struct build_step 
     struct text_list command = {0};
     if (toolchain->terms.uses_bubblewrap) {
         const struct bubble bubble = {.readable = (const char *const *)readable.items,
-                                      .writable = step->folder};
+                                      .writable = step.folder};
         bubblewrap_prefix(&bubble, &command);
     }
     text_list_add_all(&command, (const char *const[]){"/bin/sh", readable.items[0], NULL});
-    text_list_add(&command, step->relinks ? "relink" : "build");
+    text_list_add(&command, step.relinks ? "relink" : "build");
     text_list_add_format(&command, "%.0f", ceil(course->compile_seconds));
     text_list_add_format(&command, "%" PRIu64, course->bits);
     text_list_add_all(
-        &command, (const char *const[]){step->stem, readable.items[1], toolchain->compiler, NULL});
-    add_flags(course, readable.items[2], step->checkheap_result, &command);
+        &command, (const char *const[]){step.stem, readable.items[1], toolchain->compiler, NULL});
+    add_flags(course, readable.items[2], step.checkheap_result, &command);
 
     const char *const environment[] = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TMPDIR=.", NULL};
     const struct process_setup setup = {.arguments = (const char *const *)command.items,
                                         .environment = environment,
-                                        .folder = step->folder};
+                                        .folder = step.folder};
     const bool ok = process_run(&setup, WALL_SECONDS_PER_CPU_SECOND * ceil(course->compile_seconds),
                                 outcome, error);
     text_list_free(&command);
@@ -160,7 +160,7 @@ bool toolchain_prove(const struct toolchain *toolchain, struct error *error) {
     char *const folder = folder_make_scratch(NULL, error);
     struct process_outcome outcome = {0};
     bool ok = folder != NULL && file_write_text(folder, "proof.c", source, error) &&
-              toolchain_build(toolchain, &(struct build_step){.folder = folder, .stem = "proof"},
+              toolchain_build(toolchain, (struct build_step){.folder = folder, .stem = "proof"},
                               &outcome, error);
     if (ok && !outcome.succeeded) {
         ok = FAIL(error, "%s: not even a correct file builds; check the compiler and flags: %.*s",

@@ -27,7 +27,7 @@ struct build_step {
 };
 
 /* Runs build.sh on STEM.c, in the sandbox. False only if it could not be run. */
-bool toolchain_build(const struct toolchain *toolchain, const struct build_step *step,
+bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
                      struct process_outcome *outcome, struct error *error);
 
 /* Builds a file that is known to be right, so that no student is blamed for a broken set-up. */
