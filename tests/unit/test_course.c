@@ -90,7 +90,7 @@ static void each_course_has_its_handouts_formula(void **state) {
         {"cse351", 0.9, 9e6, 8, 0, 41},       {"cse351", 0.9, 9e6, 0, 0, 0},
         {"csapp", 0.5, 300e3, 9, 50, 50},     {"cmu2015", 0.76, 6.5e6, 9, 50, 50},
         {"cmu2015", 0.5, 20e6, 9, 39, 39},    {"cmu2017", 0.645, 0.8, 9, 60, 60},
-        {"cmu2017", 0.8, 0.4, 9, 60, 60},     {"psu473", 0.62, 0.45, 9, 40, 40},
+        {"cmu2017", 0.8, 0.4, 9, 60, 60},     {"psu473", 0.621, 0.45, 9, 40.25, 41},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         char *const path = text_format("driver/lab/courses/%s.ini", cases[i].course);
