@@ -210,6 +210,11 @@ static void choose_main(struct tree *tree, struct handin *handin) {
 
 /* ---- The files beside it */
 
+bool node_stands_for(const struct node *node, const char *name) {
+    return text_equal(node->own_name, name) ||
+           (node->attachment > 0 && name_spells(node->own_name, name));
+}
+
 /* What a file beside mm.c would be compiled as; NULL if it is not needed. */
 static const char *role_of(const struct node *node) {
     if (node->kind == NODE_FOLDER || node->kind == NODE_REFUSED) {
@@ -252,7 +257,8 @@ static bool visit_neighbours(struct tree *tree, struct handin *handin, neighbour
         struct node_list copies = {0};
         for (size_t i = 0; i < neighbours->count; i++) {
             const char *const role = role_of(neighbours->items[i]);
-            if (role != NULL && text_equal(role, roles.items[r])) {
+            if (role != NULL && (text_equal(role, roles.items[r]) ||
+                                 node_stands_for(neighbours->items[i], roles.items[r]))) {
                 node_list_add(&copies, neighbours->items[i]);
             }
         }

@@ -43,7 +43,7 @@ static struct node_list find_copies(struct tree *tree, const struct handin *hand
     for (size_t i = 0; folder != NULL && i < folder->children.count; i++) {
         struct node *const child = folder->children.items[i];
         if (child->kind != NODE_FOLDER && child->kind != NODE_REFUSED &&
-            text_equal(child->own_name, parts.items[parts.count - 1])) {
+            node_stands_for(child, parts.items[parts.count - 1])) {
             node_list_add(&copies, child);
         }
     }

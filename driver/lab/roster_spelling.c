@@ -21,12 +21,13 @@ static const char *skip_copy_mark(const char *text) {
 }
 
 bool name_spells(const char *name, const char *source) {
-    const size_t stem = strlen(source) - strlen(".c");
+    const char *const dot = strrchr(source, '.');
+    const size_t stem = dot != NULL ? (size_t)(dot - source) : strlen(source);
     if (strncasecmp(name, source, stem) != 0) {
         return false;
     }
     const char *rest = name + stem;
-    while (rest != NULL && strcasecmp(rest, ".c") != 0) {
+    while (rest != NULL && strcasecmp(rest, source + stem) != 0) {
         rest = skip_copy_mark(rest);
     }
     return rest != NULL;

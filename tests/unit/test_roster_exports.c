@@ -196,6 +196,22 @@ static void a_later_upload_wins_or_is_flagged(void **state) {
     assert_problem("d", "d_4_41_lab.zip");
 }
 
+static void a_header_that_canvas_renamed_is_still_included(void **state) {
+    (void)state;
+    put_file("all/a_1_10_mm-1.c", "#include \"list.h\"");
+    put_file("all/a_1_11_list-1.h", "new");
+    put_file("all/b_2_20_list.h", "old");
+    put_file("all/b_2_21_list-1.h", "new");
+    put_file("all/b_2_22_mm.c", "b");
+    PUT_ARCHIVE("all/c_3_30_lab.zip", {"mm.c", .text = "c"}, {"utf.h", .text = "any"},
+                {"utf-8.h", .text = "eight"});
+    read_roster("all");
+    assert_files("a", "mm.c=#include \"list.h\"|list-1.h=new|list.h=new");
+    assert_files("b", "mm.c=b|list-1.h=new|list.h=new");
+    assert_warning("b", "the latest upload");
+    assert_files("c", "mm.c=c|utf-8.h=eight|utf.h=any");
+}
+
 static void the_gradebook_has_only_students_in_utf8(void **state) {
     (void)state;
     put_file("a.c", "");
@@ -217,6 +233,7 @@ int main(void) {
         ROSTER_TEST(uploads_from_two_places_never_join),
         ROSTER_TEST(one_student_is_never_a_class),
         ROSTER_TEST(a_later_upload_wins_or_is_flagged),
+        ROSTER_TEST(a_header_that_canvas_renamed_is_still_included),
         ROSTER_TEST(the_gradebook_has_only_students_in_utf8),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
