@@ -38,6 +38,7 @@ static bool open_lab_file(const char *path, const struct trace *trace,
     }
     if (ok) {
         build.allocator.arguments = grader_arguments(&grader, path);
+        build.allocator.course = text_copy(grader.course.name);
     }
     *allocator = build.allocator;
     build.allocator = (struct allocator){0};

@@ -5,6 +5,7 @@
 #include "measure/options.h"
 #include "results/sheet.h"
 #include "support/line_reader.h"
+#include "support/memory.h"
 
 #include <gnu/libc-version.h>
 #include <inttypes.h>
@@ -88,6 +89,16 @@ static void put_settings(struct sheet_writer *writer, const struct run *run) {
     }
 }
 
+static void put_course(struct sheet_writer *writer, const struct allocator *allocator) {
+    const char *const facts[][2] = {{"course", allocator->course},
+                                    {"bits", allocator->terms.is_32_bit ? "32" : "64"}};
+    for (size_t i = 0; i < COUNT_OF(facts); i++) {
+        char *const key = text_format("%s %s", facts[i][0], allocator->label);
+        put(writer, key, facts[i][1]);
+        free(key);
+    }
+}
+
 static void put_allocator(struct sheet_writer *writer, const struct allocator *allocator) {
     const struct description *const description = allocator->description;
     char *const key = text_format("allocator %s", allocator->label);
@@ -95,6 +106,9 @@ static void put_allocator(struct sheet_writer *writer, const struct allocator *a
     put_and_free(writer, key,
                  text_format("%s%s%s, aligned to %" PRIu32, description->name,
                              *options == '\0' ? "" : ":", options, description->alignment));
+    if (allocator->course != NULL) {
+        put_course(writer, allocator);
+    }
     free(options);
     free(key);
 }

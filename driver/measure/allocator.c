@@ -261,6 +261,7 @@ void allocator_close(struct allocator *allocator) {
     }
     free(allocator->label);
     free(allocator->arguments);
+    free(allocator->course);
     free(allocator->plugin_path);
     free(allocator->preload_path);
     free(allocator->scratch_folder);

@@ -12,6 +12,7 @@
 struct allocator {
     char *label;        /* as given, made printable */
     char *arguments;    /* that name it to another command, quoted for a shell; may be NULL */
+    char *course;       /* whose rules built a lab file; otherwise NULL */
     char *plugin_path;  /* NULL for a malloc library */
     char *preload_path; /* of that library; NULL for a plugin and for glibc */
     char *scratch_folder;

@@ -96,6 +96,19 @@ static size_t find_map(const struct heap_maps *maps, const struct result *row) {
     return index;
 }
 
+/* Adds --NAME VALUE, if run.csv has that fact about the allocator. */
+static void add_flag(const struct html *html, const struct result *row, const char *name,
+                     char **command) {
+    char *const key = text_format("%s %s", name, row->allocator);
+    const char *const value = html_fact(html, key);
+    if (value != NULL) {
+        char *const quoted = text_for_shell(value);
+        text_append(command, " --%s %s", name, quoted);
+        free(quoted);
+    }
+    free(key);
+}
+
 /* The results hold only a trace's name; run.csv may hold its path. */
 static void put_map_command(struct html *html, const struct result *row) {
     char *const key = text_format("trace %s", row->trace);
@@ -103,9 +116,10 @@ static void put_map_command(struct html *html, const struct result *row) {
     const char *const path = known != NULL ? known : row->trace;
     char *const allocator = text_for_shell(row->allocator);
     char *const trace = text_for_shell(path);
-    char *const command =
-        text_format("%s bench -a %s --budget 0.01 -o heap-map %s%s", html->report->command,
-                    allocator, *path == '-' ? "./" : "", trace);
+    char *command = text_format("%s bench -a %s", html->report->command, allocator);
+    add_flag(html, row, "course", &command);
+    add_flag(html, row, "bits", &command);
+    text_append(&command, " --budget 0.01 -o heap-map %s%s", *path == '-' ? "./" : "", trace);
     html_put(html,
              "<p class=note>No heap map was made for this pair. This draws it, as "
              "<code>heap-map/heap-maps/1.png</code>%s:</p>",

@@ -102,3 +102,13 @@ test_without_gnuplot_the_tables_stay() {
         has out/report.html "id=$table-table"
     done
 }
+
+test_the_command_for_a_missing_map_keeps_the_course() {
+    cat "$ROOT"/tests/submissions/{mm.c,realloc.h} >mm.c
+    small_bench 0 -a mm.c --course csapp --bits 64 --heap-maps none
+    local command
+    command=$(sed -n 's/.*<pre>.* \(bench -a mm.c [^<]*\)<.*/\1/p' out/report.html)
+    like "$command" '* --course csapp --bits 64 *'
+    eval "heapmark 0 $command"
+    [[ -s heap-map/heap-maps/1.png ]]
+}
