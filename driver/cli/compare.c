@@ -18,8 +18,8 @@ struct compare_order {
 };
 
 static bool is_news(const struct change *change) {
-    return change->old == NULL || change->new == NULL || change->status_changed ||
-           change->trace_differs || change->utilization_changed || change->throughput_changed;
+    return change->status_changed || change->trace_differs || change->utilization_changed ||
+           change->throughput_changed;
 }
 
 static void add_remark(struct table *table, const struct change *change) {
@@ -47,6 +47,8 @@ static void add_change(struct table *table, const struct change *change) {
         table_add(table, STYLE_PLAIN, "%.2f%% to %.2f%% (%+.3g points)",
                   100 * change->old->utilization, 100 * row->utilization,
                   100 * change->utilization);
+    } else if (fabs(change->utilization) > 0) {
+        table_add(table, STYLE_PLAIN, "%+.3g points (noise)", 100 * change->utilization);
     } else {
         table_add(table, STYLE_PLAIN, "%s", isnan(change->utilization) ? "-" : "same");
     }
@@ -63,9 +65,11 @@ static void print_comparison(const struct comparison *comparison, bool is_verbos
     static const char *const headings[] = {"allocator", "trace", "utilization", "throughput", ""};
     struct table table = {.alignments = "lllll"};
     size_t news = 0;
+    size_t only_in_new = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];
-        news += change->old != NULL && change->new != NULL &&is_news(change);
+        news += is_news(change);
+        only_in_new += change->old == NULL;
         if (is_verbose || is_news(change)) {
             for (size_t h = table.cells.count; h < COUNT_OF(headings); h++) {
                 table_add(&table, STYLE_BOLD, "%s", headings[h]);
@@ -81,6 +85,11 @@ static void print_comparison(const struct comparison *comparison, bool is_verbos
         printf("; %zu regression%s", comparison->regressions, text_plural(comparison->regressions));
     }
     puts(".");
+    const size_t alone = comparison->count - comparison->common;
+    if (alone > 0 && !is_verbose) {
+        printf("Not compared: %zu only in the old run, %zu only in the new run; -v lists them.\n",
+               alone - only_in_new, only_in_new);
+    }
 }
 
 /* Sets *facts_path to the run.csv beside the results. */
@@ -138,15 +147,16 @@ enum exit_status command_compare(int count, char **arguments) {
          "the same for utilization (default 0.1)"},
         {"noise", 0, FLAG_PERCENT, &order.noise, "PERCENT",
          "the gap that two intervals must leave (default 20)"},
-        {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL, "list unchanged pairs too"},
+        {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL,
+         "list unchanged and unmatched pairs too"},
     };
     const struct usage usage = {
         .command = "compare",
         .synopsis = "OLD NEW",
         .description =
             "Lists what changed between two runs, each a folder or a results.csv. Any change\n"
-            "of utilization counts; one of throughput only beyond the noise. It exits with\n"
-            "1 on a regression: a loss past a threshold, or a new failure.",
+            "of heap utilization counts; one of throughput only beyond the noise. It exits\n"
+            "with 1 on a regression: a loss past a threshold, or a new failure.",
         .example = "heapmark compare before results",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -7,11 +7,15 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/personality.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+#define USUAL_STACK_BYTES ((rlim_t)8 << 20U)
 
 struct board *worker_make_board(const struct worker_setup *setup, int *file, struct error *error) {
     const struct terms *const terms = &setup->terms;
@@ -61,6 +65,29 @@ static int open_emulator_filter(struct error *error) {
     return file;
 }
 
+static struct rlimit own_stack;
+
+static void read_own_stack(void) {
+    getrlimit(RLIMIT_STACK, &own_stack);
+}
+
+/* The limit moves every mapping, and says how deep a recursion may go. All threads share it. */
+static bool start_with_usual_stack(const struct process_setup *process, pid_t *child,
+                                   struct error *error) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    pthread_once(&once, read_own_stack);
+    if (own_stack.rlim_cur == USUAL_STACK_BYTES || own_stack.rlim_max < USUAL_STACK_BYTES) {
+        return process_start(process, child, error);
+    }
+    pthread_mutex_lock(&mutex);
+    setrlimit(RLIMIT_STACK, &(struct rlimit){USUAL_STACK_BYTES, own_stack.rlim_max});
+    const bool ok = process_start(process, child, error);
+    setrlimit(RLIMIT_STACK, &own_stack);
+    pthread_mutex_unlock(&mutex);
+    return ok;
+}
+
 static bool start(const struct text_list *command, const char *preload_path,
                   struct process_setup process, pid_t *child, struct error *error) {
     /* Nothing else is passed on: MALLOC_TOP_PAD_ or MALLOC_CONF would change what is measured. */
@@ -79,7 +106,7 @@ static bool start(const struct text_list *command, const char *preload_path,
     /* The same addresses in every run, where the system allows it. */
     const int persona = personality(0xFFFFFFFF);
     personality((uint32_t)persona | ADDR_NO_RANDOMIZE);
-    const bool ok = process_start(&process, child, error);
+    const bool ok = start_with_usual_stack(&process, child, error);
     personality((uint32_t)persona);
     text_list_free(&environment);
     return ok;

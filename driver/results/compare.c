@@ -5,23 +5,29 @@
 
 #include <stdlib.h>
 
+/* Of the figure. A malloc library's resident pages also follow the clock and its addresses. */
+#define RSS_NOISE 0.01
+
 static bool has_byte_counts(const struct result *row) {
     return row->peak_payload_bytes != UNKNOWN_COUNT && row->peak_heap_bytes != UNKNOWN_COUNT &&
            row->peak_heap_bytes != 0;
+}
+
+static double exact_utilization(const struct result *row) {
+    return (double)row->peak_payload_bytes / (double)row->peak_heap_bytes;
+}
+
+/* A spreadsheet may have rounded the utilization, but not the bytes that it comes from. */
+static bool follows_from_bytes(const struct result *row) {
+    return has_byte_counts(row) && fabs(row->utilization / exact_utilization(row) - 1) < 0.01;
 }
 
 static double utilization_change(const struct result *old, const struct result *new) {
     if (old->memory_basis != new->memory_basis) {
         return NAN;
     }
-    /* A spreadsheet may have rounded the utilization, but not the bytes that it comes from. */
-    if (has_byte_counts(old) && has_byte_counts(new) &&
-        fabs(old->utilization * (double)old->peak_heap_bytes / (double)old->peak_payload_bytes -
-             1) < 0.01 &&
-        fabs(new->utilization *(double)new->peak_heap_bytes / (double)new->peak_payload_bytes - 1) <
-            0.01) {
-        return (double)new->peak_payload_bytes / (double)new->peak_heap_bytes -
-               (double)old->peak_payload_bytes / (double)old->peak_heap_bytes;
+    if (follows_from_bytes(old) && follows_from_bytes(new)) {
+        return exact_utilization(new) - exact_utilization(old);
     }
     const double written_precision = 1e-9;
     const double change = new->utilization - old->utilization;
@@ -52,12 +58,13 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
         return;
     }
     change->utilization = utilization_change(old, new);
-    change->utilization_changed = fabs(change->utilization) > 0;
+    const double noise = old->memory_basis == BASIS_RSS ? RSS_NOISE * old->utilization : 0;
+    change->utilization_changed = fabs(change->utilization) > noise;
     change->throughput = new->ops_per_second / old->ops_per_second - 1;
     change->throughput_changed =
         !isnan(change->throughput) && are_apart(old, new, tolerances->noise);
     change->is_regression =
-        -change->utilization > tolerances->utilization ||
+        (change->utilization_changed && -change->utilization > tolerances->utilization) ||
         (change->throughput_changed && -change->throughput > tolerances->throughput);
 }
 

@@ -123,10 +123,22 @@ test_compare_takes_utilization_as_exact_and_a_new_failure_as_a_regression() {
     CPU=two run_of new a,t,ok,9,500,1000,0.5,heap,,, b,t,ok,9,500,1000,0.5,heap,,,
     heapmark 0 compare old new
     has stderr "the machines differ: cpu was 'one' and is 'two'"
-    has stdout 'only in the new run'
+    equal "$(tail -n +2 stdout)" 'Not compared: 0 only in the old run, 1 only in the new run; -v lists them.'
+    heapmark 0 compare -v old new
+    grep -qE '^b +t .*only in the new run' stdout
     run_of new b,t,ok,9,500,1000,0.5,heap,,,
     heapmark 2 compare old new
     has stderr 'in common'
+}
+
+test_compare_allows_resident_memory_a_little_noise() {
+    run_of old a,t,ok,9,500,1000,0.5,rss,,,
+    run_of new a,t,ok,9,500,1008,0.496,rss,,,
+    heapmark 0 compare -v old new
+    has stdout '-0.397 points (noise)'
+    has stdout '1 of 1 pairs unchanged'
+    run_of new a,t,ok,9,500,1012,0.494,rss,,,
+    heapmark 1 compare old new
 }
 
 test_compare_and_report_read_what_a_spreadsheet_saved() {
