@@ -2,6 +2,7 @@
 
 #include "lab/score.h"
 #include "lab/text_map.h"
+#include "measure/checked_pass.h"
 #include "measure/shrink_hint.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -97,7 +98,7 @@ static char *gdb_command(const struct feedback *feedback, enum part part, size_t
     }
     /* A crash stops gdb by itself. */
     if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH) {
-        text_append(&command, " --line %" PRIu64, result->line);
+        text_append(&command, " --line %" PRIu64, checked_pass_line_to_blame(result));
     }
     char *const source = source_path(feedback);
     append_path(&command, source);

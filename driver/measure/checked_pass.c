@@ -6,10 +6,14 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* On a longer trace, a write that changes a bit only half of the time shows by itself. */
 #define SHORT_TRACE_REQUESTS 1000
+
+#define CULPRIT_START ", by the "
+#define CULPRIT_LINE " at line "
 
 #define SAMPLED_BLOCKS 1000000
 #define FEWEST_SAMPLES 8
@@ -33,10 +37,17 @@ static bool name_culprit(const struct pair *pair, struct job job, struct verdict
     }
     const uint32_t culprit = second.watch_hit;
     if (culprit != NO_REQUEST) {
-        verdict_add(verdict, ", by the %s at line %" PRIu32,
+        verdict_add(verdict, CULPRIT_START "%s" CULPRIT_LINE "%" PRIu32,
                     phrase_for_request(pair->trace, culprit).text, pair->trace->lines[culprit]);
     }
     return true;
+}
+
+uint64_t checked_pass_line_to_blame(const struct result *row) {
+    const char *const culprit = strstr(row->detail, CULPRIT_START);
+    const char *const place = culprit != NULL ? strstr(culprit, CULPRIT_LINE) : NULL;
+    uint64_t line = 0;
+    return place != NULL && text_to_u64(place + strlen(CULPRIT_LINE), &line) ? line : row->line;
 }
 
 static uint32_t first_realloc(const struct trace *trace) {

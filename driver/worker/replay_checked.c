@@ -128,14 +128,15 @@ static bool replay_request(struct replay *replay, uint32_t index) {
         __builtin_prefetch(replay->blocks[request[LOOK_AHEAD / 2].slot].start);
     }
     const struct payload old = payload_of(replay, block);
+    const bool stops_here = replay->job.is_debugged != 0 && index == replay->job.stop_request;
     if (!request_takes_block(request)) {
         block->birth = index;
-    } else if (is_intact(replay, request->slot)) {
+    } else if (stops_here || is_intact(replay, request->slot)) {
         before_giving_back(replay, &old);
     } else {
         return false;
     }
-    if (replay->job.is_debugged != 0 && index == replay->job.stop_request) {
+    if (stops_here) {
         heapmark_worker_stop_here();
     }
     uint8_t *const returned = call_plugin(replay, request, old.start);

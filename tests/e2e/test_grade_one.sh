@@ -73,6 +73,29 @@ test_the_offered_command_stops_gdb_at_the_fault() {
     grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
 }
 
+test_the_offered_command_stops_at_the_request_that_overwrote() {
+    submission a '#define ON_MALLOC if (size == 77) ((char *)mem_heap_lo())[1500] = 0'
+    grade a
+    like "$(graded a detail)" 'one.rep:6: *overwritten*at line 3'
+    replay
+    grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
+    heapmark 0 gdb --line 6 a set/one.rep
+    grep -qE '^#0 .*mm_free' stdout
+}
+
+test_the_users_stack_limit_changes_no_verdict() {
+    [[ $(ulimit -Hs) == unlimited ]] || skip 'the stack has a hard limit'
+    local dive='int dive(int n) { volatile char frame[1000]; frame[0] = 0; return n ? dive(n - 1) + frame[0] : 0; }'
+    submission shallow "$dive" '#define ON_INIT dive(4000)'
+    submission deep "$dive" '#define ON_INIT dive(16000)'
+    local limit
+    for limit in 2000 unlimited; do
+        rm -rf out
+        (ulimit -Ss $limit && grade shallow deep)
+        equal "$(graded shallow status) $(graded deep status)" 'ok failed'
+    done
+}
+
 test_writing_past_the_break_warns_unless_the_course_fails_it() {
     submission near '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[1] = 1'
     submission far '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[5000000] = 1'
