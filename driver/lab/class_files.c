@@ -144,40 +144,27 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     text_list_free(&warnings);
 }
 
-/* Running one student into a class's folder would otherwise shrink grades.csv without a word. */
-static bool keep_earlier_grades(const struct output *output, const char *path,
-                                struct error *error) {
+/* How many of the submissions in an earlier grades.csv are not in this run. */
+static size_t count_left_out(const struct output *output) {
+    char *const path = path_join(output->folder, "grades.csv");
     struct sheet sheet;
     struct error none;
-    if (!sheet_read(path, "submission", &sheet, &none)) {
-        return true;
+    const bool is_read = sheet_read(path, "submission", &sheet, &none);
+    free(path);
+    if (!is_read) {
+        return 0;
     }
     struct text_list names = {0};
     for (size_t i = 0; i < output->class->count; i++) {
         text_list_add(&names, output->class->entries[i].submission->name);
     }
-    size_t dropped = 0;
+    size_t left_out = 0;
     for (size_t r = 1; r < sheet.count; r++) {
-        dropped += text_list_find(&names, sheet.rows[r].cells.items[0]) == names.count;
+        left_out += text_list_find(&names, sheet.rows[r].cells.items[0]) == names.count;
     }
-    char *kept = NULL;
-    for (size_t number = 1; dropped > 0 && (kept == NULL || path_exists(kept)); number++) {
-        free(kept);
-        kept = text_format("%.*s-%zu.csv", (int)(strlen(path) - strlen(".csv")), path, number);
-    }
-    const bool ok = kept == NULL || rename(path, kept) == 0 ||
-                    FAIL(error, "%s: cannot keep the earlier grades under this name", kept);
-    if (ok && kept != NULL) {
-        text_list_add_format(
-            output->notes,
-            "%zu of the submissions in the earlier grades.csv are not in this run; "
-            "that file is now %s",
-            dropped, kept);
-    }
-    free(kept);
     text_list_free(&names);
     sheet_free(&sheet);
-    return ok;
+    return left_out;
 }
 
 static bool write_grades(const struct output *output, const char *path, struct error *error) {
@@ -199,7 +186,7 @@ static bool write_grades(const struct output *output, const char *path, struct e
                                          "warnings",
                                          NULL};
     struct sheet_writer writer;
-    if (!keep_earlier_grades(output, path, error) || !sheet_create(&writer, path, error)) {
+    if (!sheet_create(&writer, path, error)) {
         return false;
     }
     sheet_put_row(&writer, header);
@@ -259,15 +246,62 @@ static bool write_canvas(const struct output *output, const char *path, struct e
     return sheet_commit(&writer, error);
 }
 
-static bool write_sheets(const struct output *output, struct error *error) {
-    static const struct {
-        const char *name;
-        bool (*write)(const struct output *output, const char *path, struct error *error);
-    } sheets[] = {
-        {"grades.csv", write_grades}, {"results.csv", write_results}, {"canvas.csv", write_canvas}};
+static const struct {
+    const char *stem;
+    bool (*write)(const struct output *output, const char *path, struct error *error);
+} sheets[] = {{"grades", write_grades}, {"results", write_results}, {"canvas", write_canvas}};
+
+/* Number 0 is the current one. */
+static char *sheet_path(const struct output *output, size_t sheet, size_t number) {
+    return number == 0 ? text_format("%s/%s.csv", output->folder, sheets[sheet].stem)
+                       : text_format("%s/%s-%zu.csv", output->folder, sheets[sheet].stem, number);
+}
+
+static bool is_number_taken(const struct output *output, size_t number) {
+    bool is_taken = false;
+    for (size_t i = 0; i < COUNT_OF(sheets); i++) {
+        char *const path = sheet_path(output, i, number);
+        is_taken |= path_exists(path);
+        free(path);
+    }
+    return is_taken;
+}
+
+/* Running one student into a class's folder would otherwise shrink its sheets without a word. */
+static bool keep_earlier_sheets(const struct output *output, struct error *error) {
+    const size_t left_out = count_left_out(output);
+    if (left_out == 0) {
+        return true;
+    }
+    size_t number = 1;
+    while (is_number_taken(output, number)) {
+        number++;
+    }
     bool ok = true;
+    /* grades.csv goes last, so that after a failure the next run still sees the need. */
+    for (size_t i = COUNT_OF(sheets); ok && i-- > 0;) {
+        char *const path = sheet_path(output, i, 0);
+        char *const kept = sheet_path(output, i, number);
+        ok = !path_exists(path) || rename(path, kept) == 0 ||
+             FAIL(error, "%s: cannot keep the earlier file under this name", kept);
+        free(kept);
+        free(path);
+    }
+    if (ok) {
+        text_list_add_format(
+            output->notes,
+            "%zu of the submissions in the earlier grades.csv are not in this run, "
+            "so the earlier CSV files now end in -%zu.csv; to get one set for "
+            "everyone, name all the submissions in one run",
+            left_out, number);
+    }
+    return ok;
+}
+
+static bool write_sheets(const struct output *output, struct error *error) {
+    bool ok = keep_earlier_sheets(output, error);
     for (size_t i = 0; ok && i < COUNT_OF(sheets); i++) {
-        char *const path = path_join(output->folder, sheets[i].name);
+        char *const path = sheet_path(output, i, 0);
         ok = sheets[i].write(output, path, error);
         free(path);
     }

@@ -69,6 +69,9 @@ test_only_what_has_changed_is_graded_again() {
     regraded 2 --course my.ini a b
     regraded 0 --course my.ini a
     equal "$(cells out/grades-1.csv submission | xargs)" 'a b'
+    equal "$(cells out/canvas-1.csv Student | xargs)" 'a b'
+    equal "$(cells out/results-1.csv allocator | uniq | xargs)" 'a b'
+    has stderr 'now end in -1.csv'
 }
 
 has_a_record() {
