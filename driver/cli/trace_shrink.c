@@ -111,7 +111,8 @@ static bool carry_out(const struct shrink_order *order, struct error *error) {
     }
     const char *const trace_path = order->operands.items[0];
     struct trace trace;
-    if (!check_output(order->output_path, trace_path, error) ||
+    if (!trace_check_file_name(order->output_path, error) ||
+        !check_output(order->output_path, trace_path, error) ||
         !trace_read(trace_path, &trace, error)) {
         return false;
     }

@@ -4,6 +4,7 @@
 #include "support/home.h"
 #include "support/memory.h"
 #include "trace/record_read.h"
+#include "trace/write.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -199,7 +200,8 @@ bool recording_open(struct recording *recording, const struct record_order *orde
                     struct error *error) {
     *recording = (struct recording){
         .order = order, .recorder_file = -1, .follower = {.splits_realloc = order->splits_realloc}};
-    if (!check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
+    if (!trace_check_file_name(order->trace_path, error) ||
+        !check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
         return false;
     }
     recording->folder = folder_make_scratch(NULL, error);

@@ -5,7 +5,7 @@
 #include "support/large_array.h"
 #include "support/memory.h"
 #include "trace/id_map.h"
-#include "trace/trace.h"
+#include "trace/write.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -244,7 +244,8 @@ static bool copy_body(struct transcript *transcript, FILE *stream, struct error 
 
 bool transcript_save(struct transcript *transcript, const char *path, struct error *error) {
     struct new_file file;
-    if (!free_the_rest(transcript, error) || !new_file_open(&file, path, error)) {
+    if (!trace_check_file_name(path, error) || !free_the_rest(transcript, error) ||
+        !new_file_open(&file, path, error)) {
         return false;
     }
     /* As trace_write's header. */

@@ -16,8 +16,7 @@ static uint64_t id_count(const struct trace *trace) {
 }
 
 void trace_write(const struct trace *trace, FILE *stream) {
-    /* The 2012-16 drivers take only 0 or 1 last, and at 1 look for no overlaps. No other uses it.
-     */
+    /* The last is 0 because at 1 the 2012-16 drivers look for no overlaps. No other uses it. */
     fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n0\n", (int)trace->weight, id_count(trace),
             trace->count);
     for (uint32_t i = 0; i < trace->count && interrupt_signal() == 0; i++) {
@@ -26,9 +25,16 @@ void trace_write(const struct trace *trace, FILE *stream) {
     }
 }
 
+bool trace_check_file_name(const char *path, struct error *error) {
+    return !(text_has_suffix(path, ".gz") || text_has_suffix(path, ".zst")) ||
+           FAIL(error,
+                "%s: traces are written as plain text; name it .rep, and compress it afterwards",
+                path);
+}
+
 bool trace_save(const struct trace *trace, const char *path, struct error *error) {
     struct new_file file;
-    if (!new_file_open(&file, path, error)) {
+    if (!trace_check_file_name(path, error) || !new_file_open(&file, path, error)) {
         return false;
     }
     trace_write(trace, file.stream);

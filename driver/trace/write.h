@@ -9,6 +9,9 @@
 /* The caller checks the stream for errors. */
 void trace_write(const struct trace *trace, FILE *stream);
 
+/* Refuses a name that promises a compressed file. */
+bool trace_check_file_name(const char *path, struct error *error);
+
 /* The file appears whole or not at all. */
 bool trace_save(const struct trace *trace, const char *path, struct error *error);
 

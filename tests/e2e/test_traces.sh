@@ -68,6 +68,18 @@ test_input_past_a_limit_is_refused_at_once() {
     has stderr 'at most 256 MiB'
 }
 
+test_no_plain_text_is_written_under_a_compressed_name() {
+    trace t.rep 'a 0 8'
+    echo '--1-- malloc(8) = 0x10' >log
+    local command
+    for command in 'generate peaks' 'record touch ran' 'import log' 'shrink -a bins t.rep'; do
+        # shellcheck disable=SC2086 # several words
+        heapmark 2 trace ${command%% *} -o out.rep.gz ${command#* }
+        has stderr 'out.rep.gz: traces are written as plain text'
+    done
+    [[ ! -e out.rep.gz && ! -e ran ]]
+}
+
 test_info_gives_counts_and_histograms() {
     trace t.rep 'a 0 512' 'a 1 128' 'r 0 640' 'a 2 100' 'f 1' 'f 0'
     heapmark 0 trace info t.rep
