@@ -128,3 +128,17 @@ void present_apps_table(const struct app_rows *rows) {
     free(alignments);
     app_ranking_free(&ranking);
 }
+
+bool present_apps_alone(const char *folder, struct error *error) {
+    char *const path = path_join(folder, APPS_FILE);
+    struct app_rows rows = {0};
+    const bool ok = app_rows_read(path, &rows, error) &&
+                    (rows.count > 0 || FAIL(error, "%s: this file has no rows", path)) &&
+                    draw(&rows, folder, error);
+    if (ok) {
+        present_apps_table(&rows);
+    }
+    app_rows_free(&rows);
+    free(path);
+    return ok;
+}

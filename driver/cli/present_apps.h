@@ -7,6 +7,9 @@
 /* Writes apps.csv and the plot, and writes report.html again if `folder` has results for one. */
 bool present_apps_files(const struct app_rows *rows, const char *folder, struct error *error);
 
+/* For a folder that has apps.csv but no benchmark: the plot and the table again. */
+bool present_apps_alone(const char *folder, struct error *error);
+
 void present_apps_table(const struct app_rows *rows);
 
 #endif

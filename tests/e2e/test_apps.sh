@@ -165,6 +165,10 @@ test_the_three_commands_of_the_docs_end_in_one_report() {
     equal "$(cells results/apps.csv status program=sort | xargs)" 'ok ok'
     has results/report.html '<section id=apps>'
     has results/report.html 'alt="Time and memory of real programs'
+    mkdir alone && cp results/apps.csv alone
+    heapmark 0 report alone
+    has alone/apps.svg tlsf
+    grep -qE '^tlsf .* ms' stdout
     sed -i 's/,ok,/,fine,/' results/apps.csv
     heapmark 0 report results
     has stderr 'apps.csv:2:'
