@@ -40,6 +40,9 @@ link() {
     echo "$2" >>"$manifest"
 }
 
+if [ "$1" = uninstall ] && [ ! -f "$manifest" ]; then
+    echo "Nothing is installed under $root; give the PREFIX and DESTDIR of the install." >&2
+fi
 uninstall
 [ "$1" = install ] || exit 0
 build=$2

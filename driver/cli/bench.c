@@ -183,7 +183,7 @@ enum exit_status command_bench(int count, char **arguments) {
         .command = "bench",
         .description = "Checks and times each allocator on each trace, prints a ranking, and "
                        "writes\nDIR/results.csv and the plots.\n\n" ALLOC_HELP,
-        .example = "heapmark bench -a explicit:fit=best -a glibc -o best-fit traces/"};
+        .example = "heapmark bench -a explicit:fit=best -a glibc -o best-fit"};
     const struct bench_order order = {.folder = "results", .settings.is_timed = true};
     return parse_and_run(usage, order, count, arguments);
 }
@@ -194,7 +194,7 @@ enum exit_status command_check(int count, char **arguments) {
         .description = "Checks each allocator on each trace and measures utilization, with no "
                        "timing.\nWrites DIR/results.csv. Without traces it adds the conformance "
                        "set.\n\n" ALLOC_HELP,
-        .example = "heapmark check -a ./mine.c --check-every 1 traces/tiny-mixed.rep"};
+        .example = "heapmark check -a ./mine.c --check-every 1 small.rep"};
     /* A folder of its own, so that a quick check never replaces a benchmark's results. */
     const struct bench_order order = {.folder = "results/check"};
     return parse_and_run(usage, order, count, arguments);

@@ -87,7 +87,7 @@ enum exit_status command_trace_info(int count, char **arguments) {
         .synopsis = "[TRACE|DIR]...",
         .description = "Prints each trace's requests, peak payload, and histograms of block sizes\n"
                        "and lifetimes. Without traces, the project's suite.",
-        .example = "heapmark trace info traces/power-law.rep",
+        .example = "heapmark trace info out.rep",
         .most_operands = SIZE_MAX};
     struct text_list paths = {0};
     enum exit_status status = EXIT_ALL_WELL;

@@ -154,11 +154,12 @@ void html_put_latency(struct html *html) {
 
 void html_put_split(struct html *html) {
     const struct overview *const overview = &html->overview;
-    html_put(html,
-             "<p>The heap when it is largest, as the mean over %" PRIu64 " trace%s. Overhead is "
-             "tags, padding and the allocator&rsquo;s own tables. Telling it from free space needs "
-             "a walk of the blocks.</p><div class=beside>",
-             overview->split_traces, text_plural(overview->split_traces));
+    html_put(
+        html,
+        "<p>The heap when it is largest, as the mean over %" PRIu64 " trace%s. Overhead is "
+        "tags, padding, the allocator&rsquo;s own tables, and freed bytes that it can never "
+        "use again. Telling it from free space needs a walk of the blocks.</p><div class=beside>",
+        overview->split_traces, text_plural(overview->split_traces));
     html_plot(html, "split", "Payload, overhead and free space by allocator");
     html_put(html, "<div>");
     html_open_table(html, "split-table",

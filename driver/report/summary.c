@@ -129,9 +129,7 @@ void summary_print_ranking(const struct ranking *ranking, const struct terminal 
     fputc('\n', terminal->stream);
     print_coverage(ranking, terminal->stream);
     if (has_rss) {
-        fputs("* rss basis: over resident pages, as this allocator takes memory from the kernel "
-              "itself.\n",
-              terminal->stream);
+        fputs("* rss basis: over resident pages, not over the heap's size.\n", terminal->stream);
     }
 }
 

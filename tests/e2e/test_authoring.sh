@@ -100,6 +100,8 @@ test_the_tarball_installs_a_copy_that_works_without_its_source() {
     touch 'my stage/usr/share/heapmark/courses/mine.ini'
     run 0 "${make[@]}" -C source uninstall PREFIX=/usr DESTDIR="$PWD/my stage"
     equal "$(find 'my stage' ! -type d -printf %f)" mine.ini
+    run 0 "${make[@]}" -C source uninstall PREFIX=/usr DESTDIR="$PWD/my stage"
+    has stderr 'Nothing is installed under'
     rm -r source
 
     export PATH=$prefix/bin:$PATH PKG_CONFIG_PATH=$prefix/lib/pkgconfig
