@@ -35,7 +35,7 @@ line() {
 # cost_against_loop ALLOCATOR [PLUGIN]: the median ratio, over some traces and turns.
 cost_against_loop() {
     local trace
-    for _ in 1 2 3; do
+    for _ in {1..11}; do
         for trace in power-law plateau peaks; do
             bench -a "$1" --budget 0.06 "$suite/$trace.rep"
             awk "BEGIN { print $("$build/tests/perf/plain_loop" "$suite/$trace.rep" "${@:2}") / \
