@@ -55,6 +55,11 @@ struct timing {
 static struct job timed_job(const struct pair *pair) {
     struct job job = pair_job(pair);
     job.addresses_only = 1;
+    /*
+     * Workers with the same code at the same addresses, as in a sweep, train the branch predictor
+     * for each other. A lab file keeps its addresses, so that its verdict is the same every time.
+     */
+    job.has_random_layout = job.is_lab == 0;
     return job;
 }
 

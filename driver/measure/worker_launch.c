@@ -88,7 +88,7 @@ static bool start_with_usual_stack(const struct process_setup *process, pid_t *c
     return ok;
 }
 
-static bool start(const struct text_list *command, const char *preload_path,
+static bool start(const struct text_list *command, const struct worker_setup *setup,
                   struct process_setup process, pid_t *child, struct error *error) {
     /* Nothing else is passed on: MALLOC_TOP_PAD_ or MALLOC_CONF would change what is measured. */
     struct text_list environment = {0};
@@ -97,15 +97,15 @@ static bool start(const struct text_list *command, const char *preload_path,
     if (library_path != NULL) {
         text_list_add_format(&environment, "LD_LIBRARY_PATH=%s", library_path);
     }
-    if (preload_path != NULL) {
-        text_list_add_format(&environment, "LD_PRELOAD=%s", preload_path);
+    if (setup->preload_path != NULL) {
+        text_list_add_format(&environment, "LD_PRELOAD=%s", setup->preload_path);
     }
     process.arguments = (const char *const *)command->items;
     process.environment = (const char *const *)environment.items;
 
     /* The same addresses in every run, where the system allows it. */
     const int persona = personality(0xFFFFFFFF);
-    personality((uint32_t)persona | ADDR_NO_RANDOMIZE);
+    personality((uint32_t)persona | (setup->job.has_random_layout != 0 ? 0 : ADDR_NO_RANDOMIZE));
     const bool ok = start_with_usual_stack(&process, child, error);
     personality((uint32_t)persona);
     text_list_free(&environment);
@@ -136,7 +136,7 @@ bool worker_launch(const struct worker_setup *setup, struct process_setup proces
     }
     text_list_add_all(&command, (const char *const[]){emulator, NULL});
     text_list_add_all(&command, (const char *const[]){program, setup->plugin_path, NULL});
-    const bool ok = start(&command, setup->preload_path, process, child, error);
+    const bool ok = start(&command, setup, process, child, error);
     if (filter_file >= 0) {
         close(filter_file);
     }

@@ -77,7 +77,8 @@ struct job {
     uint8_t writes_payloads;
     uint8_t starts_cold;
     uint8_t measures_resident; /* in a checked replay, even for a plugin on the host's memory */
-    uint32_t shows_output;
+    uint16_t shows_output;
+    uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
 };
 
 struct option_description {

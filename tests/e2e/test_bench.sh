@@ -236,3 +236,20 @@ test_bad_usage_exits_2_and_names_the_cause() {
     has stderr "unexpected argument 'b'"
     equal "$(ls)" $'stderr\nstdout'
 }
+
+test_timed_workers_do_not_share_code_addresses() {
+    [[ $(</proc/sys/kernel/randomize_va_space) != 0 && $(</proc/self/personality) == 00000000 ]] ||
+        skip 'this system does not randomize addresses'
+    cat >where.c <<END
+#include "$ROOT/tests/plugins/bare.c"
+#include <stdio.h>
+__attribute__((constructor)) static void tell(void) {
+    FILE *places = fopen("$PWD/places", "a");
+    fprintf(places, "%p\\n", (void *)tell);
+    fclose(places);
+}
+END
+    trace t.rep 'a 0 8'
+    heapmark 0 bench -a ./where.c --budget 0.01 --heap-maps none -o out t.rep
+    equal "$(tail -n 3 places | sort -u | wc -l)" 3
+}
