@@ -104,7 +104,7 @@ test_without_gnuplot_the_tables_stay() {
 }
 
 test_the_command_for_a_missing_map_keeps_the_course() {
-    cat "$ROOT"/tests/submissions/{mm.c,realloc.h} >mm.c
+    cat "$ROOT/tests/submissions/mm.c" "$ROOT/tests/submissions/realloc.h" >mm.c
     small_bench 0 -a mm.c --course csapp --bits 64 --heap-maps none
     local command
     command=$(sed -n 's/.*<pre>.* \(bench -a mm.c [^<]*\)<.*/\1/p' out/report.html)
