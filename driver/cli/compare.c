@@ -117,6 +117,7 @@ static enum exit_status compare(const struct compare_order *order) {
                                               order->utilization_threshold / 100};
         compare_results(&runs[0], &runs[1], &tolerances, &comparison);
         compare_run_facts(facts[0], facts[1], &warnings);
+        compare_company(&comparison, &warnings);
         ok = comparison.common > 0 ||
              FAIL(&error, "the two runs have no allocator and trace in common; give -a the same "
                           "names in both");

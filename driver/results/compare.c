@@ -96,6 +96,36 @@ void compare_results(const struct results *old, const struct results *new,
     }
 }
 
+static bool is_timed(const struct result *row) {
+    return row != NULL && !isnan(row->ops_per_second);
+}
+
+static bool compares_speed_on(const struct comparison *comparison, const char *trace) {
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct change *const change = &comparison->changes[i];
+        if (!isnan(change->throughput) && text_equal(change->new->trace, trace)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Allocators that take turns on a core wipe out what the processor has learnt of each other. */
+void compare_company(const struct comparison *comparison, struct text_list *warnings) {
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct change *const change = &comparison->changes[i];
+        const bool is_old = is_timed(change->old);
+        const struct result *const row = is_old ? change->old : change->new;
+        if (is_old != is_timed(change->new) && compares_speed_on(comparison, row->trace)) {
+            text_list_add_format(warnings,
+                                 "the allocators differ: only the %s run timed %s on %s, which "
+                                 "can change the others' throughput",
+                                 is_old ? "old" : "new", row->allocator, row->trace);
+            return;
+        }
+    }
+}
+
 static const char *fact_of(const struct sheet *facts, const char *key) {
     for (size_t r = 1; r < facts->count; r++) {
         if (text_equal(sheet_cell(facts, &facts->rows[r], "key"), key)) {

@@ -34,6 +34,9 @@ struct comparison {
 void compare_results(const struct results *old, const struct results *new,
                      const struct tolerances *tolerances, struct comparison *comparison);
 
+/* Adds a warning if one run timed an allocator that the other did not, beside one that both did. */
+void compare_company(const struct comparison *comparison, struct text_list *warnings);
+
 /* Adds a warning for each fact of machine or build in which two run.csv files differ. */
 void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings);
 

@@ -131,6 +131,27 @@ test_compare_takes_utilization_as_exact_and_a_new_failure_as_a_regression() {
     has stderr 'in common'
 }
 
+test_compare_warns_when_a_pair_was_timed_beside_other_allocators() {
+    local timed=ok,9,500,1000,0.5,heap,1000,950,1050
+    run_of alone "a,t,$timed"
+    run_of beside "a,t,$timed" "b,t,$timed"
+    heapmark 0 compare alone beside
+    has stderr 'only the new run timed b on t'
+    heapmark 0 compare beside alone
+    has stderr 'only the old run timed b on t'
+    run_of failed "a,t,$timed" b,t,crash,3,,,,heap,,,
+    heapmark 1 compare beside failed
+    has stderr 'only the old run timed b on t'
+
+    run_of elsewhere "a,t,$timed" "a,u,$timed" "b,u,$timed"
+    run_of untimed a,t,ok,9,500,1000,0.5,heap,,,
+    local other
+    for other in failed elsewhere untimed; do
+        heapmark 0 compare alone $other
+        equal "$(cat stderr)" ''
+    done
+}
+
 test_compare_allows_resident_memory_a_little_noise() {
     run_of old a,t,ok,9,500,1000,0.5,rss,,,
     run_of new a,t,ok,9,500,1008,0.496,rss,,,
