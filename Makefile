@@ -2,7 +2,7 @@
 # make bench    run every allocator on the suite; results go to results/
 # make bench-apps  time real programs on every allocator
 # make test     unit and end-to-end tests, plain and under the sanitizers
-# make lint     clang-format, clang-tidy, shellcheck, and warnings as errors on gcc and clang
+# make lint     clang-format, clang-tidy, shellcheck, the direction of includes, and -Werror
 # make perf     measure heapmark against its targets; PERF_PARTS picks some
 # make fuzz     libFuzzer on the readers, FUZZ_SECONDS each
 # make format   reformat the C sources
@@ -131,9 +131,10 @@ HASH := \#
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 WORKER_SOURCES = $(wildcard driver/worker/*.c)
 CLI_SOURCES = $(wildcard driver/cli/*.c)
-PRELOAD_SOURCES = $(wildcard driver/preload/*.c)
-LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES), \
-                    $(wildcard driver/*/*.c))
+PRELOAD_SOURCES = $(wildcard driver/preload/*/*.c)
+ADAPTER_SOURCES = $(wildcard driver/lab/adapter/*.c)
+LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES) \
+                    $(ADAPTER_SOURCES),$(wildcard driver/*/*.c driver/*/*/*.c))
 PRELOADS = $(BUILD)/heapmark-record.so $(BUILD)/heapmark-shim.so
 PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
 STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
@@ -168,10 +169,11 @@ $(BUILD)/obj32/%.o: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) -m32 $(INCLUDES) -c $< -o $@
 
 # These load into other people's programs, so they need only libc and get no sanitizer.
-$(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*) allocators/plugin.h $(BUILD)/flags
+$(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*/*) driver/trace/record/log.h \
+    allocators/plugin.h $(BUILD)/flags
 	$(call announce,cc) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) -shared -fPIC \
 	    -fvisibility=hidden -fno-builtin -fexceptions -static-libgcc -Wl,-z,now $(LDFLAGS) \
-	    $(wildcard driver/preload/$**.c) -o $@
+	    $(wildcard driver/preload/$*/*.c) -o $@
 
 # What a submission is linked with. It has no debug information, so that a crash inside it is
 # reported at the student's line.
@@ -202,7 +204,10 @@ $(BUILD)/apps:
 $(BUILD)/include:
 	$(call announce,link) ln -sfnr allocators $@
 
-$(LAB_LINKS):
+$(BUILD)/lab/build.sh:
+	$(call announce,link) ln -sfnr driver/lab/build/build.sh $@
+
+$(BUILD)/lab/include $(BUILD)/lab/courses:
 	$(call announce,link) ln -sfnr driver/lab/$(@F) $@
 
 # ---- Tests
@@ -238,6 +243,7 @@ TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 .PHONY: lint-sources
 lint-sources: $(TIDY_STAMPS)
 	@echo '  clang-format' && clang-format --dry-run --Werror $(C_FILES)
+	@echo '  includes' && scripts/check-includes.sh
 	@echo '  shellcheck' && shellcheck --external-sources $(SHELL_FILES)
 
 $(BUILD)/lint/tidy/tests/submissions/%: INCLUDES = -Idriver/lab/include -DHEAPMARK_SBRK_STEP=size_t
@@ -247,4 +253,4 @@ $(BUILD)/lint/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
--include $(wildcard $(BUILD)/obj*/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)
+-include $(wildcard $(BUILD)/obj*/*/*/*.d $(BUILD)/obj/*/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)

@@ -53,7 +53,7 @@ put 755 $home "$build/heapmark" "$build"/heapmark-worker*
 put 644 $home "$build"/heapmark-*.so
 put 755 $home/apps scripts/apps/*
 put 644 $home/allocators "$build"/allocators/*.so
-put 644 $home/lab "$build"/lab/*.o driver/lab/build.sh
+put 644 $home/lab "$build"/lab/*.o driver/lab/build/build.sh
 put 644 $home/lab/include driver/lab/include/*.h
 put 644 include/heapmark allocators/plugin.h
 put 644 include/heapmark/common allocators/common/*.h

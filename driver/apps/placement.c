@@ -1,6 +1,6 @@
 #include "apps/placement.h"
 
-#include "preload/shim_protocol.h"
+#include "preload/shim/protocol.h"
 #include "support/files.h"
 #include "support/home.h"
 

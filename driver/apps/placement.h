@@ -3,7 +3,7 @@
 #ifndef HEAPMARK_APPS_PLACEMENT_H
 #define HEAPMARK_APPS_PLACEMENT_H
 
-#include "measure/allocator.h"
+#include "catalog/allocator.h"
 
 #include <sys/types.h>
 

@@ -18,7 +18,7 @@ struct apps_order {
     struct text_list specs;
     struct text_list command;
     const char *folder;
-    struct grader_request lab;
+    struct assignment_request lab;
     uint64_t heap_limit;
     double timeout_seconds;
     uint32_t runs;

@@ -4,13 +4,14 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
-#include "report/plots.h"
+#include "report/html/report.h"
+#include "report/plots/plots.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
-#include "trace/conformance.h"
+#include "trace/generate/conformance.h"
 
 #include <stdlib.h>
 
@@ -28,7 +29,7 @@ struct bench_order {
     const char *heap_maps;
     const char *memory;
     struct settings settings;
-    struct grader_request lab;
+    struct assignment_request lab;
     bool adds_conformance;
     bool is_verbose;
     bool shows_output;
@@ -41,6 +42,7 @@ static bool save(const struct run *run, const struct results *results, const cha
     char *const timeline_path = path_join(folder, TIMELINE_FILE);
     bool ok = results_write(results, results_path, error);
     if (ok) {
+        html_report_remove(folder);
         plots_remove(folder);
         output_note("Results in %s", results_path);
         ok = run_facts_write(run, facts_path, error) &&

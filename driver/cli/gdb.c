@@ -2,14 +2,14 @@
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "lab/adapter/options.h"
-#include "lab/debug.h"
+#include "lab/grading/debug.h"
 #include "support/memory.h"
 #include "trace/read.h"
 
 #include <inttypes.h>
 
 struct gdb_order {
-    struct grader_request grader;
+    struct assignment_request assignment;
     struct text_list operands;
     uint32_t line;
     uint32_t graph;
@@ -25,23 +25,23 @@ static bool find_request(const struct trace *trace, uint32_t line, uint32_t *req
            FAIL(error, "%s:%" PRIu32 ": there is no request on this line", trace->path, line);
 }
 
-static bool debug(const struct gdb_order *order, const struct grader *grader,
+static bool debug(const struct gdb_order *order, const struct assignment *assignment,
                   const struct sources *sources, const struct trace *trace, struct error *error) {
     const char *const file =
-        order->graph != 0 ? GC_SOURCE : grader_file_for(grader, sources, trace);
+        order->graph != 0 ? GC_SOURCE : assignment_file_for(assignment, sources, trace);
     if (sources_text(sources, file) == NULL) {
         return FAIL(error, "%s: there is no %s beside it", order->operands.items[0], file);
     }
-    if (grader->toolchain.terms.is_emulated && !order->grader.allows_partial_sandbox) {
+    if (assignment->toolchain.terms.is_emulated && !order->assignment.allows_partial_sandbox) {
         return FAIL(error, "gdb cannot reach an emulated worker inside the sandbox; to run this "
                            "file with your rights, add --" PARTIAL_SANDBOX_FLAG);
     }
     struct build build = {0};
     struct debug_case debug_case = {
-        .pair = {.allocator = &build.allocator, .trace = trace, .settings = &grader->settings},
+        .pair = {.allocator = &build.allocator, .trace = trace, .settings = &assignment->settings},
         .stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL};
     bool ok = find_request(trace, order->line, &debug_case.stop_request, error) &&
-              lab_build(grader, sources, file, order->operands.items[0], &build, error);
+              lab_build(assignment, sources, file, order->operands.items[0], &build, error);
     build.allocator.options[ADAPTER_GC_SEED] = order->graph;
     ok = ok && debug_run(&debug_case, error);
     build_free(&build);
@@ -54,16 +54,16 @@ static bool carry_out(const struct gdb_order *order, struct error *error) {
     }
     struct roster roster;
     struct sources sources;
-    struct grader grader = {0};
+    struct assignment assignment = {0};
     struct trace trace = {0};
     const bool ok = lab_read_one(order->operands.items[0], &roster, &sources, error) &&
-                    lab_open_tools(&order->grader, &sources, &grader, error) &&
+                    lab_open_tools(&order->assignment, &sources, &assignment, error) &&
                     (order->graph != 0 || (trace_read(order->operands.items[1], &trace, error) &&
                                            trace_share(&trace, error))) &&
-                    debug(order, &grader, &sources,
-                          order->graph != 0 ? &grader.collector_trace : &trace, error);
+                    debug(order, &assignment, &sources,
+                          order->graph != 0 ? &assignment.collector_trace : &trace, error);
     trace_free(&trace);
-    grader_close(&grader);
+    assignment_close(&assignment);
     sources_free(&sources);
     roster_free(&roster);
     return ok;
@@ -74,7 +74,7 @@ enum exit_status command_gdb(int count, char **arguments) {
     const struct flag flags[] = {
         {"line", 0, FLAG_COUNT, &order.line, "N", "stop as the request on this line begins"},
         {"graph", 0, FLAG_COUNT, &order.graph, "N", "in place of a trace: mm-gc.c on that graph"},
-        LAB_FLAGS(&order.grader, GUESSED_COURSE_HELP),
+        LAB_FLAGS(&order.assignment, GUESSED_COURSE_HELP),
     };
     const struct usage usage = {
         .command = "gdb",

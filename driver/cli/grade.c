@@ -1,9 +1,9 @@
 /* heapmark grade */
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "lab/class_files.h"
-#include "lab/hosted.h"
-#include "measure/cores.h"
+#include "lab/output/class_files.h"
+#include "lab/output/hosted.h"
+#include "runner/cores.h"
 #include "support/files.h"
 #include "support/line_reader.h"
 #include "support/memory.h"
@@ -13,7 +13,7 @@
 #include <string.h>
 
 struct grade_order {
-    struct grader_request grader;
+    struct assignment_request assignment;
     struct class_request class;
     struct text_list paths;
     const char *gradebook;
@@ -114,21 +114,21 @@ static bool print_one(const struct grade_order *order, const struct feedback *fe
     return ok;
 }
 
-static bool present(const struct grade_order *order, const struct grader *grader,
+static bool present(const struct grade_order *order, const struct assignment *assignment,
                     struct class *class, struct error *error) {
     const char *const folder = order->class.folder;
     struct text_list notes = {0};
-    bool ok = folder == NULL || class_files_write(grader, class, folder, &notes, error);
+    bool ok = folder == NULL || class_files_write(assignment, class, folder, &notes, error);
     if (ok && class->count == 1 && class->ungraded == 0) {
         const struct class_entry *const entry = &class->entries[0];
         char *const sources =
             folder == NULL ? NULL : class_files_source_folder(folder, entry->submission);
-        ok = print_one(order, &(struct feedback){grader, entry, sources}, error);
+        ok = print_one(order, &(struct feedback){assignment, entry, sources}, error);
         free(sources);
     } else if (ok) {
         print_class(class);
-        if (grader_caveat(grader) != NULL) {
-            printf("\n%s\n", grader_caveat(grader));
+        if (assignment_caveat(assignment) != NULL) {
+            printf("\n%s\n", assignment_caveat(assignment));
         }
     }
     output_notes(&notes);
@@ -144,10 +144,10 @@ static bool present(const struct grade_order *order, const struct grader *grader
     return ok;
 }
 
-static void note_traces(const struct grader *grader) {
-    const struct course_traces *const traces = &grader->traces;
+static void note_traces(const struct assignment *assignment) {
+    const struct course_traces *const traces = &assignment->traces;
     output_trace_notes(&traces->graded);
-    if (traces->origin == TRACES_OF_COURSE && grader->course.realloc_trace_names.count > 0 &&
+    if (traces->origin == TRACES_OF_COURSE && assignment->course.realloc_trace_names.count > 0 &&
         traces->realloc_extra.count == 0) {
         output_note("note: " REALLOC_SOURCE
                     " is not graded, as its traces are not all in the folder");
@@ -166,25 +166,25 @@ static bool grade_roster(struct grade_order *order, const struct roster *roster,
         order->class.folder = "grades";
     }
     output_notes(&roster->notes);
-    struct grader grader;
+    struct assignment assignment;
     struct class class = {0};
-    bool ok = lab_open_tools(&order->grader, NULL, &grader, error) &&
-              grader_open_traces(&order->grader, &grader, error);
+    bool ok = lab_open_tools(&order->assignment, NULL, &assignment, error) &&
+              assignment_open_traces(&order->assignment, &assignment, error);
     if (ok) {
-        note_traces(&grader);
+        note_traces(&assignment);
     }
     ok = ok && (order->class.folder == NULL || folder_make(order->class.folder, error)) &&
-         class_grade(&grader, roster, &order->class, &class, error);
+         class_grade(&assignment, roster, &order->class, &class, error);
     output_end_progress();
-    ok = ok && present(order, &grader, &class, error);
+    ok = ok && present(order, &assignment, &class, error);
     class_free(&class);
-    grader_close(&grader);
+    assignment_close(&assignment);
     return ok;
 }
 
 static bool carry_out(struct grade_order *order, struct error *error) {
     if (order->prints_course) {
-        return print_course(order->grader.course, error);
+        return print_course(order->assignment.course, error);
     }
     const struct roster_request request = {
         .paths = &order->paths,
@@ -202,11 +202,12 @@ static bool carry_out(struct grade_order *order, struct error *error) {
 
 enum exit_status command_grade(int count, char **arguments) {
     struct grade_order order = {
-        .grader.course = DEFAULT_COURSE,
+        .assignment.course = DEFAULT_COURSE,
         .class = {.shard_count = 1, .jobs = cores_count(), .on_step = output_progress}};
     const struct flag flags[] = {
-        LAB_FLAGS(&order.grader, "cse351 (default), csapp, cmu2015, cmu2017, psu473, or a file"),
-        {"traces", 't', FLAG_TEXT, &order.grader.trace_place, "DIR",
+        LAB_FLAGS(&order.assignment,
+                  "cse351 (default), csapp, cmu2015, cmu2017, psu473, or a file"),
+        {"traces", 't', FLAG_TEXT, &order.assignment.trace_place, "DIR",
          "the course's traces, or your own set"},
         {"output", 'o', FLAG_TEXT, &order.class.folder, "DIR",
          "where to write (default grades, for a class)"},
@@ -215,7 +216,7 @@ enum exit_status command_grade(int count, char **arguments) {
         {"shard", 0, FLAG_TEXT, &order.shard, "I/N",
          "grade the Ith of N shares, into the same DIR"},
         {"format", 0, FLAG_TEXT, &order.format, "NAME", "gradescope or autolab"},
-        {"timeout", 0, FLAG_SECONDS, &order.grader.timeout_seconds, "SECONDS",
+        {"timeout", 0, FLAG_SECONDS, &order.assignment.timeout_seconds, "SECONDS",
          "for one replay, in place of the course's"},
         {"jobs", 'j', FLAG_COUNT, &order.class.jobs, "N", "cores to use (default: all)"},
         {"print-course", 0, FLAG_SWITCH, &order.prints_course, NULL,

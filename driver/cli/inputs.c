@@ -1,8 +1,8 @@
 #include "cli/inputs.h"
 
+#include "catalog/libraries.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "measure/libraries.h"
 #include "support/home.h"
 #include "support/memory.h"
 
@@ -19,31 +19,31 @@ static bool is_lab_file(const char *spec) {
 
 /* It is built by its course's rules, whose limits go in `limits`. `trace` may be NULL. */
 static bool open_lab_file(const char *path, const struct trace *trace,
-                          const struct settings *settings, const struct grader_request *lab,
+                          const struct settings *settings, const struct assignment_request *lab,
                           struct allocator *allocator, struct settings *limits,
                           struct error *error) {
     struct roster roster;
     struct sources sources;
-    struct grader grader = {0};
+    struct assignment assignment = {0};
     struct build build = {0};
     const bool ok =
         lab_read_one(path, &roster, &sources, error) &&
-        lab_open_tools(lab, &sources, &grader, error) &&
-        lab_build(&grader, &sources,
-                  trace != NULL ? grader_file_for(&grader, &sources, trace) : MAIN_SOURCE, path,
-                  &build, error);
-    *limits = grader.settings;
+        lab_open_tools(lab, &sources, &assignment, error) &&
+        lab_build(&assignment, &sources,
+                  trace != NULL ? assignment_file_for(&assignment, &sources, trace) : MAIN_SOURCE,
+                  path, &build, error);
+    *limits = assignment.settings;
     if (settings->check_every != 0) {
         build_enable_checkheap(&build);
     }
     if (ok) {
-        build.allocator.arguments = grader_arguments(&grader, path);
-        build.allocator.course = text_copy(grader.course.name);
+        build.allocator.arguments = assignment_arguments(&assignment, path);
+        build.allocator.course = text_copy(assignment.course.name);
     }
     *allocator = build.allocator;
     build.allocator = (struct allocator){0};
     build_free(&build);
-    grader_close(&grader);
+    assignment_close(&assignment);
     sources_free(&sources);
     roster_free(&roster);
     return ok;
@@ -59,7 +59,7 @@ static bool open_plugin(const char *spec, const struct settings *settings,
 }
 
 static bool open_one(const char *spec, const struct settings *settings,
-                     const struct grader_request *lab, struct allocator_set *set,
+                     const struct assignment_request *lab, struct allocator_set *set,
                      struct error *error) {
     set->allocators = memory_extend(set->allocators, set->count, sizeof *set->allocators);
     struct allocator *const allocator = &set->allocators[set->count++];
@@ -93,7 +93,7 @@ static void note_missing_libraries(const struct text_list *found) {
 }
 
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
-                            const struct grader_request *lab, struct allocator_set *set,
+                            const struct assignment_request *lab, struct allocator_set *set,
                             struct error *error) {
     *set = (struct allocator_set){0};
     struct text_list all = {0};
@@ -114,7 +114,7 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
 }
 
 bool inputs_open_for_trace(const char *spec, const struct trace *trace,
-                           const struct grader_request *lab, struct settings *settings,
+                           const struct assignment_request *lab, struct settings *settings,
                            struct allocator *allocator, struct error *error) {
     if (!is_lab_file(spec)) {
         return open_plugin(spec, settings, allocator, error);

@@ -2,8 +2,8 @@
 #ifndef HEAPMARK_CLI_INPUTS_H
 #define HEAPMARK_CLI_INPUTS_H
 
-#include "lab/grader.h"
-#include "measure/allocator.h"
+#include "catalog/allocator.h"
+#include "lab/grading/assignment.h"
 #include "trace/trace_set.h"
 
 struct allocator_set {
@@ -14,7 +14,7 @@ struct allocator_set {
 /* No specs means every allocator. `lab` is for any that is an mm.c.
  * Call inputs_close_allocators whether or not it succeeds. */
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
-                            const struct grader_request *lab, struct allocator_set *set,
+                            const struct assignment_request *lab, struct allocator_set *set,
                             struct error *error);
 
 /*
@@ -22,7 +22,7 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
  * named fills in the limits that `settings` lacks. Call allocator_close in either case.
  */
 bool inputs_open_for_trace(const char *spec, const struct trace *trace,
-                           const struct grader_request *lab, struct settings *settings,
+                           const struct assignment_request *lab, struct settings *settings,
                            struct allocator *allocator, struct error *error);
 
 void inputs_close_allocators(struct allocator_set *set);

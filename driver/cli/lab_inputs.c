@@ -1,19 +1,19 @@
 #include "cli/lab_inputs.h"
 
 #include "cli/output.h"
-#include "lab/feedback.h"
+#include "lab/output/feedback.h"
 
 #include <stdlib.h>
 
-bool lab_open_tools(const struct grader_request *request, const struct sources *sources,
-                    struct grader *grader, struct error *error) {
-    struct grader_request chosen = *request;
+bool lab_open_tools(const struct assignment_request *request, const struct sources *sources,
+                    struct assignment *assignment, struct error *error) {
+    struct assignment_request chosen = *request;
     if (chosen.course == NULL) {
         chosen.course = interface_guess(sources_text(sources, MAIN_SOURCE))->course;
         output_note("note: using the rules of %s; --course names another", chosen.course);
     }
-    const bool ok = grader_open_tools(&chosen, grader, error);
-    output_notes(&grader->toolchain.notes);
+    const bool ok = assignment_open_tools(&chosen, assignment, error);
+    output_notes(&assignment->toolchain.notes);
     return ok;
 }
 
@@ -39,9 +39,9 @@ bool lab_read_one(const char *path, struct roster *roster, struct sources *sourc
     return true;
 }
 
-bool lab_build(const struct grader *grader, const struct sources *sources, const char *file,
+bool lab_build(const struct assignment *assignment, const struct sources *sources, const char *file,
                const char *label, struct build *build, struct error *error) {
-    if (!build_submission(&grader->toolchain, sources, file, label, build, error)) {
+    if (!build_submission(&assignment->toolchain, sources, file, label, build, error)) {
         return false;
     }
     char *const diagnostics = feedback_defuse(build->allocator.diagnostics);

@@ -3,7 +3,7 @@
 #define HEAPMARK_CLI_LAB_INPUTS_H
 
 #include "cli/flags.h"
-#include "lab/grader.h"
+#include "lab/grading/assignment.h"
 
 /* Rows for a table of flags. `help` says what the default course is. */
 #define LAB_FLAGS(request, help)                                                                   \
@@ -16,16 +16,16 @@
 
 #define GUESSED_COURSE_HELP "the rules for an mm.c (default: guessed from the file)"
 
-/* grader_open_tools, with its notes printed. With no course, it is guessed from the sources. */
-bool lab_open_tools(const struct grader_request *request, const struct sources *sources,
-                    struct grader *grader, struct error *error);
+/* assignment_open_tools, with its notes printed. With no course, it is guessed from the sources. */
+bool lab_open_tools(const struct assignment_request *request, const struct sources *sources,
+                    struct assignment *assignment, struct error *error);
 
 /* The one submission at `path`. Free the roster and the sources in either case. */
 bool lab_read_one(const char *path, struct roster *roster, struct sources *sources,
                   struct error *error);
 
 /* Builds a file of the sources, printing what the compiler says. Free it in either case. */
-bool lab_build(const struct grader *grader, const struct sources *sources, const char *file,
+bool lab_build(const struct assignment *assignment, const struct sources *sources, const char *file,
                const char *label, struct build *build, struct error *error);
 
 #endif

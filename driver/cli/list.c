@@ -1,8 +1,8 @@
 /* heapmark list */
+#include "catalog/options.h"
 #include "cli/flags.h"
 #include "cli/inputs.h"
 #include "cli/output.h"
-#include "measure/options.h"
 
 #include <stdlib.h>
 
@@ -32,8 +32,8 @@ static enum exit_status list(const struct text_list *specs) {
         const struct text_list one = {.items = &specs->items[i], .count = 1};
         struct allocator_set set;
         struct error error;
-        if (inputs_open_allocators(&one, &(struct settings){0}, &(struct grader_request){0}, &set,
-                                   &error)) {
+        if (inputs_open_allocators(&one, &(struct settings){0}, &(struct assignment_request){0},
+                                   &set, &error)) {
             add_allocator(&table, &set.allocators[0]);
         } else {
             status = output_error(&error);

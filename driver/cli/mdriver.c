@@ -1,8 +1,8 @@
 /* heapmark mdriver */
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "lab/examine.h"
-#include "lab/feedback.h"
+#include "lab/grading/grade_submission.h"
+#include "lab/output/feedback.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -13,7 +13,7 @@
 #define DEFAULT_TRACES "traces"
 
 struct mdriver_order {
-    struct grader_request grader;
+    struct assignment_request assignment;
     const char *file;
     const char *checked_file;
     uint64_t debug_level;
@@ -25,14 +25,14 @@ struct mdriver_order {
     bool is_ignored;
 };
 
-static bool print_libc(struct grader *grader, struct error *error) {
+static bool print_libc(struct assignment *assignment, struct error *error) {
     struct allocator libc;
     struct results rows = {0};
     const struct run run = {
         .allocators = &libc,
         .allocator_count = 1,
-        .traces = &grader->traces.graded,
-        .settings = {.budget_seconds = grader->course.timing_seconds, .is_timed = true}};
+        .traces = &assignment->traces.graded,
+        .settings = {.budget_seconds = assignment->course.timing_seconds, .is_timed = true}};
     const bool ok =
         allocator_open("glibc", &run.settings, &libc, error) && run_measure(&run, &rows, error);
     if (ok) {
@@ -83,31 +83,33 @@ static void print_results(const struct mdriver_order *order, const struct feedba
 
 static bool run_driver(const struct mdriver_order *order, struct class_entry *entry,
                        struct error *error) {
-    struct grader grader;
-    bool ok = lab_open_tools(&order->grader, &entry->sources, &grader, error) &&
-              grader_open_traces(&order->grader, &grader, error) &&
-              (!order->runs_libc || print_libc(&grader, error));
+    struct assignment assignment;
+    bool ok = lab_open_tools(&order->assignment, &entry->sources, &assignment, error) &&
+              assignment_open_traces(&order->assignment, &assignment, error) &&
+              (!order->runs_libc || print_libc(&assignment, error));
     if (ok) {
-        output_trace_notes(&grader.traces.graded);
-        if (order->file == NULL && order->checked_file == NULL && grader_caveat(&grader) != NULL) {
-            output_note("note: %s", grader_caveat(&grader));
+        output_trace_notes(&assignment.traces.graded);
+        if (order->file == NULL && order->checked_file == NULL &&
+            assignment_caveat(&assignment) != NULL) {
+            output_note("note: %s", assignment_caveat(&assignment));
         }
-        grader.is_driver = true;
-        grader.calls_checkheap = order->checks_heap || order->debug_level >= 2;
-        grader.settings.check_every = grader.calls_checkheap;
-        grader.settings.is_timed = order->checked_file == NULL;
-        grader.settings.allocator_output = stderr;
-        ok = examine(&grader, entry->submission->name, &entry->sources, &entry->grade, error);
+        assignment.is_driver = true;
+        assignment.calls_checkheap = order->checks_heap || order->debug_level >= 2;
+        assignment.settings.check_every = assignment.calls_checkheap;
+        assignment.settings.is_timed = order->checked_file == NULL;
+        assignment.settings.allocator_output = stderr;
+        ok = grade_submission(&assignment, entry->submission->name, &entry->sources, &entry->grade,
+                              error);
     }
     if (ok) {
-        print_results(order, &(struct feedback){&grader, entry, NULL});
+        print_results(order, &(struct feedback){&assignment, entry, NULL});
     }
-    grader_close(&grader);
+    assignment_close(&assignment);
     return ok;
 }
 
 static enum exit_status carry_out(struct mdriver_order *order) {
-    struct grader_request *const request = &order->grader;
+    struct assignment_request *const request = &order->assignment;
     request->timeout_seconds = (double)order->timeout_seconds;
     if (order->checked_file != NULL || order->file != NULL) {
         request->trace_place = order->checked_file != NULL ? order->checked_file : order->file;
@@ -149,7 +151,7 @@ enum exit_status command_mdriver(int count, char **arguments) {
     const struct flag flags[] = {
         {"file", 'f', FLAG_TEXT, &order.file, "FILE", "use this one trace"},
         {"check", 'c', FLAG_TEXT, &order.checked_file, "FILE", "check this one trace; no timing"},
-        {"traces", 't', FLAG_TEXT, &order.grader.trace_place, "DIR", "(default ./traces)"},
+        {"traces", 't', FLAG_TEXT, &order.assignment.trace_place, "DIR", "(default ./traces)"},
         {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL,
          "print the table; a level may follow"},
         {"very-verbose", 'V', FLAG_SWITCH, &order.is_verbose, NULL, "the same"},
@@ -162,7 +164,7 @@ enum exit_status command_mdriver(int count, char **arguments) {
         {"timeout", 's', FLAG_NUMBER, &order.timeout_seconds, "SECONDS", "for one replay"},
         {"no-team", 'a', FLAG_SWITCH, &order.is_ignored, NULL,
          "accepted; the team is never checked"},
-        LAB_FLAGS(&order.grader, GUESSED_COURSE_HELP),
+        LAB_FLAGS(&order.assignment, GUESSED_COURSE_HELP),
     };
     const struct usage usage = {
         .command = "mdriver",

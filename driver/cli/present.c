@@ -1,10 +1,10 @@
 #include "cli/present.h"
 
 #include "cli/output.h"
-#include "report/html_report.h"
-#include "report/plot_apps.h"
-#include "report/plots.h"
-#include "report/summary.h"
+#include "report/html/report.h"
+#include "report/plots/apps.h"
+#include "report/plots/plots.h"
+#include "report/terminal/summary.h"
 #include "results/timeline.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -88,6 +88,7 @@ static bool write_report(const struct results *results, const struct ranking *ra
                                   .folder = folder,
                                   .script_folder = scripts,
                                   .command = command};
+    html_report_remove(folder); /* it would show the old pictures if drawing failed */
     const bool ok = draw_plots(&report, &written, error) && html_report_write(&report, error);
     if (ok) {
         char *const path = path_join(folder, REPORT_FILE);

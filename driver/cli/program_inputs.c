@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-bool program_inputs_allow(const struct allocator *allocator, const struct grader_request *lab,
+bool program_inputs_allow(const struct allocator *allocator, const struct assignment_request *lab,
                           struct error *error) {
     return !allocator->terms.is_lab || lab->allows_partial_sandbox ||
            FAIL(error,

@@ -14,7 +14,7 @@
 struct run_order {
     struct text_list specs;
     struct text_list command;
-    struct grader_request lab;
+    struct assignment_request lab;
     struct settings settings;
 };
 

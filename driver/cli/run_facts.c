@@ -1,9 +1,9 @@
 #include "cli/run_facts.h"
 
+#include "catalog/options.h"
 #include "cli/commands.h"
-#include "measure/cores.h"
-#include "measure/options.h"
 #include "results/sheet.h"
+#include "runner/cores.h"
 #include "support/line_reader.h"
 #include "support/memory.h"
 

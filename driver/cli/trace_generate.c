@@ -2,7 +2,7 @@
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "support/memory.h"
-#include "trace/generate.h"
+#include "trace/generate/generate.h"
 #include "trace/write.h"
 
 #include <inttypes.h>

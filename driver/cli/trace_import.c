@@ -2,7 +2,7 @@
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "support/memory.h"
-#include "trace/import.h"
+#include "trace/import/import.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

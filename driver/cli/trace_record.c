@@ -4,7 +4,7 @@
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "support/memory.h"
-#include "trace/record.h"
+#include "trace/record/record.h"
 
 static bool advance(void *recording, pid_t process) {
     return recording_advance(recording, process);

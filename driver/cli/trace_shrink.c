@@ -3,11 +3,11 @@
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "measure/reproduce.h"
-#include "report/summary.h"
+#include "report/terminal/summary.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "trace/read.h"
-#include "trace/shrink.h"
+#include "trace/shrink/shrink.h"
 #include "trace/write.h"
 
 #include <errno.h>
@@ -26,7 +26,7 @@ struct shrink_order {
     const char *output_path;
     struct text_list operands;
     struct settings settings;
-    struct grader_request lab;
+    struct assignment_request lab;
     double search_seconds;
 };
 

@@ -1,6 +1,6 @@
 #include "measure/checked_pass.h"
 
-#include "measure/history.h"
+#include "judge/history.h"
 #include "measure/shrink_hint.h"
 #include "results/timeline.h"
 
@@ -59,7 +59,7 @@ static uint32_t first_realloc(const struct trace *trace) {
     return i;
 }
 
-static void record_memory(struct result *row, const struct verdict *verdict) {
+static void fill_in_memory(struct result *row, const struct verdict *verdict) {
     row->peak_heap_bytes = verdict->peak_heap_bytes;
     if (row->memory_basis == BASIS_HEAP) {
         row->growth_calls = verdict->growth_calls;
@@ -115,11 +115,11 @@ static bool is_supported(const struct pair *pair) {
                       "the trace needs realloc, which this allocator does not have");
         return false;
     }
-    if (trace->trial.is_conformance && pair->allocator->terms.is_lab) {
+    if (trace->conformance.is_in_set && pair->allocator->terms.is_lab) {
         result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT, "the lab does not ask for this");
         return false;
     }
-    if (trace->trial.heap_limit != 0 && allocator_basis(pair->allocator) == BASIS_RSS) {
+    if (trace->conformance.heap_limit != 0 && allocator_basis(pair->allocator) == BASIS_RSS) {
         result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT,
                       "no heap limit holds for an allocator with its own memory");
         return false;
@@ -132,7 +132,7 @@ static bool is_supported(const struct pair *pair) {
     return true;
 }
 
-static void record_warning(const struct pair *pair, const struct verdict *verdict) {
+static void fill_in_warning(const struct pair *pair, const struct verdict *verdict) {
     struct result *const row = pair->row;
     free(row->detail);
     row->detail = text_format("warning: %s", verdict->warning);
@@ -161,7 +161,7 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     return ok;
 }
 
-static bool record_history(const struct pair *pair, struct history *history, struct error *error) {
+static bool fill_in_history(const struct pair *pair, struct history *history, struct error *error) {
     struct result *const row = pair->row;
     const bool has_peak = history->fullest.request != 0;
     if (has_peak && pair->allocator->description->has_walk != 0 &&
@@ -205,9 +205,9 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     if (has_warning && pair->allocator->terms.strays_fail) {
         verdict_fail(&verdict, STATUS_INVALID, verdict.warning_request, "%s", verdict.warning);
     }
-    /* An allocator may start with more than a trial's heap, and that is not what it tries. */
+    /* An allocator may start with more heap than a conformance trace allows, which is no fault. */
     if (verdict.status == STATUS_OUT_OF_MEMORY && verdict.request == NO_REQUEST &&
-        trace->trial.heap_limit != 0) {
+        trace->conformance.heap_limit != 0) {
         verdict.status = STATUS_SKIPPED;
     }
     if (verdict.status != STATUS_OK) {
@@ -219,21 +219,21 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     row->status = STATUS_OK;
     row->ops = trace->count;
     if (has_warning) {
-        record_warning(pair, &verdict);
+        fill_in_warning(pair, &verdict);
     }
     /* Where requests may fail, the trace's peak payload is not what was live. */
-    if (!trace->trial.tolerates_null && !trace->trial.replays_twice) {
+    if (!trace->conformance.tolerates_null && !trace->conformance.replays_twice) {
         row->peak_payload_bytes = trace->peak_payload_bytes;
-        record_memory(row, &verdict);
+        fill_in_memory(row, &verdict);
     }
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;
-    return history == NULL || record_history(pair, history, error);
+    return history == NULL || fill_in_history(pair, history, error);
 }
 
 bool checked_pass(struct pair *pair, struct error *error) {
     struct history history = {0};
-    const bool is_sampled = pair->settings->looks_closely && !pair->trace->trial.is_conformance;
+    const bool is_sampled = pair->settings->looks_closely && !pair->trace->conformance.is_in_set;
     const bool ok = check(pair, is_sampled ? &history : NULL, error);
     history_free(&history);
     return ok;

@@ -29,7 +29,7 @@ static bool hear_reading(void *context, const struct event *event) {
     return true;
 }
 
-static void record_latency(const struct readings *readings, uint32_t replays, struct result *row) {
+static void fill_in_latency(const struct readings *readings, uint32_t replays, struct result *row) {
     const size_t count = readings->count / replays;
     double *const latencies = memory_new(count, sizeof *latencies);
     for (size_t i = 0; i < count; i++) {
@@ -62,7 +62,7 @@ bool latency_pass(const struct pair *pair, struct worker *worker, double replay_
         outcome = worker_await(worker, &(struct listener){hear_reading, &readings});
     }
     if (outcome == WORKER_DONE && readings.count == readings.capacity) {
-        record_latency(&readings, replays, pair->row);
+        fill_in_latency(&readings, replays, pair->row);
     }
     free(readings.nanoseconds);
     return interrupt_check(error);

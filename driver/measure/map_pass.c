@@ -1,6 +1,6 @@
 #include "measure/map_pass.h"
 
-#include "measure/history.h"
+#include "judge/history.h"
 #include "support/memory.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "measure/pair.h"
 
-#include "measure/history.h"
-#include "measure/worker_death.h"
+#include "judge/history.h"
+#include "runner/loss.h"
 #include "support/interrupt.h"
 
 #include <inttypes.h>
@@ -48,12 +48,13 @@ struct job pair_job(const struct pair *pair) {
         .writes_payloads = settings->writes_payloads,
         .starts_cold = settings->starts_cold,
         .measures_resident = settings->measures_resident,
-        .tolerates_null = trace->trial.tolerates_null,
+        .tolerates_null = trace->conformance.tolerates_null,
     };
-    if (trace->trial.is_conformance) {
+    if (trace->conformance.is_in_set) {
         job.check_every = 1;
         job.sample_above_bytes = MEBIBYTE / 16;
-        job.heap_limit = trace->trial.heap_limit != 0 ? trace->trial.heap_limit : job.heap_limit;
+        job.heap_limit =
+            trace->conformance.heap_limit != 0 ? trace->conformance.heap_limit : job.heap_limit;
     }
     if (pair->allocator->terms.is_32_bit) {
         job.heap_base = HEAP_BASE_32;
@@ -239,7 +240,7 @@ bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct v
         return false;
     }
     bool ok = verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, history, error);
-    if (ok && verdict->status == STATUS_OK && pair->trace->trial.replays_twice &&
+    if (ok && verdict->status == STATUS_OK && pair->trace->conformance.replays_twice &&
         job->watch_birth == NO_REQUEST) {
         ok = pair_replay(pair, &worker, verdict, NULL, error);
         verdict_add_reset_hint(verdict);

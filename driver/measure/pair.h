@@ -2,9 +2,9 @@
 #ifndef HEAPMARK_MEASURE_PAIR_H
 #define HEAPMARK_MEASURE_PAIR_H
 
-#include "measure/allocator.h"
-#include "measure/verdict.h"
-#include "measure/worker_link.h"
+#include "catalog/allocator.h"
+#include "judge/verdict.h"
+#include "runner/worker.h"
 
 struct pair {
     const struct allocator *allocator;

@@ -4,7 +4,7 @@
 #include "measure/symptom.h"
 #include "support/clock.h"
 #include "support/memory.h"
-#include "trace/shrink.h"
+#include "trace/shrink/shrink.h"
 
 /* How candidates are replayed. */
 struct manner {

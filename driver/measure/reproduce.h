@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_MEASURE_REPRODUCE_H
 #define HEAPMARK_MEASURE_REPRODUCE_H
 
-#include "measure/allocator.h"
+#include "catalog/allocator.h"
 #include "trace/trace.h"
 
 #define DEFAULT_SEARCH_SECONDS 60.0

@@ -1,9 +1,9 @@
 #include "measure/run.h"
 
 #include "measure/checked_pass.h"
-#include "measure/cores.h"
 #include "measure/map_pass.h"
 #include "measure/timed_pass.h"
+#include "runner/cores.h"
 #include "support/memory.h"
 #include "support/parallel.h"
 
@@ -97,7 +97,7 @@ static bool map_row(void *context, size_t index, struct error *error) {
         &progress->pairs[index % traces * run->allocator_count + allocator];
     const bool is_wanted =
         run->map_choice == MAPS_ALL
-            ? !pair->trace->trial.is_conformance
+            ? !pair->trace->conformance.is_in_set
             : map_worst_row(&progress->results->rows[allocator * traces], traces) == index % traces;
     return !is_wanted || map_pass(pair, &progress->maps[index], error);
 }

@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_MEASURE_RUN_H
 #define HEAPMARK_MEASURE_RUN_H
 
-#include "measure/allocator.h"
+#include "catalog/allocator.h"
 #include "results/heap_map.h"
 #include "trace/trace_set.h"
 

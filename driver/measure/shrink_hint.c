@@ -14,7 +14,7 @@ char *shrink_hint(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
     if (!shrink_can_help(pair->row) || pair->allocator->arguments == NULL ||
-        trace->trial.tolerates_null || trace->trial.replays_twice) {
+        trace->conformance.tolerates_null || trace->conformance.replays_twice) {
         return text_copy("");
     }
     char *command = home_command();
@@ -23,7 +23,7 @@ char *shrink_hint(const struct pair *pair) {
     if (settings->heap_limit != 0 || pair->allocator->terms.is_lab) {
         text_append(&command, " --heap-limit %" PRIu64, pair_job(pair).heap_limit);
     }
-    if (settings->check_every != 0 || trace->trial.is_conformance) {
+    if (settings->check_every != 0 || trace->conformance.is_in_set) {
         text_append(&command, " --check-every 1");
     }
     if (settings->timeout_seconds > 0) {

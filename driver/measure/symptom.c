@@ -1,6 +1,6 @@
 #include "measure/symptom.h"
 
-#include "measure/verdict.h"
+#include "judge/verdict.h"
 #include "support/memory.h"
 
 #include <ctype.h>

@@ -1,8 +1,8 @@
 #include "measure/timed_pass.h"
 
-#include "measure/cores.h"
 #include "measure/latency_pass.h"
 #include "measure/statistics.h"
+#include "runner/cores.h"
 #include "support/clock.h"
 #include "support/memory.h"
 
@@ -26,7 +26,7 @@
 /* Enough to show a global that init does not reset. */
 #define DIAGNOSIS_REPLAYS 3
 
-struct runner {
+struct racer {
     struct pair *pair;
     struct worker worker;
     bool has_worker;
@@ -45,7 +45,7 @@ struct runner {
 };
 
 struct timing {
-    struct runner *runners;
+    struct racer *racers;
     size_t count;
     double budget_seconds;
     uint32_t sittings;
@@ -63,31 +63,31 @@ static struct job timed_job(const struct pair *pair) {
     return job;
 }
 
-static void stop_worker(struct runner *runner) {
-    if (runner->has_worker) {
-        worker_stop(&runner->worker);
+static void stop_worker(struct racer *racer) {
+    if (racer->has_worker) {
+        worker_stop(&racer->worker);
     }
-    runner->has_worker = false;
-    runner->is_active = false;
+    racer->has_worker = false;
+    racer->is_active = false;
 }
 
-static void reject(struct runner *runner, const struct verdict *verdict) {
-    verdict_reject_row(verdict, runner->pair->trace, runner->pair->row);
-    stop_worker(runner);
+static void reject(struct racer *racer, const struct verdict *verdict) {
+    verdict_reject_row(verdict, racer->pair->trace, racer->pair->row);
+    stop_worker(racer);
 }
 
 /* A timed replay keeps no log. Logged ones, run back to back in the same way, can name the line. */
-static bool diagnose(struct runner *runner, const struct verdict *unlocated, struct error *error) {
-    stop_worker(runner);
-    const struct job job = timed_job(runner->pair);
+static bool diagnose(struct racer *racer, const struct verdict *unlocated, struct error *error) {
+    stop_worker(racer);
+    const struct job job = timed_job(racer->pair);
     struct verdict verdict;
-    if (!pair_start_worker(runner->pair, &job, &runner->worker, &verdict, error)) {
+    if (!pair_start_worker(racer->pair, &job, &racer->worker, &verdict, error)) {
         return false;
     }
-    runner->has_worker = true;
+    racer->has_worker = true;
     uint32_t replays = 0;
     for (; replays < DIAGNOSIS_REPLAYS && verdict.status == STATUS_OK; replays++) {
-        if (!pair_replay(runner->pair, &runner->worker, &verdict, NULL, error)) {
+        if (!pair_replay(racer->pair, &racer->worker, &verdict, NULL, error)) {
             return false;
         }
     }
@@ -96,16 +96,16 @@ static bool diagnose(struct runner *runner, const struct verdict *unlocated, str
     } else {
         verdict_add(&verdict, "; this happens only when payloads are left unwritten, as in timing");
     }
-    reject(runner, verdict.status == STATUS_OK ? unlocated : &verdict);
+    reject(racer, verdict.status == STATUS_OK ? unlocated : &verdict);
     return true;
 }
 
 /* False, with the verdict failed, if the round is not one that a figure can rest on. */
-static bool check_round(const struct runner *runner, const struct round *round,
+static bool check_round(const struct racer *racer, const struct round *round,
                         struct verdict *verdict) {
     const char *const problem =
         round->init_failed != 0 ? "init reported failure before a timed replay"
-        : !runner->pair->is_trusted && round->null_returns > runner->pair->null_returns
+        : !racer->pair->is_trusted && round->null_returns > racer->pair->null_returns
             ? "a timed replay returned NULL where the checked replay had returned a block"
         : round->replays == 0 ? "a timed replay damaged the worker's records"
                               : NULL;
@@ -116,10 +116,10 @@ static bool check_round(const struct runner *runner, const struct round *round,
 }
 
 /* The first round is one replay that brings in the pages, and does not count. */
-static bool run_round(struct runner *runner, bool is_first, struct error *error) {
-    const struct pair *const pair = runner->pair;
-    struct board *const board = runner->worker.board;
-    const bool rewarms = !is_first && runner->replay_seconds < REWARM_BELOW_SECONDS;
+static bool run_round(struct racer *racer, bool is_first, struct error *error) {
+    const struct pair *const pair = racer->pair;
+    struct board *const board = racer->worker.board;
+    const bool rewarms = !is_first && racer->replay_seconds < REWARM_BELOW_SECONDS;
     board->job.starts_with_warm_up = rewarms;
     /* A library puts its tags in new places on each replay, so all its pages are brought in. */
     board->job.writes_payloads = pair->settings->writes_payloads ||
@@ -129,120 +129,119 @@ static bool run_round(struct runner *runner, bool is_first, struct error *error)
     board->round = (struct round){0};
 
     const double start = clock_seconds();
-    worker_order(&runner->worker, ORDER_TIME);
-    const enum worker_outcome outcome = worker_await(&runner->worker, NULL);
+    worker_order(&racer->worker, ORDER_TIME);
+    const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
     const double seconds = clock_seconds() - start;
 
     const struct round round = board->round;
     struct verdict verdict = {.completed = pair->trace->count};
     if (outcome != WORKER_DONE) {
-        return pair_explain_loss(&runner->worker, outcome, "a timed replay", &verdict, error) &&
-               diagnose(runner, &verdict, error);
+        return pair_explain_loss(&racer->worker, outcome, "a timed replay", &verdict, error) &&
+               diagnose(racer, &verdict, error);
     }
-    if (!check_round(runner, &round, &verdict)) {
-        return diagnose(runner, &verdict, error);
+    if (!check_round(racer, &round, &verdict)) {
+        return diagnose(racer, &verdict, error);
     }
-    runner->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
-    runner->replay_seconds = seconds / (double)(round.replays + rewarms);
+    racer->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
+    racer->replay_seconds = seconds / (double)(round.replays + rewarms);
     if (!is_first) {
-        runner->spent_seconds += seconds;
-        runner->replays += round.replays;
-        runner->page_faults += round.page_faults;
+        racer->spent_seconds += seconds;
+        racer->replays += round.replays;
+        racer->page_faults += round.page_faults;
     }
     /* A coarse clock can miss a round altogether. */
     if (!is_first && round.nanoseconds > 0) {
-        runner->rates = memory_extend(runner->rates, runner->rounds, sizeof *runner->rates);
-        runner->rates[runner->rounds++] =
+        racer->rates = memory_extend(racer->rates, racer->rounds, sizeof *racer->rates);
+        racer->rates[racer->rounds++] =
             (double)round.replays * pair->trace->count / ((double)round.nanoseconds * 1e-9);
     }
     return true;
 }
 
-static bool start_runner(struct runner *runner, const struct core_claim *core,
-                         struct error *error) {
-    const struct job job = timed_job(runner->pair);
+static bool start_racer(struct racer *racer, const struct core_claim *core, struct error *error) {
+    const struct job job = timed_job(racer->pair);
     struct verdict verdict;
-    if (!pair_start_worker(runner->pair, &job, &runner->worker, &verdict, error)) {
+    if (!pair_start_worker(racer->pair, &job, &racer->worker, &verdict, error)) {
         return false;
     }
-    runner->has_worker = true;
-    runner->is_active = true;
+    racer->has_worker = true;
+    racer->is_active = true;
     if (verdict.status != STATUS_OK) {
-        reject(runner, &verdict);
+        reject(racer, &verdict);
         return true;
     }
-    core_pin(core, runner->worker.process);
-    return run_round(runner, true, error);
+    core_pin(core, racer->worker.process);
+    return run_round(racer, true, error);
 }
 
-/* From 0 to 1, at which the runner has had its share of this sitting. */
-static double progress_of(const struct timing *timing, const struct runner *runner) {
-    const double shares = runner->sits_once ? 1 : timing->sittings;
-    const double rounds = (double)(runner->rounds - runner->earlier_rounds);
-    const double of_budget = runner->spent_seconds * shares / timing->budget_seconds;
-    const bool is_slow = runner->spent_seconds > SLOW_ROUND_SECONDS * rounds;
+/* From 0 to 1, at which the racer has had its share of this sitting. */
+static double progress_of(const struct timing *timing, const struct racer *racer) {
+    const double shares = racer->sits_once ? 1 : timing->sittings;
+    const double rounds = (double)(racer->rounds - racer->earlier_rounds);
+    const double of_budget = racer->spent_seconds * shares / timing->budget_seconds;
+    const bool is_slow = racer->spent_seconds > SLOW_ROUND_SECONDS * rounds;
     return is_slow ? of_budget : fmin(of_budget, rounds * shares / FEWEST_ROUNDS);
 }
 
 /* Whoever is furthest behind goes next, so a slow allocator's few rounds are spread evenly. */
-static struct runner *next_runner(const struct timing *timing) {
-    struct runner *next = NULL;
+static struct racer *next_racer(const struct timing *timing) {
+    struct racer *next = NULL;
     double least = 1;
     for (size_t i = 0; i < timing->count; i++) {
-        const double progress = progress_of(timing, &timing->runners[i]);
-        if (timing->runners[i].is_active && progress < least) {
-            next = &timing->runners[i];
+        const double progress = progress_of(timing, &timing->racers[i]);
+        if (timing->racers[i].is_active && progress < least) {
+            next = &timing->racers[i];
             least = progress;
         }
     }
     return next;
 }
 
-static void record_throughput(struct runner *runner) {
-    const size_t new_rounds = runner->rounds - runner->earlier_rounds;
-    runner->medians[runner->sittings++] =
-        estimate_median(runner->rates + runner->earlier_rounds, new_rounds).median;
-    runner->earlier_rounds = runner->rounds;
+static void fill_in_throughput(struct racer *racer) {
+    const size_t new_rounds = racer->rounds - racer->earlier_rounds;
+    racer->medians[racer->sittings++] =
+        estimate_median(racer->rates + racer->earlier_rounds, new_rounds).median;
+    racer->earlier_rounds = racer->rounds;
     const struct estimate estimate =
-        estimate_over_sittings(runner->rates, runner->rounds, runner->medians, runner->sittings);
-    struct result *const row = runner->pair->row;
+        estimate_over_sittings(racer->rates, racer->rounds, racer->medians, racer->sittings);
+    struct result *const row = racer->pair->row;
     row->ops_per_second = estimate.median;
     row->ops_per_second_low = estimate.low;
     row->ops_per_second_high = estimate.high;
-    row->rounds = runner->rounds;
-    row->page_faults = runner->page_faults / runner->replays;
+    row->rounds = racer->rounds;
+    row->page_faults = racer->page_faults / racer->replays;
 }
 
-static bool finish_runner(struct runner *runner, struct error *error) {
-    const struct pair *const pair = runner->pair;
-    const bool is_first = runner->sittings == 0;
+static bool finish_racer(struct racer *racer, struct error *error) {
+    const struct pair *const pair = racer->pair;
+    const bool is_first = racer->sittings == 0;
     /* Other addresses are no fault in themselves, but the checked pass does not vouch for them. */
     struct verdict verdict = {.status = STATUS_OK};
-    if (is_first && runner->needs_recheck && !pair->is_trusted &&
-        !pair_replay(pair, &runner->worker, &verdict, NULL, error)) {
+    if (is_first && racer->needs_recheck && !pair->is_trusted &&
+        !pair_replay(pair, &racer->worker, &verdict, NULL, error)) {
         return false;
     }
     if (verdict.status != STATUS_OK) {
         verdict_add_reset_hint(&verdict);
-        reject(runner, &verdict);
+        reject(racer, &verdict);
         return true;
     }
-    if (runner->rounds > runner->earlier_rounds) {
-        record_throughput(runner);
+    if (racer->rounds > racer->earlier_rounds) {
+        fill_in_throughput(racer);
     }
     return !is_first || !pair->settings->looks_closely ||
-           latency_pass(pair, &runner->worker, runner->replay_seconds, error);
+           latency_pass(pair, &racer->worker, racer->replay_seconds, error);
 }
 
 struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
                             uint32_t sittings) {
     struct timing *const timing = memory_new(1, sizeof *timing);
-    *timing = (struct timing){.runners = memory_new(count, sizeof *timing->runners),
+    *timing = (struct timing){.racers = memory_new(count, sizeof *timing->racers),
                               .count = count,
                               .budget_seconds = budget_seconds,
                               .sittings = sittings};
     for (size_t i = 0; i < count; i++) {
-        timing->runners[i].pair = &pairs[i];
+        timing->racers[i].pair = &pairs[i];
     }
     return timing;
 }
@@ -252,20 +251,20 @@ bool timing_sit(struct timing *timing, struct error *error) {
     struct core_claim core = core_claim();
     bool ok = true;
     for (size_t i = 0; ok && i < timing->count; i++) {
-        struct runner *const runner = &timing->runners[i];
-        runner->spent_seconds = 0;
-        if (runner->pair->row->status == STATUS_OK && !runner->sits_once) {
-            ok = start_runner(runner, &core, error);
-            runner->sits_once = is_first && runner->replay_seconds >
-                                                fmax(timing->budget_seconds, DEAR_START_SECONDS);
+        struct racer *const racer = &timing->racers[i];
+        racer->spent_seconds = 0;
+        if (racer->pair->row->status == STATUS_OK && !racer->sits_once) {
+            ok = start_racer(racer, &core, error);
+            racer->sits_once = is_first && racer->replay_seconds >
+                                               fmax(timing->budget_seconds, DEAR_START_SECONDS);
         }
     }
-    for (struct runner *runner = NULL; ok && (runner = next_runner(timing)) != NULL;) {
-        ok = run_round(runner, false, error);
+    for (struct racer *racer = NULL; ok && (racer = next_racer(timing)) != NULL;) {
+        ok = run_round(racer, false, error);
     }
     for (size_t i = 0; i < timing->count; i++) {
-        ok = ok && (!timing->runners[i].is_active || finish_runner(&timing->runners[i], error));
-        stop_worker(&timing->runners[i]);
+        ok = ok && (!timing->racers[i].is_active || finish_racer(&timing->racers[i], error));
+        stop_worker(&timing->racers[i]);
     }
     core_release(&core);
     return ok;
@@ -273,9 +272,9 @@ bool timing_sit(struct timing *timing, struct error *error) {
 
 void timing_free(struct timing *timing) {
     for (size_t i = 0; i < timing->count; i++) {
-        free(timing->runners[i].rates);
+        free(timing->racers[i].rates);
     }
-    free(timing->runners);
+    free(timing->racers);
     free(timing);
 }
 

@@ -123,15 +123,15 @@ static void start_parser(struct csv_parser *parser, char delimiter) {
 /* The delimiter that makes `line` a header with that column, or 0. */
 static char header_delimiter(const char *line, const char *header_name) {
     for (const char *delimiter = ",;\t"; *delimiter != '\0'; delimiter++) {
-        struct sheet trial = {0};
-        struct reading reading = {.sheet = &trial};
+        struct sheet sample = {0};
+        struct reading reading = {.sheet = &sample};
         struct csv_parser parser;
         start_parser(&parser, *delimiter);
-        const bool found = feed_line(&parser, line, &reading) && trial.count == 1 &&
-                           sheet_column(&trial, header_name) != SIZE_MAX;
+        const bool found = feed_line(&parser, line, &reading) && sample.count == 1 &&
+                           sheet_column(&sample, header_name) != SIZE_MAX;
         csv_free(&parser);
         text_list_free(&reading.row.cells);
-        sheet_free(&trial);
+        sheet_free(&sample);
         if (found) {
             return *delimiter;
         }

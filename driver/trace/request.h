@@ -25,6 +25,9 @@ struct request {
 
 static_assert(sizeof(struct request) == 16, "workers map an array of these");
 
+/* In place of an index into the requests. */
+#define NO_REQUEST UINT32_MAX
+
 /* Never holds a block: `f -1` frees it. */
 #define NULL_SLOT 0U
 

@@ -16,11 +16,11 @@
 #define TRACE_HEADER_LINES 4
 
 /* What a conformance trace asks beyond its requests. All zero for any other trace. */
-struct trial {
+struct conformance {
     uint64_t heap_limit;       /* or 0 */
     uint32_t recovery_request; /* from here on, a tolerated NULL is a warning; or 0 */
-    bool is_conformance;       /* the plugin's check runs after every request */
-    bool tolerates_null;       /* where memory has run out; the block is then NULL, or as it was */
+    bool is_in_set;      /* of conformance traces: the plugin's check runs after every request */
+    bool tolerates_null; /* where memory has run out; the block is then NULL, or as it was */
     bool replays_twice;
 };
 
@@ -28,7 +28,7 @@ struct trace {
     char *path;
     char *name;             /* for the results */
     struct text_list notes; /* oddities that the user should hear of */
-    struct trial trial;
+    struct conformance conformance;
     enum trace_weight weight;
 
     uint32_t count;

@@ -1,9 +1,9 @@
-/* The worker's side of protocol.h, and the memory that it keeps its own tables in. */
+/* The worker's side of protocol/board.h, and the memory that it keeps its own tables in. */
 #ifndef HEAPMARK_WORKER_CHANNEL_H
 #define HEAPMARK_WORKER_CHANNEL_H
 
+#include "protocol/board.h"
 #include "trace/request.h"
-#include "worker/protocol.h"
 
 extern struct board *board;
 

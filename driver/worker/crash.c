@@ -1,7 +1,7 @@
 #include "worker/crash.h"
 
+#include "protocol/services.h"
 #include "worker/channel.h"
-#include "worker/services.h"
 
 #include <dlfcn.h>
 #include <signal.h>

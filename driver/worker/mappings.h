@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_WORKER_MAPPINGS_H
 #define HEAPMARK_WORKER_MAPPINGS_H
 
-#include "worker/protocol.h"
+#include "protocol/board.h"
 
 /* Both take whole pages. */
 void *mappings_map(size_t bytes);

@@ -1,11 +1,11 @@
 #include "worker/replay.h"
 
+#include "protocol/services.h"
 #include "worker/channel.h"
 #include "worker/host.h"
 #include "worker/mappings.h"
 #include "worker/payload.h"
 #include "worker/resident.h"
-#include "worker/services.h"
 #include "worker/strays.h"
 
 #include <malloc.h>

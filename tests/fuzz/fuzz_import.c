@@ -1,7 +1,7 @@
 /* Whatever an importer writes must be a trace that the reader accepts. */
 #include "fuzz_input.h"
 
-#include "trace/import.h"
+#include "trace/import/import.h"
 #include "trace/read.h"
 
 static char trace_path[64];

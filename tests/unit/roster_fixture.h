@@ -4,7 +4,7 @@
 
 #include "unit.h"
 
-#include "lab/roster.h"
+#include "lab/roster/roster.h"
 
 #define ROSTER_TEST(test) cmocka_unit_test_setup_teardown(test, fixture_enter, fixture_leave)
 

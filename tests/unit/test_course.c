@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "lab/score.h"
+#include "lab/grading/formulas.h"
 #include "support/memory.h"
 #include "trace/weight.h"
 
@@ -106,7 +106,7 @@ static void each_course_has_its_handouts_formula(void **state) {
         part->utilization = cases[i].utilization;
         grade.ops_per_second = cases[i].throughput;
         grade.reference_ops_per_second = 1;
-        score_grade(&course, &grade);
+        formula_award_points(&course, &grade);
         assert_true(fabs(grade.index - cases[i].index) < 1e-9);
         assert_true(fabs(grade.points - cases[i].points) < 1e-9);
         grade_free(&grade);
@@ -129,9 +129,10 @@ static void overall_figures_follow_weights_and_the_courses_mean(void **state) {
         row->utilization = figures[i][2];
         row->ops_per_second = figures[i][3];
     }
-    assert_true(fabs(score_utilization(&rows) - 0.6) < 1e-9);
-    assert_true(fabs(score_throughput(&(struct course){0}, &rows) - 250) < 1e-9);
-    assert_true(fabs(score_throughput(&(struct course){.is_harmonic = true}, &rows) - 150) < 1e-9);
+    assert_true(fabs(formula_utilization(&rows) - 0.6) < 1e-9);
+    assert_true(fabs(formula_throughput(&(struct course){0}, &rows) - 250) < 1e-9);
+    assert_true(fabs(formula_throughput(&(struct course){.is_harmonic = true}, &rows) - 150) <
+                1e-9);
     results_free(&rows);
 }
 

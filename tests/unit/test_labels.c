@@ -1,4 +1,4 @@
-#include "report/labels.h"
+#include "report/plots/labels.h"
 #include "support/memory.h"
 #include "support/random.h"
 

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "measure/judge.h"
+#include "judge/judge.h"
 #include "measure/statistics.h"
 #include "support/memory.h"
 #include "support/random.h"

@@ -1,6 +1,6 @@
 /* Runs the real gnuplot on the scripts in plots/, from the root of the repository. */
-#include "report/plot_heap.h"
-#include "report/plots.h"
+#include "report/plots/heap.h"
+#include "report/plots/plots.h"
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"

@@ -5,8 +5,8 @@
 #include "support/memory.h"
 #include "support/random.h"
 #include "trace/read.h"
-#include "trace/record_follow.h"
-#include "trace/record_read.h"
+#include "trace/record/follow.h"
+#include "trace/record/read.h"
 
 #include <stdlib.h>
 

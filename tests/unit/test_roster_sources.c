@@ -1,7 +1,7 @@
 /* The text that the compiler gets. */
 #include "roster_fixture.h"
 
-#include "lab/sources.h"
+#include "lab/roster/sources.h"
 #include "support/files.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 
 #include "measure/symptom.h"
 #include "trace/read.h"
-#include "trace/shrink.h"
+#include "trace/shrink/shrink.h"
 
 #include <stdlib.h>
 

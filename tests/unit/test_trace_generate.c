@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "trace/generate.h"
+#include "trace/generate/generate.h"
 #include "trace/profile.h"
 #include "trace/read.h"
 #include "trace/write.h"

@@ -1,0 +1,271 @@
+#include "catalog/allocator.h"
+
+#include "catalog/compile.h"
+#include "catalog/libraries.h"
+#include "catalog/options.h"
+#include "runner/loss.h"
+#include "support/files.h"
+#include "support/home.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    MOST_COMBINATIONS = 1000
+};
+
+static const char system_name[] = "glibc";
+static const char plugin_suffix[] = ".so";
+
+void allocator_names(struct text_list *names) {
+    char *const folder = home_path("allocators");
+    struct text_list files = {0};
+    struct error ignored; /* without the folder there are just no built-in plugins */
+    folder_list(folder, &files, &ignored);
+    for (size_t i = 0; i < files.count; i++) {
+        char *const file = files.items[i];
+        if (text_has_suffix(file, plugin_suffix)) {
+            file[strlen(file) - strlen(plugin_suffix)] = '\0';
+            text_list_add(names, file);
+        }
+    }
+    text_list_add(names, system_name);
+    for (const struct library *library = known_libraries; library->name != NULL; library++) {
+        char *const path = library_path(library);
+        if (path != NULL && text_list_find(names, library->name) == names->count) {
+            text_list_add(names, library->name);
+        }
+        free(path);
+    }
+    text_list_free(&files);
+    free(folder);
+}
+
+/* Cuts `spec` at the colon before its options and returns them, or NULL. A path may hold colons. */
+static const char *cut_options(char *spec) {
+    char *const colon = strrchr(spec, ':');
+    if (colon == NULL || strchr(colon, '/') != NULL || path_exists(spec)) {
+        return NULL;
+    }
+    *colon = '\0';
+    return colon + 1;
+}
+
+/* Replaces each of `specs` by one for every value of `setting`, which is key=value|value. */
+static void multiply(struct text_list *specs, const char *separator, const char *setting) {
+    const int key_length = strchr(setting, '=') == NULL ? 0 : (int)strcspn(setting, "=") + 1;
+    struct text_list values = {0};
+    struct text_list product = {0};
+    text_list_split(&values, setting + key_length, '|');
+    for (size_t s = 0; s < specs->count && product.count <= MOST_COMBINATIONS; s++) {
+        for (size_t v = 0; v < values.count; v++) {
+            text_list_add_format(&product, "%s%s%.*s%s", specs->items[s], separator, key_length,
+                                 setting, values.items[v]);
+        }
+    }
+    text_list_free(&values);
+    text_list_free(specs);
+    *specs = product;
+}
+
+bool allocator_expand(const char *spec, struct text_list *specs, struct error *error) {
+    char *const name = text_copy(spec);
+    const char *const options = cut_options(name);
+    struct text_list settings = {0};
+    struct text_list combinations = {0};
+    text_list_add(&combinations, name);
+    if (options != NULL) {
+        text_list_split(&settings, options, ',');
+    }
+    for (size_t i = 0; i < settings.count; i++) {
+        multiply(&combinations, i == 0 ? ":" : ",", settings.items[i]);
+    }
+    const bool ok =
+        combinations.count <= MOST_COMBINATIONS ||
+        FAIL(error, "%s: a sweep has at most %d combinations; split it", name, MOST_COMBINATIONS);
+    text_list_add_all(specs, (const char *const *)combinations.items);
+    text_list_free(&combinations);
+    text_list_free(&settings);
+    free(name);
+    return ok;
+}
+
+static bool find_by_name(const char *name, struct allocator *allocator, struct error *error) {
+    struct text_list names = {0};
+    allocator_names(&names);
+    const bool is_known = text_list_find(&names, name) < names.count;
+    const struct library *const library = library_find(name);
+    char *const file = text_format("allocators/%s%s", name, plugin_suffix);
+    char *const path = home_path(file);
+    if (!is_known && library != NULL) {
+        error_set(error, "it is not installed; install the package %s", library->package);
+    } else if (!is_known) {
+        char *const known = text_list_join(&names, ", ");
+        error_set(error, "there is no allocator of that name; give a .so or .c file, or one of %s",
+                  known);
+        free(known);
+    } else if (path_exists(path)) {
+        allocator->plugin_path = text_copy(path);
+    } else if (library != NULL) {
+        allocator->preload_path = library_path(library);
+    }
+    free(path);
+    free(file);
+    text_list_free(&names);
+    return is_known;
+}
+
+static bool find_plugin(const char *name, struct allocator *allocator, struct error *error) {
+    const bool is_source = text_has_suffix(name, ".c");
+    if (!is_source && !text_has_suffix(name, plugin_suffix) && strstr(name, ".so.") == NULL &&
+        strchr(name, '/') == NULL) {
+        return find_by_name(name, allocator, error);
+    }
+    if (access(name, R_OK) != 0) {
+        return FAIL(error, "cannot open this file: %s; check the path", strerror(errno));
+    }
+    if (!is_source) {
+        /* Without a slash, dlopen would search the library path instead. */
+        allocator->plugin_path = strchr(name, '/') != NULL ? text_copy(name) : path_join(".", name);
+        return true;
+    }
+    allocator->scratch_folder = folder_make_scratch(NULL, error);
+    if (allocator->scratch_folder == NULL) {
+        return false;
+    }
+    allocator->plugin_path = path_join(allocator->scratch_folder, "plugin.so");
+    return compile_plugin(name, allocator->plugin_path, &allocator->diagnostics, error);
+}
+
+static void make_printable(char *text, size_t size) {
+    text[size - 1] = '\0';
+    char *const printable = text_printable(text);
+    memcpy(text, printable, strlen(printable));
+    free(printable);
+}
+
+/* The plugin's code has run in the worker, so the board may hold anything. */
+static bool copy_description(const struct board *board, struct description *copy,
+                             struct error *error) {
+    *copy = board->description;
+    if (copy->alignment == 0 || copy->option_count > HEAPMARK_MAX_OPTIONS) {
+        return FAIL(error, "it damaged the worker's records while it was being loaded");
+    }
+    make_printable(copy->name, sizeof copy->name);
+    make_printable(copy->summary, sizeof copy->summary);
+    for (uint32_t i = 0; i < copy->option_count; i++) {
+        struct option_description *const option = &copy->options[i];
+        make_printable(option->name, sizeof option->name);
+        make_printable(option->summary, sizeof option->summary);
+        make_printable(option->choices, sizeof option->choices);
+    }
+    return true;
+}
+
+static bool describe(struct allocator *allocator, const struct settings *settings,
+                     struct error *error) {
+    const struct worker_setup setup = {.plugin_path = allocator->plugin_path,
+                                       .preload_path = allocator->preload_path};
+    /* A short timeout is meant for the replays, and must not make a sound plugin unloadable. */
+    const struct settings patient = {.timeout_seconds =
+                                         fmax(settings->timeout_seconds, DEFAULT_HANG_SECONDS)};
+    struct worker worker;
+    if (!worker_start(&worker, &setup, &patient, error)) {
+        return false;
+    }
+    const enum worker_outcome outcome = worker_await(&worker, NULL);
+    bool ok = interrupt_check(error);
+    if (ok && outcome == WORKER_DONE) {
+        allocator->description = memory_new(1, sizeof *allocator->description);
+        ok = copy_description(worker.board, allocator->description, error);
+    } else if (ok) {
+        char *const cause = outcome == WORKER_GAVE_UP ? worker_message(&worker)
+                            : outcome == WORKER_DIED  ? worker_describe_death(&worker)
+                                                      : text_copy("hung");
+        ok = FAIL(error, "%s%s", outcome == WORKER_GAVE_UP ? "" : "while being loaded, it ", cause);
+        free(cause);
+    }
+    worker_stop(&worker);
+    return ok;
+}
+
+/* LD_PRELOAD is a list parted by spaces and colons, so a path with either needs another name. */
+static bool choose_preload_path(struct allocator *allocator, const char *path,
+                                struct error *error) {
+    char *const absolute = realpath(path, NULL);
+    allocator->preload_path = absolute != NULL ? absolute : text_copy(path);
+    if (strpbrk(allocator->preload_path, " :") == NULL) {
+        return true;
+    }
+    allocator->scratch_folder = folder_make_scratch("/tmp", error);
+    if (allocator->scratch_folder == NULL) {
+        return false;
+    }
+    char *const link = path_join(allocator->scratch_folder, "library.so");
+    const bool ok = symlink(allocator->preload_path, link) == 0 ||
+                    FAIL(error, "%s: cannot make this link: %s", link, strerror(errno));
+    free(allocator->preload_path);
+    allocator->preload_path = link;
+    return ok;
+}
+
+/* A shared object that is no plugin may be a malloc library. `error` says why it is no plugin. */
+static bool describe_as_library(struct allocator *allocator, const struct settings *settings,
+                                struct error *error) {
+    if (allocator->plugin_path == NULL || allocator->scratch_folder != NULL) {
+        return false;
+    }
+    char *const path = allocator->plugin_path;
+    allocator->plugin_path = NULL;
+    struct error cause;
+    const bool ok =
+        choose_preload_path(allocator, path, &cause) && describe(allocator, settings, &cause);
+    if (!ok && strstr(error->message, "heapmark_plugin is missing") != NULL) {
+        const struct error first = *error;
+        error_set(error, "%s. Nor is it a malloc library: %s", first.message, cause.message);
+    }
+    free(path);
+    return ok;
+}
+
+bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
+                    struct error *error) {
+    *allocator = (struct allocator){.label = text_printable(spec)};
+    char *const quoted = text_for_shell(spec);
+    allocator->arguments = text_format("-a %s", quoted);
+    free(quoted);
+    char *const name = text_copy(spec);
+    const char *const options = cut_options(name);
+    const bool ok =
+        find_plugin(name, allocator, error) &&
+        (describe(allocator, settings, error) || describe_as_library(allocator, settings, error)) &&
+        options_parse(allocator->description, options, allocator->options, error);
+    if (!ok) {
+        error_prefix(error, "%s: ", *spec == '\0' ? "''" : allocator->label);
+    }
+    free(name);
+    return ok;
+}
+
+enum memory_basis allocator_basis(const struct allocator *allocator) {
+    return (allocator->description->flags & HEAPMARK_OWN_MEMORY) != 0 ? BASIS_RSS : BASIS_HEAP;
+}
+
+void allocator_close(struct allocator *allocator) {
+    if (allocator->scratch_folder != NULL) {
+        folder_remove(allocator->scratch_folder);
+    }
+    free(allocator->label);
+    free(allocator->arguments);
+    free(allocator->course);
+    free(allocator->plugin_path);
+    free(allocator->preload_path);
+    free(allocator->scratch_folder);
+    free(allocator->diagnostics);
+    free(allocator->description);
+    *allocator = (struct allocator){0};
+}

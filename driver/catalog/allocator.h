@@ -1,0 +1,42 @@
+/* An allocator as the user names it, found, described by a worker, and given its options. */
+#ifndef HEAPMARK_CATALOG_ALLOCATOR_H
+#define HEAPMARK_CATALOG_ALLOCATOR_H
+
+#include "protocol/board.h"
+#include "results/result.h"
+#include "runner/settings.h"
+#include "runner/terms.h"
+#include "support/error.h"
+#include "support/text.h"
+
+struct allocator {
+    char *label;        /* as given, made printable */
+    char *arguments;    /* that name it to another command, quoted for a shell; may be NULL */
+    char *course;       /* whose rules built a lab file; otherwise NULL */
+    char *plugin_path;  /* NULL for a malloc library */
+    char *preload_path; /* of that library; NULL for a plugin and for glibc */
+    char *scratch_folder;
+    char *diagnostics; /* the compiler's, or NULL */
+    struct description *description;
+    struct terms terms;
+    uint64_t options[HEAPMARK_MAX_OPTIONS];
+};
+
+/* Adds the names that work without a path: the built-in plugins, then the system's. */
+void allocator_names(struct text_list *names);
+
+/* Adds `spec`; or, if its options have values such as first|best, each combination of them. */
+bool allocator_expand(const char *spec, struct text_list *specs, struct error *error);
+
+/*
+ * `spec` is a name, a .c file, or a .so that is a plugin or a malloc library, and then perhaps
+ * :key=value,key=value. Call allocator_close afterwards whether or not it succeeds.
+ */
+bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
+                    struct error *error);
+
+enum memory_basis allocator_basis(const struct allocator *allocator);
+
+void allocator_close(struct allocator *allocator);
+
+#endif

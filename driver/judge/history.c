@@ -1,0 +1,130 @@
+#include "judge/history.h"
+
+#include "support/large_array.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+static const struct sample no_walk = {.allocated_bytes = UNKNOWN_COUNT,
+                                      .free_bytes = UNKNOWN_COUNT,
+                                      .largest_free_bytes = UNKNOWN_COUNT};
+
+uint32_t history_column_count(const struct trace *trace) {
+    return trace->count < HEAP_MAP_COLUMNS ? trace->count : HEAP_MAP_COLUMNS;
+}
+
+uint32_t history_column_request(const struct trace *trace, uint32_t column) {
+    const uint64_t start = (uint64_t)column * trace->count / history_column_count(trace);
+    const uint64_t end = (uint64_t)(column + 1) * trace->count / history_column_count(trace);
+    const uint64_t peak = (uint64_t)trace->peak_request + 1;
+    return (uint32_t)(peak > start && peak <= end ? peak : end);
+}
+
+void history_start(struct history *history, const struct trace *trace) {
+    const bool keeps_addresses = history->keeps_addresses;
+    history_free(history);
+    *history = (struct history){
+        .keeps_addresses = keeps_addresses,
+        .slot_bytes = memory_checked(large_array_resize(NULL, trace->slot_count, sizeof(uint64_t))),
+        .walked = no_walk,
+        .column_end = history_column_request(trace, 0)};
+    if (keeps_addresses) {
+        history->addresses =
+            memory_checked(large_array_resize(NULL, trace->count, sizeof(uint64_t)));
+    }
+}
+
+static struct sample sample_now(const struct history *history, const struct judge *judge) {
+    struct sample sample = history->walked;
+    sample.request = judge->verdict.completed;
+    sample.line = judge->trace->lines[sample.request - 1];
+    sample.payload_bytes = history->payload_bytes;
+    sample.heap_bytes = judge->rules.basis == BASIS_RSS ? history->resident_bytes
+                                                        : judge->heap_bytes + judge->mapped_bytes;
+    return sample;
+}
+
+static void consider_fullest(struct history *history, const struct sample *now) {
+    const struct sample *const best = &history->fullest;
+    if (best->request == 0 || now->heap_bytes > best->heap_bytes ||
+        (now->heap_bytes == best->heap_bytes && now->payload_bytes > best->payload_bytes)) {
+        history->fullest = *now;
+    }
+}
+
+static void hear_return(struct history *history, const struct judge *judge, uint64_t address) {
+    const struct trace *const trace = judge->trace;
+    const uint32_t index = judge->verdict.completed - 1;
+    const struct request *const request = &trace->requests[index];
+    if (trace->count - index > LOOK_AHEAD) {
+        __builtin_prefetch(&history->slot_bytes[request[LOOK_AHEAD].slot]);
+    }
+    uint64_t *const bytes = &history->slot_bytes[request->slot];
+    history->payload_bytes += request->bytes - *bytes;
+    *bytes = request->bytes;
+    if (judge->rules.basis == BASIS_HEAP && request->kind != REQUEST_FREE) {
+        const struct sample now = sample_now(history, judge);
+        consider_fullest(history, &now);
+    }
+    if (history->addresses != NULL) {
+        history->addresses[index] = address;
+    }
+    if (index + 1 == history->column_end) {
+        history->break_bytes[history->column++] = judge->heap_bytes;
+        const bool is_last = history->column == history_column_count(trace);
+        history->column_end = is_last ? 0 : history_column_request(trace, history->column);
+    }
+}
+
+static void take_sample(struct history *history, const struct judge *judge) {
+    struct sample sample = sample_now(history, judge);
+    history->walked = no_walk;
+    if (judge->rules.basis == BASIS_RSS) {
+        consider_fullest(history, &sample); /* its size is known only now and then */
+    }
+    if (sample.allocated_bytes != UNKNOWN_COUNT) {
+        history->has_bad_walk |= sample.allocated_bytes < sample.payload_bytes ||
+                                 sample.largest_free_bytes > sample.free_bytes ||
+                                 sample.allocated_bytes > sample.heap_bytes ||
+                                 sample.free_bytes > sample.heap_bytes - sample.allocated_bytes;
+    }
+    /* A worker sends no more than this, unless its allocator has forged the log. */
+    if (history->sample_count < TIMELINE_SAMPLES + 2) {
+        history->samples = memory_extend(history->samples, history->sample_count, sizeof sample);
+        history->samples[history->sample_count++] = sample;
+    }
+}
+
+void history_hear(struct history *history, const struct judge *judge, const struct event *event) {
+    if (judge->verdict.completed == 0) {
+        return;
+    }
+    if (event->kind == EVENT_RETURN) {
+        hear_return(history, judge, event->address);
+    } else if (event->kind == EVENT_RESIDENT) {
+        history->resident_bytes = event->value;
+    } else if (event->kind == EVENT_WALK_USED) {
+        history->walked.allocated_bytes = event->value;
+    } else if (event->kind == EVENT_WALK_FREE) {
+        history->walked.free_bytes = event->value;
+        history->walked.largest_free_bytes = event->address;
+    } else if (event->kind == EVENT_SAMPLE) {
+        take_sample(history, judge);
+    }
+}
+
+const struct sample *history_sample_at(const struct history *history, uint64_t request) {
+    for (size_t i = 0; i < history->sample_count; i++) {
+        if (history->samples[i].request == request) {
+            return &history->samples[i];
+        }
+    }
+    return NULL;
+}
+
+void history_free(struct history *history) {
+    free(history->samples);
+    large_array_free(history->addresses);
+    large_array_free(history->slot_bytes);
+    *history = (struct history){0};
+}

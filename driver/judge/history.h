@@ -1,0 +1,45 @@
+/* What a replay did over time, gathered from the events that the judge has accepted. */
+#ifndef HEAPMARK_JUDGE_HISTORY_H
+#define HEAPMARK_JUDGE_HISTORY_H
+
+#include "judge/judge.h"
+#include "results/heap_map.h"
+
+struct history {
+    /* Set by the caller. */
+    bool keeps_addresses;
+
+    struct sample *samples;
+    size_t sample_count;
+    struct sample
+        fullest;       /* of the moments when the heap was largest, that with the most payload */
+    bool has_bad_walk; /* its blocks did not add up, so it has given no figures */
+
+    uint64_t *addresses; /* by request */
+    uint64_t break_bytes[HEAP_MAP_COLUMNS];
+
+    /* The rest is private. */
+    uint64_t *slot_bytes;
+    uint64_t payload_bytes;
+    uint64_t resident_bytes;
+    struct sample walked;
+    uint32_t column;
+    uint32_t column_end;
+};
+
+/* Empties it for a replay of `trace`. */
+void history_start(struct history *history, const struct trace *trace);
+
+/* Call it after judge_hear has accepted the event. */
+void history_hear(struct history *history, const struct judge *judge, const struct event *event);
+
+/* The sample after that request, counted from 1, or NULL. */
+const struct sample *history_sample_at(const struct history *history, uint64_t request);
+
+void history_free(struct history *history);
+
+/* How many columns a heap map of the trace has, and the request, from 1, that each one shows. */
+uint32_t history_column_count(const struct trace *trace);
+uint32_t history_column_request(const struct trace *trace, uint32_t column);
+
+#endif

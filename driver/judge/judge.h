@@ -1,0 +1,55 @@
+/*
+ * Follows a worker's log, and finds the first thing in it that a correct allocator would not do.
+ * It also takes the peak size of the heap from it. It runs no allocator code, and takes no event
+ * on trust.
+ */
+#ifndef HEAPMARK_JUDGE_JUDGE_H
+#define HEAPMARK_JUDGE_JUDGE_H
+
+#include "judge/live_set.h"
+#include "judge/verdict.h"
+
+struct rules {
+    uint64_t heap_base;
+    uint64_t heap_limit;
+    uint32_t alignment;
+    enum memory_basis basis;
+    bool has_own_memory;
+    bool aligns_by_size; /* as C23 allows: no more than the largest power of two that fits */
+    bool forbids_mappings;
+};
+
+struct live_block {
+    struct range payload;
+    uint32_t birth;
+    bool is_placed; /* in the live set */
+};
+
+struct judge {
+    const struct trace *trace;
+    struct rules rules;
+    struct verdict verdict; /* `completed` is also the request under way */
+    uint64_t heap_bytes;
+    uint64_t mapped_bytes;
+    bool has_started; /* init has returned */
+    bool has_ended;
+    bool wants_check_message; /* the detail lacks the words of the plugin's check */
+
+    /* The rest is private. */
+    struct live_block *blocks; /* by slot */
+    struct live_set live;
+    struct address_set mapped;
+    struct event refusal; /* the last during the request under way; its code is 0 if none */
+};
+
+void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules);
+
+/* False once the verdict is a failure, or the watched byte has changed. */
+bool judge_hear(struct judge *judge, const struct event *event);
+
+/* Adds to the verdict's sentence that memory was refused during this request, if it was. */
+void judge_mention_refusal(struct judge *judge);
+
+void judge_free(struct judge *judge);
+
+#endif

@@ -1,0 +1,66 @@
+#include "lab/build/symbols.h"
+
+#include "support/line_reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    FIELD_NAME,
+    FIELD_TYPE,
+    FIELD_VALUE,
+    FIELD_SIZE,
+    /* CS:APP requires it: five pointers. */
+    TEAM_BYTES = 40,
+    MOST_UNDEFINED = 4096
+};
+
+static void take_symbol(const struct text_list *fields, struct symbols *symbols,
+                        uint64_t *largest_bytes) {
+    const char *const name = fields->items[FIELD_NAME];
+    const char type = *fields->items[FIELD_TYPE];
+    const uint64_t bytes =
+        fields->count > FIELD_SIZE ? strtoull(fields->items[FIELD_SIZE], NULL, 16) : 0;
+    if (strchr("Uwv", type) != NULL) {
+        if (symbols->undefined.count < MOST_UNDEFINED) {
+            text_list_add(&symbols->undefined, name);
+        }
+    } else if (strchr("TW", type) != NULL) {
+        symbols->has_realloc |= text_equal(name, "mm_realloc");
+    } else if (strchr("BbCcDdGgSsV", type) != NULL &&
+               !(text_equal(name, "team") && bytes <= TEAM_BYTES)) {
+        symbols->global_bytes += bytes < UINT32_MAX ? bytes : UINT32_MAX;
+        if (bytes > *largest_bytes) {
+            *largest_bytes = bytes;
+            free(symbols->largest_global);
+            symbols->largest_global = text_printable(name);
+        }
+    }
+}
+
+bool symbols_read(const char *path, struct symbols *symbols, struct error *error) {
+    *symbols = (struct symbols){0};
+    struct line_reader reader;
+    if (!line_reader_open(&reader, path, error)) {
+        return false;
+    }
+    uint64_t largest_bytes = 0;
+    char *line = NULL;
+    bool ok = true;
+    while ((ok = line_reader_next(&reader, &line, error)) && line != NULL) {
+        struct text_list fields = {0};
+        text_list_add_words(&fields, line);
+        if (fields.count > FIELD_TYPE) {
+            take_symbol(&fields, symbols, &largest_bytes);
+        }
+        text_list_free(&fields);
+    }
+    line_reader_close(&reader);
+    return ok;
+}
+
+void symbols_free(struct symbols *symbols) {
+    text_list_free(&symbols->undefined);
+    free(symbols->largest_global);
+    *symbols = (struct symbols){0};
+}

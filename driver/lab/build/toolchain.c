@@ -1,0 +1,181 @@
+#include "lab/build/toolchain.h"
+
+#include "runner/bubblewrap.h"
+#include "runner/launch.h"
+#include "runner/syscall_filter.h"
+#include "support/files.h"
+#include "support/home.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The limit that counts is on CPU time; this one only ends a compiler that sleeps. */
+#define WALL_SECONDS_PER_CPU_SECOND 10
+
+/* `cause` holds why a part is missing. */
+static bool accept_gap(struct toolchain *toolchain, bool is_allowed, const char *consequence,
+                       const struct error *cause, struct error *error) {
+    if (!interrupt_check(error)) {
+        return false;
+    }
+    if (!is_allowed) {
+        return FAIL(error,
+                    "part of the sandbox is not available (%s), so %s; to go on all the same, "
+                    "give --" PARTIAL_SANDBOX_FLAG,
+                    cause->message, consequence);
+    }
+    char *const note = text_format("part of the sandbox is not available (%s), so %s",
+                                   cause->message, consequence);
+    text_list_add(&toolchain->notes, note);
+    free(note);
+    return true;
+}
+
+static bool check_sandbox(struct toolchain *toolchain, bool is_allowed, struct error *error) {
+    struct terms *const terms = &toolchain->terms;
+    struct error cause;
+    terms->uses_bubblewrap = bubblewrap_works(&cause);
+    if (!terms->uses_bubblewrap &&
+        !accept_gap(toolchain, is_allowed,
+                    terms->is_emulated
+                        ? "without bubblewrap submissions are compiled and run with your rights"
+                        : "without bubblewrap a submission can #include any file that you can read",
+                    &cause, error)) {
+        return false;
+    }
+    terms->uses_seccomp = syscall_filter_works(&cause);
+    return terms->uses_seccomp ||
+           accept_gap(toolchain, is_allowed, "without seccomp submissions run with your rights",
+                      &cause, error);
+}
+
+bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
+                    struct toolchain *toolchain, struct error *error) {
+    *toolchain = (struct toolchain){.course = course,
+                                    .terms = {.is_lab = true,
+                                              .strays_fail = course->strays_fail,
+                                              .is_32_bit = course->bits == 32,
+                                              .resident_limit = course->resident_memory}};
+    char *const found = process_find(course->compiler);
+    toolchain->compiler = found == NULL ? NULL : realpath(found, NULL);
+    free(found);
+    if (toolchain->compiler == NULL) {
+        return FAIL(error, "%s: the compiler %s is not installed; install it, or name another",
+                    course->name, course->compiler);
+    }
+    if (toolchain->terms.is_32_bit && !worker_prepare_32_bit(&toolchain->terms, error)) {
+        return false;
+    }
+    if (toolchain->terms.is_emulated) {
+        text_list_add(&toolchain->notes,
+                      "this kernel does not run 32-bit programs, so " EMULATOR
+                      " does: verdicts and "
+                      "utilization hold, but throughput is lower than it would be");
+    }
+    return check_sandbox(toolchain, allows_partial_sandbox, error);
+}
+
+static void add_and_free(struct text_list *list, char *text) {
+    text_list_add(list, text);
+    free(text);
+}
+
+/* Our parts, and those of a compiler that lies outside the system's folders. */
+static void list_readable(const struct toolchain *toolchain, struct text_list *paths) {
+    static const char *const compiler_parts[] = {"bin", "lib", "lib64", "libexec", "include"};
+    add_and_free(paths, home_path("lab/build.sh"));
+    add_and_free(paths,
+                 home_path(toolchain->terms.is_32_bit ? "lab/adapter32.o" : "lab/adapter64.o"));
+    add_and_free(paths, home_path("lab/include"));
+    char *const programs = path_folder(toolchain->compiler);
+    char *const prefix = path_folder(programs);
+    const bool is_system = text_equal(prefix, "/usr") || strncmp(prefix, "/usr/lib/", 9) == 0;
+    if (!is_system) {
+        text_list_add(paths, toolchain->compiler);
+    }
+    for (size_t i = 0;
+         !is_system && text_has_suffix(programs, "/bin") && i < COUNT_OF(compiler_parts); i++) {
+        add_and_free(paths, path_join(prefix, compiler_parts[i]));
+    }
+    free(prefix);
+    free(programs);
+}
+
+static void add_flags(const struct course *course, const char *headers,
+                      const char *checkheap_result, struct text_list *command) {
+    for (size_t i = 0; i < course->flags.count; i++) {
+        text_list_add(command, course->flags.items[i]);
+    }
+    /* Hidden names give the code that a program would get, and cannot clash with libc's. */
+    text_list_add_words(command, "-g -gdwarf-4 -fno-lto -fPIC -fvisibility=hidden -I");
+    text_list_add(command, headers);
+    text_list_add_words(command, course->bits == 32 ? "-m32" : "");
+    text_list_add_words(command, course->interface->macros);
+    text_list_add_format(command, "-DHEAPMARK_ALIGNMENT=%" PRIu64, course->alignment);
+    text_list_add_format(command, "-DHEAPMARK_HEAP_LIMIT=%" PRIu64, course->heap_limit);
+    if (checkheap_result != NULL) {
+        text_list_add_format(command, "-DHEAPMARK_CHECKHEAP_RESULT=%s", checkheap_result);
+    }
+}
+
+bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
+                     struct process_outcome *outcome, struct error *error) {
+    const struct course *const course = toolchain->course;
+    struct text_list readable = {0};
+    list_readable(toolchain, &readable);
+    struct text_list command = {0};
+    if (toolchain->terms.uses_bubblewrap) {
+        const struct bubble bubble = {.readable = (const char *const *)readable.items,
+                                      .writable = step.folder};
+        bubblewrap_prefix(&bubble, &command);
+    }
+    text_list_add_all(&command, (const char *const[]){"/bin/sh", readable.items[0], NULL});
+    text_list_add(&command, step.relinks ? "relink" : "build");
+    text_list_add_format(&command, "%.0f", ceil(course->compile_seconds));
+    text_list_add_format(&command, "%" PRIu64, course->bits);
+    text_list_add_all(
+        &command, (const char *const[]){step.stem, readable.items[1], toolchain->compiler, NULL});
+    add_flags(course, readable.items[2], step.checkheap_result, &command);
+
+    const char *const environment[] = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TMPDIR=.", NULL};
+    const struct process_setup setup = {.arguments = (const char *const *)command.items,
+                                        .environment = environment,
+                                        .folder = step.folder};
+    const bool ok = process_run(&setup, WALL_SECONDS_PER_CPU_SECOND * ceil(course->compile_seconds),
+                                outcome, error);
+    text_list_free(&command);
+    text_list_free(&readable);
+    return ok;
+}
+
+bool toolchain_prove(const struct toolchain *toolchain, struct error *error) {
+    static const char source[] = "#include \"mm.h\"\n"
+                                 "__typeof__(mm_init()) mm_init(void) { return 0; }\n"
+                                 "void *mm_malloc(size_t size) { (void)size; return NULL; }\n"
+                                 "void mm_free(void *payload) { (void)payload; }\n";
+    char *const folder = folder_make_scratch(NULL, error);
+    struct process_outcome outcome = {0};
+    bool ok = folder != NULL && file_write_text(folder, "proof.c", source, error) &&
+              toolchain_build(toolchain, (struct build_step){.folder = folder, .stem = "proof"},
+                              &outcome, error);
+    if (ok && !outcome.succeeded) {
+        ok = FAIL(error, "%s: not even a correct file builds; check the compiler and flags: %.*s",
+                  toolchain->course->name, (int)strcspn(outcome.output, "\n"), outcome.output);
+    }
+    if (folder != NULL) {
+        folder_remove(folder);
+    }
+    free(outcome.output);
+    free(folder);
+    return ok;
+}
+
+void toolchain_close(struct toolchain *toolchain) {
+    free(toolchain->compiler);
+    text_list_free(&toolchain->notes);
+    *toolchain = (struct toolchain){0};
+}

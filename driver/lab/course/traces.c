@@ -1,0 +1,117 @@
+#include "lab/course/traces.h"
+
+#include "support/files.h"
+#include "support/home.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+static void look_for(const struct text_list *names, const char *folder, struct text_list *paths,
+                     struct text_list *missing) {
+    for (size_t i = 0; i < names->count; i++) {
+        char *const path = path_join(folder, names->items[i]);
+        text_list_add(path_exists(path) ? paths : missing,
+                      path_exists(path) ? path : names->items[i]);
+        free(path);
+    }
+}
+
+static bool refuse_missing(const struct course *course, const char *folder,
+                           const struct text_list *missing, struct error *error) {
+    char *const names = text_list_join(missing, ", ");
+    error_set(error, "%s: this folder has only some of the traces of %s; add the missing %s",
+              folder, course->name, names);
+    free(names);
+    return false;
+}
+
+/* The extra credit must never stop the main grade, so its traces may be absent, but not half. */
+static bool read_extra(const struct course *course, const char *folder, struct trace_set *set,
+                       struct error *error) {
+    struct text_list paths = {0};
+    struct text_list missing = {0};
+    look_for(&course->realloc_trace_names, folder, &paths, &missing);
+    const bool ok = missing.count > 0 || trace_set_read(&paths, set, error);
+    text_list_free(&paths);
+    text_list_free(&missing);
+    return ok;
+}
+
+static void set_realloc_aside(struct course_traces *traces) {
+    struct trace_set *const graded = &traces->graded;
+    struct trace_set *const extra = &traces->realloc_extra;
+    extra->traces = memory_new(graded->count, sizeof *extra->traces);
+    size_t kept = 0;
+    for (size_t i = 0; i < graded->count; i++) {
+        if (graded->traces[i].uses_realloc) {
+            extra->traces[extra->count++] = graded->traces[i];
+        } else {
+            graded->traces[kept++] = graded->traces[i];
+        }
+    }
+    graded->count = kept;
+    if (kept == 0) {
+        const struct trace_set none = *graded;
+        *graded = *extra;
+        *extra = none;
+    }
+}
+
+static bool read_all(const struct course *course, const char *place, struct course_traces *traces,
+                     struct error *error) {
+    struct text_list paths = {0};
+    text_list_add(&paths, place);
+    const bool ok = trace_set_read(&paths, &traces->graded, error);
+    text_list_free(&paths);
+    for (size_t i = 0;
+         traces->origin != TRACES_OF_PROJECT && path_is_folder(place) && i < traces->graded.count;
+         i++) {
+        const char *const path = traces->graded.traces[i].path;
+        if (text_list_find(&course->trace_names, path_name(path)) < course->trace_names.count) {
+            return FAIL(error,
+                        "%s: the course's traces lie deeper, as %s does; name their own folder",
+                        place, path);
+        }
+    }
+    if (ok && course->realloc_trace_names.count > 0) {
+        set_realloc_aside(traces);
+    }
+    return ok;
+}
+
+static bool read_from(const struct course *course, const char *place, struct course_traces *traces,
+                      struct error *error) {
+    struct text_list paths = {0};
+    struct text_list missing = {0};
+    look_for(&course->trace_names, place, &paths, &missing);
+    bool ok = false;
+    if (paths.count == 0) {
+        traces->origin = TRACES_OF_INSTRUCTOR;
+        ok = read_all(course, place, traces, error);
+    } else if (missing.count > 0) {
+        ok = refuse_missing(course, place, &missing, error);
+    } else {
+        traces->origin = TRACES_OF_COURSE;
+        ok = trace_set_read(&paths, &traces->graded, error) &&
+             read_extra(course, place, &traces->realloc_extra, error);
+    }
+    text_list_free(&paths);
+    text_list_free(&missing);
+    return ok;
+}
+
+bool course_traces_read(const struct course *course, const char *place,
+                        struct course_traces *traces, struct error *error) {
+    *traces = (struct course_traces){.origin = TRACES_OF_PROJECT};
+    char *const suite = home_path("traces");
+    const bool ok = place != NULL ? read_from(course, place, traces, error)
+                                  : read_all(course, suite, traces, error);
+    free(suite);
+    return ok && trace_set_share(&traces->graded, error) &&
+           trace_set_share(&traces->realloc_extra, error);
+}
+
+void course_traces_free(struct course_traces *traces) {
+    trace_set_free(&traces->graded);
+    trace_set_free(&traces->realloc_extra);
+}

@@ -1,0 +1,122 @@
+#include "lab/grading/debug.h"
+
+#include "support/files.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static void add_order(struct text_list *command, const char *order, const char *argument) {
+    text_list_add(command, "-ex");
+    text_list_add_format(command, "%s%s", order, argument);
+}
+
+static const char *function_for(const struct request *request) {
+    return request->kind == REQUEST_MALLOC ? "mm_malloc"
+           : request->kind == REQUEST_FREE ? "mm_free"
+                                           : "mm_realloc";
+}
+
+/* `remote` is the socket of an emulator that already runs the worker, or NULL. */
+static void make_command(const struct debug_case *debug, const char *program, const char *remote,
+                         struct text_list *command) {
+    const struct allocator *const allocator = debug->pair.allocator;
+    const bool stops = debug->stop_request != NO_REQUEST;
+    /* A submission can carry scripts for gdb in its debug information. */
+    text_list_add_all(command, (const char *const[]){"gdb", "-q", "-iex", "set auto-load off",
+                                                     "-iex", "set debuginfod enabled off", NULL});
+    add_order(command, "set breakpoint pending on", "");
+    add_order(command, "set confirm off", "");
+    add_order(command, "set sysroot /", "");
+    if (remote != NULL) {
+        add_order(command, "target remote ", remote);
+    }
+    if (stops || debug->stop_function != NULL) {
+        add_order(command, "tbreak ", stops ? "heapmark_worker_stop_here" : debug->stop_function);
+    }
+    add_order(command, remote != NULL ? "continue" : "run", "");
+    if (stops) {
+        add_order(command, "tbreak ",
+                  function_for(&debug->pair.trace->requests[debug->stop_request]));
+        add_order(command, "continue", "");
+    }
+    add_order(command, "backtrace 8", "");
+    text_list_add_all(command,
+                      (const char *const[]){"--args", program, allocator->plugin_path, NULL});
+}
+
+/* qemu waits for gdb on a socket in the build's folder. */
+static bool start_emulator(struct process_setup process, const char *program,
+                           const char *plugin_path, const char *socket_path, pid_t *emulator,
+                           struct error *error) {
+    process.arguments =
+        (const char *const[]){EMULATOR, "-g", socket_path, program, plugin_path, NULL};
+    process.files[STDIN_FILENO] = -1;
+    if (!process_start(&process, emulator, error)) {
+        return false;
+    }
+    while (!path_exists(socket_path) && !process_has_ended(*emulator)) {
+        usleep(10000);
+    }
+    return true;
+}
+
+static bool run_gdb(const struct debug_case *debug, struct process_setup process,
+                    struct error *error) {
+    const struct allocator *const allocator = debug->pair.allocator;
+    char *const program = worker_program(&allocator->terms);
+    char *const remote =
+        allocator->terms.is_emulated ? path_join(allocator->scratch_folder, "socket") : NULL;
+    pid_t emulator = 0;
+    bool ok = remote == NULL ||
+              start_emulator(process, program, allocator->plugin_path, remote, &emulator, error);
+    struct text_list command = {0};
+    make_command(debug, program, remote, &command);
+    process.arguments = (const char *const *)command.items;
+    process.shares_terminal = true;
+    pid_t gdb = 0;
+    ok = ok && process_start(&process, &gdb, error);
+    /* Ctrl-C is for gdb now. */
+    const sighandler_t previous = signal(SIGINT, SIG_IGN);
+    while (ok && waitpid(gdb, NULL, 0) < 0 && errno == EINTR) {
+        kill(gdb, SIGTERM);
+    }
+    signal(SIGINT, previous);
+    if (emulator != 0) {
+        process_finish(emulator);
+    }
+    text_list_free(&command);
+    free(remote);
+    free(program);
+    return ok;
+}
+
+bool debug_run(const struct debug_case *debug, struct error *error) {
+    if (!process_is_on_path("gdb")) {
+        return FAIL(error, "gdb is missing; install the package gdb");
+    }
+    const struct allocator *const allocator = debug->pair.allocator;
+    struct worker_setup setup = {.terms = allocator->terms, .job = pair_job(&debug->pair)};
+    setup.job.is_debugged = 1;
+    setup.job.shows_output = 1;
+    setup.job.stop_request = debug->stop_request;
+    int board_file = -1;
+    struct board *const board = worker_make_board(&setup, &board_file, error);
+    const struct process_setup process = {
+        .files = {STDIN_FILENO, STDOUT_FILENO,
+                  STDERR_FILENO, [WORKER_CHANNEL_FILE] = -1, [WORKER_BOARD_FILE] = board_file,
+                  [WORKER_TRACE_FILE] = debug->pair.trace->shared_file},
+        .file_count = WORKER_FILE_COUNT};
+    const bool ok = board != NULL && run_gdb(debug, process, error);
+    if (board != NULL) {
+        munmap(board, sizeof *board);
+    }
+    if (board_file >= 0) {
+        close(board_file);
+    }
+    return ok;
+}

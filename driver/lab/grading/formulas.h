@@ -1,0 +1,23 @@
+/* A course's formulas. */
+#ifndef HEAPMARK_LAB_GRADING_FORMULAS_H
+#define HEAPMARK_LAB_GRADING_FORMULAS_H
+
+#include "lab/course/course.h"
+#include "lab/grading/grade.h"
+
+/* These two are over the rows weighted for the figure, or over all if none is. */
+double formula_utilization(const struct results *rows);
+double formula_throughput(const struct course *course, const struct results *rows);
+
+/* Whether the row's throughput counts in formula_throughput. */
+bool formula_counts_throughput(const struct results *rows, size_t index);
+
+/* The grade's throughput as the course's scale takes it: plain, or over the reference's. */
+double formula_relative_throughput(const struct course *course, const struct grade *grade);
+
+/* Sets the index and the points from the parts' statuses and the overall figures. */
+void formula_award_points(const struct course *course, struct grade *grade);
+
+double formula_most_points(const struct course *course, size_t trace_count);
+
+#endif

@@ -1,0 +1,56 @@
+#include "lab/grading/grade.h"
+
+#include "lab/roster/roster.h"
+
+#include <stdlib.h>
+
+void grade_start(struct grade *grade) {
+    *grade = (struct grade){.ops_per_second = NAN,
+                            .reference_ops_per_second = NAN,
+                            .utilization_index = NAN,
+                            .throughput_index = NAN,
+                            .index = NAN,
+                            .points = NAN,
+                            .extra_points = NAN,
+                            .diagnostics = text_copy("")};
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        grade->parts[part] = (struct grade_part){.detail = text_copy(""), .utilization = NAN};
+    }
+}
+
+void grade_part_set(struct grade_part *part, enum grade_status status, char *detail) {
+    free(part->detail);
+    part->status = status;
+    part->detail = detail;
+}
+
+uint64_t grade_traces_passed(const struct grade *grade) {
+    const struct results *const rows = &grade->parts[PART_MAIN].rows;
+    uint64_t passed = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        passed += rows->rows[i].status == STATUS_OK;
+    }
+    return passed;
+}
+
+const char *grade_status_name(enum grade_status status) {
+    static const char *const names[GRADE_STATUS_COUNT] = {"", "ok", "failed", "build-error",
+                                                          "missing"};
+    return names[status];
+}
+
+const char *part_file(enum part part) {
+    static const char *const files[PART_COUNT] = {MAIN_SOURCE, REALLOC_SOURCE, GC_SOURCE};
+    return files[part];
+}
+
+void grade_free(struct grade *grade) {
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        free(grade->parts[part].detail);
+        results_free(&grade->parts[part].rows);
+    }
+    text_list_free(&grade->warnings);
+    free(grade->diagnostics);
+    heap_map_free(grade->map);
+    *grade = (struct grade){0};
+}

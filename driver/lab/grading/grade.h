@@ -1,0 +1,61 @@
+/* One submission's grade. A figure is NAN when it is unknown. */
+#ifndef HEAPMARK_LAB_GRADING_GRADE_H
+#define HEAPMARK_LAB_GRADING_GRADE_H
+
+#include "results/heap_map.h"
+#include "results/result.h"
+#include "support/text.h"
+
+enum grade_status {
+    GRADE_NOT_ASKED, /* only for extra credit that the course or its traces do not offer */
+    GRADE_OK,
+    GRADE_FAILED,
+    GRADE_BUILD_ERROR,
+    GRADE_MISSING,
+    GRADE_STATUS_COUNT
+};
+
+/* The main file, or one for extra credit. */
+struct grade_part {
+    enum grade_status status;
+    char *detail; /* never NULL */
+    struct results rows;
+    double utilization;
+};
+
+enum part {
+    PART_MAIN,
+    PART_REALLOC,
+    PART_COLLECTOR,
+    PART_COUNT
+};
+
+struct grade {
+    struct grade_part parts[PART_COUNT];
+    double ops_per_second;
+    double reference_ops_per_second; /* with the course's factor applied */
+    double utilization_index;        /* the two shares of the index */
+    double throughput_index;
+    double index;
+    double points;
+    double extra_points;
+    struct text_list warnings;
+    struct heap_map *map; /* of the trace with the lowest utilization; may be NULL */
+    char *diagnostics;    /* the compiler's, for mm.c; never NULL */
+};
+
+/* Nothing asked and nothing known. */
+void grade_start(struct grade *grade);
+
+/* Takes over `detail`. */
+void grade_part_set(struct grade_part *part, enum grade_status status, char *detail);
+
+uint64_t grade_traces_passed(const struct grade *grade);
+const char *grade_status_name(enum grade_status status);
+
+/* The source file that a part is built from. */
+const char *part_file(enum part part);
+
+void grade_free(struct grade *grade);
+
+#endif

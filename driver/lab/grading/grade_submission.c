@@ -1,0 +1,290 @@
+#include "lab/grading/grade_submission.h"
+
+#include "lab/adapter/options.h"
+#include "lab/grading/formulas.h"
+#include "lab/grading/throughput.h"
+#include "measure/checked_pass.h"
+#include "measure/map_pass.h"
+#include "support/memory.h"
+#include "support/parallel.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A whole trial runs inside init, and a collector may scan the heap for each word. */
+#define COLLECTOR_PATIENCE 8
+
+struct examination {
+    const struct assignment *assignment;
+    const char *name;
+    const struct sources *sources;
+    struct grade *grade;
+    struct build builds[PART_COUNT];
+    struct allocator collectors[COLLECTOR_TRIALS]; /* copies of one build, each with its seed */
+    struct settings collector_settings;
+    struct pair *pairs; /* the graded traces come last */
+    size_t pair_count;
+    size_t extra_ends[2]; /* of the pairs for realloc, and of those for the collector */
+};
+
+static bool is_asked(const struct assignment *assignment, enum part part) {
+    if (part == PART_MAIN) {
+        return true;
+    }
+    return !assignment->is_driver &&
+           (part == PART_REALLOC ? assignment->traces.realloc_extra.count > 0
+                                 : assignment->course.has_collector);
+}
+
+static bool build_part(void *context, size_t index, struct error *error) {
+    struct examination *const exam = context;
+    const struct trace *const first = exam->assignment->traces.graded.traces;
+    const char *const file = index == PART_MAIN
+                                 ? assignment_file_for(exam->assignment, exam->sources, first)
+                                 : part_file((enum part)index);
+    return !is_asked(exam->assignment, (enum part)index) ||
+           sources_text(exam->sources, file) == NULL ||
+           build_submission(&exam->assignment->toolchain, exam->sources, file, exam->name,
+                            &exam->builds[index], error);
+}
+
+/* Some students put the extra credit's realloc in mm.c itself. */
+static const struct build *build_for(const struct examination *exam, enum part part) {
+    const struct build *const main_build = &exam->builds[PART_MAIN];
+    const bool takes_main =
+        part == PART_REALLOC && main_build->succeeded && main_build->symbols.has_realloc;
+    return takes_main && !exam->builds[part].succeeded ? main_build : &exam->builds[part];
+}
+
+static void skip_rows(const struct trace_set *set, const char *name, struct grade_part *part) {
+    for (size_t t = 0; t < set->count; t++) {
+        struct result *const row = results_add(&part->rows, name, set->traces[t].name);
+        result_reject(row, STATUS_SKIPPED, UNKNOWN_COUNT, part->detail);
+        row->weight = set->traces[t].weight;
+    }
+}
+
+/* False if the part has nothing to run. */
+static bool is_ready(struct examination *exam, enum part index) {
+    struct grade_part *const part = &exam->grade->parts[index];
+    const struct build *const build = build_for(exam, index);
+    if (is_asked(exam->assignment, index) && build->problem != NULL) {
+        grade_part_set(part, GRADE_BUILD_ERROR, text_copy(build->problem));
+    } else if (is_asked(exam->assignment, index) && !build->succeeded) {
+        grade_part_set(part, GRADE_MISSING, text_format("there is no %s", part_file(index)));
+    }
+    return is_asked(exam->assignment, index) && build->succeeded;
+}
+
+static void add_pair(struct examination *exam, struct pair pair) {
+    exam->pairs = memory_extend(exam->pairs, exam->pair_count, sizeof *exam->pairs);
+    exam->pairs[exam->pair_count++] = pair;
+}
+
+static void plan_traces(struct examination *exam, enum part index, const struct trace_set *set,
+                        const struct settings *settings) {
+    struct grade_part *const part = &exam->grade->parts[index];
+    const bool runs = is_ready(exam, index);
+    if (runs || index == PART_MAIN) {
+        skip_rows(set, exam->name, part);
+    }
+    for (size_t t = 0; runs && t < set->count; t++) {
+        add_pair(exam, (struct pair){.allocator = &build_for(exam, index)->allocator,
+                                     .trace = &set->traces[t],
+                                     .settings = settings,
+                                     .row = &part->rows.rows[t]});
+    }
+}
+
+static void plan_collector(struct examination *exam) {
+    struct results *const rows = &exam->grade->parts[PART_COLLECTOR].rows;
+    const uint32_t trials = is_ready(exam, PART_COLLECTOR) ? COLLECTOR_TRIALS : 0;
+    for (uint32_t i = 0; i < trials; i++) {
+        char *const name = text_format("object graph %" PRIu32, i + 1);
+        results_add(rows, exam->name, name);
+        free(name);
+    }
+    for (uint32_t i = 0; i < trials; i++) {
+        exam->collectors[i] = exam->builds[PART_COLLECTOR].allocator;
+        exam->collectors[i].options[ADAPTER_GC_SEED] = i + 1;
+        add_pair(exam, (struct pair){.allocator = &exam->collectors[i],
+                                     .trace = &exam->assignment->collector_trace,
+                                     .settings = &exam->collector_settings,
+                                     .row = &rows->rows[i]});
+    }
+}
+
+/* A task is one graded trace, or all of one extra credit, which its first failure decides. */
+static bool check_task(void *context, size_t task, struct error *error) {
+    const struct examination *const exam = context;
+    const size_t *const ends = exam->extra_ends;
+    if (task >= COUNT_OF(exam->extra_ends)) {
+        return checked_pass(&exam->pairs[ends[1] + task - COUNT_OF(exam->extra_ends)], error);
+    }
+    for (size_t i = task == 0 ? 0 : ends[0]; i < ends[task]; i++) {
+        if (!checked_pass(&exam->pairs[i], error)) {
+            return false;
+        }
+        if (exam->pairs[i].row->status != STATUS_OK) {
+            break;
+        }
+    }
+    return true;
+}
+
+/* The engine knows the trial only as a long init, and its trace is nothing that a student has. */
+static void reword_trials(struct results *rows) {
+    static const char subject[] = "init ";
+    for (size_t i = 0; i < rows->count; i++) {
+        struct result *const row = &rows->rows[i];
+        row->line = UNKNOWN_COUNT;
+        if (strncmp(row->detail, subject, strlen(subject)) == 0) {
+            char *const detail = text_format("the trial %s", row->detail + strlen(subject));
+            free(row->detail);
+            row->detail = detail;
+        }
+    }
+}
+
+static char *locate_row(const struct result *row) {
+    return row->line == UNKNOWN_COUNT
+               ? text_format("%s: %s", row->trace, row->detail)
+               : text_format("%s:%" PRIu64 ": %s", row->trace, row->line, row->detail);
+}
+
+static void conclude_part(struct grade_part *part, enum part index) {
+    if (part->status != GRADE_NOT_ASKED || part->rows.count == 0) {
+        return;
+    }
+    for (size_t i = 0; i < part->rows.count; i++) {
+        if (part->rows.rows[i].status != STATUS_OK) {
+            grade_part_set(part, GRADE_FAILED, locate_row(&part->rows.rows[i]));
+            return;
+        }
+    }
+    part->status = GRADE_OK;
+    part->utilization = index == PART_COLLECTOR ? NAN : formula_utilization(&part->rows);
+}
+
+static void warn(struct grade *grade, char *warning) {
+    text_list_add(&grade->warnings, warning);
+    free(warning);
+}
+
+/* As a failure it costs every trace, as a banned call would: the globals serve them all. */
+static void apply_globals_limit(const struct examination *exam) {
+    const struct course *const course = &exam->assignment->course;
+    const struct symbols *const symbols = &exam->builds[PART_MAIN].symbols;
+    if (!exam->builds[PART_MAIN].succeeded || symbols->global_bytes <= course->globals_limit) {
+        return;
+    }
+    char *const excess = text_format(
+        "mm.c has %" PRIu64 " bytes of globals, over the limit of %" PRIu64 "; the largest is %s",
+        symbols->global_bytes, course->globals_limit, symbols->largest_global);
+    if (!course->globals_fail) {
+        warn(exam->grade, excess);
+        return;
+    }
+    struct grade_part *const part = &exam->grade->parts[PART_MAIN];
+    for (size_t i = 0; i < part->rows.count; i++) {
+        result_reject(&part->rows.rows[i], STATUS_SKIPPED, UNKNOWN_COUNT, excess);
+    }
+    exam->grade->ops_per_second = NAN;
+    part->utilization = NAN;
+    grade_part_set(part, GRADE_FAILED, excess);
+}
+
+static void apply_rules(const struct examination *exam) {
+    const struct course *const course = &exam->assignment->course;
+    const struct build *const build = &exam->builds[PART_MAIN];
+    struct grade *const grade = exam->grade;
+    struct grade_part *const part = &grade->parts[PART_MAIN];
+    for (size_t i = 0; part->status == GRADE_OK && i < build->banned_calls.count; i++) {
+        warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
+                                build->banned_calls.items[i]));
+    }
+    for (size_t i = 0; i < part->rows.count; i++) {
+        const struct result *const row = &part->rows.rows[i];
+        if (row->status == STATUS_OK && *row->detail != '\0') {
+            char *const located = locate_row(row);
+            warn(grade, text_replace(located, ": warning: ", ": "));
+            free(located);
+            break; /* the same habit shows on every trace */
+        }
+    }
+    const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
+    if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
+        warn(grade,
+             text_format("this may be a file for another course, such as %s", guess->course));
+    }
+    if (exam->assignment->toolchain.terms.is_emulated && part->status == GRADE_OK &&
+        formula_relative_throughput(course, grade) < course->throughput.to) {
+        warn(grade, text_copy("the index may be too low, because throughput was measured under "
+                              "emulation; grade this again where the kernel runs 32-bit programs"));
+    }
+}
+
+static bool replay_all(struct examination *exam, struct error *error) {
+    const struct assignment *const assignment = exam->assignment;
+    plan_traces(exam, PART_REALLOC, &assignment->traces.realloc_extra, &assignment->settings);
+    exam->extra_ends[0] = exam->pair_count;
+    plan_collector(exam);
+    exam->extra_ends[1] = exam->pair_count;
+    const size_t first_graded = exam->pair_count;
+    plan_traces(exam, PART_MAIN, &assignment->traces.graded, &assignment->settings);
+    const size_t tasks = COUNT_OF(exam->extra_ends) + exam->pair_count - first_graded;
+    if (!parallel_for(tasks, assignment->settings.jobs, check_task, exam, error)) {
+        return false;
+    }
+    if (exam->pair_count == first_graded || !assignment->settings.is_timed) {
+        return true;
+    }
+    const struct pair *const graded = exam->pairs + first_graded;
+    if (!throughput_measure(assignment, graded, exam->grade, error)) {
+        return false;
+    }
+    const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;
+    const size_t worst = map_worst_row(rows->rows, rows->count);
+    return worst == SIZE_MAX || assignment->is_driver ||
+           map_pass(&graded[worst], &exam->grade->map, error);
+}
+
+bool grade_submission(const struct assignment *assignment, const char *name,
+                      const struct sources *sources, struct grade *grade, struct error *error) {
+    grade_start(grade);
+    struct examination exam = {.assignment = assignment,
+                               .name = name,
+                               .sources = sources,
+                               .grade = grade,
+                               .collector_settings = assignment->settings};
+    exam.collector_settings.hang_seconds *= COLLECTOR_PATIENCE;
+    bool ok = parallel_for(PART_COUNT, assignment->settings.jobs > 1 ? PART_COUNT : 1, build_part,
+                           &exam, error);
+    if (ok && assignment->calls_checkheap) {
+        build_enable_checkheap(&exam.builds[PART_MAIN]);
+    }
+    ok = ok && replay_all(&exam, error);
+    if (ok) {
+        reword_trials(&grade->parts[PART_COLLECTOR].rows);
+        for (enum part part = 0; part < PART_COUNT; part++) {
+            conclude_part(&grade->parts[part], part);
+        }
+        apply_globals_limit(&exam);
+        apply_rules(&exam);
+        formula_award_points(&assignment->course, grade);
+        text_append(&grade->diagnostics, "%s", exam.builds[PART_MAIN].allocator.diagnostics);
+    }
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        build_free(&exam.builds[part]);
+    }
+    free(exam.pairs);
+    return ok;
+}
+
+void grade_absent(const struct assignment *assignment, const char *name, const char *problem,
+                  struct grade *grade) {
+    grade_start(grade);
+    grade_part_set(&grade->parts[PART_MAIN], GRADE_MISSING, text_printable(problem));
+    skip_rows(&assignment->traces.graded, name, &grade->parts[PART_MAIN]);
+}

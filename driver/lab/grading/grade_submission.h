@@ -1,0 +1,19 @@
+/* Grades one submission: builds it, replays the traces, and scores it. */
+#ifndef HEAPMARK_LAB_GRADING_GRADE_SUBMISSION_H
+#define HEAPMARK_LAB_GRADING_GRADE_SUBMISSION_H
+
+#include "lab/grading/assignment.h"
+#include "lab/grading/grade.h"
+
+/* The seeds of the collector's trials are 1 to this. */
+#define COLLECTOR_TRIALS 3
+
+/* False only if heapmark cannot go on. Free the grade in either case. */
+bool grade_submission(const struct assignment *assignment, const char *name,
+                      const struct sources *sources, struct grade *grade, struct error *error);
+
+/* The grade of a submission that has nothing to compile. */
+void grade_absent(const struct assignment *assignment, const char *name, const char *problem,
+                  struct grade *grade);
+
+#endif

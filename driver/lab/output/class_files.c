@@ -1,0 +1,334 @@
+#include "lab/output/class_files.h"
+
+#include "lab/grading/formulas.h"
+#include "lab/output/class_plot.h"
+#include "report/plots/heap.h"
+#include "report/plots/plots.h"
+#include "results/results_csv.h"
+#include "results/sheet.h"
+#include "support/home.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+/* Hidden, so that it is never searched for submissions and no folder of the user's has its name. */
+#define UNPACKED_FOLDER ".unpacked"
+
+enum {
+    LONGEST_FILE_NAME = 120
+};
+
+struct output {
+    const struct assignment *assignment;
+    const struct class *class;
+    const char *folder;
+    struct text_list *notes;
+};
+
+/* A name that had to be changed gets part of its digest, so that no two become one. */
+static char *file_name_for(const char *name) {
+    char *file = text_format("%.*s", LONGEST_FILE_NAME, name);
+    for (char *at = file; *at != '\0'; at++) {
+        if (*at == '/' || (at == file && (*at == '.' || *at == '-'))) {
+            *at = '_';
+        }
+    }
+    if (!text_equal(file, name)) {
+        struct digest digest = {0};
+        digest_add_text(&digest, name);
+        char *const unique = digest_text(&digest);
+        text_append(&file, "-%.8s", unique);
+        free(unique);
+    }
+    return file;
+}
+
+char *class_files_source_folder(const char *folder, const struct submission *submission) {
+    char *const name = file_name_for(submission->name);
+    char *const sources = path_join(folder, UNPACKED_FOLDER);
+    char *const path = path_join(sources, name);
+    free(sources);
+    free(name);
+    return path;
+}
+
+static bool write_feedback(const struct output *output, const struct class_entry *entry,
+                           const char *feedback_folder, struct error *error) {
+    char *const sources = class_files_source_folder(output->folder, entry->submission);
+    bool ok = true;
+    if (entry->submission->is_unpacked && entry->sources.names.count > 0) {
+        folder_remove(sources);
+        ok = folder_make(sources, error) && sources_write(&entry->sources, sources, error);
+    }
+    char *const text = feedback_text(&(struct feedback){output->assignment, entry, sources});
+    char *name = file_name_for(entry->submission->name);
+    text_append(&name, ".txt");
+    ok = ok && file_write_text(feedback_folder, name, text, error);
+    free(name);
+    free(text);
+    free(sources);
+    return ok;
+}
+
+static bool write_all_feedback(const struct output *output, struct error *error) {
+    char *const folder = path_join(output->folder, "feedback");
+    bool ok = folder_make(folder, error);
+    for (size_t i = 0; ok && i < output->class->count; i++) {
+        const struct class_entry *const entry = &output->class->entries[i];
+        ok = interrupt_check(error) &&
+             (!entry->is_graded || write_feedback(output, entry, folder, error));
+    }
+    free(folder);
+    return ok;
+}
+
+/* Beside each feedback file. A picture from an earlier grade must not stay beside a new one. */
+static bool draw_heap_maps(const struct output *output, struct error *error) {
+    const struct class *const class = output->class;
+    struct heap_picture *const pictures = memory_new(class->count, sizeof *pictures);
+    struct text_list paths = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < class->count; i++) {
+        const struct class_entry *const entry = &class->entries[i];
+        char *const name = file_name_for(entry->submission->name);
+        text_list_add_format(&paths, "%s/feedback/%s.svg", output->folder, name);
+        free(name);
+        unlink(paths.items[i]);
+        if (entry->grade.map != NULL && class->ungraded == 0 && plots_are_available()) {
+            pictures[count++] =
+                (struct heap_picture){.map = entry->grade.map, .svg_path = paths.items[i]};
+        }
+    }
+    char *const scripts = home_path("plots");
+    const bool ok = count == 0 || heap_pictures_draw(pictures, count, scripts, error);
+    free(scripts);
+    text_list_free(&paths);
+    free(pictures);
+    return ok;
+}
+
+static void put_grade(struct sheet_writer *writer, const struct output *output,
+                      const struct class_entry *entry) {
+    const struct grade *const grade = &entry->grade;
+    const struct grade_part *const main_part = &grade->parts[PART_MAIN];
+    struct text_list warnings = {0};
+    for (size_t i = 0; i < entry->submission->warnings.count + grade->warnings.count; i++) {
+        const size_t own = entry->submission->warnings.count;
+        text_list_add(&warnings, i < own ? entry->submission->warnings.items[i]
+                                         : grade->warnings.items[i - own]);
+    }
+    char *const joined = text_list_join(&warnings, "; ");
+    sheet_put_text(writer, entry->submission->name);
+    sheet_put_text(writer, grade_status_name(main_part->status));
+    sheet_put_count(writer, grade_traces_passed(grade));
+    sheet_put_number(writer, main_part->utilization, 9);
+    sheet_put_number(writer, grade->ops_per_second, 1);
+    sheet_put_number(writer, grade->index, 2);
+    sheet_put_number(writer, grade->points, 2);
+    sheet_put_text(writer, main_part->detail);
+    sheet_put_text(writer, grade_status_name(grade->parts[PART_REALLOC].status));
+    sheet_put_number(writer, grade->parts[PART_REALLOC].utilization, 9);
+    sheet_put_text(writer, grade_status_name(grade->parts[PART_COLLECTOR].status));
+    sheet_put_number(writer, grade->extra_points, 2);
+    sheet_put_count(writer, main_part->rows.count);
+    sheet_put_number(writer,
+                     formula_most_points(&output->assignment->course, main_part->rows.count), 2);
+    sheet_put_number(writer, grade->reference_ops_per_second, 1);
+    sheet_put_text(writer, joined);
+    sheet_end_row(writer);
+    free(joined);
+    text_list_free(&warnings);
+}
+
+/* How many of the submissions in an earlier grades.csv are not in this run. */
+static size_t count_left_out(const struct output *output) {
+    char *const path = path_join(output->folder, "grades.csv");
+    struct sheet sheet;
+    struct error none;
+    const bool is_read = sheet_read(path, "submission", &sheet, &none);
+    free(path);
+    if (!is_read) {
+        return 0;
+    }
+    struct text_list names = {0};
+    for (size_t i = 0; i < output->class->count; i++) {
+        text_list_add(&names, output->class->entries[i].submission->name);
+    }
+    size_t left_out = 0;
+    for (size_t r = 1; r < sheet.count; r++) {
+        left_out += text_list_find(&names, sheet.rows[r].cells.items[0]) == names.count;
+    }
+    text_list_free(&names);
+    sheet_free(&sheet);
+    return left_out;
+}
+
+static bool write_grades(const struct output *output, const char *path, struct error *error) {
+    static const char *const header[] = {"submission",
+                                         "status",
+                                         "traces_passed",
+                                         "utilization",
+                                         "ops_per_second",
+                                         "index",
+                                         "points",
+                                         "detail",
+                                         "realloc_extra",
+                                         "realloc_utilization",
+                                         "gc_extra",
+                                         "extra_points",
+                                         "traces",
+                                         "points_possible",
+                                         "reference_ops_per_second",
+                                         "warnings",
+                                         NULL};
+    struct sheet_writer writer;
+    if (!sheet_create(&writer, path, error)) {
+        return false;
+    }
+    sheet_put_row(&writer, header);
+    for (size_t i = 0; i < output->class->count; i++) {
+        if (output->class->entries[i].is_graded) {
+            put_grade(&writer, output, &output->class->entries[i]);
+        }
+    }
+    return sheet_commit(&writer, error);
+}
+
+static bool write_results(const struct output *output, const char *path, struct error *error) {
+    struct results all = {0}; /* it borrows the rows' strings */
+    for (size_t i = 0; i < output->class->count; i++) {
+        const struct results *const rows = &output->class->entries[i].grade.parts[PART_MAIN].rows;
+        for (size_t r = 0; r < rows->count; r++) {
+            all.rows = memory_extend(all.rows, all.count, sizeof *all.rows);
+            all.rows[all.count++] = rows->rows[r];
+        }
+    }
+    const bool ok = results_write(&all, path, error);
+    free(all.rows);
+    return ok;
+}
+
+static bool write_canvas(const struct output *output, const char *path, struct error *error) {
+    if (output->class->ungraded > 0) {
+        unlink(path);
+        return true;
+    }
+    struct sheet_writer writer;
+    if (!sheet_create(&writer, path, error)) {
+        return false;
+    }
+    sheet_put_row(&writer, (const char *const[]){"Student", "ID", "Section",
+                                                 output->assignment->course.title, NULL});
+    size_t without_id = 0;
+    for (size_t i = 0; i < output->class->count; i++) {
+        const struct class_entry *const entry = &output->class->entries[i];
+        for (size_t s = 0; s < entry->submission->student_count; s++) {
+            const struct student *const student = &entry->submission->students[s];
+            sheet_put_text(&writer, student->name);
+            sheet_put_text(&writer, student->canvas_id);
+            sheet_put_text(&writer, student->section);
+            sheet_put_number(&writer, entry->grade.points + entry->grade.extra_points, 2);
+            sheet_end_row(&writer);
+            without_id += *student->canvas_id == '\0';
+        }
+    }
+    if (without_id > 0 && output->class->count > 1) {
+        text_list_add_format(
+            output->notes,
+            "canvas.csv has no ID for %zu student%s, and Canvas matches by ID; give "
+            "--gradebook with its export to fill them in",
+            without_id, text_plural(without_id));
+    }
+    return sheet_commit(&writer, error);
+}
+
+static const struct {
+    const char *stem;
+    bool (*write)(const struct output *output, const char *path, struct error *error);
+} sheets[] = {{"grades", write_grades}, {"results", write_results}, {"canvas", write_canvas}};
+
+/* Number 0 is the current one. */
+static char *sheet_path(const struct output *output, size_t sheet, size_t number) {
+    return number == 0 ? text_format("%s/%s.csv", output->folder, sheets[sheet].stem)
+                       : text_format("%s/%s-%zu.csv", output->folder, sheets[sheet].stem, number);
+}
+
+static bool is_number_taken(const struct output *output, size_t number) {
+    bool is_taken = false;
+    for (size_t i = 0; i < COUNT_OF(sheets); i++) {
+        char *const path = sheet_path(output, i, number);
+        is_taken |= path_exists(path);
+        free(path);
+    }
+    return is_taken;
+}
+
+/* Running one student into a class's folder would otherwise shrink its sheets without a word. */
+static bool keep_earlier_sheets(const struct output *output, struct error *error) {
+    const size_t left_out = count_left_out(output);
+    if (left_out == 0) {
+        return true;
+    }
+    size_t number = 1;
+    while (is_number_taken(output, number)) {
+        number++;
+    }
+    bool ok = true;
+    /* grades.csv goes last, so that after a failure the next run still sees the need. */
+    for (size_t i = COUNT_OF(sheets); ok && i-- > 0;) {
+        char *const path = sheet_path(output, i, 0);
+        char *const kept = sheet_path(output, i, number);
+        ok = !path_exists(path) || rename(path, kept) == 0 ||
+             FAIL(error, "%s: cannot keep the earlier file under this name", kept);
+        free(kept);
+        free(path);
+    }
+    if (ok) {
+        text_list_add_format(
+            output->notes,
+            "%zu of the submissions in the earlier grades.csv are not in this run, "
+            "so the earlier CSV files now end in -%zu.csv; to get one set for "
+            "everyone, name all the submissions in one run",
+            left_out, number);
+    }
+    return ok;
+}
+
+static bool write_sheets(const struct output *output, struct error *error) {
+    bool ok = keep_earlier_sheets(output, error);
+    for (size_t i = 0; ok && i < COUNT_OF(sheets); i++) {
+        char *const path = sheet_path(output, i, 0);
+        ok = sheets[i].write(output, path, error);
+        free(path);
+    }
+    return ok;
+}
+
+bool class_files_write(const struct assignment *assignment, struct class *class, const char *folder,
+                       struct text_list *notes, struct error *error) {
+    char *const lock_path = path_join(folder, ".lock");
+    const int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    free(lock_path);
+    flock(lock, LOCK_EX); /* where locks do not work, a run without --shard merges */
+    class_collect(folder, class);
+    const struct output output = {assignment, class, folder, notes};
+    bool ok = interrupt_check(error) && write_sheets(&output, error) &&
+              write_all_feedback(&output, error) && draw_heap_maps(&output, error);
+    if (ok && plots_are_available()) {
+        ok = class_plot_draw(assignment, class, folder, error);
+    } else if (ok) {
+        class_plot_remove(folder);
+        text_list_add(notes,
+                      "the plots are left out because gnuplot is missing; install the package "
+                      "gnuplot-nox");
+    }
+    if (lock >= 0) {
+        close(lock);
+    }
+    return ok;
+}

@@ -1,0 +1,17 @@
+/* The files of a graded class. docs/grading.md lists them. */
+#ifndef HEAPMARK_LAB_OUTPUT_CLASS_FILES_H
+#define HEAPMARK_LAB_OUTPUT_CLASS_FILES_H
+
+#include "lab/output/feedback.h"
+
+/*
+ * Takes in other shards' grades and writes everything, under a lock so that the last shard to
+ * finish writes the whole class. canvas.csv is written only then. Adds to `notes`.
+ */
+bool class_files_write(const struct assignment *assignment, struct class *class, const char *folder,
+                       struct text_list *notes, struct error *error);
+
+/* Where the copy of an unpacked submission is kept. The caller frees it. */
+char *class_files_source_folder(const char *folder, const struct submission *submission);
+
+#endif

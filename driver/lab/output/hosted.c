@@ -1,0 +1,99 @@
+#include "lab/output/hosted.h"
+
+#include "lab/grading/json.h"
+
+#include <stdlib.h>
+
+/* Enough for any score, and it keeps 89.7 from being written as 89.700000000000003. */
+#define DIGITS JSON_REAL_PRECISION(10)
+
+/* These services need a number, where grades.csv leaves a cell for someone to look at. */
+static double or_zero(double figure) {
+    return isnan(figure) ? 0 : figure;
+}
+
+static double correctness_points(const struct feedback *feedback) {
+    return feedback->assignment->course.points_per_trace *
+           (double)grade_traces_passed(&feedback->entry->grade);
+}
+
+static double performance_points(const struct feedback *feedback) {
+    return or_zero(feedback->entry->grade.points) - correctness_points(feedback);
+}
+
+static bool is_extra_offered(const struct course *course) {
+    return course->realloc_points + course->collector_points > 0;
+}
+
+static void add_test(json_t *tests, const char *name, double score, double most, bool passed,
+                     const char *output) {
+    json_array_append_new(tests, json_pack("{s:o, s:f, s:f, s:s, s:o, s:s, s:s}", "name",
+                                           json_from_text(name), "score", score, "max_score", most,
+                                           "status", passed ? "passed" : "failed", "output",
+                                           json_from_text(output), "output_format", "text",
+                                           "visibility", "visible"));
+}
+
+static json_t *make_tests(const struct feedback *feedback) {
+    const struct course *const course = &feedback->assignment->course;
+    const struct grade *const grade = &feedback->entry->grade;
+    const struct grade_part *const main_part = &grade->parts[PART_MAIN];
+    json_t *const tests = json_array();
+    for (size_t i = 0; i < main_part->rows.count; i++) {
+        const struct result *const row = &main_part->rows.rows[i];
+        const bool passed = row->status == STATUS_OK;
+        char *const output = passed ? text_format("utilization %.1f%%", 100 * row->utilization)
+                                    : text_format("%s: %s", status_name(row->status), row->detail);
+        add_test(tests, row->trace, passed ? course->points_per_trace : 0, course->points_per_trace,
+                 passed, output);
+        free(output);
+    }
+    char *const index = text_format("index %g of 100", or_zero(grade->index));
+    add_test(tests, "Performance", performance_points(feedback), course->performance_points,
+             main_part->status == GRADE_OK, index);
+    free(index);
+    for (enum part i = PART_REALLOC; i < PART_COUNT; i++) {
+        const struct grade_part *const part = &grade->parts[i];
+        const double points = i == PART_REALLOC ? course->realloc_points : course->collector_points;
+        if (part->status != GRADE_NOT_ASKED && part->status != GRADE_MISSING) {
+            char *const name = text_format("Extra credit: %s", part_file(i));
+            add_test(tests, name, part->status == GRADE_OK ? points : 0, 0,
+                     part->status == GRADE_OK, part->detail);
+            free(name);
+        }
+    }
+    return tests;
+}
+
+char *hosted_gradescope(const struct feedback *feedback) {
+    const struct grade *const grade = &feedback->entry->grade;
+    char *const output = feedback_text(feedback);
+    json_t *const leaderboard =
+        json_pack("[{s:s, s:f}, {s:s, s:f}, {s:s, s:f}]", "name", "Index", "value",
+                  or_zero(grade->index), "name", "Utilization (%)", "value",
+                  round(1e4 * or_zero(grade->parts[PART_MAIN].utilization)) / 100, "name",
+                  "K requests/s", "value", round(or_zero(grade->ops_per_second) / 1e3));
+    /* Without output_format, a student's text would be rendered as HTML. */
+    json_t *const root = json_pack(
+        "{s:f, s:o, s:s, s:s, s:o, s:o}", "score", or_zero(grade->points + grade->extra_points),
+        "output", json_from_text(output), "output_format", "text", "test_name_format", "text",
+        "tests", make_tests(feedback), "leaderboard", leaderboard);
+    free(output);
+    return json_to_text(root, JSON_INDENT(2) | DIGITS);
+}
+
+char *hosted_autolab(const struct feedback *feedback) {
+    const struct course *const course = &feedback->assignment->course;
+    const struct grade *const grade = &feedback->entry->grade;
+    json_t *const scores = json_pack("{s:f, s:f}", "Correctness", correctness_points(feedback),
+                                     "Performance", performance_points(feedback));
+    /* Autolab refuses a score for a problem that the assessment does not have. */
+    if (is_extra_offered(course)) {
+        json_object_set_new(scores, "Extra credit", json_real(or_zero(grade->extra_points)));
+    }
+    return json_to_text(json_pack("{s:o, s:[f, f, f]}", "scores", scores, "scoreboard",
+                                  or_zero(grade->index),
+                                  round(1e4 * or_zero(grade->parts[PART_MAIN].utilization)) / 100,
+                                  round(or_zero(grade->ops_per_second) / 1e3)),
+                        DIGITS);
+}

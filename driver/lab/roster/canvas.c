@@ -1,0 +1,234 @@
+#include "lab/roster/canvas.h"
+
+#include "lab/roster/search.h"
+#include "lab/roster/spelling.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define LATE_MARK "_LATE"
+#define MAX_ID_DIGITS 19
+#define SURE_ID_DIGITS 5 /* longer than a year or a course number */
+
+struct upload {
+    size_t name_length;
+    bool is_late;
+    uint64_t user;
+    uint64_t attachment;
+    const char *own_name;
+};
+
+/* Reads "_123" that another underscore follows. Returns its count of digits, or 0. */
+static size_t read_id(const char *text, uint64_t *id) {
+    const size_t digits = strspn(text + 1, "0123456789");
+    if (digits == 0 || digits > MAX_ID_DIGITS || text[digits + 1] != '_') {
+        return 0;
+    }
+    *id = strtoull(text + 1, NULL, 10);
+    return digits;
+}
+
+/* Reads the name as if its ids began at `at`. Returns how likely that is; 0 is impossible. */
+static size_t read_at(const char *name, const char *at, struct upload *upload) {
+    const size_t user_digits = read_id(at, &upload->user);
+    const size_t digits = user_digits == 0 ? 0 : read_id(at + 1 + user_digits, &upload->attachment);
+    if (digits == 0 || at == name) {
+        return 0;
+    }
+    const size_t mark = strlen(LATE_MARK);
+    const size_t length = (size_t)(at - name);
+    upload->is_late = length > mark && strncasecmp(at - mark, LATE_MARK, mark) == 0;
+    upload->name_length = upload->is_late ? length - mark : length;
+    upload->own_name = at + user_digits + digits + strlen("___");
+    if (upload->is_late) {
+        return SIZE_MAX;
+    }
+    const size_t shorter = user_digits < digits ? user_digits : digits;
+    const bool is_source = name_spells(upload->own_name, MAIN_SOURCE) ||
+                           name_spells(upload->own_name, GC_SOURCE) ||
+                           name_spells(upload->own_name, REALLOC_SOURCE);
+    return 2 * (shorter < SURE_ID_DIGITS ? shorter : SURE_ID_DIGITS) + is_source;
+}
+
+/* Numbers may also end the student's name or start the file's, so every reading is weighed. */
+static bool read_upload(const struct node *file, struct upload *best) {
+    if (file->kind == NODE_FOLDER || file->kind == NODE_REFUSED) {
+        return false;
+    }
+    size_t best_score = 0;
+    for (const char *at = strchr(file->name, '_'); at != NULL; at = strchr(at + 1, '_')) {
+        struct upload upload = {0};
+        const size_t score = read_at(file->name, at, &upload);
+        if (score > best_score) {
+            best_score = score;
+            *best = upload;
+        }
+    }
+    return best_score > 0;
+}
+
+bool canvas_is_download(const struct node *folder, bool is_only_path) {
+    size_t uploads = 0;
+    size_t sources = 0;
+    uint64_t last_user = 0;
+    bool has_two_users = false;
+    for (size_t i = 0; i < folder->children.count; i++) {
+        struct upload upload;
+        if (read_upload(folder->children.items[i], &upload)) {
+            has_two_users = has_two_users || (uploads > 0 && upload.user != last_user);
+            last_user = upload.user;
+            uploads++;
+            sources += name_spells(upload.own_name, MAIN_SOURCE);
+        }
+    }
+    if (node_holds_candidate(folder)) {
+        return sources > 0 && has_two_users;
+    }
+    return sources > 0 || (2 * uploads > folder->children.count && (is_only_path || has_two_users));
+}
+
+static struct handin *handin_of(struct tree *tree, struct handins *handins, const char *file_name,
+                                const struct upload *upload, const char *voucher) {
+    char id[MAX_ID_DIGITS + 2];
+    snprintf(id, sizeof id, "%" PRIu64, upload->user);
+    for (size_t i = 0; i < handins->count; i++) {
+        struct handin *const handin = handins->items[i];
+        if (handin->person_count == 1 && text_equal(handin->people[0].canvas_id, id) &&
+            handin->voucher != NULL && text_equal(handin->voucher, voucher)) {
+            return handin;
+        }
+    }
+    char *const name = text_format("%.*s", (int)upload->name_length, file_name);
+    struct handin *const handin = handins_add(handins, tree_add(tree, NULL, NODE_FOLDER, name));
+    handin->submission.name = name;
+    handin->voucher = text_copy(voucher);
+    handin->qualifier = text_format("_%s", id);
+    field_set(&handin_add_person(handin, name)->canvas_id, id);
+    return handin;
+}
+
+bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
+                 const char *voucher) {
+    static const char late[] = "Canvas marks this submission as late";
+    struct upload upload;
+    if (!read_upload(file, &upload)) {
+        return false;
+    }
+    struct handin *const handin = handin_of(tree, handins, file->name, &upload, voucher);
+    file->own_name = upload.own_name;
+    file->attachment = upload.attachment;
+    file->parent = handin->home;
+    if (!name_is_ignored(file->own_name)) {
+        node_list_add(&handin->home->children, file);
+    }
+    struct text_list *const warnings = &handin->submission.warnings;
+    if (upload.is_late && text_list_find(warnings, late) == warnings->count) {
+        text_list_add(warnings, late);
+    }
+    return true;
+}
+
+/* ---- Uploads that were not used */
+
+static bool is_extra_credit(const char *name) {
+    return name_spells(name, REALLOC_SOURCE) || name_spells(name, GC_SOURCE);
+}
+
+static bool may_hold_code(const char *name) {
+    static const char *const suffixes[] = {".cc", ".cpp", ".rar", ".7z", ".gz"};
+    bool may = text_has_suffix(name, ".c") ? !name_is_handout(name) || is_extra_credit(name)
+                                           : strncasecmp(name, "mm.c", strlen("mm.c")) == 0 ||
+                                                 name_archive_suffix(name) > 0;
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+        may = may || text_has_suffix(name, suffixes[i]);
+    }
+    return may;
+}
+
+static bool is_passed_over(const struct handin *handin, const struct node *file) {
+    const char *const name = file->own_name;
+    if (file->is_taken) {
+        return false;
+    }
+    /* Loose files do not join an mm.c that came in an archive. */
+    const bool is_apart = file->attachment > 0 && handin->chosen->attachment == 0;
+    if (is_apart && is_extra_credit(name)) {
+        return true;
+    }
+    return node_attachment(file) > node_attachment(handin->chosen) &&
+           (may_hold_code(name) || (is_apart && text_has_suffix(name, ".h")));
+}
+
+static void list_passed_over(const struct handin *handin, const struct node_list *files,
+                             struct node_list *unused) {
+    for (size_t i = 0; i < files->count; i++) {
+        if (is_passed_over(handin, files->items[i])) {
+            node_list_add(unused, files->items[i]);
+        }
+    }
+}
+
+void canvas_warn_of_unused(struct handins *handins) {
+    for (size_t i = 0; i < handins->count; i++) {
+        struct handin *const handin = handins->items[i];
+        struct node_list unused = {0};
+        if (handin->chosen != NULL) {
+            list_passed_over(handin, &handin->others, &unused);
+            list_passed_over(handin, &handin->archives, &unused);
+        }
+        if (unused.count > 0) {
+            char *const label = node_label(handin->chosen, handin->home);
+            char *const labels = node_list_labels(&unused, handin->home);
+            message_add(&handin->submission.warnings,
+                        text_format("took %s, and not what was uploaded after or apart from it: %s",
+                                    label, labels));
+            free(labels);
+            free(label);
+        }
+        node_list_free(&unused);
+    }
+}
+
+/* ---- IDs that two hand-ins claim */
+
+static bool is_rival(const struct handin *handin, const struct handin *other) {
+    const struct person *const own = &handin->people[0];
+    bool fits = false;
+    for (size_t i = 0; i < other->person_count && !fits; i++) {
+        const struct person *const person = &other->people[i];
+        fits = person->canvas_id[0] != '\0' ? text_equal(person->canvas_id, own->canvas_id)
+                                            : text_equal(person->name, own->canvas_id) ||
+                                                  strcasecmp(person->name, own->name) == 0;
+    }
+    return fits && !handins_share_voucher(handin, other);
+}
+
+void canvas_drop_contested(struct handins *handins, struct text_list *notes) {
+    bool *const is_contested = memory_new(handins->count, sizeof *is_contested);
+    for (size_t i = 0; i < handins->count; i++) {
+        const struct handin *const handin = handins->items[i];
+        const char *const id = handin->people[0].canvas_id;
+        for (size_t r = 0; id[0] != '\0' && r < handins->count && !is_contested[i]; r++) {
+            is_contested[i] = handin->voucher != NULL && is_rival(handin, handins->items[r]);
+            if (is_contested[i]) {
+                char *const own = handin_describe(handin);
+                char *const rival = handin_describe(handins->items[r]);
+                message_add(notes,
+                            text_format("%s does not get Canvas ID %s, because %s fits it too", own,
+                                        id, rival));
+                free(rival);
+                free(own);
+            }
+        }
+    }
+    for (size_t i = 0; i < handins->count; i++) {
+        if (is_contested[i]) {
+            field_set(&handins->items[i]->people[0].canvas_id, "");
+        }
+    }
+    free(is_contested);
+}

@@ -1,0 +1,376 @@
+#include "lab/roster/gradebook.h"
+
+#include "lab/roster/spelling.h"
+#include "results/sheet.h"
+#include "support/files.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* A student in the gradebook. The cells belong to the sheet. */
+struct enrolled {
+    const char *name;
+    char *id;
+    const char *sid;
+    const char *login;
+    const char *section;
+    char *last_first; /* the name's keys */
+    char *first_last;
+    bool is_matched;
+    const char *suitor;           /* a submission that fits, but not uniquely */
+    const struct handin *fitting; /* the first that fits by any rule */
+    const struct handin *rival;   /* another, from elsewhere: then nobody gets the row */
+};
+
+/* A student who handed something in. */
+struct claimant {
+    const struct handin *handin;
+    struct person *person;
+    char *handle; /* the name, or the folder that tells it apart: alice of alice/lab5 */
+    char *mailbox;
+    char *name_key;
+    struct enrolled *match;
+    bool is_barred; /* it gets no row and no ID */
+};
+
+struct matching {
+    struct enrolled *enrolled;
+    size_t enrolled_count;
+    struct claimant *claimants;
+    size_t claimant_count;
+};
+
+/* A name without case, punctuation or Western accents, as Canvas writes it in file names. */
+static char *name_key(const char *name) {
+    static const char plain[] = "aaaaaaaceeeeiiiidnooooo-ouuuuyts"  /* from U+00C0 */
+                                "aaaaaaaceeeeiiiidnooooo-ouuuuyty"; /* from U+00E0 */
+    char *const key = memory_new(strlen(name) + 1, 1);
+    size_t length = 0;
+    for (const uint8_t *at = (const uint8_t *)name; *at != 0; at++) {
+        const bool starts_pair = (at[1] & 0xC0U) == 0x80U;
+        if (*at == 0xC3 && starts_pair) {
+            key[length++] = plain[*++at & 0x3FU];
+        } else if (*at == 0xCC && starts_pair) {
+            at++; /* a combining accent, as macOS spells them */
+        } else if (*at >= 0x80 || isalnum(*at)) {
+            key[length++] = (char)tolower(*at);
+        }
+    }
+    return key;
+}
+
+static char *first_last_key(const char *name) {
+    const char *const comma = strchr(name, ',');
+    if (comma == NULL) {
+        return name_key(name);
+    }
+    char *const turned = text_format("%s%.*s", comma + 1, (int)(comma - name), name);
+    char *const key = name_key(turned);
+    free(turned);
+    return key;
+}
+
+static const char *cell(const struct sheet *sheet, size_t row, const char *column_name) {
+    const size_t column = sheet_column(sheet, column_name);
+    const struct text_list *const cells = &sheet->rows[row].cells;
+    return column < cells->count ? cells->items[column] : "";
+}
+
+static void list_enrolled(const struct sheet *sheet, struct matching *matching,
+                          struct text_list *notes) {
+    matching->enrolled = memory_new(sheet->count, sizeof *matching->enrolled);
+    for (size_t row = 1; row < sheet->count; row++) {
+        const char *const name = cell(sheet, row, "Student");
+        const char *const id = cell(sheet, row, "ID");
+        const char *const sid = cell(sheet, row, "SIS User ID");
+        const bool is_test = sid[0] == '\0' && (text_equal(name, "Student, Test") ||
+                                                text_equal(name, "Test Student"));
+        uint64_t number = 0;
+        const bool has_id = sheet_to_count(id, &number);
+        if (!has_id && sid[0] != '\0') {
+            message_add(notes,
+                        text_format("left out the gradebook's %s, whose ID is not a number", name));
+        }
+        if (has_id && !is_test && name[0] != '\0') {
+            matching->enrolled[matching->enrolled_count++] = (struct enrolled){
+                .name = name,
+                .id = text_format("%" PRIu64, number),
+                .sid = sid,
+                .login = cell(sheet, row, "SIS Login ID"),
+                .section = cell(sheet, row, "Section"),
+                .last_first = name_key(name),
+                .first_last = first_last_key(name),
+            };
+        }
+    }
+}
+
+static char *text_before(const char *text, const char *stops) {
+    return memory_checked(strndup(text, strcspn(text, stops)));
+}
+
+static void list_claimants(const struct handins *handins, struct matching *matching) {
+    for (size_t h = 0; h < handins->count; h++) {
+        for (size_t p = 0; p < handins->items[h]->person_count; p++) {
+            struct person *const person = &handins->items[h]->people[p];
+            char *const handle = text_before(person->name, "/");
+            matching->claimants = memory_extend(matching->claimants, matching->claimant_count,
+                                                sizeof *matching->claimants);
+            matching->claimants[matching->claimant_count++] = (struct claimant){
+                .handin = handins->items[h],
+                .person = person,
+                .handle = handle,
+                .mailbox = text_before(person->email[0] != '\0' ? person->email : handle, "@"),
+                .name_key = name_key(handle),
+            };
+        }
+    }
+}
+
+/* ---- The ways to match, from the surest down */
+
+typedef bool fits_fn(const struct claimant *claimant, const struct enrolled *enrolled);
+
+static bool same(const char *left, const char *right) {
+    return left[0] != '\0' && strcasecmp(left, right) == 0;
+}
+
+static bool fits_canvas_id(const struct claimant *claimant, const struct enrolled *enrolled) {
+    return same(claimant->person->canvas_id, enrolled->id);
+}
+
+static bool fits_identifier(const struct claimant *claimant, const struct enrolled *enrolled) {
+    const struct person *const person = claimant->person;
+    return same(person->sid, enrolled->sid) || same(person->sid, enrolled->login) ||
+           same(person->email, enrolled->login) || same(claimant->handle, enrolled->id) ||
+           same(claimant->handle, enrolled->sid) || same(claimant->handle, enrolled->login);
+}
+
+static bool fits_mailbox(const struct claimant *claimant, const struct enrolled *enrolled) {
+    const size_t length = strcspn(enrolled->login, "@");
+    const bool both_have_domains =
+        claimant->person->email[0] != '\0' && enrolled->login[length] != '\0';
+    return !both_have_domains && length > 0 && strlen(claimant->mailbox) == length &&
+           strncasecmp(claimant->mailbox, enrolled->login, length) == 0;
+}
+
+static bool fits_name(const struct claimant *claimant, const struct enrolled *enrolled) {
+    return same(claimant->name_key, enrolled->last_first) ||
+           same(claimant->name_key, enrolled->first_last);
+}
+
+static bool is_open_to(const struct claimant *claimant, const struct enrolled *enrolled,
+                       fits_fn *fits) {
+    /* Another Canvas id is another person, whatever the name. */
+    const char *const id = claimant->person->canvas_id;
+    return claimant->match == NULL && (id[0] == '\0' || same(id, enrolled->id)) &&
+           fits(claimant, enrolled);
+}
+
+static fits_fn *const ways[] = {fits_canvas_id, fits_identifier, fits_mailbox, fits_name};
+
+static bool fits_somehow(const struct claimant *claimant, const struct enrolled *enrolled) {
+    bool fits = false;
+    for (size_t way = 0; way < COUNT_OF(ways) && !fits; way++) {
+        fits = is_open_to(claimant, enrolled, ways[way]);
+    }
+    return fits;
+}
+
+/* For each student, whether a file or folder is named after them. `place` may be NULL. */
+static bool *find_namesakes(const struct matching *matching, const char *place) {
+    bool *const found = memory_new(matching->enrolled_count, sizeof *found);
+    if (place == NULL) {
+        return found;
+    }
+    char *const stem = text_copy(path_name(place));
+    stem[strlen(stem) - (text_has_suffix(stem, ".c") ? strlen(".c") : name_archive_suffix(stem))] =
+        '\0';
+    char none[] = "";
+    const struct claimant named = {.person = &(struct person){none, none, none, none, none},
+                                   .handle = stem,
+                                   .mailbox = text_before(stem, "@"),
+                                   .name_key = name_key(stem)};
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        found[i] = fits_somehow(&named, &matching->enrolled[i]);
+    }
+    free(named.name_key);
+    free(named.mailbox);
+    free(stem);
+    return found;
+}
+
+/* A student's own folder can pose as an export, so no rule outranks another between the two. */
+static void find_contests(struct matching *matching, struct claimant *claimant) {
+    const struct handin *const handin = claimant->handin;
+    bool *const names_place = find_namesakes(matching, handin->place);
+    bool *const names_voucher = find_namesakes(matching, handin->voucher);
+    bool has_owner = false;
+    bool fits_owner = false;
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        struct enrolled *const enrolled = &matching->enrolled[i];
+        const bool fits = names_place[i] || fits_somehow(claimant, enrolled);
+        if (fits && enrolled->fitting == NULL) {
+            enrolled->fitting = handin;
+        } else if (fits && !handins_share_voucher(enrolled->fitting, handin)) {
+            enrolled->rival = handin;
+        }
+        if (names_voucher[i]) {
+            enrolled->suitor = handin->submission.name;
+            has_owner = true;
+            fits_owner = fits_owner || fits;
+        }
+    }
+    /* An export that is named after one student does not speak for another. */
+    claimant->is_barred = has_owner && !fits_owner;
+    free(names_voucher);
+    free(names_place);
+}
+
+static void match_one(struct matching *matching, struct claimant *claimant, fits_fn *fits) {
+    struct enrolled *found = NULL;
+    size_t rows = 0;
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        if (is_open_to(claimant, &matching->enrolled[i], fits)) {
+            found = &matching->enrolled[i];
+            found->suitor = claimant->handin->submission.name;
+            rows++;
+        }
+    }
+    claimant->is_barred = claimant->is_barred || (rows == 1 && found->rival != NULL);
+    if (rows != 1 || found->is_matched || claimant->is_barred) {
+        return;
+    }
+    size_t claimants = 0;
+    for (size_t i = 0; i < matching->claimant_count; i++) {
+        claimants += is_open_to(&matching->claimants[i], found, fits);
+    }
+    if (claimants == 1) {
+        claimant->match = found;
+        found->is_matched = true;
+    }
+}
+
+static bool match_all(struct matching *matching, struct error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < matching->claimant_count; i++) {
+        find_contests(matching, &matching->claimants[i]);
+        ok = interrupt_check(error);
+    }
+    for (size_t way = 0; way < COUNT_OF(ways); way++) {
+        for (size_t i = 0; ok && i < matching->claimant_count; i++) {
+            match_one(matching, &matching->claimants[i], ways[way]);
+            ok = interrupt_check(error);
+        }
+    }
+    return ok;
+}
+
+/* ---- The outcome */
+
+static void fill_in(struct person *person, const struct enrolled *enrolled) {
+    field_set(&person->name, enrolled->name);
+    field_set(&person->canvas_id, enrolled->id);
+    field_set(&person->section, enrolled->section);
+}
+
+static void add_absent(struct handins *handins, const struct enrolled *enrolled) {
+    struct handin *const handin = handins_add(handins, NULL);
+    handin->submission.name = text_copy(enrolled->name);
+    handin->qualifier = text_format(" (%s)", enrolled->id);
+    fill_in(handin_add_person(handin, ""), enrolled);
+    char *problem = text_copy("in the gradebook, but no submission was found");
+    if (enrolled->suitor != NULL) {
+        text_append(&problem, " that is surely theirs; check %s", enrolled->suitor);
+    }
+    handin_fail(handin, problem);
+}
+
+static void note_contest(const struct enrolled *enrolled, struct text_list *notes) {
+    char *const first = handin_describe(enrolled->fitting);
+    char *const second = handin_describe(enrolled->rival);
+    message_add(
+        notes, text_format("%s and %s both fit %s, so neither gets ID %s; enter that grade by hand",
+                           first, second, enrolled->name, enrolled->id));
+    free(second);
+    free(first);
+}
+
+static void record(const struct matching *matching, struct handins *handins,
+                   struct text_list *notes) {
+    for (size_t i = 0; i < matching->claimant_count; i++) {
+        const struct claimant *const claimant = &matching->claimants[i];
+        if (claimant->match != NULL) {
+            fill_in(claimant->person, claimant->match);
+        } else {
+            if (claimant->is_barred) {
+                field_set(&claimant->person->canvas_id, "");
+            }
+            const char *const name = claimant->handin->submission.name;
+            message_add(notes,
+                        text_format("%s: no single student in the gradebook matches %s", name,
+                                    claimant->handin->person_count > 1 ? claimant->person->name
+                                                                       : "this submission"));
+        }
+    }
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        if (matching->enrolled[i].rival != NULL) {
+            note_contest(&matching->enrolled[i], notes);
+        } else if (!matching->enrolled[i].is_matched) {
+            add_absent(handins, &matching->enrolled[i]);
+        }
+    }
+}
+
+static void matching_free(struct matching *matching) {
+    for (size_t i = 0; i < matching->enrolled_count; i++) {
+        free(matching->enrolled[i].id);
+        free(matching->enrolled[i].last_first);
+        free(matching->enrolled[i].first_last);
+    }
+    for (size_t i = 0; i < matching->claimant_count; i++) {
+        free(matching->claimants[i].handle);
+        free(matching->claimants[i].mailbox);
+        free(matching->claimants[i].name_key);
+    }
+    free(matching->enrolled);
+    free(matching->claimants);
+}
+
+static bool check_encoding(const char *path, const struct sheet *sheet, struct error *error) {
+    for (const struct sheet_row *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
+        for (size_t i = 0; i < row->cells.count; i++) {
+            if (!text_is_utf8(row->cells.items[i])) {
+                return FAIL(error, "%s:%" PRIu64 ": this is not UTF-8 text; save it as CSV UTF-8",
+                            path, row->line);
+            }
+        }
+    }
+    return true;
+}
+
+bool gradebook_apply(const char *path, struct handins *handins, struct text_list *notes,
+                     struct error *error) {
+    struct sheet sheet;
+    if (!sheet_read(path, "Student", &sheet, error)) {
+        return false;
+    }
+    bool ok = sheet_column(&sheet, "ID") != SIZE_MAX ||
+              FAIL(error, "%s: no column is named 'ID'; export the gradebook from Canvas", path);
+    ok = ok && check_encoding(path, &sheet, error);
+    if (ok) {
+        struct matching matching = {0};
+        list_enrolled(&sheet, &matching, notes);
+        list_claimants(handins, &matching);
+        ok = match_all(&matching, error);
+        record(&matching, handins, notes);
+        matching_free(&matching);
+    }
+    sheet_free(&sheet);
+    return ok;
+}

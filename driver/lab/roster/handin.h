@@ -1,0 +1,78 @@
+/* A hand-in is a submission in the making: whose it is, and where to look for its files. */
+#ifndef HEAPMARK_LAB_ROSTER_HANDIN_H
+#define HEAPMARK_LAB_ROSTER_HANDIN_H
+
+#include "lab/roster/archive.h"
+#include "lab/roster/roster.h"
+
+/* What is known of a student. Unknown fields are empty, never NULL. */
+struct person {
+    char *name;
+    char *canvas_id;
+    char *section;
+    char *sid;
+    char *email;
+};
+
+struct handin {
+    struct submission submission; /* all but its students */
+    struct person *people;
+    size_t person_count;
+
+    /* It is named after its place, unless an export gave it a name. */
+    char *place;
+    size_t suffix_length; /* of the ".zip" or ".c" that ends the place */
+    char *qualifier;      /* added to a name that another has too */
+
+    /* The folder or archive on whose word it has its identity; NULL if it has only its path's. */
+    char *voucher;
+    bool shares_folder; /* other students' files lie under its home */
+
+    struct node *home; /* links must stay inside it; NULL if nothing was handed in */
+    struct allowance allowance;
+    bool is_searched;
+    uint64_t files_seen;
+    struct node_list candidates; /* for mm.c */
+    struct node_list archives;   /* met, but not opened */
+    struct node_list unreadable; /* archives that might have held a candidate */
+    struct node_list others;
+    struct node *chosen;
+};
+
+struct handins {
+    struct handin **items;
+    size_t count;
+};
+
+struct handin *handins_add(struct handins *handins, struct node *home);
+
+/* One for a folder, an archive or a loose file. `place` is its absolute path. */
+struct handin *handins_add_place(struct handins *handins, struct node *home, const char *place);
+
+/* Gives each a printable name of its own, and a person if it has none. */
+void handins_name(struct handins *handins);
+
+void handins_free(struct handins *handins);
+
+struct person *handin_add_person(struct handin *handin, const char *name);
+
+bool handins_share_voucher(const struct handin *left, const struct handin *right);
+
+/* Its name and where it came from, for a note. */
+char *handin_describe(const struct handin *handin);
+
+/* Adds a message to warnings or notes, in printable form, and frees it. */
+void message_add(struct text_list *list, char *message);
+
+/* Takes over `problem`. The first one is kept. */
+void handin_fail(struct handin *handin, char *problem);
+
+/* A node's label and its trouble, as a sentence. */
+char *handin_trouble(const struct handin *handin, const struct node *node);
+
+/* Replaces a string that is owned. */
+void field_set(char **field, const char *text);
+
+void submission_free(struct submission *submission);
+
+#endif

@@ -1,0 +1,53 @@
+/* Who handed in what: from folders, loose files, Canvas zips and Gradescope exports. */
+#ifndef HEAPMARK_LAB_ROSTER_ROSTER_H
+#define HEAPMARK_LAB_ROSTER_ROSTER_H
+
+#include "support/error.h"
+#include "support/text.h"
+
+#define MAIN_SOURCE "mm.c"
+#define REALLOC_SOURCE "mm-realloc.c"
+#define GC_SOURCE "mm-gc.c"
+
+struct submission_file {
+    char *name; /* to compile it as: one of the three above, or its path from mm.c's folder */
+    char *path; /* a regular file, in the student's folder or unpacked */
+};
+
+struct student {
+    char *name;
+    char *canvas_id; /* empty if unknown; never NULL */
+    char *section;   /* the same */
+};
+
+struct submission {
+    char *name;                    /* printable, and unique in the roster */
+    struct submission_file *files; /* mm.c first; none if there is a problem */
+    size_t file_count;
+    char *problem;             /* why there is nothing to grade, or NULL */
+    struct text_list warnings; /* such as which of several files was taken */
+    bool is_unpacked;          /* its paths are gone after roster_free */
+    struct student *students;  /* one or more: a row each in the gradebook */
+    size_t student_count;
+};
+
+struct roster {
+    struct submission *submissions; /* sorted by name, so that every shard sees one order */
+    size_t count;
+    struct text_list notes; /* for whoever is grading */
+    char *scratch_folder;
+};
+
+struct roster_request {
+    const struct text_list *paths;
+    const char *output_folder;  /* never searched; may be NULL or not exist yet */
+    const char *gradebook_path; /* a Canvas gradebook export; may be NULL */
+    bool is_one_student;        /* each path is one student, whatever it holds */
+};
+
+/* On failure there is nothing to free. No student's own files can make it fail. */
+bool roster_read(const struct roster_request *request, struct roster *roster, struct error *error);
+
+void roster_free(struct roster *roster);
+
+#endif

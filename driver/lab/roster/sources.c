@@ -1,0 +1,318 @@
+#include "lab/roster/sources.h"
+
+#include "lab/roster/spelling.h"
+#include "support/files.h"
+#include "support/line_reader.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+    MOST_SOURCE_BYTES = 8 << 20,
+    MOST_NAME_BYTES = 200,
+    MOST_INCLUDES = 256
+};
+
+static const char *const lab_sources[] = {MAIN_SOURCE, REALLOC_SOURCE, GC_SOURCE};
+
+/* ---- Text */
+
+/* Both return the end of what starts at `at`. */
+static char *skip_literal(char *at) {
+    const char quote = *at++;
+    while (*at != '\0' && *at != '\n' && *at != quote) {
+        at += at[0] == '\\' && at[1] != '\0' ? 2 : 1;
+    }
+    return at + (*at == quote);
+}
+
+static char *mend_line_comment(char *at) {
+    for (;;) {
+        char *const end = strchrnul(at, '\n');
+        char *last = end - 1;
+        while (*last == ' ' || *last == '\t') {
+            last--;
+        }
+        if (*last == '\\' && (uint8_t)last[-1] >= 0x80) {
+            *last = '?';
+        }
+        if (*last != '\\' || *end == '\0') {
+            return end;
+        }
+        at = end + 1;
+    }
+}
+
+/* In Shift-JIS, Big5 and GBK a character can end in 0x5C, which would join the next line on. */
+static void mend_comments(char *at) {
+    while (*at != '\0') {
+        if (at[0] == '/' && at[1] == '/') {
+            at = mend_line_comment(at);
+        } else if (at[0] == '/' && at[1] == '*') {
+            char *const end = strstr(at + 2, "*/");
+            at = end != NULL ? end + 2 : strchr(at, '\0');
+        } else {
+            at = *at == '"' || *at == '\'' ? skip_literal(at) : at + 1;
+        }
+    }
+}
+
+/* DOS tools end a file with ^Z. */
+static void drop_end_marks(char *text, size_t length) {
+    for (; length > 0 && strchr("\x1A\n", text[length - 1]) != NULL; length--) {
+        if (text[length - 1] == '\x1A') {
+            text[length - 1] = '\n';
+            text[length] = '\0';
+        }
+    }
+}
+
+/* NULL on failure. */
+static char *read_text(const char *path, struct error *error) {
+    struct line_reader reader;
+    if (!line_reader_open(&reader, path, error)) {
+        return NULL;
+    }
+    char *text = NULL;
+    size_t length = 0;
+    FILE *const stream = memory_checked(open_memstream(&text, &length));
+    char *line = NULL;
+    bool ok = true;
+    while (ok && (ok = line_reader_next(&reader, &line, error)) && line != NULL) {
+        fprintf(stream, "%s\n", text_equal(line, "\x1A") ? "" : line);
+        ok = ftell(stream) <= MOST_SOURCE_BYTES || FAIL(error, "%s: the file is too large", path);
+    }
+    fclose(stream);
+    line_reader_close(&reader);
+    if (!ok) {
+        free(text);
+        return NULL;
+    }
+    drop_end_marks(text, length);
+    if (!text_is_utf8(text)) {
+        mend_comments(text);
+    }
+    return text;
+}
+
+/* A source that fails to compile with the reason, but without the path, which varies. */
+static char *refusal(const char *path, const char *message) {
+    const char *const rest =
+        strncmp(message, path, strlen(path)) == 0 ? message + strlen(path) : "";
+    const uint64_t line = rest[0] == ':' ? strtoull(rest + 1, NULL, 10) : 0;
+    const char *reason = "this file cannot be read as text";
+    if (strstr(rest, "binary data") != NULL) {
+        reason = "this line holds a NUL byte or other binary data; save the file as plain text";
+    } else if (strstr(rest, "line is over") != NULL) {
+        reason = "this line is longer than 65,536 bytes; break it into shorter lines";
+    } else if (strstr(rest, "too large") != NULL) {
+        reason = "this file holds more than 8 MiB of text";
+    }
+    return text_format("#line %" PRIu64 "\n#pragma GCC error \"%s\"\n", line > 0 ? line : 1,
+                       reason);
+}
+
+/* ---- Names */
+
+static bool is_supplied(const char *name) {
+    static const char *const supplied[] = {"mm.h", "memlib.h", "config.h", "contracts.h"};
+    for (size_t i = 0; i < COUNT_OF(supplied); i++) {
+        if (strcasecmp(name, supplied[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_source_name(const char *name) {
+    return text_has_suffix(name, ".c") || text_has_suffix(name, ".h") ||
+           text_has_suffix(name, ".inc") || text_has_suffix(name, ".def");
+}
+
+/* The build makes files such as mm.so and mm.banned.c, none of them a header. */
+static bool is_reserved(const char *name) {
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(lab_sources); i++) {
+        found = found || strncasecmp(name, lab_sources[i], strlen(lab_sources[i]) - 1) == 0;
+    }
+    return found && (strchr(name, '/') != NULL || !text_has_suffix(name, ".h"));
+}
+
+/* Files end like sources and folders do not, so no two names can clash on disk. */
+static bool is_safe(const char *name) {
+    struct text_list parts = {0};
+    text_list_split(&parts, name, '/');
+    bool ok = strlen(name) <= MOST_NAME_BYTES && !is_reserved(name);
+    for (size_t i = 0; ok && i < parts.count; i++) {
+        const char *const part = parts.items[i];
+        ok = part[0] != '\0' && part[0] != '.' && is_source_name(part) == (i + 1 == parts.count);
+    }
+    text_list_free(&parts);
+    return ok;
+}
+
+bool sources_may_take(const char *name) {
+    const char *const last = path_name(name);
+    return is_safe(name) && !is_supplied(last) &&
+           (text_has_suffix(last, ".h") || !name_is_handout(last));
+}
+
+/* The path from mm.c's folder of what `includer` calls `written`; NULL if it leads out. */
+static char *resolve(const char *includer, const char *written) {
+    char *const folder = path_folder(includer);
+    struct text_list parts = {0};
+    text_list_split(&parts, folder, '/');
+    text_list_split(&parts, written, '/');
+    free(folder);
+    char *path = text_copy("");
+    bool is_inside = written[0] != '/';
+    for (size_t i = 0; is_inside && i < parts.count; i++) {
+        const char *const part = parts.items[i];
+        if (text_equal(part, "..")) {
+            char *const slash = strrchr(path, '/');
+            is_inside = path[0] != '\0';
+            *(slash != NULL ? slash : path) = '\0';
+        } else if (part[0] != '\0' && !text_equal(part, ".")) {
+            text_append(&path, "%s%s", path[0] == '\0' ? "" : "/", part);
+        }
+    }
+    text_list_free(&parts);
+    if (!is_inside) {
+        free(path);
+        return NULL;
+    }
+    return path;
+}
+
+/* Comments and #if are not minded: a file too many does no harm. */
+static void list_includes(const char *includer, const char *text, struct text_list *names) {
+    for (const char *at = strstr(text, "include"); at != NULL && names->count < MOST_INCLUDES;
+         at = strstr(at, "include")) {
+        at += strlen("include");
+        at += strspn(at, " \t");
+        const size_t length = *at == '"' ? strcspn(at + 1, "\"\n") : 0;
+        if (length > 0 && length <= MOST_NAME_BYTES) {
+            char *const written = memory_checked(strndup(at + 1, length));
+            char *const name = resolve(includer, written);
+            if (name != NULL && text_list_find(names, name) == names->count) {
+                text_list_add(names, name);
+            }
+            free(name);
+            free(written);
+        }
+    }
+}
+
+void sources_list_included(const struct submission_file *file, struct text_list *names) {
+    struct error unused; /* sources_read reports it */
+    char *const text = is_supplied(file->name) ? NULL : read_text(file->path, &unused);
+    if (text != NULL) {
+        list_includes(file->name, text, names);
+    }
+    free(text);
+}
+
+/* ---- Sources */
+
+static void add_text(struct sources *sources, const char *name, char *text) {
+    text_list_add(&sources->names, name);
+    text_list_add(&sources->texts, text);
+    free(text);
+}
+
+static void add_file(struct sources *sources, const struct submission_file *file) {
+    struct error error;
+    char *const text = read_text(file->path, &error);
+    add_text(sources, file->name, text != NULL ? text : refusal(file->path, error.message));
+}
+
+static bool is_lab_source(const char *name) {
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(lab_sources); i++) {
+        found = found || text_equal(name, lab_sources[i]);
+    }
+    return found;
+}
+
+/* A path such as "../mm.h" or "inc/memlib.h" leads to the course's header too. */
+static void add_forwarders(struct sources *sources, size_t index) {
+    const char *const includer = sources->names.items[index];
+    const char *const text = sources->texts.items[index];
+    struct text_list names = {0};
+    list_includes(includer, text, &names);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *const name = names.items[i];
+        const bool has_folder = strchr(name, '/') != NULL || strchr(includer, '/') != NULL;
+        if (has_folder && is_supplied(path_name(name)) && is_safe(name) &&
+            sources_text(sources, name) == NULL) {
+            add_text(sources, name, text_format("#include <%s>\n", path_name(name)));
+        }
+    }
+    text_list_free(&names);
+}
+
+void sources_read(const struct submission *submission, struct sources *sources) {
+    *sources = (struct sources){0};
+    for (size_t f = 0; f < submission->file_count; f++) {
+        if (is_lab_source(submission->files[f].name)) {
+            add_file(sources, &submission->files[f]);
+        }
+    }
+    /* The list grows as headers are found, so theirs are found too. */
+    for (size_t s = 0; s < sources->texts.count; s++) {
+        add_forwarders(sources, s);
+        for (size_t f = 0; f < submission->file_count; f++) {
+            const char *const name = submission->files[f].name;
+            if (sources_may_take(name) && sources_text(sources, name) == NULL &&
+                strstr(sources->texts.items[s], path_name(name)) != NULL) {
+                add_file(sources, &submission->files[f]);
+            }
+        }
+    }
+}
+
+bool sources_read_file(const char *path, struct sources *sources, struct error *error) {
+    *sources = (struct sources){0};
+    char *const text = read_text(path, error);
+    const bool ok = text != NULL;
+    if (ok) {
+        add_text(sources, MAIN_SOURCE, text);
+    }
+    return ok;
+}
+
+const char *sources_text(const struct sources *sources, const char *name) {
+    const size_t place = text_list_find(&sources->names, name);
+    return place < sources->texts.count ? sources->texts.items[place] : NULL;
+}
+
+void sources_add_to_digest(const struct sources *sources, struct digest *digest) {
+    for (size_t i = 0; i < sources->names.count; i++) {
+        digest_add_text(digest, sources->names.items[i]);
+        digest_add_text(digest, sources->texts.items[i]);
+    }
+}
+
+bool sources_write(const struct sources *sources, const char *folder, struct error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < sources->names.count; i++) {
+        const char *const name = sources->names.items[i];
+        if (strchr(name, '/') != NULL) {
+            char *const path = path_join(folder, name);
+            char *const parent = path_folder(path);
+            ok = folder_make(parent, error);
+            free(parent);
+            free(path);
+        }
+        ok = ok && file_write_text(folder, name, sources->texts.items[i], error);
+    }
+    return ok;
+}
+
+void sources_free(struct sources *sources) {
+    text_list_free(&sources->names);
+    text_list_free(&sources->texts);
+}

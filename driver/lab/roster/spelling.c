@@ -1,0 +1,73 @@
+#include "lab/roster/spelling.h"
+
+#include "lab/roster/roster.h"
+#include "support/memory.h"
+
+#include <string.h>
+#include <strings.h>
+
+/* Skips one "-1", " (1)" or " - Copy"; NULL if there is none. */
+static const char *skip_copy_mark(const char *text) {
+    const char *const mark = text + strspn(text, " -_");
+    if (strncasecmp(mark, "copy", 4) == 0) {
+        return mark + 4;
+    }
+    if (*mark == '(') {
+        const size_t digits = strspn(mark + 1, "0123456789");
+        return digits > 0 && mark[digits + 1] == ')' ? mark + digits + 2 : NULL;
+    }
+    const size_t digits = strspn(mark, "0123456789");
+    return mark != text && digits > 0 ? mark + digits : NULL;
+}
+
+bool name_spells(const char *name, const char *source) {
+    const char *const dot = strrchr(source, '.');
+    const size_t stem = dot != NULL ? (size_t)(dot - source) : strlen(source);
+    if (strncasecmp(name, source, stem) != 0) {
+        return false;
+    }
+    const char *rest = name + stem;
+    while (rest != NULL && strcasecmp(rest, source + stem) != 0) {
+        rest = skip_copy_mark(rest);
+    }
+    return rest != NULL;
+}
+
+bool name_is_ignored(const char *name) {
+    return name[0] == '.' || strcasecmp(name, "__MACOSX") == 0;
+}
+
+size_t name_archive_suffix(const char *name) {
+    static const char *const suffixes[] = {".zip",    ".tar",     ".tgz",
+                                           ".tar.gz", ".tar.bz2", ".tar.xz"};
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+        if (text_has_suffix(name, suffixes[i])) {
+            return strlen(suffixes[i]);
+        }
+    }
+    return 0;
+}
+
+bool name_is_handout(const char *name) {
+    static const char *const sources[] = {REALLOC_SOURCE,
+                                          GC_SOURCE,
+                                          "mm-naive.c",
+                                          "mm-textbook.c",
+                                          "mm-baseline.c",
+                                          "mdriver.c",
+                                          "mdriver-realloc.c",
+                                          "GarbageCollectorDriver.c",
+                                          "memlib.c",
+                                          "memlib-passthrough.c",
+                                          "clock.c",
+                                          "fcyc.c",
+                                          "fsecs.c",
+                                          "ftimer.c",
+                                          "stree.c"};
+    for (size_t i = 0; i < COUNT_OF(sources); i++) {
+        if (name_spells(name, sources[i])) {
+            return true;
+        }
+    }
+    return text_has_suffix(name, ".h") || strcasecmp(name, "Makefile") == 0;
+}

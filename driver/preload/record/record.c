@@ -1,0 +1,175 @@
+/* The malloc family. */
+#include "preload/record/record.h"
+
+#include "preload/record/writer.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static struct {
+    void *(*malloc)(size_t size);
+    void (*free)(void *block);
+    void *(*calloc)(size_t count, size_t size);
+    void *(*realloc)(void *block, size_t size);
+    void *(*memalign)(size_t alignment, size_t size);
+    void *(*aligned_alloc)(size_t alignment, size_t size);
+    int (*posix_memalign)(void **block, size_t alignment, size_t size);
+    void *(*valloc)(size_t size);
+} next;
+
+/* The other models of thread storage may call malloc. */
+static __thread bool is_inside __attribute__((tls_model("initial-exec")));
+static __thread const void *volatile last_block __attribute__((tls_model("initial-exec")));
+static bool has_started;
+
+/* Another library's constructor may allocate before ours runs. No thread can start before that. */
+__attribute__((noinline)) static void start(void) {
+    has_started = true;
+    /* These come first: since glibc 2.34, only a dlsym that fails allocates. */
+    next.malloc = dlsym(RTLD_NEXT, "malloc");
+    next.free = dlsym(RTLD_NEXT, "free");
+    next.calloc = dlsym(RTLD_NEXT, "calloc");
+    next.realloc = dlsym(RTLD_NEXT, "realloc");
+    next.memalign = dlsym(RTLD_NEXT, "memalign");
+    next.aligned_alloc = dlsym(RTLD_NEXT, "aligned_alloc");
+    next.posix_memalign = dlsym(RTLD_NEXT, "posix_memalign");
+    next.valloc = dlsym(RTLD_NEXT, "valloc");
+    record_find_execs();
+    record_find_operators(next.malloc);
+    writer_start();
+}
+
+/* False inside another call, which alone is logged: an allocator may build calloc on malloc. */
+static bool enter(void) {
+    const bool is_outermost = !is_inside;
+    is_inside = true;
+    if (!has_started) {
+        start();
+    }
+    return is_outermost;
+}
+
+static void leave(bool is_outermost) {
+    is_inside = !is_outermost;
+}
+
+void record_start(void) {
+    leave(enter());
+}
+
+__attribute__((constructor)) static void on_load(void) {
+    const bool is_outermost = enter();
+    /* For kernels and emulators without MADV_WIPEONFORK. */
+    pthread_atfork(NULL, NULL, writer_forget);
+    leave(is_outermost);
+}
+
+static void log_event(bool is_outermost, enum record_kind kind, const void *block, size_t size) {
+    if (is_outermost && block != NULL) {
+        const bool is_locked = writer_lock();
+        writer_add(kind, block, size, NULL);
+        writer_unlock(is_locked);
+    }
+}
+
+static void *leave_with(bool is_outermost, void *block, size_t size) {
+    log_event(is_outermost, RECORD_MALLOC, block, size);
+    last_block = block;
+    leave(is_outermost);
+    return block;
+}
+
+/* The call may throw, so it runs outside enter and leave, and may have logged the block itself. */
+void *record_new(new_fn *next_new, size_t size, size_t second, size_t third) {
+    last_block = NULL;
+    void *const block = next_new(size, second, third);
+    return block == last_block ? block : leave_with(enter(), block, size);
+}
+
+void record_delete(delete_fn *next_delete, void *block, size_t second, size_t third) {
+    const bool is_outermost = enter();
+    log_event(is_outermost, RECORD_FREE, block, 0);
+    next_delete(block, second, third);
+    leave(is_outermost);
+}
+
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved */
+
+EXPORTED void *malloc(size_t size) {
+    const bool is_outermost = enter();
+    return leave_with(is_outermost, next.malloc(size), size);
+}
+
+EXPORTED void free(void *block) {
+    const bool is_outermost = enter();
+    log_event(is_outermost, RECORD_FREE, block, 0);
+    next.free(block);
+    leave(is_outermost);
+}
+
+EXPORTED void *calloc(size_t count, size_t size) {
+    const bool is_outermost = enter();
+    return leave_with(is_outermost, next.calloc(count, size), count * size);
+}
+
+EXPORTED void *realloc(void *old_block, size_t size) {
+    const bool is_outermost = enter();
+    if (!is_outermost || old_block == NULL) {
+        return leave_with(is_outermost, next.realloc(old_block, size), size);
+    }
+    /* Locked across the call, or another thread could get the old address and log it first. */
+    const bool is_locked = writer_lock();
+    void *const block = next.realloc(old_block, size);
+    if (block != NULL) {
+        writer_add(RECORD_REALLOC, block, size, old_block);
+    } else if (size == 0) {
+        writer_add(RECORD_FREE, old_block, 0, NULL);
+    }
+    writer_unlock(is_locked);
+    leave(is_outermost);
+    return block;
+}
+
+EXPORTED void *reallocarray(void *block, size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes)) {
+        errno = ENOMEM;
+        return NULL;
+    }
+    /* Through the symbol, as libc does it: the program may have a realloc of its own. */
+    return realloc(block, bytes); /* NOLINT(clang-analyzer-optin.portability.UnixAPI) */
+}
+
+EXPORTED void *memalign(size_t alignment, size_t size) {
+    const bool is_outermost = enter();
+    return leave_with(is_outermost, next.memalign(alignment, size), size);
+}
+
+EXPORTED void *aligned_alloc(size_t alignment, size_t size) {
+    const bool is_outermost = enter();
+    return leave_with(is_outermost, next.aligned_alloc(alignment, size), size);
+}
+
+EXPORTED int posix_memalign(void **block, size_t alignment, size_t size) {
+    const bool is_outermost = enter();
+    const int cause = next.posix_memalign(block, alignment, size);
+    leave_with(is_outermost, cause == 0 ? *block : NULL, size);
+    return cause;
+}
+
+EXPORTED void *valloc(size_t size) {
+    const bool is_outermost = enter();
+    return leave_with(is_outermost, next.valloc(size), size);
+}
+
+/* Built on valloc, because some allocators have no pvalloc. */
+EXPORTED void *pvalloc(size_t size) {
+    const size_t page = (size_t)getpagesize();
+    return valloc(size > SIZE_MAX - page ? SIZE_MAX : (size + page - 1) / page * page);
+}
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

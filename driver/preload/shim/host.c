@@ -1,0 +1,119 @@
+#include "preload/shim/host.h"
+
+#include "preload/shim/log.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Where a worker has it: some submissions count on this address. */
+#define HEAP_START ((uint8_t *)UINT64_C(0x800000000))
+
+#define WRITABLE_STEP ((size_t)2 << 20U)
+
+static struct heapmark_host host;
+static size_t most_bytes;
+static size_t break_bytes;
+static size_t writable_bytes;
+static size_t mapped_bytes;
+
+static size_t whole_units(size_t bytes, size_t unit) {
+    return (bytes + unit - 1) / unit * unit;
+}
+
+static bool has_room_for(size_t bytes) {
+    const size_t taken = break_bytes + mapped_bytes;
+    return taken <= most_bytes && bytes <= most_bytes - taken;
+}
+
+static void *refuse(const char *reason) {
+    static bool is_logged;
+    if (!is_logged) {
+        is_logged = true;
+        shim_log(SHIM_REFUSED, reason);
+    }
+    return NULL;
+}
+
+/* `place` may be NULL. */
+static void *map_pages(void *place, size_t bytes) {
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (place != NULL ? MAP_FIXED_NOREPLACE : 0);
+    void *const start = mmap(place, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+    if (start == MAP_FAILED) {
+        return NULL;
+    }
+    if (place != NULL && start != place) {
+        munmap(start, bytes);
+        return NULL;
+    }
+    return start;
+}
+
+/* A page past the break is kept writable, for allocators that store a tag before they grow. */
+static bool make_writable(size_t bytes) {
+    if (bytes + host.page_size <= writable_bytes) {
+        return true;
+    }
+    const size_t wanted = whole_units(bytes + host.page_size, WRITABLE_STEP);
+    if (map_pages(HEAP_START + writable_bytes, wanted - writable_bytes) == NULL) {
+        return false;
+    }
+    /* glibc's heap grows in steps too small for huge pages, so this one gets none either. */
+    madvise(HEAP_START + writable_bytes, wanted - writable_bytes, MADV_NOHUGEPAGE);
+    writable_bytes = wanted;
+    return true;
+}
+
+static void *grow(size_t bytes) {
+    if (bytes > 0 && !has_room_for(bytes)) {
+        return refuse("the heap reached its limit");
+    }
+    if (!make_writable(break_bytes + bytes)) {
+        return refuse("the kernel refused to grow the heap");
+    }
+    break_bytes += bytes;
+    return HEAP_START + break_bytes - bytes;
+}
+
+static bool shrink(size_t bytes) {
+    if (bytes > break_bytes) {
+        return false;
+    }
+    const size_t old_end = whole_units(break_bytes, host.page_size);
+    break_bytes -= bytes;
+    const size_t new_end = whole_units(break_bytes, host.page_size);
+    if (new_end < old_end) {
+        madvise(HEAP_START + new_end, old_end - new_end, MADV_DONTNEED);
+    }
+    return true;
+}
+
+static void *map(size_t bytes) {
+    if (bytes == 0) {
+        return NULL;
+    }
+    if (!has_room_for(bytes)) {
+        return refuse("the heap reached its limit");
+    }
+    void *const start = map_pages(NULL, bytes);
+    if (start == NULL) {
+        return refuse("the kernel refused a mapping");
+    }
+    mapped_bytes += whole_units(bytes, host.page_size);
+    return start;
+}
+
+static bool unmap(void *start, size_t bytes) {
+    if (bytes > mapped_bytes || munmap(start, bytes) != 0) {
+        return false;
+    }
+    mapped_bytes -= whole_units(bytes, host.page_size);
+    return true;
+}
+
+const struct heapmark_host *shim_host_start(uint64_t limit) {
+    host = (struct heapmark_host){sizeof host, (uint32_t)getpagesize(), grow, shrink, map, unmap};
+    most_bytes = limit != 0 && limit < PTRDIFF_MAX ? limit : PTRDIFF_MAX;
+    /* As in a worker, a submission may read just before its first block. */
+    map_pages(HEAP_START - host.page_size, host.page_size);
+    return make_writable(0) ? &host : NULL;
+}

@@ -1,0 +1,110 @@
+#include "preload/shim/load.h"
+
+#include "preload/shim/blocks.h"
+#include "preload/shim/host.h"
+#include "preload/shim/log.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <gnu/lib-names.h>
+#include <link.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A submission keeps sizes in 32 bits, and may pass them to mem_sbrk as an int. */
+#define LARGEST_LAB_REQUEST ((size_t)1 << 30U)
+
+static uint64_t numbers[SHIM_FIRST_OPTION + HEAPMARK_MAX_OPTIONS];
+
+static void read_numbers(void) {
+    const char *at = getenv(SHIM_NUMBERS_VARIABLE);
+    for (size_t i = 0; at != NULL && i < sizeof numbers / sizeof *numbers; i++) {
+        char *end = NULL;
+        numbers[i] = strtoull(at, &end, 10);
+        at = *end == ',' ? end + 1 : NULL;
+    }
+}
+
+/* Only the program itself comes before a preloaded file. */
+static bool is_served_by(const char *server) {
+    void *const library = dlopen(server, RTLD_LAZY | RTLD_NOLOAD);
+    void *const in_use = dlsym(RTLD_DEFAULT, "malloc");
+    if (library == NULL || in_use == dlsym(library, "malloc")) {
+        return library != NULL;
+    }
+    /* A program at a fixed address that takes malloc's address has a stub under that name. */
+    Dl_info place;
+    const ElfW(Sym) *symbol = NULL;
+    return dladdr1(in_use, &place, (void **)&symbol, RTLD_DL_SYMENT) != 0 && symbol != NULL &&
+           symbol->st_shndx == SHN_UNDEF;
+}
+
+static void report_exit(int status, void *unused) {
+    (void)unused;
+    shim_stop(SHIM_FAULT, "it called exit(%d)", status);
+}
+
+/*
+ * A submission gets a libc of its own. Its printf then goes to stderr, and never meets a stream
+ * that the program has locked or half set up; and its exit cannot pass for the program's.
+ */
+static void *open_submission(const char *path) {
+    void *const libc = dlmopen(LM_ID_NEWLM, LIBC_SO, RTLD_NOW);
+    Lmid_t space = 0;
+    if (libc == NULL || dlinfo(libc, RTLD_DI_LMID, &space) != 0) {
+        return NULL;
+    }
+    *(FILE **)dlsym(libc, "stdout") = *(FILE **)dlsym(libc, "stderr");
+    ((__typeof__(on_exit) *)dlsym(libc, "on_exit"))(report_exit, NULL);
+    return dlmopen(space, path, RTLD_NOW);
+}
+
+/* heapmark has checked the descriptor already. */
+static struct heapmark_plugin open_plugin(const char *path) {
+    void *const library = numbers[SHIM_IS_LAB] != 0
+                              ? open_submission(path)
+                              : dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
+    const struct heapmark_plugin *const found =
+        library != NULL ? dlsym(library, "heapmark_plugin") : NULL;
+    if (found == NULL) {
+        shim_stop(SHIM_BYPASSED, "%s cannot load it: %s", program_invocation_short_name, dlerror());
+    }
+    struct heapmark_plugin plugin = {0};
+    memcpy(&plugin, found, found->struct_size < sizeof plugin ? found->struct_size : sizeof plugin);
+    plugin.alignment = (uint32_t)numbers[SHIM_ALIGNMENT];
+    return plugin;
+}
+
+static void start_plugin(const char *path) {
+    read_numbers();
+    const struct heapmark_host *const host = shim_host_start(numbers[SHIM_HEAP_LIMIT]);
+    if (host == NULL) {
+        shim_stop(SHIM_BYPASSED, "its heap cannot be mapped in %s: %s",
+                  program_invocation_short_name, strerror(errno));
+    }
+    const struct heapmark_plugin plugin = open_plugin(path);
+    if (!plugin.init(host, &numbers[SHIM_FIRST_OPTION])) {
+        shim_stop(SHIM_FAULT, "its init failed");
+    }
+    shim_blocks_start(&plugin, numbers[SHIM_IS_LAB] != 0 ? LARGEST_LAB_REQUEST : PTRDIFF_MAX);
+}
+
+bool shim_load(void) {
+    shim_log_start();
+    const char *const server = getenv(SHIM_SERVER_VARIABLE);
+    if (server == NULL) {
+        shim_stop(SHIM_BYPASSED, "%s was started without " SHIM_SERVER_VARIABLE,
+                  program_invocation_short_name);
+    }
+    if (!is_served_by(server)) {
+        shim_stop(SHIM_BYPASSED, "%s has a malloc of its own, or could not load the preloaded one",
+                  program_invocation_short_name);
+    }
+    shim_log(SHIM_ARRIVED, "");
+    const char *const path = getenv(SHIM_PLUGIN_VARIABLE);
+    if (path != NULL) {
+        start_plugin(path);
+    }
+    return path != NULL;
+}

@@ -1,0 +1,52 @@
+#include "preload/shim/log.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    SENTENCE_BYTES = 512,
+    STOPPED_STATUS = 127 /* as when the dynamic linker cannot start a program */
+};
+
+static char log_path[PATH_MAX];
+
+void shim_log_start(void) {
+    const char *const path = getenv(SHIM_LOG_VARIABLE);
+    snprintf(log_path, sizeof log_path, "%s", path != NULL ? path : "");
+}
+
+/* The file is opened each time, because programs close descriptors that they do not know. */
+static bool append(enum shim_event event, const char *sentence) {
+    const int file = open(log_path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    if (file < 0) {
+        return false;
+    }
+    char line[SENTENCE_BYTES + 32];
+    snprintf(line, sizeof line, "%c%d %s\n", (char)event, getpid(), sentence);
+    const bool is_written = write(file, line, strlen(line)) > 0;
+    close(file);
+    return is_written;
+}
+
+void shim_log(enum shim_event event, const char *sentence) {
+    append(event, sentence);
+}
+
+void shim_stop(enum shim_event event, const char *format, ...) {
+    char sentence[SENTENCE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    if (!append(event, sentence)) {
+        /* This process has outlived heapmark, so nobody else can say why it ends. */
+        dprintf(STDERR_FILENO, "heapmark: %s\n", sentence);
+    }
+    _exit(STOPPED_STATUS);
+}

@@ -1,0 +1,16 @@
+/* The shim's word to heapmark. The program's own streams are left alone. */
+#ifndef HEAPMARK_PRELOAD_SHIM_LOG_H
+#define HEAPMARK_PRELOAD_SHIM_LOG_H
+
+#include "preload/shim/protocol.h"
+
+/* Finds the log while the environment is still as heapmark made it. */
+void shim_log_start(void);
+
+void shim_log(enum shim_event event, const char *sentence);
+
+/* Logs the event and ends the process. */
+__attribute__((noreturn, format(printf, 2, 3))) void shim_stop(enum shim_event event,
+                                                               const char *format, ...);
+
+#endif

@@ -1,0 +1,220 @@
+/*
+ * heapmark-shim.so: the malloc family on top of a plugin, for a real program.
+ *
+ * glibc serves what the plugin cannot: requests made before it is loaded, and from inside it.
+ * The table of sizes tells the two kinds of payload apart.
+ */
+#include "preload/shim/blocks.h"
+#include "preload/shim/load.h"
+#include "preload/shim/sizes.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <malloc.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/single_threaded.h>
+#include <unistd.h>
+
+#define EXPORTED __attribute__((visibility("default")))
+
+void *glibc_memalign(size_t alignment, size_t bytes) __asm__("__libc_memalign");
+void *glibc_realloc(void *payload, size_t bytes) __asm__("__libc_realloc");
+void glibc_free(void *payload) __asm__("__libc_free");
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static atomic_bool is_ready;
+
+/* Any other model may call malloc on a thread's first access. */
+static _Thread_local struct {
+    bool is_inside;
+    bool holds_lock;
+    bool entered_for_fork;
+} self __attribute__((tls_model("initial-exec")));
+
+/* False if the plugin cannot be called now. Like glibc, it skips the lock until a thread starts. */
+static bool enter(void) {
+    if (self.is_inside || !atomic_load_explicit(&is_ready, memory_order_acquire)) {
+        return false;
+    }
+    self.is_inside = true;
+    self.holds_lock = __libc_single_threaded == 0;
+    if (self.holds_lock) {
+        pthread_mutex_lock(&lock);
+    }
+    return true;
+}
+
+static void leave(void) {
+    if (self.holds_lock) {
+        pthread_mutex_unlock(&lock);
+    }
+    self.is_inside = false;
+}
+
+static void before_fork(void) {
+    self.entered_for_fork = enter();
+}
+
+static void after_fork(void) {
+    if (self.entered_for_fork) {
+        leave();
+    }
+}
+
+/* As early as can be: the first to register locks last, after handlers that wait for a malloc. */
+static void guard_forks(void) {
+    static atomic_bool is_guarded;
+    if (!atomic_exchange(&is_guarded, true)) {
+        pthread_atfork(before_fork, after_fork, after_fork);
+    }
+}
+
+__attribute__((constructor)) static void start(void) {
+    const int saved = errno;
+    guard_forks();
+    atomic_store(&is_ready, shim_load());
+    errno = saved;
+}
+
+static void *or_no_memory(void *payload) {
+    if (payload == NULL) {
+        errno = ENOMEM;
+    }
+    return payload;
+}
+
+static void *allocate(size_t bytes, size_t alignment) {
+    if (!enter()) {
+        guard_forks();
+        return glibc_memalign(alignment, bytes);
+    }
+    void *const payload = shim_blocks_allocate(bytes, alignment);
+    leave();
+    return or_no_memory(payload);
+}
+
+static void release(void *payload) {
+    const int saved = errno;
+    bool is_plugins = false;
+    if (enter()) {
+        is_plugins = shim_blocks_release(payload);
+        leave();
+    } else {
+        /* If so it is leaked, since the plugin is in the middle of a call. */
+        is_plugins = shim_sizes_get(payload).bytes > 0;
+    }
+    if (!is_plugins) {
+        glibc_free(payload);
+    }
+    errno = saved;
+}
+
+static void *resize(void *payload, size_t bytes) {
+    const size_t old_bytes = shim_sizes_get(payload).bytes;
+    if (old_bytes == 0) {
+        return glibc_realloc(payload, bytes);
+    }
+    if (!enter()) {
+        void *const copy = glibc_memalign(SHIM_GRANULE, bytes);
+        return copy != NULL ? memcpy(copy, payload, bytes < old_bytes ? bytes : old_bytes) : NULL;
+    }
+    void *const moved = shim_blocks_resize(payload, bytes);
+    leave();
+    return or_no_memory(moved);
+}
+
+/* As glibc does, it takes any alignment up to the next power of two. */
+static void *allocate_aligned(size_t bytes, size_t least_alignment) {
+    if (least_alignment > SIZE_MAX / 2 + 1) {
+        errno = EINVAL;
+        return NULL;
+    }
+    size_t alignment = SHIM_GRANULE;
+    while (alignment < least_alignment) {
+        alignment *= 2;
+    }
+    return allocate(bytes, alignment);
+}
+
+/* SIZE_MAX, which nothing serves, on overflow. */
+static size_t product(size_t count, size_t item_bytes) {
+    size_t bytes = 0;
+    return __builtin_mul_overflow(count, item_bytes, &bytes) ? SIZE_MAX : bytes;
+}
+
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
+
+EXPORTED void *malloc(size_t bytes) {
+    return allocate(bytes, SHIM_GRANULE);
+}
+
+EXPORTED void free(void *payload) {
+    if (payload != NULL) {
+        release(payload);
+    }
+}
+
+EXPORTED void *calloc(size_t count, size_t item_bytes) {
+    const size_t bytes = product(count, item_bytes);
+    void *const payload = allocate(bytes, SHIM_GRANULE);
+    return payload != NULL ? memset(payload, 0, bytes) : NULL;
+}
+
+EXPORTED void *realloc(void *payload, size_t bytes) {
+    if (payload == NULL) {
+        return allocate(bytes, SHIM_GRANULE);
+    }
+    if (bytes == 0) {
+        release(payload);
+        return NULL;
+    }
+    return resize(payload, bytes);
+}
+
+/* Through the public name, which may be that of a library that has no reallocarray. */
+EXPORTED void *reallocarray(void *payload, size_t count, size_t item_bytes) {
+    void *(*volatile const public_realloc)(void *, size_t) = realloc;
+    return public_realloc(payload, product(count, item_bytes));
+}
+
+EXPORTED void *memalign(size_t alignment, size_t bytes) {
+    return allocate_aligned(bytes, alignment);
+}
+
+EXPORTED void *aligned_alloc(size_t alignment, size_t bytes) {
+    return allocate_aligned(bytes, alignment);
+}
+
+EXPORTED int posix_memalign(void **result, size_t alignment, size_t bytes) {
+    if (alignment < sizeof(void *) || (alignment & (alignment - 1)) != 0) {
+        return EINVAL;
+    }
+    void *const payload = allocate_aligned(bytes, alignment);
+    if (payload == NULL) {
+        return ENOMEM;
+    }
+    *result = payload;
+    return 0;
+}
+
+EXPORTED void *valloc(size_t bytes) {
+    return allocate(bytes, (size_t)getpagesize());
+}
+
+EXPORTED void *pvalloc(size_t bytes) {
+    const size_t page = (size_t)getpagesize();
+    return allocate(product(bytes / page + (bytes % page != 0), page), page);
+}
+
+EXPORTED size_t malloc_usable_size(void *payload) {
+    const size_t bytes = shim_sizes_get(payload).bytes;
+    if (bytes > 0 || payload == NULL) {
+        return bytes;
+    }
+    return ((size_t(*)(void *))dlsym(RTLD_NEXT, "malloc_usable_size"))(payload);
+}
+
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -1,0 +1,100 @@
+/*
+ * How heapmark and a worker talk. The worker records; the parent judges.
+ *
+ * They take turns: the parent fills in the job and sends a one-byte order, and the worker works
+ * and sends a one-byte reply. Everything else is on the board, which both have mapped. The
+ * allocator can scribble on the board, so the parent trusts no count, index or string in it.
+ *
+ * Layouts are the same in 32-bit and 64-bit code. Both programs come from one build, so nothing
+ * here is a public format.
+ */
+#ifndef HEAPMARK_PROTOCOL_BOARD_H
+#define HEAPMARK_PROTOCOL_BOARD_H
+
+#include "protocol/description.h"
+#include "protocol/events.h"
+#include "protocol/job.h"
+
+#include <assert.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdint.h>
+
+/* The worker's descriptors. Its one argument is the plugin; without it, the process's malloc. */
+enum {
+    WORKER_CHANNEL_FILE = 3,
+    WORKER_BOARD_FILE = 4,
+    WORKER_TRACE_FILE = 5,
+    WORKER_FILE_COUNT = 6
+};
+
+/* Asks a running worker to note where it is, and end. */
+#define WORKER_LOCATE_SIGNAL SIGXCPU
+
+enum order {
+    ORDER_CHECK = 'c',   /* one replay, logged */
+    ORDER_TIME = 't',    /* one round of timed replays */
+    ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
+    ORDER_GO_ON = 'g'    /* the log has been read and emptied */
+};
+
+enum reply {
+    REPLY_STARTED = 's', /* before the plugin is loaded; it waits for no order */
+    REPLY_DONE = 'd',    /* also sent once the plugin is loaded */
+    REPLY_LOG_FULL = 'l',
+    REPLY_GAVE_UP = 'x' /* board->message says why */
+};
+
+/* What the worker is doing, for when it never replies. */
+enum phase {
+    PHASE_LOADING,
+    PHASE_INIT,
+    PHASE_REQUEST,
+    PHASE_READING_PAYLOAD, /* before a request, or after the last */
+    PHASE_WRITING_PAYLOAD, /* after a request */
+    PHASE_HEAP_CHECK,
+    PHASE_WALK,
+    PHASE_TIMING
+};
+
+struct round {
+    uint64_t replays;
+    uint64_t nanoseconds;  /* of the calls alone, over all replays */
+    uint64_t address_sum;  /* of everything that the last replay returned */
+    uint64_t null_returns; /* the most in any replay */
+    uint64_t page_faults;
+    uint32_t replays_differ; /* in their address sums */
+    uint32_t init_failed;
+};
+
+#define LOG_CAPACITY 4096
+#define MAX_FRAMES 8
+#define MAX_FILTER_LENGTH 256
+
+/* In a filter, stands for the process id that the worker will have. */
+#define FILTER_OWN_PID UINT32_C(0x7E57AB1E)
+
+struct board {
+    struct job job;
+    struct round round;
+    _Atomic uint32_t phase;
+    _Atomic uint32_t log_length;
+
+    /* How the worker ended. */
+    uint32_t signal;
+    uint32_t is_rejected; /* board->message says why */
+    uint32_t has_fault_address;
+    uint32_t frame_count;
+    uint64_t fault_address;
+    uint64_t frames[MAX_FRAMES]; /* offsets in the plugin, innermost first */
+    char message[1024];
+
+    uint64_t filter_length; /* 0 for a worker that is not confined */
+    uint64_t filter[MAX_FILTER_LENGTH];
+    struct event log[LOG_CAPACITY];
+    struct description description;
+};
+
+static_assert(sizeof(struct board) == 146336, "32-bit and 64-bit code must agree on the layout");
+
+#endif

@@ -1,0 +1,44 @@
+/* The entries of a worker's log, in the order in which things happened. */
+#ifndef HEAPMARK_PROTOCOL_EVENTS_H
+#define HEAPMARK_PROTOCOL_EVENTS_H
+
+#include <stdint.h>
+
+enum event_kind {
+    EVENT_INIT,         /* value: what init returned */
+    EVENT_BREAK,        /* value: the heap's new size */
+    EVENT_MAP,          /* address; value: bytes */
+    EVENT_UNMAP,        /* the same, logged before the attempt */
+    EVENT_UNMAP_FAILED, /* code: an enum refusal */
+    EVENT_REFUSED,      /* value: bytes asked for; code: an enum refusal */
+    EVENT_RETURN,       /* address; one for each request, in order */
+    EVENT_RESIDENT,     /* value: resident bytes, less the worker's own */
+    EVENT_OVERWRITTEN,  /* code: slot; value: offset. Before a request, or after the last */
+    EVENT_DATA_LOST,    /* value: offset. After a realloc */
+    EVENT_WATCH_HIT,    /* after a request */
+    EVENT_INCONSISTENT, /* address, or 0; board->message. After a request */
+    EVENT_STRAY, /* address; value: distance past the break; code: it may have been made earlier */
+    EVENT_LIBC_BYTES, /* value: what a plugin on the heap basis holds from libc's malloc */
+    EVENT_WALK_USED,  /* value: bytes in used blocks. This and the next come before a sample */
+    EVENT_WALK_FREE,  /* value: bytes in free blocks; address: in the largest */
+    EVENT_SAMPLE,     /* after a request */
+    EVENT_CLOCK,      /* value: picoseconds that reading the clock adds to a latency */
+    EVENT_LATENCY,    /* value: nanoseconds; one for each request, in order */
+    EVENT_END
+};
+
+enum refusal {
+    REFUSAL_NONE,
+    REFUSAL_HEAP_LIMIT,
+    REFUSAL_MAP_COUNT,
+    REFUSAL_KERNEL
+};
+
+struct event {
+    uint32_t kind;
+    uint32_t code;
+    uint64_t address;
+    uint64_t value;
+};
+
+#endif

@@ -1,0 +1,45 @@
+/* What the parent asks of a worker. */
+#ifndef HEAPMARK_PROTOCOL_JOB_H
+#define HEAPMARK_PROTOCOL_JOB_H
+
+#include "plugin.h"
+#include "trace/request.h"
+
+#define TIMELINE_SAMPLES 80
+
+struct job {
+    uint64_t heap_base;
+    uint64_t heap_limit; /* on the break plus the mapped bytes */
+    uint64_t options[HEAPMARK_MAX_OPTIONS];
+    uint32_t request_count;
+    uint32_t slot_count;
+    uint32_t is_lab;      /* see measure/terms.h */
+    uint32_t is_debugged; /* there is no parent: one checked replay is run, for gdb */
+
+    /* For ORDER_CHECK. */
+    uint64_t sample_above_bytes; /* a larger payload is checked in samples */
+    uint32_t addresses_only; /* leave payloads alone and call no check, as a timed replay does */
+    uint32_t peak_request;
+    uint32_t check_every; /* the plugin's check; it also runs at the peak and at the end */
+    uint32_t watch_birth; /* look at one byte of the block born here after every request */
+    uint64_t watch_offset;
+    uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
+    uint32_t
+        even_samples; /* if not 0, there is also one at the peak payload and at sample_request */
+    uint32_t sample_request;
+    uint32_t stop_request; /* if debugged */
+    uint16_t inverts_pattern;
+    uint16_t tolerates_null;
+
+    /* For ORDER_TIME. Replays go on until either is reached. */
+    uint64_t round_timed_nanoseconds;
+    uint64_t round_wall_nanoseconds;
+    uint8_t starts_with_warm_up;
+    uint8_t writes_payloads;
+    uint8_t starts_cold;
+    uint8_t measures_resident; /* in a checked replay, even for a plugin on the host's memory */
+    uint16_t shows_output;
+    uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
+};
+
+#endif

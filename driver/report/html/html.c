@@ -1,0 +1,136 @@
+#include "report/html/html.h"
+
+#include "report/contents.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* With the tables of a large run, the report then stays under 10 MB. */
+#define MOST_PICTURE_BYTES 8500000
+
+void html_put(struct html *html, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(html->stream, format, arguments);
+    va_end(arguments);
+}
+
+void html_text(struct html *html, const char *text) {
+    char *const printable = text_printable_lines(text);
+    for (const char *at = printable; *at != '\0'; at++) {
+        if (strchr("<>&\"'", *at) != NULL) {
+            fprintf(html->stream, "&#%d;", *at);
+        } else {
+            fputc(*at, html->stream);
+        }
+    }
+    free(printable);
+}
+
+void html_wrap(struct html *html, const char *opening, const char *text, const char *closing) {
+    fputs(opening, html->stream);
+    html_text(html, text);
+    fputs(closing, html->stream);
+}
+
+/*
+ * As an image, an SVG can run nothing and its ids cannot clash with another's. Escaping only what
+ * a URL in single quotes cannot hold takes less room than base64.
+ */
+static void put_data_url(struct html *html, const struct contents *svg) {
+    fputs("data:image/svg+xml,", html->stream);
+    for (size_t i = 0; i < svg->size; i++) {
+        const uint8_t byte = (uint8_t)svg->bytes[i];
+        if (byte == '\n' || byte == '\t') {
+            fputc(' ', html->stream);
+        } else if (byte > '~' || strchr("%#&'", byte) != NULL) {
+            fprintf(html->stream, "%%%02X", byte);
+            html->picture_bytes += 2;
+        } else {
+            fputc(byte, html->stream);
+        }
+    }
+    html->picture_bytes += svg->size;
+}
+
+void html_picture(struct html *html, const char *name, const char *description) {
+    char *const path = path_join(html->report->folder, name);
+    struct contents svg = {0};
+    struct error error;
+    if (html->picture_bytes > MOST_PICTURE_BYTES) {
+        html_wrap(html, "<p class=note>", description, " is left out to keep this file small. ");
+        html_wrap(html, "It is <code>", name, "</code> in the results folder.</p>\n");
+    } else if (!contents_read(path, &svg, &error)) {
+        html_wrap(html, "<p class=note>", error.message, "</p>\n");
+    } else {
+        html_wrap(html, "<figure><img alt=\"", description, "\" src='");
+        put_data_url(html, &svg);
+        html_put(html, "'></figure>\n");
+    }
+    free(svg.bytes);
+    free(path);
+}
+
+void html_plot(struct html *html, const char *name, const char *description) {
+    char *const file = text_format("%s.svg", name);
+    if (text_list_find(html->report->plots, file) < html->report->plots->count) {
+        html_picture(html, file, description);
+    }
+    free(file);
+}
+
+void html_open_table(struct html *html, const char *id, const char *const *headings) {
+    html_put(html, "<div class=scroll><table id=%s class=sortable><thead><tr>", id);
+    for (; *headings != NULL; headings++) {
+        const bool is_left = **headings == '<';
+        html_wrap(html, is_left ? "<th class=text><button>" : "<th><button>", *headings + is_left,
+                  "</button>");
+    }
+    html_put(html, "</thead><tbody>\n");
+}
+
+void html_close_table(struct html *html) {
+    html_put(html, "</tbody></table></div>\n");
+}
+
+void html_figure_cell(struct html *html, double value, char *text) {
+    if (isfinite(value)) {
+        html_put(html, "<td data-value=%.9g>", value);
+        html_text(html, text);
+    } else {
+        html_put(html, "<td data-value>&ndash;");
+    }
+    free(text);
+}
+
+void html_name_cell(struct html *html, const char *name) {
+    html_wrap(html, "<th scope=row class=name><span>", name, "</span>");
+}
+
+void html_rss_note(struct html *html) {
+    const struct results *const results = html->report->results;
+    for (size_t i = 0; i < results->count; i++) {
+        if (results->rows[i].memory_basis == BASIS_RSS) {
+            html_put(html, "<p class=note>* From resident memory (rss), not heap size: only "
+                           "roughly comparable.</p>\n");
+            return;
+        }
+    }
+}
+
+const char *html_fact(const struct html *html, const char *key) {
+    const struct sheet *const facts = html->report->facts;
+    for (size_t i = 1; i < facts->count; i++) {
+        if (text_equal(sheet_cell(facts, &facts->rows[i], "key"), key)) {
+            return sheet_cell(facts, &facts->rows[i], "value");
+        }
+    }
+    return NULL;
+}
+
+const struct result *html_pair(const struct html *html, size_t rank, size_t trace) {
+    const struct ranking *const ranking = html->report->ranking;
+    return results_find(html->report->results, ranking->standings[rank].allocator,
+                        ranking->traces.items[trace]);
+}

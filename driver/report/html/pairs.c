@@ -1,0 +1,185 @@
+#include "report/html/pairs.h"
+
+#include "report/figures.h"
+#include "report/plots/plots.h"
+#include "report/plots/timeline.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool has_problem(const struct result *row) {
+    return row->status != STATUS_OK || *row->detail != '\0';
+}
+
+static void put_problem(struct html *html, const struct result *row) {
+    html_put(html, "<div class=problem><p><span class=\"tag%s\">%s</span> ",
+             status_is_failure(row->status) ? " bad" : "", status_name(row->status));
+    html_wrap(html, "<b class=name>", row->allocator, "</b> on ");
+    html_wrap(html, "<span class=name>", row->trace, "</span>");
+    if (row->line != UNKNOWN_COUNT) {
+        html_put(html, ", line %" PRIu64, row->line);
+    }
+    html_put(html, "</p>");
+    if (*row->detail != '\0') {
+        html_wrap(html, "<p>", row->detail, "</p>");
+    }
+    if (*row->shrink_command != '\0') {
+        html_wrap(html, "<p class=note>To shrink it:</p><pre>", row->shrink_command, "</pre>");
+    }
+    html_put(html, "</div>\n");
+}
+
+/* Returns how many there are; they are written only if `is_shown`. */
+static size_t put_problems(struct html *html, bool are_failures, bool is_shown) {
+    const struct results *const results = html->report->results;
+    size_t count = 0;
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *const row = &results->rows[i];
+        if (has_problem(row) && status_is_failure(row->status) == are_failures) {
+            count++;
+            if (is_shown) {
+                put_problem(html, row);
+            }
+        }
+    }
+    return count;
+}
+
+void html_put_failures(struct html *html) {
+    if (put_problems(html, true, true) == 0) {
+        html_put(html, "<p>No allocator failed on any trace.</p>\n");
+    }
+    const size_t remarks = put_problems(html, false, false);
+    if (remarks > 0) {
+        html_put(html, "<details><summary>%zu pair%s not run, or with a remark</summary>", remarks,
+                 text_plural(remarks));
+        put_problems(html, false, true);
+        html_put(html, "</details>\n");
+    }
+}
+
+/* Nothing if `value` is NAN. It frees `text`. */
+static void put_figure(struct html *html, const char *title, double value, char *text) {
+    if (isfinite(value)) {
+        html_put(html, "<div><dt>%s", title);
+        html_wrap(html, "<dd>", text, "</div>");
+    }
+    free(text);
+}
+
+static void put_figures(struct html *html, const struct result *row) {
+    const double heap = row->peak_heap_bytes == UNKNOWN_COUNT ? NAN : (double)row->peak_heap_bytes;
+    html_put(html, "<dl class=figures>");
+    put_figure(html, "Utilization", row->utilization,
+               figure_share(row->utilization, row->memory_basis));
+    put_figure(html, row->memory_basis == BASIS_RSS ? "Peak resident (rss)*" : "Peak heap", heap,
+               figure_bytes(heap));
+    put_figure(html, "Internal fragmentation", row->internal_fragmentation,
+               figure_share(row->internal_fragmentation, BASIS_HEAP));
+    put_figure(html, "External fragmentation", row->external_fragmentation,
+               figure_share(row->external_fragmentation, BASIS_HEAP));
+    put_figure(html, "Requests/s", row->ops_per_second, figure_throughput(row->ops_per_second));
+    put_figure(html, "p50", row->latency_p50_ns, figure_latency(row->latency_p50_ns));
+    put_figure(html, "p99", row->latency_p99_ns, figure_latency(row->latency_p99_ns));
+    put_figure(html, "p99.9", row->latency_p999_ns, figure_latency(row->latency_p999_ns));
+    put_figure(html, "Maximum", row->latency_max_ns, figure_latency(row->latency_max_ns));
+    html_put(html, "</dl>");
+}
+
+/* The count of maps if the row has none. */
+static size_t find_map(const struct heap_maps *maps, const struct result *row) {
+    size_t index = 0;
+    while (index < maps->count && !(text_equal(maps->maps[index]->allocator, row->allocator) &&
+                                    text_equal(maps->maps[index]->trace, row->trace))) {
+        index++;
+    }
+    return index;
+}
+
+/* Adds --NAME VALUE, if run.csv has that fact about the allocator. */
+static void add_flag(const struct html *html, const struct result *row, const char *name,
+                     char **command) {
+    char *const key = text_format("%s %s", name, row->allocator);
+    const char *const value = html_fact(html, key);
+    if (value != NULL) {
+        char *const quoted = text_for_shell(value);
+        text_append(command, " --%s %s", name, quoted);
+        free(quoted);
+    }
+    free(key);
+}
+
+/* The results hold only a trace's name; run.csv may hold its path. */
+static void put_map_command(struct html *html, const struct result *row) {
+    char *const key = text_format("trace %s", row->trace);
+    const char *const known = html_fact(html, key);
+    const char *const path = known != NULL ? known : row->trace;
+    char *const allocator = text_for_shell(row->allocator);
+    char *const trace = text_for_shell(path);
+    char *command = text_format("%s bench -a %s", html->report->command, allocator);
+    add_flag(html, row, "course", &command);
+    add_flag(html, row, "bits", &command);
+    text_append(&command, " --budget 0.01 -o heap-map %s%s", *path == '-' ? "./" : "", trace);
+    html_put(html,
+             "<p class=note>No heap map was made for this pair. This draws it, as "
+             "<code>heap-map/heap-maps/1.png</code>%s:</p>",
+             known != NULL ? "" : ", when run in the trace&rsquo;s folder");
+    html_wrap(html, "<pre>", command, "</pre>");
+    free(command);
+    free(trace);
+    free(allocator);
+    free(key);
+}
+
+static void put_pictures(struct html *html, const struct result *row, size_t map) {
+    const struct report *const report = html->report;
+    html_put(html, "<div class=pictures>");
+    if (report->has_pictures && row->sample_count > 0) {
+        char *const name = timeline_picture_name((size_t)(row - report->results->rows));
+        html_picture(html, name, "The heap over time");
+        free(name);
+    }
+    if (report->has_pictures && map < report->maps->count) {
+        char *const name = plots_heap_map_name(map, "svg");
+        html_picture(html, name, "The heap map");
+        free(name);
+    } else if (map == report->maps->count && row->status == STATUS_OK) {
+        put_map_command(html, row);
+    }
+    html_put(html, "</div>");
+}
+
+static void put_pair(struct html *html, size_t rank, size_t trace) {
+    const struct result *const row = html_pair(html, rank, trace);
+    if (row == NULL) {
+        return;
+    }
+    const size_t map = find_map(html->report->maps, row);
+    html_put(html, "<template id=pair-%zu-%zu%s>", rank, trace,
+             map < html->report->maps->count ? " data-map" : "");
+    if (has_problem(row)) {
+        put_problem(html, row);
+    }
+    put_figures(html, row);
+    put_pictures(html, row, map);
+    html_put(html, "</template>\n");
+}
+
+void html_put_pairs(struct html *html) {
+    const struct ranking *const ranking = html->report->ranking;
+    html_put(html, "<div class=choosers><label>Allocator <select id=allocator>");
+    for (size_t rank = 0; rank < ranking->count; rank++) {
+        html_wrap(html, "<option>", ranking->standings[rank].allocator, "</option>");
+    }
+    html_put(html, "</select></label><label>Trace <select id=trace>");
+    for (size_t trace = 0; trace < ranking->traces.count; trace++) {
+        html_wrap(html, "<option>", ranking->traces.items[trace], "</option>");
+    }
+    html_put(html, "</select></label></div><noscript><p>Choosing needs JavaScript.</p></noscript>"
+                   "<div id=chosen aria-live=polite></div>\n");
+    for (size_t rank = 0; rank < ranking->count; rank++) {
+        for (size_t trace = 0; trace < ranking->traces.count; trace++) {
+            put_pair(html, rank, trace);
+        }
+    }
+}

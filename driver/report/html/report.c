@@ -1,0 +1,182 @@
+#include "report/html/report.h"
+
+#include "report/contents.h"
+#include "report/figures.h"
+#include "report/html/apps.h"
+#include "report/html/grid.h"
+#include "report/html/overall.h"
+#include "report/html/pairs.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* A file that starts like this is ours. */
+#define OPENING "<!DOCTYPE html>\n<html lang=en>\n<meta name=generator content=heapmark>\n"
+
+static const char *const method[][2] = {
+    {"Checking", "Each allocator replays each trace in a fresh process. Every payload is checked "
+                 "for alignment, overlap and damage, and the first fault ends the pair."},
+    {"Utilization", "Peak live payload over the peak of the break plus mappings. It repeats "
+                    "exactly. Figures with an asterisk are over resident memory (rss) instead."},
+    {"Throughput", "The median of short rounds, which the allocators take in turn on one core. "
+                   "The checks are not timed."},
+    {"Latency", "A pass of its own times each request, and subtracts the clock's cost. A short "
+                "trace is replayed several times, and each request gets its median."},
+    {"Fragmentation",
+     "Internal is allocated / requested \u2212 1. External is 1 \u2212 the largest "
+     "free block / all free bytes. A pair's figures are from its heap's peak."},
+    {"Pareto front", "The allocators that no other matches on both utilization and throughput "
+                     "and beats on one."}};
+
+static void put_facts(struct html *html) {
+    const struct sheet *const facts = html->report->facts;
+    if (facts->count == 0) {
+        html_put(html, "<p>The machine is not known: there was no run.csv to read.</p>\n");
+        return;
+    }
+    html_put(html, "<dl class=facts>");
+    for (size_t i = 1; i < facts->count; i++) {
+        const char *const key = sheet_cell(facts, &facts->rows[i], "key");
+        const char *const value = sheet_cell(facts, &facts->rows[i], "value");
+        html_wrap(html, "<dt>", key, "");
+        html_wrap(html, "<dd>", value, "");
+        uint64_t bytes = 0;
+        if (text_has_suffix(key, "_bytes") && text_to_u64(value, &bytes)) {
+            char *const size = figure_bytes((double)bytes);
+            html_wrap(html, " (", size, ")");
+            free(size);
+        }
+    }
+    html_put(html, "</dl>\n");
+}
+
+static void put_method(struct html *html) {
+    html_put(html, "<div class=\"beside halves\"><dl class=facts>");
+    for (size_t i = 0; i < COUNT_OF(method); i++) {
+        html_wrap(html, "<dt>", method[i][0], "");
+        html_wrap(html, "<dd>", method[i][1], "\n");
+    }
+    html_put(html, "</dl>");
+    put_facts(html);
+    html_put(html, "</div>\n");
+}
+
+static bool has_latency(const struct html *html) {
+    return html->overview.latency_traces > 0;
+}
+
+static bool has_split(const struct html *html) {
+    return html->overview.split_traces > 0;
+}
+
+static const struct section {
+    const char *id;
+    const char *title;
+    void (*put)(struct html *html);
+    bool (*is_wanted)(const struct html *html); /* NULL for always */
+} sections[] = {
+    {"ranking", "Ranking", html_put_ranking, NULL},
+    {"traces", "By trace", html_put_grids, NULL},
+    {"latency", "Latency", html_put_latency, has_latency},
+    {"split", "Where the heap goes", html_put_split, has_split},
+    {"apps", "Real programs", html_put_apps, html_has_apps},
+    {"failures", "Failures", html_put_failures, NULL},
+    {"pair", "Inside one heap", html_put_pairs, NULL},
+    {"method", "Method and machine", put_method, NULL},
+};
+
+static bool is_shown(const struct html *html, const struct section *section) {
+    return section->is_wanted == NULL || section->is_wanted(html);
+}
+
+static void put_header(struct html *html) {
+    const struct report *const report = html->report;
+    const struct ranking *const ranking = report->ranking;
+    html_put(html, "<header><h1>heapmark report</h1><p>%zu allocator%s on %zu trace%s",
+             ranking->count, text_plural(ranking->count), ranking->traces.count,
+             text_plural(ranking->traces.count));
+    static const char *const keys[] = {"cpu", "date"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        const char *const value = html_fact(html, keys[i]);
+        if (value != NULL && *value != '\0') {
+            html_wrap(html, " &middot; ", value, "");
+        }
+    }
+    html_put(html, "</p></header>\n<nav>");
+    for (size_t i = 0; i < COUNT_OF(sections); i++) {
+        if (is_shown(html, &sections[i])) {
+            html_put(html, "<a href=#%s>%s</a>", sections[i].id, sections[i].title);
+        }
+    }
+    html_put(html, "</nav>\n");
+    if (!report->has_pictures) {
+        html_put(html, "<p class=notice>The pictures are left out because gnuplot is missing: "
+                       "install the package gnuplot-nox, then run <code>heapmark report</code>."
+                       "</p>\n");
+    }
+}
+
+static void put_page(struct html *html, const char *style, const char *script) {
+    html_put(html,
+             OPENING "<meta charset=utf-8>\n"
+                     "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n"
+                     "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; "
+                     "img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n"
+                     "<title>heapmark report</title>\n<link rel=icon href=data:,>\n"
+                     "<style>\n%s</style>\n",
+             style);
+    put_header(html);
+    html_put(html, "<main>\n");
+    for (size_t i = 0; i < COUNT_OF(sections); i++) {
+        if (is_shown(html, &sections[i])) {
+            html_put(html, "<section id=%s><h2>%s</h2>\n", sections[i].id, sections[i].title);
+            sections[i].put(html);
+            html_put(html, "</section>\n");
+        }
+    }
+    html_put(html, "</main>\n<script>\n%s</script>\n</html>\n", script);
+}
+
+static bool read_part(const struct report *report, const char *name, struct contents *part,
+                      struct error *error) {
+    char *const path = path_join(report->script_folder, name);
+    const bool ok = contents_read(path, part, error);
+    free(path);
+    return ok;
+}
+
+bool html_report_write(const struct report *report, struct error *error) {
+    char *const path = path_join(report->folder, REPORT_FILE);
+    struct contents style = {0};
+    struct contents script = {0};
+    struct new_file file;
+    bool ok = read_part(report, "report.css", &style, error) &&
+              read_part(report, "report.js", &script, error) && interrupt_check(error) &&
+              new_file_open(&file, path, error);
+    if (ok) {
+        struct html html = {.stream = file.stream, .report = report};
+        overview_make(report->results, report->ranking, &html.overview);
+        put_page(&html, style.bytes, script.bytes);
+        overview_free(&html.overview);
+        ok = new_file_commit(&file, error);
+    }
+    free(script.bytes);
+    free(style.bytes);
+    free(path);
+    return ok;
+}
+
+void html_report_remove(const char *folder) {
+    char *const path = path_join(folder, REPORT_FILE);
+    struct contents page;
+    struct error ignored; /* what cannot be read is not known to be ours */
+    if (contents_read(path, &page, &ignored) &&
+        strncmp(page.bytes, OPENING, strlen(OPENING)) == 0) {
+        unlink(path);
+    }
+    free(page.bytes);
+    free(path);
+}

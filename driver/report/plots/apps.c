@@ -1,0 +1,179 @@
+/* A row for each allocator and a panel for each program, in two tiers: time, and then memory. */
+#include "report/plots/apps.h"
+
+#include "report/figures.h"
+#include "report/plots/gnuplot.h"
+#include "report/plots/page.h"
+#include "results/apps_ranking.h"
+
+#include <stdlib.h>
+
+enum {
+    NAME_GAP = 12,
+    ROW_HEIGHT = 19,
+    TIER_HEADING = 50,
+    TIER_GAP = 16,
+    LEAST_PANEL_WIDTH = 176,
+    LEAST_PANELS_WIDTH = 560,
+    FIGURE_WIDTH = 64
+};
+
+/* A longer bar is cut, so that one slow design does not flatten the rest. */
+#define LONGEST_RATIO 3.0
+
+enum tier {
+    TIER_TIME,
+    TIER_MEMORY,
+    TIER_COUNT
+};
+
+/* plots/apps.gp knows these numbers. */
+enum mark_kind {
+    MARK_TIME,
+    MARK_MEMORY,
+    MARK_BASELINE,
+    MARK_FAILURE
+};
+
+struct sketch {
+    const struct app_ranking *ranking;
+    struct page page;
+    struct sheet_writer marks;
+    struct text_list allocators;
+    struct text_list programs;
+    double panel_width;
+    double longest[TIER_COUNT];
+};
+
+static double ratio_of(const struct sketch *sketch, enum tier tier, const struct app_row *row) {
+    return tier == TIER_TIME ? row->ratio_to_glibc : app_memory_ratio(sketch->ranking->rows, row);
+}
+
+static double x_of(const struct sketch *sketch, enum tier tier, double left, double ratio) {
+    const double share = fmax(fmin(ratio / sketch->longest[tier], 1), 0);
+    return left + share * (sketch->panel_width - FIGURE_WIDTH);
+}
+
+static void put_mark(struct sketch *sketch, enum tier tier, struct spot start,
+                     const struct app_row *row) {
+    const double ratio = ratio_of(sketch, tier, row);
+    const bool has_figure = isfinite(ratio);
+    const double spread = tier == TIER_TIME ? ratio * row->stddev_seconds / row->mean_seconds : 0;
+    const double ratios[] = {0, 1, ratio, ratio - spread, ratio + spread};
+    enum mark_kind kind = tier == TIER_TIME ? MARK_TIME : MARK_MEMORY;
+    kind = text_equal(row->allocator, APPS_BASELINE) ? MARK_BASELINE : kind;
+    sheet_put_count(&sketch->marks, has_figure ? kind : MARK_FAILURE);
+    sheet_put_number(&sketch->marks, start.y, 1);
+    for (size_t i = 0; i < sizeof ratios / sizeof *ratios; i++) {
+        const double known = isfinite(ratios[i]) ? ratios[i] : ratio;
+        sheet_put_number(&sketch->marks, x_of(sketch, tier, start.x, has_figure ? known : 0), 1);
+    }
+    sheet_put_count(&sketch->marks, ratio > sketch->longest[tier]);
+    char *const text = has_figure ? text_format("%.*f\u00D7", ratio < 10 ? 2 : 1, ratio)
+                                  : text_copy(status_name(row->status));
+    sheet_put_text(&sketch->marks, text);
+    sheet_end_row(&sketch->marks);
+    free(text);
+}
+
+static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t program,
+                              struct spot spot) {
+    const struct app_row *const baseline = app_rows_find(sketch->ranking->rows, APPS_BASELINE,
+                                                         sketch->ranking->programs.items[program]);
+    char *text = text_copy(sketch->programs.items[program]);
+    if (baseline != NULL && baseline->status == STATUS_OK) {
+        char *const figure = tier == TIER_TIME ? figure_latency(baseline->mean_seconds * 1e9)
+                                               : figure_bytes((double)baseline->peak_rss_bytes);
+        text_append(&text, " (%s)", figure);
+        free(figure);
+    }
+    page_add_text(&sketch->page, spot, PAGE_NAME_LEFT, text);
+    free(text);
+}
+
+/* Adds a tier at the bottom of the page. */
+static void add_tier(struct sketch *sketch, enum tier tier) {
+    static const char *const titles[TIER_COUNT] = {"Time, with one standard deviation",
+                                                   "Peak resident memory"};
+    struct page *const page = &sketch->page;
+    const double top = page->height + TIER_HEADING;
+    page_add_text(page, (struct spot){PAGE_MARGIN, top - 36}, PAGE_SUBTITLE, titles[tier]);
+    for (size_t p = 0; p < sketch->programs.count; p++) {
+        const double left = page->frame.left + sketch->panel_width * (double)p;
+        add_panel_heading(sketch, tier, p, (struct spot){left, top - 13});
+        for (size_t rank = 0; rank < sketch->ranking->count; rank++) {
+            const struct spot start = {left, top + ROW_HEIGHT * ((double)rank + 0.5)};
+            const struct app_row *const row = app_ranking_row(sketch->ranking, rank, p);
+            if (p == 0) {
+                page_add_text(page, (struct spot){left - NAME_GAP, start.y}, PAGE_NAME_RIGHT,
+                              sketch->allocators.items[rank]);
+            }
+            if (row != NULL) {
+                put_mark(sketch, tier, start, row);
+            }
+        }
+    }
+    page->height = top + ROW_HEIGHT * (double)sketch->ranking->count + TIER_GAP;
+}
+
+static void measure(struct sketch *sketch) {
+    const struct app_ranking *const ranking = sketch->ranking;
+    struct page *const page = &sketch->page;
+    for (size_t i = 0; i < ranking->count; i++) {
+        page_add_name(&sketch->allocators, ranking->standings[i].allocator);
+        page->frame.left = fmax(page->frame.left, PAGE_MARGIN + NAME_GAP +
+                                                      page_name_width(sketch->allocators.items[i]));
+    }
+    sketch->panel_width =
+        fmax(LEAST_PANEL_WIDTH, LEAST_PANELS_WIDTH / (double)ranking->programs.count);
+    for (size_t i = 0; i < ranking->programs.count; i++) {
+        page_add_name(&sketch->programs, ranking->programs.items[i]);
+        sketch->panel_width = fmax(sketch->panel_width, page_name_width(sketch->programs.items[i]) +
+                                                            page_name_width(" (1.00 MiB)  "));
+    }
+    for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
+        double longest = 1;
+        for (size_t i = 0; i < ranking->rows->count; i++) {
+            longest = fmax(longest, ratio_of(sketch, tier, &ranking->rows->rows[i]));
+        }
+        sketch->longest[tier] = fmin(longest * 1.1, LONGEST_RATIO);
+    }
+    page->frame.top = PAGE_HEADING_HEIGHT;
+    page->frame.right =
+        ceil(page->frame.left + sketch->panel_width * (double)ranking->programs.count);
+    page->width = page->frame.right + PAGE_MARGIN;
+    page->height = PAGE_HEADING_HEIGHT;
+}
+
+static bool write_data(const struct drawing *drawing, const char *folder, struct error *error) {
+    static const char *const header[] = {"kind", "y",    "zero", "one",  "end",
+                                         "low",  "high", "cut",  "text", NULL};
+    struct sketch sketch = {.ranking = drawing->subject};
+    struct page *const page = &sketch.page;
+    measure(&sketch);
+    page_add_text(page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE,
+                  "As a ratio to glibc, whose own figure is in brackets. Shorter is better.");
+    bool ok = page_create_sheet(&sketch.marks, folder, drawing->name, "marks", header, error);
+    if (ok) {
+        add_tier(&sketch, TIER_TIME);
+        add_tier(&sketch, TIER_MEMORY);
+        page->frame.bottom = page->height;
+        page->height += PAGE_LINE_HEIGHT;
+        page_add_note(page, "Fastest overall first. The line is glibc. A pale bar is cut short.");
+        ok = sheet_commit(&sketch.marks, error) && page_write(page, folder, drawing->name, error);
+    }
+    page_free(page);
+    text_list_free(&sketch.allocators);
+    text_list_free(&sketch.programs);
+    return ok;
+}
+
+bool apps_plot_draw(const struct app_rows *rows, const char *script_folder, const char *folder,
+                    struct text_list *written, struct error *error) {
+    struct app_ranking ranking;
+    app_ranking_make(rows, &ranking);
+    const struct drawing drawing = {APPS_PLOT, write_data, &ranking};
+    const bool ok = gnuplot_draw(&drawing, script_folder, folder, written, error);
+    app_ranking_free(&ranking);
+    return ok;
+}

@@ -1,0 +1,155 @@
+#include "report/terminal/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    MOST_NAMED_TRACES = 6,
+    USUAL_ALIGNMENT = 16
+};
+
+static void add_headings(struct table *table, const char *const *headings) {
+    for (; *headings != NULL; headings++) {
+        table_add(table, STYLE_BOLD, "%s", *headings);
+    }
+}
+
+static void add_utilization(struct table *table, double utilization, enum memory_basis basis) {
+    table_add_number(table, 100 * utilization, 1, basis == BASIS_RSS ? "%*" : "% ");
+}
+
+static void add_throughput(struct table *table, double ops_per_second) {
+    table_add_number(table, ops_per_second / 1e6, ops_per_second < 1e6 ? 3 : 1, "");
+}
+
+static void add_count(struct table *table, uint64_t count) {
+    if (count == UNKNOWN_COUNT) {
+        table_add(table, STYLE_PLAIN, "-");
+    } else {
+        table_add(table, STYLE_PLAIN, "%" PRIu64, count);
+    }
+}
+
+static enum style style_of(enum status status) {
+    return status_is_failure(status) ? STYLE_BAD : status == STATUS_OK ? STYLE_GOOD : STYLE_PLAIN;
+}
+
+void summary_print_rows(const struct results *results, const struct terminal *terminal) {
+    bool is_timed = false;
+    for (size_t i = 0; i < results->count; i++) {
+        is_timed |= !isnan(results->rows[i].ops_per_second);
+    }
+    struct table table = {.alignments = is_timed ? "lllrrrr" : "lllrrr"};
+    add_headings(&table,
+                 (const char *const[]){"allocator", "trace", "status", "requests", "peak heap",
+                                       "utilization", is_timed ? "M requests/s" : NULL, NULL});
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *const row = &results->rows[i];
+        table_add(&table, STYLE_PLAIN, "%s", row->allocator);
+        table_add(&table, STYLE_PLAIN, "%s", row->trace);
+        table_add(&table, style_of(row->status), "%s", status_name(row->status));
+        add_count(&table, row->ops);
+        add_count(&table, row->peak_heap_bytes);
+        add_utilization(&table, row->utilization, row->memory_basis);
+        if (is_timed) {
+            add_throughput(&table, row->ops_per_second);
+        }
+    }
+    table_print(&table, terminal);
+    fputc('\n', terminal->stream);
+}
+
+static void add_standing(struct table *table, const struct ranking *ranking, size_t index) {
+    const struct standing *const standing = &ranking->standings[index];
+    add_count(table, standing->is_ranked ? index + 1 : UNKNOWN_COUNT);
+    table_add(table, STYLE_PLAIN, "%s", standing->allocator);
+    add_utilization(table, standing->utilization, standing->memory_basis);
+    if (ranking->throughput_traces > 0) {
+        add_throughput(table, standing->ops_per_second);
+        table_add_number(table, standing->score, 1, "");
+    }
+    table_add(table, STYLE_PLAIN, "%" PRIu64 "/%zu", standing->traces_ok, ranking->traces.count);
+    if (standing->traces_failed > 0) {
+        table_add(table, STYLE_BAD, "failed %" PRIu64, standing->traces_failed);
+    } else if (standing->alignment < USUAL_ALIGNMENT) {
+        table_add(table, STYLE_PLAIN, "%saligns only to %" PRIu64,
+                  standing->is_on_front ? "Pareto front; " : "", standing->alignment);
+    } else {
+        table_add(table, STYLE_GOOD, "%s", standing->is_on_front ? "Pareto front" : "");
+    }
+}
+
+static void print_left_out(const struct text_list *left_out, FILE *stream) {
+    fputs("Left out, because not every allocator finished them:", stream);
+    for (size_t i = 0; i < left_out->count && i < MOST_NAMED_TRACES; i++) {
+        fprintf(stream, "%s %s", i == 0 ? "" : ",", left_out->items[i]);
+    }
+    if (left_out->count > MOST_NAMED_TRACES) {
+        fprintf(stream, " and %zu more", left_out->count - MOST_NAMED_TRACES);
+    }
+    fputs(".\n", stream);
+}
+
+static void print_coverage(const struct ranking *ranking, FILE *stream) {
+    if (ranking->utilization_traces + ranking->throughput_traces == 0) {
+        fputs("Nothing is ranked: no trace has figures from every allocator.\n", stream);
+        return;
+    }
+    fprintf(stream, "Utilization is the mean over %" PRIu64 " %strace%s",
+            ranking->utilization_traces, ranking->ignores_weights ? "" : "scored ",
+            text_plural(ranking->utilization_traces));
+    if (ranking->throughput_traces > 0) {
+        fprintf(stream,
+                "; throughput is requests over time on %" PRIu64 ".\n"
+                "Score = %.0f x utilization + %.0f x throughput / the fastest's",
+                ranking->throughput_traces, 100 * RANKING_UTILIZATION_SHARE,
+                100 * (1 - RANKING_UTILIZATION_SHARE));
+    }
+    fputs(".\n", stream);
+    if (ranking->ignores_weights) {
+        fputs("Unscored traces count here, because there are no others.\n", stream);
+    }
+    if (ranking->left_out.count > 0) {
+        print_left_out(&ranking->left_out, stream);
+    }
+}
+
+void summary_print_ranking(const struct ranking *ranking, const struct terminal *terminal) {
+    const bool is_timed = ranking->throughput_traces > 0;
+    struct table table = {.alignments = is_timed ? "rlrrrrl" : "rlrrl"};
+    add_headings(&table, (const char *const[]){"#", "allocator", "utilization",
+                                               is_timed ? "M requests/s" : NULL, "score", NULL});
+    add_headings(&table, (const char *const[]){"ok", "", NULL});
+    bool has_rss = false;
+    for (size_t i = 0; i < ranking->count; i++) {
+        add_standing(&table, ranking, i);
+        has_rss |= ranking->standings[i].memory_basis == BASIS_RSS;
+    }
+    table_print(&table, terminal);
+    fputc('\n', terminal->stream);
+    print_coverage(ranking, terminal->stream);
+    if (has_rss) {
+        fputs("* rss basis: over resident pages, not over the heap's size.\n", terminal->stream);
+    }
+}
+
+void summary_print_problems(const struct results *results, const struct terminal *terminal) {
+    const char *gap = "\n";
+    for (size_t i = 0; i < results->count; i++) {
+        const struct result *const row = &results->rows[i];
+        if (row->status == STATUS_OK && *row->detail == '\0') {
+            continue;
+        }
+        fprintf(terminal->stream, "%s%s on %s", gap, row->allocator, row->trace);
+        if (row->line != UNKNOWN_COUNT) {
+            fprintf(terminal->stream, ":%" PRIu64, row->line);
+        }
+        fputs(": ", terminal->stream);
+        terminal_write(terminal, style_of(row->status), status_name(row->status));
+        fprintf(terminal->stream, "%s%s\n", *row->detail == '\0' ? "" : ": ", row->detail);
+        if (*row->shrink_command != '\0') {
+            fprintf(terminal->stream, "  To shrink it: %s\n", row->shrink_command);
+        }
+        gap = "";
+    }
+}

@@ -1,0 +1,76 @@
+#include "runner/bubblewrap.h"
+
+#include "support/files.h"
+#include "support/home.h"
+#include "support/memory.h"
+#include "support/process.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Not all of /usr: a class or the courses' files may be kept under /usr/local or /usr/share. */
+static const char *const system_paths[] = {
+    "/usr/bin", "/usr/lib", "/usr/lib32", "/usr/lib64",        "/usr/libexec",     "/usr/include",
+    "/bin",     "/lib",     "/lib32",     "/etc/alternatives", "/etc/ld.so.cache", "/lib64"};
+
+static void add_system_path(const char *path, struct text_list *command) {
+    char target[PATH_MAX] = "";
+    if (readlink(path, target, sizeof target - 1) > 0) {
+        text_list_add_all(command, (const char *const[]){"--symlink", target, path, NULL});
+    } else if (path_exists(path)) {
+        text_list_add_all(command, (const char *const[]){"--ro-bind", path, path, NULL});
+    }
+}
+
+/* An installed heapmark may itself lie in a system folder. */
+static void hide_home(struct text_list *command) {
+    char *const home = home_path("");
+    if (strncmp(home, "/usr/lib", strlen("/usr/lib")) == 0) {
+        text_list_add_all(command, (const char *const[]){"--tmpfs", home, NULL});
+    }
+    free(home);
+}
+
+void bubblewrap_prefix(const struct bubble *bubble, struct text_list *command) {
+    text_list_add_all(command, (const char *const[]){"bwrap", "--unshare-all", "--die-with-parent",
+                                                     "--cap-drop", "ALL", NULL});
+    for (size_t i = 0; i < COUNT_OF(system_paths); i++) {
+        add_system_path(system_paths[i], command);
+    }
+    hide_home(command);
+    for (const char *const *path = bubble->readable; *path != NULL; path++) {
+        text_list_add_all(command, (const char *const[]){"--ro-bind-try", *path, *path, NULL});
+    }
+    const char *const folder = bubble->writable;
+    if (folder != NULL) {
+        text_list_add_all(command,
+                          (const char *const[]){"--bind", folder, folder, "--chdir", folder, NULL});
+    }
+    if (bubble->filter_file != 0) {
+        char *const number = text_format("%d", bubble->filter_file);
+        text_list_add_all(command, (const char *const[]){"--seccomp", number, NULL});
+        free(number);
+    }
+    text_list_add_all(command, (const char *const[]){"--remount-ro", "/", "--", NULL});
+}
+
+bool bubblewrap_works(struct error *error) {
+    if (!process_is_on_path("bwrap")) {
+        return FAIL(error, "bwrap is missing: install the package bubblewrap");
+    }
+    struct text_list command = {0};
+    bubblewrap_prefix(&(struct bubble){.readable = (const char *const[]){NULL}}, &command);
+    text_list_add(&command, "/bin/true");
+    const struct process_setup setup = {.arguments = (const char *const *)command.items};
+    struct process_outcome outcome;
+    bool ok = process_run(&setup, 60, &outcome, error);
+    if (ok && !outcome.succeeded) {
+        ok = FAIL(error, "%.*s", (int)strcspn(outcome.output, "\n"),
+                  *outcome.output != '\0' ? outcome.output : "bwrap failed");
+    }
+    free(outcome.output);
+    text_list_free(&command);
+    return ok;
+}

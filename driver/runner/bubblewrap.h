@@ -1,0 +1,24 @@
+/*
+ * Runs a tool that reads untrusted files where it sees only the system's programs, libraries and
+ * headers, and has no network and no other processes.
+ */
+#ifndef HEAPMARK_RUNNER_BUBBLEWRAP_H
+#define HEAPMARK_RUNNER_BUBBLEWRAP_H
+
+#include "support/error.h"
+#include "support/text.h"
+
+/* What else it sees, at the same absolute paths. */
+struct bubble {
+    const char *const *readable; /* ends with NULL */
+    const char *writable;        /* its working folder; may be NULL */
+    int filter_file;             /* the child's descriptor of a seccomp filter, or 0 */
+};
+
+/* Adds the words that come before the tool's own. */
+void bubblewrap_prefix(const struct bubble *bubble, struct text_list *command);
+
+/* False, with the cause, if bubblewrap is missing or this system does not let it work. */
+bool bubblewrap_works(struct error *error);
+
+#endif

@@ -1,0 +1,29 @@
+/* What the user can set for a run. A zero takes the default. */
+#ifndef HEAPMARK_RUNNER_SETTINGS_H
+#define HEAPMARK_RUNNER_SETTINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#define DEFAULT_TIMEOUT_SECONDS 60.0
+
+/* For one request. A timeout that the user gives replaces it. */
+#define DEFAULT_HANG_SECONDS 5.0
+
+struct settings {
+    double timeout_seconds; /* for one replay */
+    double hang_seconds;    /* for one request */
+    double budget_seconds;  /* for timing one allocator on one trace */
+    uint64_t heap_limit;
+    uint32_t check_every;
+    uint32_t jobs; /* checked passes at once */
+    bool is_timed;
+    bool writes_payloads;   /* while timing */
+    bool starts_cold;       /* pages go back to the kernel before each timed replay */
+    bool measures_resident; /* plugins too are on the rss basis */
+    bool looks_closely;     /* also takes the timeline, and the latency if it is timed */
+    FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
+};
+
+#endif

@@ -1,0 +1,144 @@
+#include "runner/syscall_filter.h"
+
+#include "support/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/seccomp.h>
+#include <pthread.h>
+#include <sched.h>
+#include <seccomp.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+/* These touch only the process itself and the descriptors that it has. */
+static const char harmless_calls[] =
+    "read pread64 write writev fstat fstat64 brk munmap mprotect mremap mincore futex exit "
+    "exit_group restart_syscall rt_sigaction rt_sigprocmask rt_sigreturn sigreturn sigaltstack "
+    "getpid gettid getrusage times getrandom sysinfo sched_yield pause nanosleep clock_nanosleep "
+    "clock_nanosleep_time64 clock_gettime clock_gettime64 clock_getres gettimeofday time";
+
+/* Safe only inside bubblewrap, where there is no file to harm and no other process. */
+static const char emulator_calls[] =
+    "execve arch_prctl set_tid_address set_robust_list rseq access readlink lseek close uname "
+    "prlimit64 getuid geteuid getgid getegid sched_getaffinity tgkill wait4 getcwd fcntl "
+    "rt_sigsuspend membarrier";
+
+struct builder {
+    scmp_filter_ctx context;
+    int failure; /* the first, as a negative errno */
+};
+
+static void add_rule(struct builder *builder, uint32_t action, const char *name,
+                     const struct scmp_arg_cmp *condition) {
+    const int status = seccomp_rule_add_array(
+        builder->context, action, seccomp_syscall_resolve_name(name), condition != NULL, condition);
+    builder->failure = builder->failure != 0 ? builder->failure : status;
+}
+
+static void allow_all(struct builder *builder, const char *names) {
+    struct text_list list = {0};
+    text_list_split(&list, names, ' ');
+    for (size_t i = 0; i < list.count; i++) {
+        add_rule(builder, SCMP_ACT_ALLOW, list.items[i], NULL);
+    }
+    text_list_free(&list);
+}
+
+/* If the argument, under the mask, has the value. */
+static void allow_if(struct builder *builder, const char *name, uint32_t argument, uint32_t mask,
+                     uint32_t value) {
+    const struct scmp_arg_cmp condition = {argument, SCMP_CMP_MASKED_EQ, mask, value};
+    add_rule(builder, SCMP_ACT_ALLOW, name, &condition);
+}
+
+static void add_common_rules(struct builder *builder, enum filter_kind kind) {
+    allow_all(builder, harmless_calls);
+    allow_if(builder, "openat", 2, O_ACCMODE | O_CREAT | O_TRUNC, O_RDONLY);
+    allow_if(builder, "prctl", 0, UINT32_MAX, PR_SET_THP_DISABLE);
+    allow_if(builder, "madvise", 2, UINT32_MAX, MADV_DONTNEED);
+    allow_if(builder, "madvise", 2, UINT32_MAX, MADV_HUGEPAGE);
+    allow_if(builder, "madvise", 2, UINT32_MAX, MADV_NOHUGEPAGE);
+    /* Shared anonymous memory can be held without being resident in the process. */
+    const char *const map = kind == FILTER_32_BIT ? "mmap2" : "mmap";
+    allow_if(builder, map, 3, MAP_SHARED | MAP_HUGETLB, 0);
+    allow_if(builder, map, 3, MAP_ANONYMOUS | MAP_HUGETLB, 0);
+}
+
+static void add_worker_rules(struct builder *builder) {
+    add_rule(builder, SCMP_ACT_ERRNO(0), "close", NULL);
+    /* libc spells fstat so. */
+    allow_if(builder, "newfstatat", 3, AT_EMPTY_PATH, AT_EMPTY_PATH);
+    allow_if(builder, "fstatat64", 3, AT_EMPTY_PATH, AT_EMPTY_PATH);
+    allow_if(builder, "statx", 2, AT_EMPTY_PATH, AT_EMPTY_PATH);
+    /* abort signals its own process. */
+    allow_if(builder, "tgkill", 0, UINT32_MAX, FILTER_OWN_PID);
+}
+
+static void add_emulator_rules(struct builder *builder) {
+    allow_all(builder, emulator_calls);
+    allow_all(builder, "newfstatat statx");
+    allow_if(builder, "clone", 0, CLONE_THREAD, CLONE_THREAD);
+    /* Its flags are out of a filter's sight; on ENOSYS libc falls back to clone. */
+    add_rule(builder, SCMP_ACT_ERRNO(ENOSYS), "clone3", NULL);
+}
+
+/* Returns 0 or a negative errno. */
+static int export_filter(scmp_filter_ctx context, struct syscall_filter *filter) {
+    const int file = memfd_create("heapmark-filter", MFD_CLOEXEC);
+    if (file < 0) {
+        return -errno;
+    }
+    int status = seccomp_export_bpf(context, file);
+    const ssize_t bytes = pread(file, filter->instructions, sizeof filter->instructions, 0);
+    if (status == 0 && (bytes <= 0 || (size_t)bytes == sizeof filter->instructions)) {
+        status = -E2BIG;
+    }
+    filter->length = status == 0 ? (uint32_t)((size_t)bytes / sizeof *filter->instructions) : 0;
+    close(file);
+    return status;
+}
+
+static int build(enum filter_kind kind, struct syscall_filter *filter) {
+    struct builder builder = {.context = seccomp_init(SCMP_ACT_ERRNO(EPERM))};
+    if (builder.context == NULL) {
+        return -ENOSYS;
+    }
+    if (kind == FILTER_32_BIT) {
+        builder.failure = seccomp_arch_add(builder.context, SCMP_ARCH_X86);
+        seccomp_arch_remove(builder.context, SCMP_ARCH_NATIVE);
+    }
+    add_common_rules(&builder, kind);
+    if (kind == FILTER_EMULATOR) {
+        add_emulator_rules(&builder);
+    } else {
+        add_worker_rules(&builder);
+    }
+    const int status =
+        builder.failure != 0 ? builder.failure : export_filter(builder.context, filter);
+    seccomp_release(builder.context);
+    return status;
+}
+
+const struct syscall_filter *syscall_filter(enum filter_kind kind, struct error *error) {
+    static struct syscall_filter filters[FILTER_KINDS];
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&lock);
+    const int status = filters[kind].length > 0 ? 0 : build(kind, &filters[kind]);
+    pthread_mutex_unlock(&lock);
+    if (status != 0) {
+        error_set(error, "libseccomp cannot build the filter: %s", strerror(-status));
+        return NULL;
+    }
+    return &filters[kind];
+}
+
+bool syscall_filter_works(struct error *error) {
+    /* A kernel that takes filters gets as far as reading this one. */
+    if (prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, NULL, 0, 0) == 0 || errno != EFAULT) {
+        return FAIL(error, "this kernel takes no seccomp filters: %s", strerror(errno));
+    }
+    return syscall_filter(FILTER_NATIVE, error) != NULL;
+}

@@ -1,0 +1,302 @@
+#include "runner/worker.h"
+
+#include "support/clock.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+#include "support/process.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+enum {
+    TICK_MILLISECONDS = 40,
+    LOCATE_MILLISECONDS = 1000,
+    MOST_ECHOED_BYTES = 1 << 20
+};
+
+/* A longer gap between two looks means that we were suspended, which is not the worker's time. */
+#define LONGEST_TICK_SECONDS 0.1
+
+static void close_if_open(int file) {
+    if (file >= 0) {
+        close(file);
+    }
+}
+
+static bool open_channels(int channel[2], int output[2], struct error *error) {
+    const int on = 1;
+    /* The credentials say which process the worker is, also from inside bubblewrap. */
+    return (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, channel) == 0 &&
+            setsockopt(channel[0], SOL_SOCKET, SO_PASSCRED, &on, sizeof on) == 0 &&
+            pipe2(output, O_CLOEXEC) == 0 && fcntl(output[0], F_SETFL, O_NONBLOCK) == 0) ||
+           FAIL(error, "cannot start a worker: %s; check ulimit -a", strerror(errno));
+}
+
+bool worker_start(struct worker *worker, const struct worker_setup *setup,
+                  const struct settings *settings, struct error *error) {
+    const bool has_timeout = settings->timeout_seconds > 0;
+    const bool is_shown = setup->job.shows_output != 0;
+    *worker = (struct worker){
+        .plugin_path = setup->plugin_path,
+        .terms = setup->terms,
+        .hang_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_HANG_SECONDS,
+        .timeout_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS,
+        .echo = is_shown ? settings->allocator_output : NULL};
+    if (settings->hang_seconds > 0) {
+        worker->hang_seconds = settings->hang_seconds;
+    }
+    int board_file = -1;
+    int channel[2] = {-1, -1};
+    int output[2] = {-1, -1};
+    worker->board = worker_make_board(setup, &board_file, error);
+    bool ok = worker->board != NULL && open_channels(channel, output, error);
+    worker->channel = channel[0];
+    worker->error_output = output[0];
+    const struct process_setup process = {
+        .files = {[STDIN_FILENO] = -1,
+                  [STDOUT_FILENO] = is_shown ? output[1] : -1,
+                  [STDERR_FILENO] = output[1],
+                  [WORKER_CHANNEL_FILE] = channel[1],
+                  [WORKER_BOARD_FILE] = board_file,
+                  [WORKER_TRACE_FILE] = setup->trace != NULL ? setup->trace->shared_file : -1},
+        .file_count = WORKER_FILE_COUNT};
+    ok = ok && worker_launch(setup, process, &worker->child, error);
+    close_if_open(board_file);
+    close_if_open(channel[1]);
+    close_if_open(output[1]);
+    if (!ok) {
+        worker_stop(worker);
+    }
+    return ok;
+}
+
+void worker_order(struct worker *worker, enum order order) {
+    worker->events_read = 0;
+    worker->board->log_length = 0;
+    const uint8_t byte = (uint8_t)order;
+    /* A dead worker is noticed by the wait that follows. */
+    TEMP_FAILURE_RETRY(send(worker->channel, &byte, 1, MSG_NOSIGNAL));
+}
+
+static void echo(struct worker *worker, const char *text, size_t length) {
+    if (worker->echo != NULL) {
+        fwrite(text, 1, length, worker->echo);
+        worker->echoed_bytes += length;
+        if (worker->echoed_bytes > MOST_ECHOED_BYTES) {
+            fputs("\n[the rest of this replay's output is left out]\n", worker->echo);
+            worker->echo = NULL;
+        }
+    }
+}
+
+/* Empties the pipe once, keeping the end of what has come. */
+static void read_error_output(struct worker *worker) {
+    char text[sizeof worker->error_tail + 65536];
+    size_t length = strlen(worker->error_tail);
+    memcpy(text, worker->error_tail, length);
+    const ssize_t got = read(worker->error_output, text + length, sizeof text - length);
+    if (got == 0) {
+        close(worker->error_output);
+        worker->error_output = -1;
+    }
+    if (got > 0) {
+        echo(worker, text + length, (size_t)got);
+        length += (size_t)got;
+    }
+    const size_t kept = length < sizeof worker->error_tail ? length : sizeof worker->error_tail - 1;
+    memcpy(worker->error_tail, text + length - kept, kept);
+    worker->error_tail[kept] = '\0';
+}
+
+/* The number that follows `label` in one of the worker's files in /proc, or 0. */
+static double read_process_figure(const struct worker *worker, const char *name,
+                                  const char *label) {
+    char path[64];
+    char text[2048] = "";
+    snprintf(path, sizeof path, "/proc/%d/%s", (int)worker->process, name);
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    const bool is_read = file >= 0 && read(file, text, sizeof text - 1) > 0;
+    close_if_open(file);
+    const char *const found = strstr(text, label);
+    return is_read && found != NULL ? strtod(found + strlen(label), NULL) : 0;
+}
+
+/* Time that the worker was ready to run but had no core; a busy machine must not time it out. */
+static double seconds_kept_waiting(const struct worker *worker) {
+    return read_process_figure(worker, "schedstat", " ") * 1e-9;
+}
+
+static bool is_over_memory_limit(const struct worker *worker) {
+    return worker->terms.resident_limit != 0 &&
+           1024 * (read_process_figure(worker, "status", "VmRSS:") +
+                   read_process_figure(worker, "status", "VmPTE:")) >
+               (double)worker->terms.resident_limit;
+}
+
+struct stopwatch {
+    double last_look;
+    double elapsed;
+    double last_weighing; /* `elapsed` when its memory was last looked at */
+    double last_progress; /* `elapsed` when a request last finished */
+};
+
+/* False if the listener wants no more. */
+static bool pass_on_events(struct worker *worker, const struct listener *listener,
+                           struct stopwatch *watch) {
+    const uint32_t length = atomic_load_explicit(&worker->board->log_length, memory_order_acquire);
+    while (listener != NULL && worker->events_read < length && worker->events_read < LOG_CAPACITY) {
+        const struct event event = worker->board->log[worker->events_read++];
+        if (event.kind == EVENT_RETURN) {
+            watch->last_progress = watch->elapsed;
+        }
+        if (!listener->hear(listener->context, &event)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+enum {
+    NO_REPLY_YET = 0,
+    NO_REPLY_EVER = -1
+};
+
+static bool receive(struct worker *worker, uint8_t *byte) {
+    uint8_t received = 0;
+    _Alignas(struct cmsghdr) uint8_t control[CMSG_SPACE(sizeof(struct ucred))];
+    struct msghdr message = {.msg_iov = &(struct iovec){&received, 1},
+                             .msg_iovlen = 1,
+                             .msg_control = control,
+                             .msg_controllen = sizeof control};
+    if (recvmsg(worker->channel, &message, 0) != 1) {
+        return false;
+    }
+    const struct cmsghdr *const header = CMSG_FIRSTHDR(&message);
+    if (worker->process == 0) {
+        struct ucred sender = {.pid = worker->child};
+        if (header != NULL && header->cmsg_type == SCM_CREDENTIALS) {
+            memcpy(&sender, CMSG_DATA(header), sizeof sender);
+        }
+        worker->process = sender.pid;
+    }
+    *byte = received;
+    return true;
+}
+
+/* Waits one tick at most. Returns an enum reply, or one of the two above. */
+static int32_t poll_reply(struct worker *worker) {
+    struct pollfd watched[] = {{.fd = worker->channel, .events = POLLIN},
+                               {.fd = worker->error_output, .events = POLLIN}};
+    poll(watched, COUNT_OF(watched), worker->channel >= 0 ? TICK_MILLISECONDS : 1);
+    if (watched[1].revents != 0) {
+        read_error_output(worker);
+    }
+    if (watched[0].revents != 0) {
+        uint8_t byte = 0;
+        if (receive(worker, &byte)) {
+            return byte;
+        }
+        close(worker->channel);
+        worker->channel = -1;
+    }
+    return process_has_ended(worker->child) ? NO_REPLY_EVER : NO_REPLY_YET;
+}
+
+static bool is_past(const struct worker *worker, double seconds, double limit) {
+    return seconds > limit && seconds - seconds_kept_waiting(worker) > limit;
+}
+
+static enum worker_outcome await_outcome(struct worker *worker, const struct listener *listener) {
+    struct stopwatch watch = {.last_look = clock_seconds()};
+    while (interrupt_signal() == 0) {
+        const bool had_started = worker->process != 0;
+        const int32_t reply = poll_reply(worker);
+        watch.elapsed += fmin(clock_seconds() - watch.last_look, LONGEST_TICK_SECONDS);
+        if (!pass_on_events(worker, listener, &watch)) {
+            return WORKER_DISMISSED;
+        }
+        watch.last_look = clock_seconds();
+        if (reply == REPLY_DONE) {
+            return WORKER_DONE;
+        }
+        if (reply == REPLY_GAVE_UP || reply == NO_REPLY_EVER) {
+            return reply == REPLY_GAVE_UP ? WORKER_GAVE_UP : WORKER_DIED;
+        }
+        const double stalled = watch.elapsed - watch.last_progress;
+        const bool shows_progress = worker->process != 0 && worker->board->phase != PHASE_TIMING;
+        if (shows_progress && is_past(worker, stalled, worker->hang_seconds)) {
+            return WORKER_HUNG;
+        }
+        if (is_past(worker, watch.elapsed, worker->timeout_seconds)) {
+            return shows_progress && stalled > watch.elapsed / 2 ? WORKER_HUNG : WORKER_TOO_SLOW;
+        }
+        if (watch.elapsed - watch.last_weighing > TICK_MILLISECONDS * 0.5e-3) {
+            watch.last_weighing = watch.elapsed;
+            if (is_over_memory_limit(worker)) {
+                return WORKER_TOO_BIG;
+            }
+        }
+        if (reply == REPLY_STARTED && !had_started) {
+            watch.last_progress = watch.elapsed;
+        } else if (reply == REPLY_LOG_FULL) {
+            worker_order(worker, ORDER_GO_ON);
+        }
+    }
+    return WORKER_INTERRUPTED;
+}
+
+static void reap(struct worker *worker) {
+    if (worker->child != 0) {
+        worker->wait_status = process_finish(worker->child);
+        worker->child = 0;
+    }
+}
+
+/* Has a running worker note where it is, and end. */
+static void ask_for_place(const struct worker *worker) {
+    if (worker->process > 0 && kill(worker->process, WORKER_LOCATE_SIGNAL) == 0) {
+        for (uint32_t i = 0; i < LOCATE_MILLISECONDS && !process_has_ended(worker->child); i++) {
+            usleep(1000);
+        }
+    }
+}
+
+enum worker_outcome worker_await(struct worker *worker, const struct listener *listener) {
+    const enum worker_outcome outcome = await_outcome(worker, listener);
+    if (outcome == WORKER_HUNG || outcome == WORKER_TOO_SLOW || outcome == WORKER_TOO_BIG) {
+        ask_for_place(worker);
+    }
+    if (outcome != WORKER_DONE) {
+        reap(worker);
+    }
+    if ((outcome == WORKER_DIED || worker->echo != NULL) && worker->error_output >= 0) {
+        read_error_output(worker);
+    }
+    return outcome;
+}
+
+char *worker_message(const struct worker *worker) {
+    char message[sizeof worker->board->message];
+    memcpy(message, worker->board->message, sizeof message);
+    message[sizeof message - 1] = '\0';
+    return text_printable(message);
+}
+
+void worker_stop(struct worker *worker) {
+    reap(worker);
+    close_if_open(worker->channel);
+    close_if_open(worker->error_output);
+    if (worker->board != NULL) {
+        munmap(worker->board, sizeof *worker->board);
+    }
+    *worker = (struct worker){.channel = -1, .error_output = -1};
+}

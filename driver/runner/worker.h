@@ -1,0 +1,58 @@
+/* The parent's side of protocol/board.h: starts a worker, gives orders, and waits with limits. */
+#ifndef HEAPMARK_RUNNER_WORKER_H
+#define HEAPMARK_RUNNER_WORKER_H
+
+#include "runner/launch.h"
+#include "runner/settings.h"
+
+struct worker {
+    struct board *board;
+    const char *plugin_path;
+    struct terms terms;
+    pid_t process; /* the one that runs the allocator; 0 until it has spoken */
+    int wait_status;
+    double hang_seconds;
+    double timeout_seconds;
+
+    /* The rest is private. */
+    pid_t child; /* the same, or bubblewrap around it; 0 once it is reaped */
+    FILE *echo;
+    size_t echoed_bytes;
+    int channel;
+    int error_output;
+    char error_tail[512];
+    uint32_t events_read;
+};
+
+enum worker_outcome {
+    WORKER_DONE,
+    WORKER_DISMISSED, /* the listener wanted no more */
+    WORKER_GAVE_UP,
+    WORKER_DIED,
+    WORKER_HUNG,     /* no request finished within hang_seconds */
+    WORKER_TOO_SLOW, /* the order was not carried out within timeout_seconds */
+    WORKER_TOO_BIG,  /* over its limit on resident memory */
+    WORKER_INTERRUPTED
+};
+
+/* Gets each logged event in order, as the worker goes. False dismisses the worker. */
+struct listener {
+    bool (*hear)(void *context, const struct event *event);
+    void *context;
+};
+
+/* After success, call worker_await for the plugin to load, and worker_stop in the end. */
+bool worker_start(struct worker *worker, const struct worker_setup *setup,
+                  const struct settings *settings, struct error *error);
+
+void worker_order(struct worker *worker, enum order order);
+
+/* Any outcome but WORKER_DONE leaves the process reaped and the board readable. */
+enum worker_outcome worker_await(struct worker *worker, const struct listener *listener);
+
+/* What the worker wrote in board->message, made printable. The caller frees it. */
+char *worker_message(const struct worker *worker);
+
+void worker_stop(struct worker *worker);
+
+#endif

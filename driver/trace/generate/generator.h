@@ -1,0 +1,40 @@
+/*
+ * What a pattern writes its requests with. The generator keeps one request in hand for each live
+ * block, and frees them all at the end, so a pattern need only stop when it is told to.
+ */
+#ifndef HEAPMARK_TRACE_GENERATE_GENERATOR_H
+#define HEAPMARK_TRACE_GENERATE_GENERATOR_H
+
+#include "support/random.h"
+#include "trace/builder.h"
+#include "trace/generate/generate.h"
+
+struct generator {
+    struct recipe recipe;
+    struct random random;
+    uint32_t *live_ids; /* in no particular order */
+    uint32_t live_count;
+
+    /* The rest is private. */
+    struct trace_builder builder;
+    struct id_map live_places; /* by id: 1 + its place in live_ids */
+    uint32_t next_id;
+    struct error *error;
+    bool has_failed;
+};
+
+/* What generator_malloc returns when it is out of requests. The other calls ignore it. */
+#define NO_BLOCK UINT32_MAX
+
+/* Requests that are neither written nor kept in hand. A malloc costs two, a realloc one. */
+uint64_t generator_spare(const struct generator *generator);
+
+bool generator_can_malloc(const struct generator *generator);
+uint32_t generator_malloc(struct generator *generator, uint64_t bytes);
+void generator_realloc(struct generator *generator, uint32_t id, uint64_t bytes);
+void generator_free(struct generator *generator, uint32_t id);
+
+/* A live block chosen at random, or NO_BLOCK. */
+uint32_t generator_pick(struct generator *generator);
+
+#endif

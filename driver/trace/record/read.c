@@ -1,0 +1,129 @@
+#include "trace/record/read.h"
+
+#include "support/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool read_at(int file, void *data, size_t bytes, uint64_t offset) {
+    return pread(file, data, bytes, (off_t)offset) == (ssize_t)bytes;
+}
+
+bool record_read_header(const char *path, struct record_header *header) {
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0) {
+        return false;
+    }
+    const bool ok = read_at(file, header, sizeof *header, 0) && header->pid != 0;
+    close(file);
+    header->name[sizeof header->name - 1] = '\0';
+    header->successor[sizeof header->successor - 1] = '\0';
+    return ok;
+}
+
+static bool refuse_damage(struct error *error) {
+    return FAIL(error, "the log is damaged; a wild write in the program can do that");
+}
+
+/* Adds the whole events among `count` words, and says how many words they took. */
+static bool add_events(const uint64_t *words, size_t count, size_t *taken,
+                       struct transcript *transcript, struct error *error) {
+    size_t at = 0;
+    while (at < count && at + (words[at] & RECORD_KIND_MASK) <= count) {
+        const uint64_t kind = words[at] & RECORD_KIND_MASK;
+        const uint64_t address = words[at] >> RECORD_KIND_BITS;
+        struct heap_call call = {.old_address = address};
+        if (kind == RECORD_MALLOC || kind == RECORD_REALLOC) {
+            call = (struct heap_call){
+                .old_address = kind == RECORD_REALLOC ? words[at + 2] >> RECORD_KIND_BITS : 0,
+                .new_address = address,
+                .bytes = words[at + 1]};
+        } else if (kind != RECORD_FREE) {
+            return refuse_damage(error);
+        }
+        if (!transcript_add(transcript, call, error)) {
+            return false;
+        }
+        at += kind;
+    }
+    *taken = at;
+    return true;
+}
+
+/* Stops before an event that runs past `end`. */
+static bool add_flushed(int file, uint64_t *words_read, uint64_t end, struct transcript *transcript,
+                        struct error *error) {
+    uint64_t *const words = memory_new(RECORD_WINDOW_WORDS, sizeof *words);
+    bool ok = true;
+    for (size_t taken = 1; ok && taken > 0 && *words_read < end; *words_read += taken) {
+        const uint64_t left = end - *words_read;
+        const size_t count = left < RECORD_WINDOW_WORDS ? (size_t)left : RECORD_WINDOW_WORDS;
+        const uint64_t offset = sizeof(struct record_log) + *words_read * sizeof *words;
+        ok = read_at(file, words, count * sizeof *words, offset)
+                 ? add_events(words, count, &taken, transcript, error)
+                 : refuse_damage(error);
+    }
+    free(words);
+    return ok;
+}
+
+/* If the process flushed meanwhile, the window is torn, and the flushed words alone are taken. */
+static bool take_snapshot(int file, struct record_log *log) {
+    struct record_header *const header = &log->header;
+    struct record_header after;
+    if (!read_at(file, header, sizeof *header, 0) ||
+        !read_at(file, log->window, sizeof log->window, offsetof(struct record_log, window)) ||
+        !read_at(file, &after, sizeof after, 0)) {
+        return false;
+    }
+    if (after.flushed_words != header->flushed_words || header->total_words < after.flushed_words) {
+        header->flushed_words = after.flushed_words;
+        header->total_words = after.flushed_words;
+    }
+    return header->total_words - header->flushed_words <= RECORD_WINDOW_WORDS;
+}
+
+static bool open_log(const char *path, int *file, struct error *error) {
+    *file = open(path, O_RDONLY | O_CLOEXEC);
+    return *file >= 0 || FAIL(error, "cannot open the log: %s", strerror(errno));
+}
+
+bool record_read_flushed(const char *path, uint64_t *words_read, uint64_t end,
+                         struct transcript *transcript, struct error *error) {
+    int file = -1;
+    if (!open_log(path, &file, error)) {
+        return false;
+    }
+    const uint64_t start = *words_read;
+    const bool ok = add_flushed(file, words_read, end, transcript, error) &&
+                    (*words_read > start || refuse_damage(error));
+    close(file);
+    return ok;
+}
+
+static bool add_window(const struct record_log *log, struct transcript *transcript,
+                       struct error *error) {
+    const size_t count = (size_t)(log->header.total_words - log->header.flushed_words);
+    size_t taken = 0;
+    return add_events(log->window, count, &taken, transcript, error) &&
+           (taken == count || refuse_damage(error));
+}
+
+bool record_read_rest(const char *path, uint64_t words_read, struct transcript *transcript,
+                      struct error *error) {
+    int file = -1;
+    if (!open_log(path, &file, error)) {
+        return false;
+    }
+    struct record_log *const log = memory_new(1, sizeof *log);
+    const bool ok = (take_snapshot(file, log) || refuse_damage(error)) &&
+                    add_flushed(file, &words_read, log->header.flushed_words, transcript, error) &&
+                    (words_read == log->header.flushed_words || refuse_damage(error)) &&
+                    add_window(log, transcript, error);
+    free(log);
+    close(file);
+    return ok;
+}

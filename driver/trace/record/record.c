@@ -1,0 +1,230 @@
+#include "trace/record/record.h"
+
+#include "support/files.h"
+#include "support/home.h"
+#include "support/memory.h"
+#include "trace/record/read.h"
+#include "trace/write.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+struct process_log {
+    char *path;
+    struct record_header header;
+};
+
+static int by_start(const void *left, const void *right) {
+    const uint64_t first = ((const struct process_log *)left)->header.start_nanoseconds;
+    const uint64_t second = ((const struct process_log *)right)->header.start_nanoseconds;
+    return (first > second) - (first < second);
+}
+
+/* The process chose the text, which goes into file names and messages. */
+static void make_plain(char *text) {
+    for (; *text != '\0'; text++) {
+        if (isalnum((uint8_t)*text) == 0 && strchr("+-.", *text) == NULL) {
+            *text = '_';
+        }
+    }
+}
+
+static bool find_logs(struct recording *recording, struct error *error) {
+    struct text_list names = {0};
+    const bool ok = folder_list(recording->folder, &names, error);
+    recording->logs = memory_new(names.count + 1, sizeof *recording->logs);
+    for (size_t i = 0; i < names.count; i++) {
+        struct process_log *const log = &recording->logs[recording->log_count];
+        log->path = path_join(recording->folder, names.items[i]);
+        if (record_read_header(log->path, &log->header)) {
+            make_plain(log->header.name);
+            make_plain(log->header.successor);
+            recording->log_count++;
+        } else {
+            free(log->path);
+            recording->lost_logs++;
+        }
+    }
+    qsort(recording->logs, recording->log_count, sizeof *recording->logs, by_start);
+    text_list_free(&names);
+    return ok;
+}
+
+/* Writes nothing if the process allocated nothing. */
+static bool convert(struct recording *recording, const struct process_log *log, const char *path,
+                    bool *is_written, struct error *error) {
+    uint64_t words_read = 0;
+    struct transcript *transcript = follower_take(&recording->follower, &log->header, &words_read);
+    if (transcript == NULL) {
+        transcript = transcript_new(recording->order->splits_realloc, error);
+    }
+    if (transcript == NULL) {
+        return false;
+    }
+    bool ok = record_read_rest(log->path, words_read, transcript, error);
+    if (!ok) {
+        error_prefix(error, "%s: ", path);
+    }
+    const bool is_empty = transcript_totals(transcript).requests == 0;
+    ok = ok && (is_empty || transcript_save(transcript, path, error));
+    *is_written = ok && !is_empty;
+    if (*is_written) {
+        const struct transcript_totals totals = transcript_totals(transcript);
+        char *const description = transcript_describe(&totals);
+        text_list_add_format(&recording->notes, "%s: from %s, %s", path, log->header.name,
+                             description);
+        free(description);
+    }
+    transcript_free(transcript);
+    return ok;
+}
+
+static char *child_path(const char *trace_path, size_t number, const char *name) {
+    const size_t length = strlen(trace_path) - (text_has_suffix(trace_path, ".rep") ? 4 : 0);
+    return text_format("%.*s.%zu-%s.rep", (int)length, trace_path, number, name);
+}
+
+static bool convert_children(struct recording *recording, const struct process_log *first,
+                             struct error *error) {
+    const char *const trace_path = recording->order->trace_path;
+    struct stat status;
+    if (stat(trace_path, &status) == 0 && !S_ISREG(status.st_mode)) {
+        if (recording->log_count > 1) {
+            text_list_add(&recording->notes, "child processes were left out; -o must name a file");
+        }
+        return true;
+    }
+    size_t number = 1;
+    bool ok = true;
+    for (size_t i = 0; ok && i < recording->log_count; i++) {
+        const struct process_log *const log = &recording->logs[i];
+        if (log != first && *log->header.successor != '\0') {
+            text_list_add_format(&recording->notes, "a child ran %s, which could not be recorded",
+                                 log->header.successor);
+        } else if (log != first) {
+            char *const path = child_path(trace_path, number, log->header.name);
+            bool is_written = false;
+            ok = convert(recording, log, path, &is_written, error);
+            number += is_written;
+            free(path);
+        }
+    }
+    return ok;
+}
+
+static bool convert_first(struct recording *recording, const struct process_log *log,
+                          struct error *error) {
+    const char *const path = recording->order->trace_path;
+    if (log == NULL || *log->header.successor != '\0') {
+        return FAIL(error,
+                    "%s was not written: the recorder did not get into %s; the program must be "
+                    "dynamically linked, not set-user-ID, and started with its environment kept",
+                    path, log != NULL ? log->header.successor : recording->order->command.items[0]);
+    }
+    bool is_written = false;
+    return convert(recording, log, path, &is_written, error) &&
+           (is_written || FAIL(error,
+                               "%s was not written: %s allocated nothing, or has a malloc of its "
+                               "own linked in",
+                               path, log->header.name));
+}
+
+static bool check_complete(const struct recording *recording, struct error *error) {
+    static const char advice[] = "check the room in TMPDIR, and ulimit -a";
+    for (size_t i = 0; i < recording->log_count; i++) {
+        const struct record_header *const header = &recording->logs[i].header;
+        if (header->stop_cause != 0) {
+            return FAIL(error, "the trace of %s stops early, as its log could not grow: %s; %s",
+                        header->name, strerror(header->stop_cause), advice);
+        }
+    }
+    return recording->lost_logs == 0 ||
+           FAIL(error, "a process could not start its log, and has no trace; %s", advice);
+}
+
+bool recording_advance(struct recording *recording, pid_t pid) {
+    return follower_step(&recording->follower, recording->folder, pid);
+}
+
+bool recording_save(struct recording *recording, pid_t pid, struct error *error) {
+    if (!find_logs(recording, error)) {
+        return false;
+    }
+    const struct process_log *first = NULL;
+    for (size_t i = 0; i < recording->log_count && first == NULL; i++) {
+        first = recording->logs[i].header.pid == pid ? &recording->logs[i] : NULL;
+    }
+    /* The children's traces are worth having even when a launcher has none. */
+    const bool has_first = convert_first(recording, first, error);
+    return convert_children(recording, first, error) && check_complete(recording, error) &&
+           has_first;
+}
+
+/* So that a long run is not lost to a mistyped folder. Opening a pipe would end its reader. */
+static bool check_writable(const char *path, struct error *error) {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode)) {
+        return true;
+    }
+    struct new_file file;
+    const bool ok = new_file_open(&file, path, error);
+    new_file_discard(&file);
+    return ok;
+}
+
+/* LD_PRELOAD cannot hold a space or a colon, so such a path is named by our descriptor for it. */
+static bool plan_preload(struct recording *recording, struct error *error) {
+    char *const path = home_path("heapmark-record.so");
+    recording->recorder_file = open(path, O_RDONLY | O_CLOEXEC);
+    const bool ok =
+        recording->recorder_file >= 0 || FAIL(error, "%s: %s; run make", path, strerror(errno));
+    char *libraries = strpbrk(path, " :$") == NULL
+                          ? text_copy(path)
+                          : text_format("/proc/%d/fd/%d", getpid(), recording->recorder_file);
+    const char *const own = getenv("LD_PRELOAD");
+    if (own != NULL) {
+        text_append(&libraries, ":%s", own);
+    }
+    text_list_add_format(&recording->variables, "LD_PRELOAD=%s", libraries);
+    free(libraries);
+    free(path);
+    return ok;
+}
+
+bool recording_open(struct recording *recording, const struct record_order *order,
+                    struct error *error) {
+    *recording = (struct recording){
+        .order = order, .recorder_file = -1, .follower = {.splits_realloc = order->splits_realloc}};
+    if (!trace_check_file_name(order->trace_path, error) ||
+        !check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
+        return false;
+    }
+    recording->folder = folder_make_scratch(NULL, error);
+    if (recording->folder == NULL) {
+        return false;
+    }
+    text_list_add_format(&recording->variables, RECORD_FOLDER_VARIABLE "=%s", recording->folder);
+    return true;
+}
+
+void recording_close(struct recording *recording) {
+    for (size_t i = 0; i < recording->log_count; i++) {
+        free(recording->logs[i].path);
+    }
+    free(recording->logs);
+    follower_free(&recording->follower);
+    if (recording->folder != NULL) {
+        folder_remove(recording->folder);
+    }
+    free(recording->folder);
+    if (recording->recorder_file >= 0) {
+        close(recording->recorder_file);
+    }
+    text_list_free(&recording->variables);
+    text_list_free(&recording->notes);
+}
