@@ -62,7 +62,7 @@ static bool save(const struct run *run, const struct results *results, const cha
 static bool wants_conformance(const struct bench_order *order, const struct allocator_set *set) {
     bool has_plugin = false;
     for (size_t i = 0; i < set->count; i++) {
-        has_plugin |= !set->allocators[i].terms.is_lab;
+        has_plugin |= !set->allocators[i].terms.has_lab_contract;
     }
     return order->adds_conformance ||
            (has_plugin && !order->settings.is_timed && order->trace_paths.count == 0);

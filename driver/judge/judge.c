@@ -109,7 +109,7 @@ static void place_block(struct judge *judge, struct live_block *block, struct ra
 static void tolerate_null(struct judge *judge, const struct request *request) {
     struct verdict *const verdict = &judge->verdict;
     struct live_block *const block = &judge->blocks[request->slot];
-    if (request->kind == REQUEST_REALLOC && block->payload.start != block->payload.end) {
+    if (request_keeps_data(request) && block->payload.start != block->payload.end) {
         place_block(judge, block, block->payload);
     }
     const uint32_t recovery = judge->trace->conformance.recovery_request;
@@ -215,7 +215,7 @@ static void hear_return(struct judge *judge, uint64_t address) {
     }
     if (verdict->status == STATUS_OK) {
         verdict->address_sum += address;
-        verdict->null_returns += request->kind != REQUEST_FREE && address == 0;
+        verdict->null_returns += request_traits(request).has_size && address == 0;
         verdict->completed++;
         begin_request(judge);
     }

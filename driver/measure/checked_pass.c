@@ -52,8 +52,7 @@ uint64_t checked_pass_line_to_blame(const struct result *row) {
 
 static uint32_t first_realloc(const struct trace *trace) {
     uint32_t i = 0;
-    while (trace->requests[i].kind != REQUEST_REALLOC &&
-           trace->requests[i].kind != REQUEST_REALLOC_NULL) {
+    while (request_traits(&trace->requests[i]).call != CALL_REALLOC) {
         i++;
     }
     return i;
@@ -115,7 +114,7 @@ static bool is_supported(const struct pair *pair) {
                       "the trace needs realloc, which this allocator does not have");
         return false;
     }
-    if (trace->conformance.is_in_set && pair->allocator->terms.is_lab) {
+    if (trace->conformance.is_in_set && pair->allocator->terms.has_lab_contract) {
         result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT, "the lab does not ask for this");
         return false;
     }

@@ -38,7 +38,8 @@ struct job pair_job(const struct pair *pair) {
         .heap_limit = settings->heap_limit != 0 ? settings->heap_limit : default_heap_limit(trace),
         .request_count = trace->count,
         .slot_count = trace->slot_count,
-        .is_lab = pair->allocator->terms.is_lab || pair->is_trusted,
+        .has_lab_heap = pair->allocator->terms.has_lab_heap || pair->is_reference,
+        .counts_libc_bytes = !pair->allocator->terms.has_lab_contract,
         /* Many large blocks could fill the machine as surely as one huge one. */
         .sample_above_bytes = trace->peak_payload_bytes <= 2 * GIBIBYTE ? 64 * MEBIBYTE : MEBIBYTE,
         .peak_request = trace->peak_request,
@@ -210,7 +211,7 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
                                 .basis = pair_basis(pair),
                                 .has_own_memory = allocator_basis(pair->allocator) == BASIS_RSS,
                                 .aligns_by_size = pair->allocator->preload_path != NULL,
-                                .forbids_mappings = pair->allocator->terms.is_lab};
+                                .forbids_mappings = pair->allocator->terms.has_lab_heap};
     struct judge judge;
     judge_start(&judge, pair->trace, &rules);
     if (history != NULL) {

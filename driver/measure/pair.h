@@ -15,7 +15,9 @@ struct pair {
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
     uint64_t null_returns;
-    bool is_trusted; /* it is timed without a checked pass, so there is nothing to compare */
+
+    /* A course's yardstick: timed on the same heap as a submission, and without a checked pass. */
+    bool is_reference;
 };
 
 enum memory_basis pair_basis(const struct pair *pair);

@@ -20,7 +20,7 @@ char *shrink_hint(const struct pair *pair) {
     char *command = home_command();
     text_append(&command, " trace shrink %s", pair->allocator->arguments);
     /* An mm.c would otherwise get its course's. */
-    if (settings->heap_limit != 0 || pair->allocator->terms.is_lab) {
+    if (settings->heap_limit != 0 || pair->allocator->course != NULL) {
         text_append(&command, " --heap-limit %" PRIu64, pair_job(pair).heap_limit);
     }
     if (settings->check_every != 0 || trace->conformance.is_in_set) {

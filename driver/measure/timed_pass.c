@@ -59,7 +59,7 @@ static struct job timed_job(const struct pair *pair) {
      * Workers with the same code at the same addresses, as in a sweep, train the branch predictor
      * for each other. A lab file keeps its addresses, so that its verdict is the same every time.
      */
-    job.has_random_layout = job.is_lab == 0;
+    job.has_random_layout = job.has_lab_heap == 0;
     return job;
 }
 
@@ -105,7 +105,7 @@ static bool check_round(const struct racer *racer, const struct round *round,
                         struct verdict *verdict) {
     const char *const problem =
         round->init_failed != 0 ? "init reported failure before a timed replay"
-        : !racer->pair->is_trusted && round->null_returns > racer->pair->null_returns
+        : !racer->pair->is_reference && round->null_returns > racer->pair->null_returns
             ? "a timed replay returned NULL where the checked replay had returned a block"
         : round->replays == 0 ? "a timed replay damaged the worker's records"
                               : NULL;
@@ -217,7 +217,7 @@ static bool finish_racer(struct racer *racer, struct error *error) {
     const bool is_first = racer->sittings == 0;
     /* Other addresses are no fault in themselves, but the checked pass does not vouch for them. */
     struct verdict verdict = {.status = STATUS_OK};
-    if (is_first && racer->needs_recheck && !pair->is_trusted &&
+    if (is_first && racer->needs_recheck && !pair->is_reference &&
         !pair_replay(pair, &racer->worker, &verdict, NULL, error)) {
         return false;
     }

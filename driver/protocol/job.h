@@ -13,8 +13,9 @@ struct job {
     uint64_t options[HEAPMARK_MAX_OPTIONS];
     uint32_t request_count;
     uint32_t slot_count;
-    uint32_t is_lab;      /* see measure/terms.h */
-    uint32_t is_debugged; /* there is no parent: one checked replay is run, for gdb */
+    uint16_t has_lab_heap;      /* see runner/terms.h */
+    uint16_t counts_libc_bytes; /* what the plugin takes from libc's malloc is part of its heap */
+    uint32_t is_debugged;       /* there is no parent: one checked replay is run, for gdb */
 
     /* For ORDER_CHECK. */
     uint64_t sample_above_bytes; /* a larger payload is checked in samples */

@@ -6,8 +6,12 @@
 #include <stdint.h>
 
 struct terms {
-    bool is_lab;      /* it gets a heap like the lab's, and writes past the break are looked for */
-    bool strays_fail; /* such a write is a failure, not a warning */
+    /* As in the lab's driver: only a break, memory mapped around it, and fixed addresses. */
+    bool has_lab_heap;
+    /* Only what the lab asks for: no conformance set, and libc's malloc is the course's to ban. */
+    bool has_lab_contract;
+    bool is_untrusted; /* its code must not run with the user's rights */
+    bool strays_fail;  /* a write past the break is a failure, not a warning */
     bool is_32_bit;
     bool is_emulated; /* the kernel does not run 32-bit programs, so qemu does */
     bool uses_seccomp;

@@ -130,25 +130,27 @@ bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, 
         return FAIL(error, "a trace holds at most %" PRIu32 " requests; split it",
                     TRACE_MAX_REQUESTS);
     }
-    struct request request = {.slot = id_map_get(&builder->live_slots, id), .kind = REQUEST_FREE};
+    struct request request = {.slot = id_map_get(&builder->live_slots, id)};
     const bool is_live = request.slot != NULL_SLOT;
+    enum request_kind kind = REQUEST_FREE;
+    if (!request_kind_of(letter, is_live, &kind)) {
+        return FAIL(error, "'%c' is no kind of request", letter);
+    }
+    request.kind = kind;
     if (!check_liveness(trace, letter, id, is_live, error)) {
         return false;
     }
     if (!make_room(builder)) {
         return refuse_for_memory(trace, error);
     }
-    if (letter != 'f') {
+    if (request_traits(&request).has_size) {
         request.bytes = bytes;
-        request.kind = letter == 'a' ? REQUEST_MALLOC
-                       : is_live     ? REQUEST_REALLOC
-                                     : REQUEST_REALLOC_NULL;
         request.slot = is_live ? request.slot : take_slot(builder);
     }
     if (!apply(builder, &request, id)) {
         return refuse_for_memory(trace, error);
     }
-    trace->uses_realloc |= letter == 'r';
+    trace->uses_realloc |= request_traits(&request).call == CALL_REALLOC;
     trace->requests[trace->count] = request;
     trace->ids[trace->count] = id;
     trace->lines[trace->count] = line;

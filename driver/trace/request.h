@@ -1,4 +1,7 @@
-/* One request as the worker replays it. The layout is the same in 32-bit and 64-bit code. */
+/*
+ * One request as the worker replays it, and what each kind of request means. To add a kind, add it
+ * to the enum: the compiler then names each switch that must learn of it.
+ */
 #ifndef HEAPMARK_TRACE_REQUEST_H
 #define HEAPMARK_TRACE_REQUEST_H
 
@@ -18,12 +21,12 @@ enum request_kind {
  * grows with the most blocks live at once, whatever the ids are.
  */
 struct request {
-    uint64_t bytes;
+    uint64_t bytes; /* 0 for a kind that has no size */
     uint32_t slot;
     uint32_t kind;
 };
 
-static_assert(sizeof(struct request) == 16, "workers map an array of these");
+static_assert(sizeof(struct request) == 16, "32-bit and 64-bit workers map an array of these");
 
 /* In place of an index into the requests. */
 #define NO_REQUEST UINT32_MAX
@@ -34,15 +37,57 @@ static_assert(sizeof(struct request) == 16, "workers map an array of these");
 /* How many requests ahead a table by slot is prefetched. A large one misses the cache each time. */
 #define LOOK_AHEAD 16U
 
-/* Whether the request hands the allocator a live block. */
-static inline bool request_takes_block(const struct request *request) {
-    return request->kind == REQUEST_REALLOC ||
-           (request->kind == REQUEST_FREE && request->slot != NULL_SLOT);
+/* The function of an allocator that serves a request. */
+enum call {
+    CALL_MALLOC,
+    CALL_FREE,
+    CALL_REALLOC
+};
+
+/* What sets a kind of request apart. Ask this, rather than comparing kinds. */
+struct request_traits {
+    char letter; /* in a trace file */
+    enum call call;
+    bool has_size;     /* and so returns an address */
+    bool passes_block; /* the allocator gets the block in the request's slot */
+};
+
+static inline struct request_traits request_traits(const struct request *request) {
+    switch ((enum request_kind)request->kind) {
+    case REQUEST_MALLOC:
+        return (struct request_traits){'a', CALL_MALLOC, .has_size = true};
+    case REQUEST_FREE:
+        return (struct request_traits){'f', CALL_FREE, .passes_block = true};
+    case REQUEST_REALLOC:
+        return (struct request_traits){'r', CALL_REALLOC, .has_size = true, .passes_block = true};
+    case REQUEST_REALLOC_NULL:
+        return (struct request_traits){'r', CALL_REALLOC, .has_size = true};
+    }
+    __builtin_trap();
 }
 
-/* Whether its slot holds a live block afterwards. */
+/* The kind that a letter means, for an id that is live or is not. False for an unknown letter. */
+static inline bool request_kind_of(char letter, bool is_live, enum request_kind *kind) {
+    *kind = letter == 'a'   ? REQUEST_MALLOC
+            : letter == 'f' ? REQUEST_FREE
+            : is_live       ? REQUEST_REALLOC
+                            : REQUEST_REALLOC_NULL;
+    return letter == 'a' || letter == 'f' || letter == 'r';
+}
+
+/* Whether the request hands the allocator a live block. */
+static inline bool request_takes_block(const struct request *request) {
+    return request_traits(request).passes_block && request->slot != NULL_SLOT;
+}
+
+/* Whether its slot holds a live block afterwards. malloc(0) makes one; realloc to 0 does not. */
 static inline bool request_gives_block(const struct request *request) {
-    return request->kind == REQUEST_MALLOC || (request->kind != REQUEST_FREE && request->bytes > 0);
+    return request->bytes > 0 || request_traits(request).call == CALL_MALLOC;
+}
+
+/* Whether it resizes a live block, whose bytes must survive, even if the request fails. */
+static inline bool request_keeps_data(const struct request *request) {
+    return request_traits(request).passes_block && request_traits(request).has_size;
 }
 
 #endif

@@ -56,9 +56,9 @@ bool trace_share(struct trace *trace, struct error *error) {
 struct request_text trace_request_text(const struct trace *trace, uint32_t index) {
     const struct request *const request = &trace->requests[index];
     struct request_text spelled = {"f -1"};
-    if (request->kind != REQUEST_FREE) {
+    if (request_traits(request).has_size) {
         snprintf(spelled.text, sizeof spelled.text, "%c %" PRIu64 " %" PRIu64,
-                 request->kind == REQUEST_MALLOC ? 'a' : 'r', trace->ids[index], request->bytes);
+                 request_traits(request).letter, trace->ids[index], request->bytes);
     } else if (request->slot != NULL_SLOT) {
         snprintf(spelled.text, sizeof spelled.text, "f %" PRIu64, trace->ids[index]);
     }

@@ -99,18 +99,17 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
     logs_changes = is_logged;
     limit = board->job.heap_limit;
     mappings_reset();
-    const bool is_lab = board->job.is_lab != 0;
+    const bool has_lab_heap = board->job.has_lab_heap != 0;
     const bool is_checked = is_logged && board->job.addresses_only == 0;
-    /* A timed plugin gets no huge pages, like the system's malloc, so neither has the better TLB.
-     */
+    /* Huge pages speed up checking. A timed plugin gets none, since malloc libraries have none. */
     heap_reset((uintptr_t)board->job.heap_base,
-               is_checked || (is_lab && board->job.starts_cold == 0));
+               is_checked || (has_lab_heap && board->job.starts_cold == 0));
     if (board->job.starts_cold != 0 && !is_logged) {
         heap_release();
     }
-    if (is_lab) {
+    if (has_lab_heap) {
         heap_map_around(LAB_MAPPED_BYTES);
     }
-    strays_start(is_lab && is_checked);
+    strays_start(has_lab_heap && is_checked);
     return plugin->init(&host, options);
 }

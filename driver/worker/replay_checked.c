@@ -1,6 +1,7 @@
 #include "worker/replay.h"
 
 #include "protocol/services.h"
+#include "worker/call.h"
 #include "worker/channel.h"
 #include "worker/host.h"
 #include "worker/mappings.h"
@@ -78,17 +79,12 @@ static void log_kernel_refusal(size_t bytes) {
     }
 }
 
-static uint8_t *call_plugin(const struct replay *replay, const struct request *request, void *old) {
+static uint8_t *call_and_log(const struct replay *replay, const struct request *request,
+                             void *old) {
     const struct heapmark_plugin *const plugin = replay->plugin;
     const size_t bytes = (size_t)request->bytes;
-    uint8_t *returned = NULL;
     channel_set_phase(PHASE_REQUEST);
-    if (request->kind == REQUEST_FREE) {
-        plugin->free(old);
-    } else {
-        returned =
-            request->kind == REQUEST_MALLOC ? plugin->malloc(bytes) : plugin->realloc(old, bytes);
-    }
+    uint8_t *const returned = call_plugin(plugin, request, old);
     if (returned == NULL && bytes > 0 && (plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
         log_kernel_refusal(bytes);
     }
@@ -139,11 +135,11 @@ static bool replay_request(struct replay *replay, uint32_t index) {
     if (stops_here) {
         heapmark_worker_stop_here();
     }
-    uint8_t *const returned = call_plugin(replay, request, old.start);
+    uint8_t *const returned = call_and_log(replay, request, old.start);
     if (returned == NULL && request->bytes > 0) {
         /* A failed realloc must leave the block as it was. */
         const bool goes_on = replay->job.tolerates_null != 0;
-        return goes_on && (request->kind != REQUEST_REALLOC || is_intact(replay, request->slot));
+        return goes_on && (!request_keeps_data(request) || is_intact(replay, request->slot));
     }
     block->start = request_gives_block(request) ? returned : NULL;
     block->last_size = index;
@@ -276,7 +272,7 @@ void replay_checked(const struct heapmark_plugin *plugin) {
     replay.samples_resident =
         (has_own_memory || replay.job.measures_resident != 0) && replay.checks_payloads;
     replay.counts_libc_bytes =
-        !replay.samples_resident && replay.checks_payloads && replay.job.is_lab == 0;
+        !replay.samples_resident && replay.checks_payloads && replay.job.counts_libc_bytes != 0;
     replay.own_libc_bytes = replay.counts_libc_bytes ? libc_bytes() : 0;
     if (replay.samples_resident) {
         resident_start();

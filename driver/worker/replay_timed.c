@@ -1,6 +1,7 @@
 #include "worker/replay.h"
 
 #include "support/clock.h"
+#include "worker/call.h"
 #include "worker/channel.h"
 #include "worker/host.h"
 #include "worker/resident.h"
@@ -24,7 +25,10 @@ struct returns {
     uint32_t nulls;
 };
 
-/* The timed loop. Aligned, so that its speed does not change with the code around it. */
+/*
+ * The timed loop. The two common kinds of request are tested first, which is quicker than a switch.
+ * It is aligned, so that its speed does not change with the code around it.
+ */
 __attribute__((noinline, aligned(64))) static struct returns
 make_calls(const struct heapmark_plugin *plugin, const struct request *request,
            const struct request *end, void **payloads) {
@@ -35,11 +39,9 @@ make_calls(const struct heapmark_plugin *plugin, const struct request *request,
             plugin->free(*slot);
             continue;
         }
-        const size_t bytes = (size_t)request->bytes;
-        void *const payload =
-            __builtin_expect(request->kind == REQUEST_MALLOC, 1)
-                ? plugin->malloc(bytes)
-                : plugin->realloc(request->kind == REQUEST_REALLOC ? *slot : NULL, bytes);
+        void *const payload = __builtin_expect(request->kind == REQUEST_MALLOC, 1)
+                                  ? plugin->malloc((size_t)request->bytes)
+                                  : call_plugin(plugin, request, *slot);
         *slot = payload;
         returns.address_sum += (uintptr_t)payload;
         returns.nulls += payload == NULL;
@@ -58,7 +60,7 @@ static struct returns make_calls_and_write(const struct heapmark_plugin *plugin,
         all.address_sum += one.address_sum;
         all.nulls += one.nulls;
         size_t *const written = &tables.written[request->slot];
-        const size_t from = request->kind == REQUEST_REALLOC ? *written : 0;
+        const size_t from = request_keeps_data(request) ? *written : 0;
         *written = (size_t)(request->bytes < job->sample_above_bytes ? request->bytes
                                                                      : job->sample_above_bytes);
         if (*written > from && one.nulls == 0) {
@@ -87,7 +89,7 @@ static double measure_clock(void) {
 }
 
 static void make_tables(const struct job *job) {
-    if (job->is_lab == 0) {
+    if (job->has_lab_heap == 0) {
         prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
     }
     tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);

@@ -56,7 +56,9 @@ static bool check_sandbox(struct toolchain *toolchain, bool is_allowed, struct e
 bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
                     struct toolchain *toolchain, struct error *error) {
     *toolchain = (struct toolchain){.course = course,
-                                    .terms = {.is_lab = true,
+                                    .terms = {.has_lab_heap = true,
+                                              .has_lab_contract = true,
+                                              .is_untrusted = true,
                                               .strays_fail = course->strays_fail,
                                               .is_32_bit = course->bits == 32,
                                               .resident_limit = course->resident_memory}};

@@ -16,9 +16,15 @@ static void add_order(struct text_list *command, const char *order, const char *
 }
 
 static const char *function_for(const struct request *request) {
-    return request->kind == REQUEST_MALLOC ? "mm_malloc"
-           : request->kind == REQUEST_FREE ? "mm_free"
-                                           : "mm_realloc";
+    switch (request_traits(request).call) {
+    case CALL_MALLOC:
+        return "mm_malloc";
+    case CALL_FREE:
+        return "mm_free";
+    case CALL_REALLOC:
+        return "mm_realloc";
+    }
+    abort();
 }
 
 /* `remote` is the socket of an emulator that already runs the worker, or NULL. */

@@ -34,7 +34,7 @@ static bool time_trace(void *context, size_t index, struct error *error) {
         assignment->course.reference != NULL && counts && row->status == STATUS_OK;
     pairs[1].allocator = &assignment->reference.allocator;
     pairs[1].row = &race->reference_rows.rows[index];
-    pairs[1].is_trusted = true;
+    pairs[1].is_reference = true;
     return timed_pass(pairs, has_reference ? 2 : 1, budget, error) &&
            (pairs[1].row->status == STATUS_OK ||
             FAIL(error, "%s: the reference %s fails on %s: %s", assignment->course.name,

@@ -62,7 +62,7 @@ static void *open_submission(const char *path) {
 
 /* heapmark has checked the descriptor already. */
 static struct heapmark_plugin open_plugin(const char *path) {
-    void *const library = numbers[SHIM_IS_LAB] != 0
+    void *const library = numbers[SHIM_HAS_LAB_CONTRACT] != 0
                               ? open_submission(path)
                               : dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
     const struct heapmark_plugin *const found =
@@ -87,7 +87,8 @@ static void start_plugin(const char *path) {
     if (!plugin.init(host, &numbers[SHIM_FIRST_OPTION])) {
         shim_stop(SHIM_FAULT, "its init failed");
     }
-    shim_blocks_start(&plugin, numbers[SHIM_IS_LAB] != 0 ? LARGEST_LAB_REQUEST : PTRDIFF_MAX);
+    shim_blocks_start(&plugin,
+                      numbers[SHIM_HAS_LAB_CONTRACT] != 0 ? LARGEST_LAB_REQUEST : PTRDIFF_MAX);
 }
 
 bool shim_load(void) {

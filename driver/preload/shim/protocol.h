@@ -15,7 +15,7 @@
 
 enum shim_number {
     SHIM_ALIGNMENT,
-    SHIM_IS_LAB,
+    SHIM_HAS_LAB_CONTRACT,
     SHIM_HEAP_LIMIT, /* 0 for none */
     SHIM_FIRST_OPTION
 };

@@ -25,7 +25,7 @@ char *plots_heap_map_name(size_t index, const char *extension);
 bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *results,
                           const char *script_folder, const char *folder, struct error *error);
 
-/* Removes what plots_draw makes and the report that shows it: new results make both stale. */
+/* Removes what plots_draw makes. */
 void plots_remove(const char *folder);
 
 #endif

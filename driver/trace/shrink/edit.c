@@ -15,15 +15,11 @@ struct step {
 };
 
 static struct step step_of(const struct request *request) {
-    static const char letters[] = {[REQUEST_MALLOC] = 'a',
-                                   [REQUEST_FREE] = 'f',
-                                   [REQUEST_REALLOC] = 'r',
-                                   [REQUEST_REALLOC_NULL] = 'r'};
-    return (struct step){letters[request->kind], request->bytes};
+    return (struct step){request_traits(request).letter, request->bytes};
 }
 
 static struct step plain_step(const struct request *request) {
-    if (request->kind == REQUEST_MALLOC || request->kind == REQUEST_REALLOC_NULL) {
+    if (!request_traits(request).passes_block) {
         return (struct step){'a', request->bytes > 0 ? request->bytes : 1};
     }
     return request->bytes > 0 ? step_of(request) : (struct step){'f', 0};
