@@ -61,9 +61,12 @@ put 644 include/heapmark/template allocators/template/*.c
 put 644 share/heapmark/traces traces/*.rep*
 put 644 share/heapmark/plots plots/*
 put 644 share/heapmark/courses driver/lab/courses/*.ini
+
+# The manual and the files that it links to, laid out as in the checkout.
 put 644 share/doc/heapmark README.md
 put 644 share/doc/heapmark/docs docs/*.md
 put 644 share/doc/heapmark/results/reference results/reference/*
+put 644 share/doc/heapmark/allocators allocators/plugin.h
 
 # heapmark finds everything in the folder of its real file.
 link ../$home/heapmark bin/heapmark
