@@ -3,6 +3,7 @@
 #include "catalog/compile.h"
 #include "catalog/libraries.h"
 #include "catalog/options.h"
+#include "results/fault_sentence.h"
 #include "runner/loss.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -183,11 +184,11 @@ static bool describe(struct allocator *allocator, const struct settings *setting
         allocator->description = memory_new(1, sizeof *allocator->description);
         ok = copy_description(worker.board, allocator->description, error);
     } else if (ok) {
-        char *const cause = outcome == WORKER_GAVE_UP ? worker_message(&worker)
-                            : outcome == WORKER_DIED  ? worker_describe_death(&worker)
-                                                      : text_copy("hung");
-        ok = FAIL(error, "%s%s", outcome == WORKER_GAVE_UP ? "" : "while being loaded, it ", cause);
-        free(cause);
+        const struct fault fault = loss_describe(&worker, outcome, STAGE_DESCRIBING, NO_REQUEST);
+        char *const sentence = fault_sentence(&fault, NULL);
+        ok = FAIL(error, "%s", sentence);
+        free(sentence);
+        allocator->lacks_descriptor = worker.board->description.is_missing != 0;
     }
     worker_stop(&worker);
     return ok;
@@ -221,10 +222,11 @@ static bool describe_as_library(struct allocator *allocator, const struct settin
     }
     char *const path = allocator->plugin_path;
     allocator->plugin_path = NULL;
+    const bool lacks_descriptor = allocator->lacks_descriptor;
     struct error cause;
     const bool ok =
         choose_preload_path(allocator, path, &cause) && describe(allocator, settings, &cause);
-    if (!ok && strstr(error->message, "heapmark_plugin is missing") != NULL) {
+    if (!ok && lacks_descriptor) {
         const struct error first = *error;
         error_set(error, "%s. Nor is it a malloc library: %s", first.message, cause.message);
     }

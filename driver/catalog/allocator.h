@@ -18,6 +18,7 @@ struct allocator {
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
     struct description *description;
+    bool lacks_descriptor; /* it loads, but is no plugin */
     struct terms terms;
     uint64_t options[HEAPMARK_MAX_OPTIONS];
 };

@@ -1,5 +1,6 @@
 #include "judge/history.h"
 
+#include "protocol/job.h"
 #include "support/large_array.h"
 #include "support/memory.h"
 

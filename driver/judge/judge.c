@@ -4,17 +4,10 @@
 #include "support/large_array.h"
 #include "support/memory.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
 void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
     *judge = (struct judge){
         .trace = trace,
         .rules = *rules,
-        .verdict = {.status = STATUS_OK,
-                    .request = NO_REQUEST,
-                    .damaged_birth = NO_REQUEST,
-                    .watch_hit = NO_REQUEST},
         .blocks =
             memory_checked(large_array_resize(NULL, trace->slot_count, sizeof *judge->blocks)),
         .live.window_start = rules->has_own_memory ? 0 : rules->heap_base,
@@ -32,21 +25,24 @@ static bool is_in_request(const struct judge *judge) {
     return judge->has_started && judge->verdict.completed < judge->trace->count;
 }
 
-struct verdict *judge_blame_call(struct judge *judge, enum status status) {
-    struct verdict *const verdict = &judge->verdict;
-    if (is_in_request(judge)) {
-        verdict_fail(verdict, status, verdict->completed, "%s",
-                     phrase_for_request(judge->trace, verdict->completed).text);
-    } else {
-        verdict_fail(verdict, status, NO_REQUEST, "%s",
-                     judge->has_started ? "the allocator" : "init");
-    }
-    return verdict;
+static struct fault fault_in_call(const struct judge *judge, enum fault_kind kind) {
+    return is_in_request(judge)
+               ? fault_at(kind, STAGE_REQUEST, judge->verdict.completed)
+               : fault_at(kind, judge->has_started ? STAGE_AFTER_LAST : STAGE_INIT, NO_REQUEST);
+}
+
+struct fault *judge_blame_call(struct judge *judge, enum fault_kind kind) {
+    return verdict_fail(&judge->verdict, fault_in_call(judge, kind));
+}
+
+static struct fault *blame_address(struct judge *judge, enum fault_kind kind, uint64_t address) {
+    struct fault *const fault = judge_blame_call(judge, kind);
+    fault->address = address;
+    return fault;
 }
 
 void judge_reject_log(struct judge *judge) {
-    verdict_add(judge_blame_call(judge, STATUS_INVALID),
-                " damaged the worker's records with a write outside the heap");
+    judge_blame_call(judge, FAULT_DAMAGED_LOG);
 }
 
 const struct live_block *judge_block_in(const struct judge *judge, struct range range) {
@@ -84,9 +80,8 @@ static void hear_init(struct judge *judge, bool succeeded) {
         begin_request(judge);
     } else {
         const bool was_refused = judge->refusal.code != REFUSAL_NONE;
-        verdict_add(judge_blame_call(judge, was_refused ? STATUS_OUT_OF_MEMORY : STATUS_INVALID),
-                    " reported failure");
-        judge_mention_refusal(judge);
+        judge_note_refusal(judge, judge_blame_call(judge, was_refused ? FAULT_INIT_OUT_OF_MEMORY
+                                                                      : FAULT_INIT_FAILED));
     }
 }
 
@@ -95,14 +90,9 @@ static void place_block(struct judge *judge, struct live_block *block, struct ra
     block->is_placed = live_set_add(&judge->live, &block->payload);
     if (!block->is_placed) {
         const struct live_block *const victim = judge_block_in(judge, payload);
-        const struct range *const other = &victim->payload;
-        const bool encloses = payload.start < other->start && other->end <= payload.end;
-        verdict_add(judge_blame_call(judge, STATUS_INVALID),
-                    " returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
-                    " bytes at 0x%" PRIx64 ")",
-                    payload.start, encloses ? " and wholly encloses" : "",
-                    phrase_for_block(judge->trace, victim->birth).text, other->end - other->start,
-                    other->start);
+        struct fault *const fault = blame_address(judge, FAULT_OVERLAP, payload.start);
+        fault->block = victim->birth;
+        fault->span = victim->payload;
     }
 }
 
@@ -113,12 +103,8 @@ static void tolerate_null(struct judge *judge, const struct request *request) {
         place_block(judge, block, block->payload);
     }
     const uint32_t recovery = judge->trace->conformance.recovery_request;
-    if (recovery != 0 && verdict->completed >= recovery && *verdict->warning == '\0') {
-        verdict->warning_request = verdict->completed;
-        snprintf(
-            verdict->warning, sizeof verdict->warning,
-            "%s returned NULL after every block was freed: the allocator does not reuse memory",
-            phrase_for_request(judge->trace, verdict->completed).text);
+    if (recovery != 0 && verdict->completed >= recovery && verdict->warning.kind == FAULT_NONE) {
+        verdict->warning = fault_in_call(judge, FAULT_NO_REUSE);
     }
 }
 
@@ -130,20 +116,14 @@ static void judge_null(struct judge *judge, const struct request *request) {
         judge->refusal.code != REFUSAL_NONE || (!judge->rules.has_own_memory && bytes > room);
     if (has_run_out && judge->trace->conformance.tolerates_null) {
         tolerate_null(judge, request);
-    } else if (judge->refusal.code != REFUSAL_NONE) {
-        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL");
-        judge_mention_refusal(judge);
+    } else if (has_run_out) {
+        struct fault *const fault = judge_blame_call(judge, FAULT_OUT_OF_MEMORY);
+        fault->refusal = REFUSAL_HEAP_LIMIT; /* if it did not even ask */
+        judge_note_refusal(judge, fault);
     } else if (judge->rules.has_own_memory) {
-        verdict_add(judge_blame_call(judge, STATUS_INVALID),
-                    " returned NULL with memory to spare: the kernel could give that much");
-    } else if (bytes > room) {
-        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " returned NULL: ");
-        judge_add_refusal_cause(judge, REFUSAL_HEAP_LIMIT);
+        judge_blame_call(judge, FAULT_NULL_WITH_ROOM);
     } else {
-        verdict_add(judge_blame_call(judge, STATUS_INVALID),
-                    " returned NULL with memory to spare: the heap holds %" PRIu64
-                    " bytes and could have grown by %" PRIu64,
-                    held, room);
+        judge_note_refusal(judge, judge_blame_call(judge, FAULT_NULL_WITH_ROOM));
     }
 }
 
@@ -156,21 +136,15 @@ static bool check_bounds(struct judge *judge, struct range payload) {
                    address_set_covers(&judge->mapped, payload))) {
         return true;
     }
-    struct verdict *const verdict = judge_blame_call(judge, STATUS_INVALID);
-    verdict_add(verdict, " returned 0x%" PRIx64, payload.start);
     if (starts_in_heap && !wraps) {
-        const uint64_t excess = payload.end - heap_break;
-        verdict_add(verdict,
-                    ", so the payload's last %" PRIu64 " byte%s outside the heap, past the break",
-                    excess, excess == 1 ? " lies" : "s lie");
+        blame_address(judge, FAULT_ENDS_PAST_BREAK, payload.start)->amount =
+            payload.end - heap_break;
     } else if (address_set_covers(&judge->mapped,
                                   (struct range){payload.start, payload.start + 1})) {
-        verdict_add(verdict, ", so the payload runs outside the heap, past the end of its mapping");
-    } else if (judge->heap_bytes == 0) {
-        verdict_add(verdict, ", which is outside the heap: the host never gave it that memory");
+        blame_address(judge, FAULT_ENDS_PAST_MAPPING, payload.start);
     } else {
-        verdict_add(verdict, ", which is outside the heap (0x%" PRIx64 " to 0x%" PRIx64 ")", base,
-                    heap_break - 1);
+        blame_address(judge, FAULT_OUTSIDE_HEAP, payload.start)->span =
+            (struct range){base, heap_break};
     }
     return false;
 }
@@ -194,10 +168,8 @@ static void judge_block(struct judge *judge, const struct request *request, uint
             judge_null(judge, request);
         }
     } else if (address % alignment_for(judge, request->bytes) != 0) {
-        verdict_add(judge_blame_call(judge, STATUS_INVALID),
-                    " returned 0x%" PRIx64 ", which is misaligned: payloads must be aligned to "
-                    "%" PRIu32 " bytes",
-                    address, alignment_for(judge, request->bytes));
+        blame_address(judge, FAULT_MISALIGNED, address)->amount =
+            alignment_for(judge, request->bytes);
     } else if (request->bytes > 0 && check_bounds(judge, payload)) {
         place_block(judge, block, payload);
     }
@@ -213,7 +185,7 @@ static void hear_return(struct judge *judge, uint64_t address) {
     if (request_gives_block(request)) {
         judge_block(judge, request, address);
     }
-    if (verdict->status == STATUS_OK) {
+    if (verdict_is_ok(verdict)) {
         verdict->address_sum += address;
         verdict->null_returns += request_traits(request).has_size && address == 0;
         verdict->completed++;
@@ -233,37 +205,25 @@ static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset
     /* It is found before the block's own request, or else after the one that has just returned. */
     const bool is_next =
         is_in_request(judge) && judge->trace->requests[verdict->completed].slot == slot;
-    verdict_fail(verdict, STATUS_INVALID, verdict->completed - !is_next,
-                 "%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " bytes",
-                 phrase_for_block(judge->trace, block->birth).text, offset,
-                 block->payload.end - block->payload.start);
-    verdict->damaged_birth = block->birth;
-    verdict->damaged_offset = offset;
+    struct fault *const fault = verdict_fail(
+        verdict, fault_at(FAULT_OVERWRITTEN, STAGE_REQUEST, verdict->completed - !is_next));
+    fault->block = block->birth;
+    fault->span = block->payload;
+    fault->amount = offset;
 }
 
 static void hear_stray(struct judge *judge, const struct event *event) {
-    struct verdict *const verdict = &judge->verdict;
-    const bool is_late = event->code != 0;
-    verdict->warning_request = is_in_request(judge) ? verdict->completed : NO_REQUEST;
-    verdict->late_stray_address = is_late ? event->address : 0;
-    const struct phrase culprit = is_late ? (struct phrase){"an earlier call"}
-                                  : is_in_request(judge)
-                                      ? phrase_for_request(judge->trace, verdict->completed)
-                                      : (struct phrase){"init"};
-    snprintf(verdict->warning, sizeof verdict->warning,
-             "%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
-             " byte%s beyond the heap's last; grow the heap first",
-             culprit.text, event->address, event->value + 1, text_plural(event->value + 1));
+    struct fault *const warning = &judge->verdict.warning;
+    *warning = fault_in_call(judge, FAULT_WROTE_PAST_BREAK);
+    warning->stage = event->code != 0 ? STAGE_EARLIER_CALL : warning->stage;
+    warning->address = event->address;
+    warning->amount = event->value + 1;
 }
 
 static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {
-    struct verdict *const verdict = &judge->verdict;
     judge_note_footprint(judge, judge->heap_bytes + judge->mapped_bytes + bytes);
-    verdict->warning_request = NO_REQUEST;
-    snprintf(verdict->warning, sizeof verdict->warning,
-             "the allocator held %" PRIu64 " bytes from libc's malloc, which are counted as heap; "
-             "take memory from the host",
-             bytes);
+    judge->verdict.warning = fault_at(FAULT_USED_LIBC, STAGE_EARLIER_CALL, NO_REQUEST);
+    judge->verdict.warning.amount = bytes;
 }
 
 /* For events that follow the request which has just returned. */
@@ -277,18 +237,13 @@ static void hear_finding(struct judge *judge, const struct event *event) {
     if (event->kind == EVENT_OVERWRITTEN) {
         hear_overwritten(judge, event->code, event->value);
     } else if (event->kind == EVENT_WATCH_HIT) {
-        judge->verdict.watch_hit = request;
+        verdict->is_watch_hit = true;
     } else if (event->kind == EVENT_DATA_LOST) {
-        verdict_fail(verdict, STATUS_INVALID, request,
-                     "%s lost data: the byte at offset %" PRIu64 " is not what it was before",
-                     phrase_for_request(judge->trace, request).text, event->value);
+        verdict_fail(verdict, fault_at(FAULT_DATA_LOST, STAGE_REQUEST, request))->amount =
+            event->value;
     } else {
-        verdict_fail(verdict, STATUS_INVALID, request, "the allocator's own check failed after %s",
-                     phrase_for_request(judge->trace, request).text);
-        if (event->address != 0) {
-            verdict_add(verdict, ", at 0x%" PRIx64, event->address);
-        }
-        judge->wants_check_message = true;
+        verdict_fail(verdict, fault_at(FAULT_CHECK_FAILED, STAGE_REQUEST, request))->address =
+            event->address;
     }
 }
 
@@ -311,8 +266,7 @@ bool judge_hear(struct judge *judge, const struct event *event) {
         judge_hear_unmap(judge, range);
         break;
     case EVENT_UNMAP_FAILED:
-        verdict_add(judge_blame_call(judge, STATUS_OUT_OF_MEMORY), " could not unmap its pages: ");
-        judge_add_refusal_cause(judge, event->code);
+        judge_blame_call(judge, FAULT_UNMAP_REFUSED)->refusal = event->code;
         break;
     case EVENT_REFUSED:
         judge->refusal = *event;
@@ -342,5 +296,5 @@ bool judge_hear(struct judge *judge, const struct event *event) {
     default:
         judge_reject_log(judge);
     }
-    return judge->verdict.status == STATUS_OK && judge->verdict.watch_hit == NO_REQUEST;
+    return verdict_is_ok(&judge->verdict) && !judge->verdict.is_watch_hit;
 }

@@ -8,6 +8,7 @@
 
 #include "judge/live_set.h"
 #include "judge/verdict.h"
+#include "results/result.h"
 
 struct rules {
     uint64_t heap_base;
@@ -33,7 +34,6 @@ struct judge {
     uint64_t mapped_bytes;
     bool has_started; /* init has returned */
     bool has_ended;
-    bool wants_check_message; /* the detail lacks the words of the plugin's check */
 
     /* The rest is private. */
     struct live_block *blocks; /* by slot */
@@ -47,8 +47,8 @@ void judge_start(struct judge *judge, const struct trace *trace, const struct ru
 /* False once the verdict is a failure, or the watched byte has changed. */
 bool judge_hear(struct judge *judge, const struct event *event);
 
-/* Adds to the verdict's sentence that memory was refused during this request, if it was. */
-void judge_mention_refusal(struct judge *judge);
+/* Notes on a fault how large the heap is, and any memory that was refused during this request. */
+void judge_note_refusal(const struct judge *judge, struct fault *fault);
 
 void judge_free(struct judge *judge);
 

@@ -1,15 +1,10 @@
-/* Disjoint address ranges in libc's balanced tree. Each operation is O(log n). */
+/* Disjoint, non-empty address ranges in libc's balanced tree. Each operation is O(log n). */
 #ifndef HEAPMARK_JUDGE_RANGE_TREE_H
 #define HEAPMARK_JUDGE_RANGE_TREE_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "support/range.h"
 
-/* From start up to, not including, end. Never empty. */
-struct range {
-    uint64_t start;
-    uint64_t end;
-};
+#include <stdbool.h>
 
 /* Points to ranges that the caller owns. A zeroed tree is empty. */
 struct range_tree {

@@ -4,16 +4,11 @@
 #include "measure/shrink_hint.h"
 #include "results/timeline.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 /* On a longer trace, a write that changes a bit only half of the time shows by itself. */
 #define SHORT_TRACE_REQUESTS 1000
-
-#define CULPRIT_START ", by the "
-#define CULPRIT_LINE " at line "
 
 #define SAMPLED_BLOCKS 1000000
 #define FEWEST_SAMPLES 8
@@ -29,25 +24,14 @@ static uint32_t sample_count(const struct trace *trace) {
 /* Damage shows only when the block is next used. A second replay watches that byte throughout. */
 static bool name_culprit(const struct pair *pair, struct job job, struct verdict *verdict,
                          struct error *error) {
-    job.watch_birth = verdict->damaged_birth;
-    job.watch_offset = verdict->damaged_offset;
+    job.watch_birth = verdict->fault.block;
+    job.watch_offset = verdict->fault.amount;
     struct verdict second;
     if (!pair_replay_afresh(pair, &job, &second, NULL, error)) {
         return false;
     }
-    const uint32_t culprit = second.watch_hit;
-    if (culprit != NO_REQUEST) {
-        verdict_add(verdict, CULPRIT_START "%s" CULPRIT_LINE "%" PRIu32,
-                    phrase_for_request(pair->trace, culprit).text, pair->trace->lines[culprit]);
-    }
+    verdict->fault.culprit = second.is_watch_hit ? second.completed - 1 : NO_REQUEST;
     return true;
-}
-
-uint64_t checked_pass_line_to_blame(const struct result *row) {
-    const char *const culprit = strstr(row->detail, CULPRIT_START);
-    const char *const place = culprit != NULL ? strstr(culprit, CULPRIT_LINE) : NULL;
-    uint64_t line = 0;
-    return place != NULL && text_to_u64(place + strlen(CULPRIT_LINE), &line) ? line : row->line;
 }
 
 static uint32_t first_realloc(const struct trace *trace) {
@@ -58,7 +42,8 @@ static uint32_t first_realloc(const struct trace *trace) {
     return i;
 }
 
-static void fill_in_memory(struct result *row, const struct verdict *verdict) {
+static void fill_in_memory(struct pair *pair, const struct verdict *verdict) {
+    struct result *const row = pair->row;
     row->peak_heap_bytes = verdict->peak_heap_bytes;
     if (row->memory_basis == BASIS_HEAP) {
         row->growth_calls = verdict->growth_calls;
@@ -66,9 +51,7 @@ static void fill_in_memory(struct result *row, const struct verdict *verdict) {
         /* A payload can share a page that was resident before the replay; but not many. */
         const uint64_t page = (uint64_t)getpagesize();
         if (row->peak_payload_bytes - row->peak_heap_bytes > 2 * page) {
-            free(row->detail);
-            row->detail = text_copy("no utilization: less private memory was resident than the "
-                                    "payloads need, so they were shared or swapped out");
+            pair_warn(pair, fault_at(FAULT_NOT_RESIDENT, STAGE_AFTER_LAST, NO_REQUEST));
             row->peak_heap_bytes = UNKNOWN_COUNT;
             return;
         }
@@ -79,10 +62,13 @@ static void fill_in_memory(struct result *row, const struct verdict *verdict) {
     }
 }
 
-/* Likewise for a write far past the break. The second replay's verdict takes the first's place. */
+/*
+ * A write far past the break shows only when the heap grows over it. A second replay watches that
+ * byte throughout, and its verdict, which names the request, takes the first one's place.
+ */
 static bool locate_stray(const struct pair *pair, struct job job, struct verdict *verdict,
                          struct error *error) {
-    job.stray_address = verdict->late_stray_address;
+    job.stray_address = verdict->warning.address;
     return pair_replay_afresh(pair, &job, verdict, NULL, error);
 }
 
@@ -94,50 +80,38 @@ static bool find_verdict(const struct pair *pair, struct verdict *verdict, struc
     bool ok = pair_replay_afresh(pair, &job, verdict, history, error);
     job.shows_output = 0;
     job.even_samples = 0;
-    if (ok && verdict->status == STATUS_OK && pair->trace->slot_count > 2 &&
+    if (ok && verdict_is_ok(verdict) && pair->trace->slot_count > 2 &&
         pair->trace->count <= SHORT_TRACE_REQUESTS &&
         pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
         job.inverts_pattern = 1;
         ok = pair_replay_afresh(pair, &job, verdict, NULL, error);
     }
-    if (ok && verdict->damaged_birth != NO_REQUEST) {
+    if (ok && verdict->fault.kind == FAULT_OVERWRITTEN) {
         return name_culprit(pair, job, verdict, error);
     }
-    const bool has_late_stray = verdict->status == STATUS_OK && verdict->late_stray_address != 0;
+    const bool has_late_stray = verdict_is_ok(verdict) &&
+                                verdict->warning.kind == FAULT_WROTE_PAST_BREAK &&
+                                verdict->warning.stage == STAGE_EARLIER_CALL;
     return ok && (!has_late_stray || locate_stray(pair, job, verdict, error));
 }
 
-static bool is_supported(const struct pair *pair) {
+/* Why the trace cannot be run on this allocator; FAULT_NONE if it can. */
+static struct fault find_obstacle(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
-    if (trace->uses_realloc && pair->allocator->description->has_realloc == 0) {
-        result_reject(pair->row, STATUS_UNSUPPORTED, trace->lines[first_realloc(trace)],
-                      "the trace needs realloc, which this allocator does not have");
-        return false;
+    const struct allocator *const allocator = pair->allocator;
+    if (trace->uses_realloc && allocator->description->has_realloc == 0) {
+        return fault_at(FAULT_NEEDS_REALLOC, STAGE_SETUP, first_realloc(trace));
     }
-    if (trace->conformance.is_in_set && pair->allocator->terms.has_lab_contract) {
-        result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT, "the lab does not ask for this");
-        return false;
+    if (trace->conformance.is_in_set && allocator->terms.has_lab_contract) {
+        return fault_at(FAULT_NOT_IN_LAB, STAGE_SETUP, NO_REQUEST);
     }
-    if (trace->conformance.heap_limit != 0 && allocator_basis(pair->allocator) == BASIS_RSS) {
-        result_reject(pair->row, STATUS_SKIPPED, UNKNOWN_COUNT,
-                      "no heap limit holds for an allocator with its own memory");
-        return false;
+    if (trace->conformance.heap_limit != 0 && allocator_basis(allocator) == BASIS_RSS) {
+        return fault_at(FAULT_NEEDS_HEAP_LIMIT, STAGE_SETUP, NO_REQUEST);
     }
-    if (pair->allocator->terms.is_32_bit && trace->peak_payload_bytes > UINT32_MAX) {
-        result_reject(pair->row, STATUS_UNSUPPORTED, trace->lines[trace->peak_request],
-                      "the trace needs more memory than a 32-bit process can address");
-        return false;
+    if (allocator->terms.is_32_bit && trace->peak_payload_bytes > UINT32_MAX) {
+        return fault_at(FAULT_NEEDS_64_BITS, STAGE_SETUP, trace->peak_request);
     }
-    return true;
-}
-
-static void fill_in_warning(const struct pair *pair, const struct verdict *verdict) {
-    struct result *const row = pair->row;
-    free(row->detail);
-    row->detail = text_format("warning: %s", verdict->warning);
-    if (verdict->warning_request != NO_REQUEST) {
-        row->line = pair->trace->lines[verdict->warning_request];
-    }
+    return fault_at(FAULT_NONE, STAGE_SETUP, NO_REQUEST);
 }
 
 /* Where the heap peaks is known only afterwards, so walking it there can take a second replay. */
@@ -152,7 +126,7 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     struct verdict verdict;
     struct history again = {0};
     const bool ok = pair_replay_afresh(pair, &job, &verdict, &again, error);
-    const bool is_same = ok && verdict.status == STATUS_OK &&
+    const bool is_same = ok && verdict_is_ok(&verdict) &&
                          again.fullest.request == history->fullest.request &&
                          again.fullest.heap_bytes == history->fullest.heap_bytes;
     history_free(is_same ? history : &again);
@@ -160,7 +134,7 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     return ok;
 }
 
-static bool fill_in_history(const struct pair *pair, struct history *history, struct error *error) {
+static bool fill_in_history(struct pair *pair, struct history *history, struct error *error) {
     struct result *const row = pair->row;
     const bool has_peak = history->fullest.request != 0;
     if (has_peak && pair->allocator->description->has_walk != 0 &&
@@ -172,10 +146,8 @@ static bool fill_in_history(const struct pair *pair, struct history *history, st
         history->samples[i].free_bytes = UNKNOWN_COUNT;
         history->samples[i].largest_free_bytes = UNKNOWN_COUNT;
     }
-    if (history->has_bad_walk && *row->detail == '\0') {
-        text_append(&row->detail,
-                    "warning: the blocks of the allocator's walk do not add up to its "
-                    "payloads and its heap, so there are no fragmentation figures");
+    if (history->has_bad_walk && row->fault == FAULT_NONE) {
+        pair_warn(pair, fault_at(FAULT_BAD_WALK, STAGE_AFTER_LAST, NO_REQUEST));
     }
     const struct sample *const peak = history_sample_at(history, history->fullest.request);
     if (has_peak) {
@@ -187,43 +159,50 @@ static bool fill_in_history(const struct pair *pair, struct history *history, st
     return true;
 }
 
+static void reject(struct pair *pair, const struct verdict *verdict) {
+    struct result *const row = pair->row;
+    pair_reject(pair, verdict);
+    /* An allocator may start with more heap than a conformance trace allows, which is no fault. */
+    if (row->status == STATUS_OUT_OF_MEMORY && pair->fault.request == NO_REQUEST &&
+        pair->trace->conformance.heap_limit != 0) {
+        row->status = STATUS_SKIPPED;
+    }
+    free(row->shrink_command);
+    row->shrink_command = shrink_hint(pair);
+}
+
 static bool check(struct pair *pair, struct history *history, struct error *error) {
     const struct trace *const trace = pair->trace;
     struct result *const row = pair->row;
     row->memory_basis = pair_basis(pair);
     row->weight = trace->weight;
     row->alignment = pair->allocator->description->alignment;
-    if (!is_supported(pair)) {
+    pair->fault = find_obstacle(pair);
+    if (pair->fault.kind != FAULT_NONE) {
+        result_fail(row, &pair->fault, trace);
         return true;
     }
     struct verdict verdict = {0};
     if (!find_verdict(pair, &verdict, history, error)) {
         return false;
     }
-    const bool has_warning = verdict.status == STATUS_OK && *verdict.warning != '\0';
+    const bool has_warning = verdict_is_ok(&verdict) && verdict.warning.kind != FAULT_NONE;
     if (has_warning && pair->allocator->terms.strays_fail) {
-        verdict_fail(&verdict, STATUS_INVALID, verdict.warning_request, "%s", verdict.warning);
+        verdict_fail(&verdict, verdict.warning);
     }
-    /* An allocator may start with more heap than a conformance trace allows, which is no fault. */
-    if (verdict.status == STATUS_OUT_OF_MEMORY && verdict.request == NO_REQUEST &&
-        trace->conformance.heap_limit != 0) {
-        verdict.status = STATUS_SKIPPED;
-    }
-    if (verdict.status != STATUS_OK) {
-        verdict_reject_row(&verdict, trace, row);
-        free(row->shrink_command);
-        row->shrink_command = shrink_hint(pair);
+    if (!verdict_is_ok(&verdict)) {
+        reject(pair, &verdict);
         return true;
     }
     row->status = STATUS_OK;
     row->ops = trace->count;
     if (has_warning) {
-        fill_in_warning(pair, &verdict);
+        pair_warn(pair, verdict.warning);
     }
     /* Where requests may fail, the trace's peak payload is not what was live. */
     if (!trace->conformance.tolerates_null && !trace->conformance.replays_twice) {
         row->peak_payload_bytes = trace->peak_payload_bytes;
-        fill_in_memory(row, &verdict);
+        fill_in_memory(pair, &verdict);
     }
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;

@@ -7,7 +7,4 @@
 /* Fills in pair->row. False only if heapmark itself cannot go on. */
 bool checked_pass(struct pair *pair, struct error *error);
 
-/* The row's line; but for an overwritten payload, that of the request which wrote there. */
-uint64_t checked_pass_line_to_blame(const struct result *row);
-
 #endif

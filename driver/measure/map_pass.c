@@ -156,7 +156,7 @@ bool map_pass(const struct pair *pair, struct heap_map **map, struct error *erro
     struct history history = {.keeps_addresses = true};
     struct verdict verdict;
     const bool ok = pair_replay_afresh(pair, &job, &verdict, &history, error);
-    if (ok && verdict.status == STATUS_OK) {
+    if (ok && verdict_is_ok(&verdict)) {
         *map = make_map(pair, &history,
                         (struct range){job.heap_base, job.heap_base + verdict.peak_break_bytes});
     }

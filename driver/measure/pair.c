@@ -1,10 +1,10 @@
 #include "measure/pair.h"
 
 #include "judge/history.h"
+#include "results/fault_sentence.h"
 #include "runner/loss.h"
 #include "support/interrupt.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,61 +65,23 @@ struct job pair_job(const struct pair *pair) {
     return job;
 }
 
-static void add_place(const struct worker *worker, struct verdict *verdict) {
-    char *const place = worker_describe_place(worker);
-    verdict_add(verdict, "%s", place);
-    free(place);
+void pair_reject(struct pair *pair, const struct verdict *verdict) {
+    pair->fault = verdict->fault;
+    if (pair->fault.stage == STAGE_INIT && pair->runs_trial_in_init) {
+        pair->fault.stage = STAGE_TRIAL;
+    }
+    result_fail(pair->row, &pair->fault, pair->trace);
+    pair->row->ops = verdict->completed;
 }
 
-/* Adds how the worker was lost to a sentence that has its subject, and sets the status. */
-static bool add_loss(const struct worker *worker, enum worker_outcome outcome,
-                     struct verdict *verdict, struct error *error) {
-    if (!interrupt_check(error)) {
-        return false;
-    }
-    if (outcome == WORKER_HUNG || outcome == WORKER_TOO_SLOW) {
-        verdict->status = STATUS_TIMEOUT;
-        verdict_add(verdict, " did not return within %g s",
-                    outcome == WORKER_HUNG ? fmin(worker->hang_seconds, worker->timeout_seconds)
-                                           : worker->timeout_seconds);
-    } else if (outcome == WORKER_TOO_BIG) {
-        verdict->status = STATUS_OUT_OF_MEMORY;
-        verdict_add(verdict, " went over the limit of %" PRIu64 " bytes of resident memory",
-                    worker->terms.resident_limit);
-    } else if (outcome == WORKER_DIED && worker->board->is_rejected != 0) {
-        char *const reason = worker_message(worker);
-        verdict->status = STATUS_INVALID;
-        verdict_add(verdict, " %s", reason);
-        free(reason);
-    } else if (outcome == WORKER_DIED) {
-        char *const death = worker_describe_death(worker);
-        verdict->status = STATUS_CRASH;
-        verdict_add(verdict, " %s", death);
-        free(death);
-    } else if (outcome == WORKER_GAVE_UP) {
-        char *const message = worker_message(worker);
-        verdict->status = STATUS_CRASH;
-        verdict_add(verdict, " could not go on: %s", message);
-        free(message);
-    } else {
-        verdict->status = STATUS_INVALID;
-        verdict_add(verdict, " ended the replay early by disturbing the worker");
-    }
-    add_place(worker, verdict);
-    verdict_add(verdict, "%s", outcome == WORKER_HUNG ? "; look for an endless loop" : "");
-    return true;
-}
-
-bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,
-                       const char *subject, struct verdict *verdict, struct error *error) {
-    verdict_fail(verdict, STATUS_CRASH, NO_REQUEST, "%s", subject);
-    return add_loss(worker, outcome, verdict, error);
+void pair_warn(struct pair *pair, struct fault warning) {
+    pair->fault = warning;
+    result_warn(pair->row, &warning, pair->trace);
 }
 
 bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
                        struct verdict *verdict, struct error *error) {
-    *verdict = (struct verdict){
-        .request = NO_REQUEST, .damaged_birth = NO_REQUEST, .watch_hit = NO_REQUEST};
+    *verdict = (struct verdict){0};
     const struct worker_setup setup = {.plugin_path = pair->allocator->plugin_path,
                                        .preload_path = pair->allocator->preload_path,
                                        .trace = pair->trace,
@@ -129,11 +91,14 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
         return false;
     }
     const enum worker_outcome outcome = worker_await(worker, NULL);
-    bool ok = outcome == WORKER_DONE ||
-              pair_explain_loss(worker, outcome, "loading the allocator", verdict, error);
-    /* No allocator code has run before the worker speaks, so this is nobody's grade. */
-    if (ok && worker->process == 0) {
-        ok = FAIL(error, "the worker could not start: %s", verdict->detail);
+    bool ok = interrupt_check(error);
+    if (ok && outcome != WORKER_DONE) {
+        verdict_fail(verdict, loss_describe(worker, outcome, STAGE_LOADING, NO_REQUEST));
+    }
+    if (ok && verdict->fault.owner == OWNER_MACHINE) {
+        char *const sentence = fault_sentence(&verdict->fault, pair->trace);
+        ok = FAIL(error, "the worker could not start: %s", sentence);
+        free(sentence);
     }
     if (!ok) {
         worker_stop(worker);
@@ -141,51 +106,34 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
     return ok;
 }
 
-/* A fault while the worker itself was touching a payload: that memory is not usable. */
-static void blame_payload(struct judge *judge, bool was_writing) {
-    struct verdict *const verdict = &judge->verdict;
-    const bool is_past_end = verdict->completed == judge->trace->count;
-    const uint32_t request = verdict->completed - (was_writing || is_past_end);
-    verdict_fail(verdict, STATUS_INVALID, request,
-                 was_writing ? "%s returned a block outside the heap: its payload cannot be written"
-                             : "a live payload could no longer be read at the %s; was it unmapped?",
-                 phrase_for_request(judge->trace, request).text);
-}
-
 /* Finds what was running when the worker was lost. */
-static bool locate_loss(struct judge *judge, const struct worker *worker,
-                        enum worker_outcome outcome, struct error *error) {
-    struct verdict *const verdict = &judge->verdict;
-    const struct trace *const trace = judge->trace;
+static struct fault locate_loss(const struct judge *judge, const struct worker *worker,
+                                enum worker_outcome outcome) {
     const uint32_t phase = worker->board->phase;
-    const uint32_t done = verdict->completed;
-    const uint32_t current = done < trace->count ? done : trace->count - 1;
-    const bool was_at_payload = phase == PHASE_READING_PAYLOAD || phase == PHASE_WRITING_PAYLOAD;
+    const uint32_t done = judge->verdict.completed;
+    const uint32_t current = done < judge->trace->count ? done : judge->trace->count - 1;
     if (!judge->has_started) {
-        verdict_fail(verdict, STATUS_CRASH, NO_REQUEST, "%s",
-                     outcome == WORKER_GAVE_UP ? "the replay" : "init");
-    } else if (outcome == WORKER_TOO_SLOW) {
-        verdict_fail(verdict, STATUS_TIMEOUT, current,
-                     "the replay is too slow: it finished %" PRIu32 " of %" PRIu32
-                     " requests in the %g s allowed",
-                     done, trace->count, worker->timeout_seconds);
-        add_place(worker, verdict);
-        return true;
-    } else if (done > 0 && was_at_payload && worker->board->has_fault_address != 0) {
-        blame_payload(judge, phase == PHASE_WRITING_PAYLOAD);
-        return true;
-    } else if (done > 0 && (phase == PHASE_HEAP_CHECK || phase == PHASE_WALK)) {
-        verdict_fail(verdict, STATUS_CRASH, done - 1, "after %s, the allocator's own %s",
-                     phrase_for_request(trace, done - 1).text,
-                     phase == PHASE_WALK ? "walk" : "check");
-    } else {
-        verdict_fail(verdict, STATUS_CRASH, current, "%s", phrase_for_request(trace, current).text);
+        const enum fault_stage stage = outcome == WORKER_GAVE_UP ? STAGE_SETUP : STAGE_INIT;
+        return loss_describe(worker, outcome, stage, NO_REQUEST);
     }
-    const bool ok = add_loss(worker, outcome, verdict, error);
-    if (outcome == WORKER_DIED) {
-        judge_mention_refusal(judge);
+    if (outcome == WORKER_TOO_SLOW) {
+        struct fault fault = loss_describe(worker, outcome, STAGE_REQUEST, current);
+        fault.amount = done;
+        return fault;
     }
-    return ok;
+    /* If the worker's own use of a payload crashed it, that memory is not usable. */
+    const bool touched_bad_memory = done > 0 && worker->board->has_fault_address != 0;
+    if (touched_bad_memory && phase == PHASE_WRITING_PAYLOAD) {
+        return fault_at(FAULT_UNWRITABLE_PAYLOAD, STAGE_REQUEST, done - 1);
+    }
+    if (touched_bad_memory && phase == PHASE_READING_PAYLOAD) {
+        return fault_at(FAULT_UNREADABLE_PAYLOAD, STAGE_REQUEST, current);
+    }
+    if (done > 0 && (phase == PHASE_HEAP_CHECK || phase == PHASE_WALK)) {
+        return loss_describe(worker, outcome, phase == PHASE_WALK ? STAGE_WALK : STAGE_CHECK,
+                             done - 1);
+    }
+    return loss_describe(worker, outcome, STAGE_REQUEST, current);
 }
 
 struct audience {
@@ -221,13 +169,15 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     worker_order(worker, ORDER_CHECK);
     const enum worker_outcome outcome =
         worker_await(worker, &(struct listener){hear, &(struct audience){&judge, history}});
-    bool ok = interrupt_check(error);
-    if (judge.wants_check_message) {
-        char *const message = worker_message(worker);
-        verdict_add(&judge.verdict, ": %s", message);
-        free(message);
+    const bool ok = interrupt_check(error);
+    if (judge.verdict.fault.kind == FAULT_CHECK_FAILED) {
+        loss_quote_message(worker, &judge.verdict.fault);
     } else if (ok && outcome != WORKER_DISMISSED && !(outcome == WORKER_DONE && judge.has_ended)) {
-        ok = locate_loss(&judge, worker, outcome, error);
+        struct fault *const fault =
+            verdict_fail(&judge.verdict, locate_loss(&judge, worker, outcome));
+        if (outcome == WORKER_DIED) {
+            judge_note_refusal(&judge, fault);
+        }
     }
     *verdict = judge.verdict;
     judge_free(&judge);
@@ -240,11 +190,11 @@ bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct v
     if (!pair_start_worker(pair, job, &worker, verdict, error)) {
         return false;
     }
-    bool ok = verdict->status != STATUS_OK || pair_replay(pair, &worker, verdict, history, error);
-    if (ok && verdict->status == STATUS_OK && pair->trace->conformance.replays_twice &&
+    bool ok = !verdict_is_ok(verdict) || pair_replay(pair, &worker, verdict, history, error);
+    if (ok && verdict_is_ok(verdict) && pair->trace->conformance.replays_twice &&
         job->watch_birth == NO_REQUEST) {
         ok = pair_replay(pair, &worker, verdict, NULL, error);
-        verdict_add_reset_hint(verdict);
+        verdict->fault.trigger = TRIGGER_SECOND_INIT;
     }
     worker_stop(&worker);
     return ok;

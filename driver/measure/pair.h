@@ -11,6 +11,7 @@ struct pair {
     const struct trace *trace;
     const struct settings *settings;
     struct result *row;
+    struct fault fault; /* the failure or the warning that the row tells of */
 
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
@@ -18,12 +19,17 @@ struct pair {
 
     /* A course's yardstick: timed on the same heap as a submission, and without a checked pass. */
     bool is_reference;
+    bool runs_trial_in_init; /* of a lab's collector */
 };
 
 enum memory_basis pair_basis(const struct pair *pair);
 
 /* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */
 struct job pair_job(const struct pair *pair);
+
+/* Each puts a fault on the pair and on its row. */
+void pair_reject(struct pair *pair, const struct verdict *verdict);
+void pair_warn(struct pair *pair, struct fault warning);
 
 /*
  * Each of these is false only if heapmark itself cannot go on. What the allocator did wrong is
@@ -43,9 +49,5 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
 /* Both of those, in a worker that is then stopped. */
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error);
-
-/* Fails the verdict of a worker that did not finish, where no request can be named. */
-bool pair_explain_loss(const struct worker *worker, enum worker_outcome outcome,
-                       const char *subject, struct verdict *verdict, struct error *error);
 
 #endif

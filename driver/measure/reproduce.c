@@ -1,7 +1,6 @@
 #include "measure/reproduce.h"
 
 #include "measure/checked_pass.h"
-#include "measure/symptom.h"
 #include "support/clock.h"
 #include "support/memory.h"
 #include "trace/shrink/shrink.h"
@@ -21,7 +20,7 @@ static const struct manner manners[] = {{0.03, false}, {0.3, false}, {0, false},
 
 struct hunt {
     const struct reproduce_request *request;
-    struct symptom wanted;
+    struct fault wanted;
     struct settings settings; /* for candidates */
     double deadline;
     bool is_out_of_time;
@@ -29,7 +28,7 @@ struct hunt {
 
 /* Adds a row to `rows`. */
 static bool observe(const struct allocator *allocator, struct trace *trace,
-                    const struct settings *settings, struct results *rows, struct symptom *symptom,
+                    const struct settings *settings, struct results *rows, struct fault *fault,
                     struct error *error) {
     struct pair pair = {.allocator = allocator,
                         .trace = trace,
@@ -38,8 +37,12 @@ static bool observe(const struct allocator *allocator, struct trace *trace,
     if (!trace_share(trace, error) || !checked_pass(&pair, error)) {
         return false;
     }
-    *symptom = symptom_of(pair.row, trace);
+    *fault = pair.row->status == STATUS_OK ? (struct fault){0} : pair.fault;
     return true;
+}
+
+static uint32_t last_request_needed(const struct fault *fault) {
+    return fault->request == NO_REQUEST ? 0 : fault->request;
 }
 
 static bool ask(void *context, struct trace *candidate, struct shrink_answer *answer,
@@ -49,17 +52,17 @@ static bool ask(void *context, struct trace *candidate, struct shrink_answer *an
     hunt->is_out_of_time = clock_seconds() > hunt->deadline;
     answer->ends_search = hunt->is_out_of_time;
     /* Without its frees, a trace would run any allocator out of memory. */
-    const bool is_unfair = hunt->wanted.status == STATUS_OUT_OF_MEMORY &&
+    const bool is_unfair = fault_status(hunt->wanted.kind) == STATUS_OUT_OF_MEMORY &&
                            candidate->peak_payload_bytes > request->trace->peak_payload_bytes;
     if (hunt->is_out_of_time || is_unfair) {
         return true;
     }
     struct results rows = {0};
-    struct symptom seen = {0};
+    struct fault seen = {0};
     const bool ok = observe(request->allocator, candidate, &hunt->settings, &rows, &seen, error);
     results_free(&rows);
-    answer->fails = ok && symptom_is_same(&hunt->wanted, &seen);
-    answer->request = seen.request;
+    answer->fails = ok && fault_is_same(&hunt->wanted, &seen);
+    answer->request = last_request_needed(&seen);
     if (answer->fails && request->on_progress != NULL) {
         request->on_progress(candidate->count, request->trace->count);
     }
@@ -83,24 +86,22 @@ static bool pursue(struct hunt *hunt, const struct manner *manner,
     if (!whole.fails && !whole.ends_search) {
         return true;
     }
-    struct symptom seen = {0};
+    struct fault seen = {0};
     const bool ok =
-        trace_shrink(request->trace, hunt->wanted.request, &(struct shrink_test){ask, hunt},
-                     &reproduction->small, error) &&
+        trace_shrink(request->trace, last_request_needed(&hunt->wanted),
+                     &(struct shrink_test){ask, hunt}, &reproduction->small, error) &&
         observe(request->allocator, &reproduction->small, &real, &reproduction->rows, &seen, error);
     reproduction->is_cut_short = hunt->is_out_of_time;
     /* The search has seen it hang in the right function; where this one was stopped is chance. */
-    const bool is_confirmed = seen.status == STATUS_TIMEOUT
-                                  ? symptom_is_same_kind(&hunt->wanted, &seen)
-                                  : symptom_is_same(&hunt->wanted, &seen);
+    const bool is_confirmed = seen.kind == FAULT_HANG ? fault_is_same_kind(&hunt->wanted, &seen)
+                                                      : fault_is_same(&hunt->wanted, &seen);
     if (!is_confirmed) {
         reproduction_free(reproduction);
     }
     return ok;
 }
 
-static bool check_shrinkable(const struct result *row, const struct symptom *symptom,
-                             struct error *error) {
+static bool check_shrinkable(const struct result *row, struct error *error) {
     if (row->status == STATUS_OK) {
         return FAIL(error,
                     "%s does not fail on %s, so there is nothing to shrink; give the flags of the "
@@ -110,7 +111,7 @@ static bool check_shrinkable(const struct result *row, const struct symptom *sym
     if (!status_is_failure(row->status)) {
         return FAIL(error, "%s cannot run %s: %s", row->allocator, row->trace, row->detail);
     }
-    return !symptom_is_slowness(symptom) ||
+    return row->fault != FAULT_TOO_SLOW ||
            FAIL(error,
                 "%s on %s: %s; no short trace can show that, so profile it or raise --timeout",
                 row->allocator, row->trace, row->detail);
@@ -125,7 +126,7 @@ bool reproduce(const struct reproduce_request *request, struct reproduction *rep
     as_checked.looks_closely = true;
     bool ok =
         observe(request->allocator, request->trace, &as_checked, &first, &hunt.wanted, error) &&
-        check_shrinkable(first.rows, &hunt.wanted, error);
+        check_shrinkable(first.rows, error);
     for (size_t i = 0; ok && reproduction->rows.count == 0 && i < COUNT_OF(manners); i++) {
         ok = pursue(&hunt, &manners[i], reproduction, error);
     }

@@ -4,10 +4,9 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 bool shrink_can_help(const struct result *row) {
-    return status_is_failure(row->status) && strstr(row->detail, "replay is too slow") == NULL;
+    return status_is_failure(row->status) && row->fault != FAULT_TOO_SLOW;
 }
 
 char *shrink_hint(const struct pair *pair) {

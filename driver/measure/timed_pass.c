@@ -3,10 +3,11 @@
 #include "measure/latency_pass.h"
 #include "measure/statistics.h"
 #include "runner/cores.h"
+#include "runner/loss.h"
 #include "support/clock.h"
+#include "support/interrupt.h"
 #include "support/memory.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 /* Long enough for the clock, and short enough that most rounds are never preempted. */
@@ -72,7 +73,7 @@ static void stop_worker(struct racer *racer) {
 }
 
 static void reject(struct racer *racer, const struct verdict *verdict) {
-    verdict_reject_row(verdict, racer->pair->trace, racer->pair->row);
+    pair_reject(racer->pair, verdict);
     stop_worker(racer);
 }
 
@@ -86,33 +87,25 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
     }
     racer->has_worker = true;
     uint32_t replays = 0;
-    for (; replays < DIAGNOSIS_REPLAYS && verdict.status == STATUS_OK; replays++) {
+    for (; replays < DIAGNOSIS_REPLAYS && verdict_is_ok(&verdict); replays++) {
         if (!pair_replay(racer->pair, &racer->worker, &verdict, NULL, error)) {
             return false;
         }
     }
-    if (replays > 1) {
-        verdict_add_reset_hint(&verdict);
-    } else {
-        verdict_add(&verdict, "; this happens only when payloads are left unwritten, as in timing");
-    }
-    reject(racer, verdict.status == STATUS_OK ? unlocated : &verdict);
+    verdict.fault.trigger = replays > 1 ? TRIGGER_SECOND_INIT : TRIGGER_UNWRITTEN_PAYLOADS;
+    reject(racer, verdict_is_ok(&verdict) ? unlocated : &verdict);
     return true;
 }
 
-/* False, with the verdict failed, if the round is not one that a figure can rest on. */
-static bool check_round(const struct racer *racer, const struct round *round,
-                        struct verdict *verdict) {
-    const char *const problem =
-        round->init_failed != 0 ? "init reported failure before a timed replay"
-        : !racer->pair->is_reference && round->null_returns > racer->pair->null_returns
-            ? "a timed replay returned NULL where the checked replay had returned a block"
-        : round->replays == 0 ? "a timed replay damaged the worker's records"
-                              : NULL;
-    if (problem != NULL) {
-        verdict_fail(verdict, STATUS_INVALID, NO_REQUEST, "%s", problem);
+/* FAULT_NONE if the round is one that a figure can rest on. */
+static enum fault_kind judge_round(const struct pair *pair, const struct round *round) {
+    if (round->init_failed != 0) {
+        return FAULT_INIT_FAILED_IN_TIMING;
     }
-    return problem == NULL;
+    if (!pair->is_reference && round->null_returns > pair->null_returns) {
+        return FAULT_NULL_IN_TIMING;
+    }
+    return round->replays == 0 ? FAULT_DAMAGED_LOG : FAULT_NONE;
 }
 
 /* The first round is one replay that brings in the pages, and does not count. */
@@ -134,12 +127,15 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     const double seconds = clock_seconds() - start;
 
     const struct round round = board->round;
-    struct verdict verdict = {.completed = pair->trace->count};
-    if (outcome != WORKER_DONE) {
-        return pair_explain_loss(&racer->worker, outcome, "a timed replay", &verdict, error) &&
-               diagnose(racer, &verdict, error);
+    if (!interrupt_check(error)) {
+        return false;
     }
-    if (!check_round(racer, &round, &verdict)) {
+    const struct verdict verdict = {
+        .completed = pair->trace->count,
+        .fault = outcome == WORKER_DONE
+                     ? fault_at(judge_round(pair, &round), STAGE_TIMING, NO_REQUEST)
+                     : loss_describe(&racer->worker, outcome, STAGE_TIMING, NO_REQUEST)};
+    if (!verdict_is_ok(&verdict)) {
         return diagnose(racer, &verdict, error);
     }
     racer->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
@@ -166,7 +162,7 @@ static bool start_racer(struct racer *racer, const struct core_claim *core, stru
     }
     racer->has_worker = true;
     racer->is_active = true;
-    if (verdict.status != STATUS_OK) {
+    if (!verdict_is_ok(&verdict)) {
         reject(racer, &verdict);
         return true;
     }
@@ -216,13 +212,13 @@ static bool finish_racer(struct racer *racer, struct error *error) {
     const struct pair *const pair = racer->pair;
     const bool is_first = racer->sittings == 0;
     /* Other addresses are no fault in themselves, but the checked pass does not vouch for them. */
-    struct verdict verdict = {.status = STATUS_OK};
+    struct verdict verdict = {0};
     if (is_first && racer->needs_recheck && !pair->is_reference &&
         !pair_replay(pair, &racer->worker, &verdict, NULL, error)) {
         return false;
     }
-    if (verdict.status != STATUS_OK) {
-        verdict_add_reset_hint(&verdict);
+    if (!verdict_is_ok(&verdict)) {
+        verdict.fault.trigger = TRIGGER_SECOND_INIT;
         reject(racer, &verdict);
         return true;
     }

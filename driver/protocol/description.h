@@ -20,7 +20,8 @@ struct description {
     uint32_t flags;
     uint32_t has_realloc;
     uint32_t has_check;
-    uint32_t has_walk;
+    uint16_t has_walk;
+    uint16_t is_missing; /* the file has no descriptor, so the worker gave up */
     uint32_t option_count;
     struct option_description options[HEAPMARK_MAX_OPTIONS];
 };

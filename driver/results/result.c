@@ -1,5 +1,6 @@
 #include "results/result.h"
 
+#include "results/fault_sentence.h"
 #include "support/memory.h"
 #include "support/text.h"
 #include "trace/weight.h"
@@ -48,6 +49,8 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->detail = printable;
     result->status = status;
     result->line = line;
+    result->fault = FAULT_NONE;
+    result->culprit_line = UNKNOWN_COUNT;
     result->peak_payload_bytes = UNKNOWN_COUNT;
     result->peak_heap_bytes = UNKNOWN_COUNT;
     result->utilization = NAN;
@@ -67,6 +70,25 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->latency_p999_ns = NAN;
     result->latency_max_ns = NAN;
     result->sample_count = 0;
+}
+
+static uint64_t line_of(const struct trace *trace, uint32_t request) {
+    return request == NO_REQUEST ? UNKNOWN_COUNT : trace->lines[request];
+}
+
+void result_fail(struct result *result, const struct fault *fault, const struct trace *trace) {
+    char *const sentence = fault_sentence(fault, trace);
+    result_reject(result, fault_status(fault->kind), line_of(trace, fault->request), sentence);
+    result->fault = fault->kind;
+    result->culprit_line = line_of(trace, fault->culprit);
+    free(sentence);
+}
+
+void result_warn(struct result *result, const struct fault *fault, const struct trace *trace) {
+    free(result->detail);
+    result->detail = fault_remark(fault, trace);
+    result->line = line_of(trace, fault->request);
+    result->fault = fault->kind;
 }
 
 const char *status_name(enum status status) {

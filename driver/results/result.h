@@ -2,21 +2,13 @@
 #ifndef HEAPMARK_RESULTS_RESULT_H
 #define HEAPMARK_RESULTS_RESULT_H
 
+#include "results/fault.h"
+#include "trace/trace.h"
+
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-enum status {
-    STATUS_OK,
-    STATUS_INVALID,
-    STATUS_CRASH,
-    STATUS_TIMEOUT,
-    STATUS_OUT_OF_MEMORY,
-    STATUS_UNSUPPORTED,
-    STATUS_SKIPPED,
-    STATUS_COUNT
-};
 
 enum memory_basis {
     BASIS_HEAP,
@@ -43,7 +35,9 @@ struct result {
     char *trace;
     enum status status;
     uint64_t line;
-    char *detail; /* never NULL */
+    char *detail;          /* never NULL */
+    enum fault_kind fault; /* the failure, the warning, or why the trace was not run */
+    uint64_t culprit_line; /* of the request that did the damage, if it showed only later */
     uint64_t ops;
     uint64_t peak_payload_bytes;
     uint64_t peak_heap_bytes;
@@ -94,6 +88,12 @@ void results_free(struct results *results);
 
 /* Gives a row its status and cause, and withdraws every figure but `ops`. */
 void result_reject(struct result *result, enum status status, uint64_t line, const char *detail);
+
+/* The same, for a fault in a replay of `trace`. */
+void result_fail(struct result *result, const struct fault *fault, const struct trace *trace);
+
+/* Notes a warning on a row that is ok, in place of any earlier one. */
+void result_warn(struct result *result, const struct fault *fault, const struct trace *trace);
 
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);

@@ -13,6 +13,7 @@ enum column_type {
     COLUMN_TEXT,
     COLUMN_STATUS,
     COLUMN_BASIS,
+    COLUMN_FAULT,
     COLUMN_COUNT,
     COLUMN_FRACTION,
     COLUMN_RATIO, /* 0 or more */
@@ -59,6 +60,8 @@ static const struct column columns[] = {
     COLUMN(latency_p999_ns, COLUMN_RATE, false),
     COLUMN(latency_max_ns, COLUMN_RATE, false),
     COLUMN(shrink_command, COLUMN_TEXT, false),
+    COLUMN(fault, COLUMN_FAULT, false),
+    COLUMN(culprit_line, COLUMN_COUNT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,
@@ -73,6 +76,9 @@ static void write_cell(struct sheet_writer *writer, const struct column *column,
         break;
     case COLUMN_BASIS:
         sheet_put_text(writer, memory_basis_name(result->memory_basis));
+        break;
+    case COLUMN_FAULT:
+        sheet_put_text(writer, fault_name(result->fault));
         break;
     case COLUMN_COUNT:
         sheet_put_count(writer, *(const uint64_t *)field);
@@ -137,6 +143,9 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
         return parse_status(cell, field) ? NULL : "a status such as ok or crash";
     case COLUMN_BASIS:
         return parse_basis(cell, field) ? NULL : "heap or rss";
+    case COLUMN_FAULT:
+        result->fault = fault_kind_named(cell);
+        return NULL;
     case COLUMN_COUNT:
         return *cell == '\0' || sheet_to_count(cell, field) ? NULL
                                                             : "a whole number in plain digits";

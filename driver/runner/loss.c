@@ -4,44 +4,27 @@
 #include "support/files.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 
-enum {
-    MOST_PLACES = 3
-};
-
-static const char *describe_signal(int number) {
-    switch (number) {
-    case SIGSEGV:
-        return "crashed with a segmentation fault (SIGSEGV)";
-    case SIGBUS:
-        return "crashed with a bus error (SIGBUS)";
-    case SIGFPE:
-        return "crashed with an arithmetic error such as division by zero (SIGFPE)";
-    case SIGILL:
-        return "crashed on an illegal instruction (SIGILL)";
-    case SIGABRT:
-        return "aborted (SIGABRT)";
-    case SIGKILL:
-        return "was killed (SIGKILL), as happens when the machine runs out of memory";
-    default:
-        return NULL;
-    }
+void loss_quote_message(const struct worker *worker, struct fault *fault) {
+    char message[sizeof worker->board->message];
+    memcpy(message, worker->board->message, sizeof message);
+    message[sizeof message - 1] = '\0';
+    fault_set_quote(fault, message);
 }
 
-static void append_last_error_line(const struct worker *worker, char **text) {
+static void quote_last_error_line(const struct worker *worker, struct fault *fault) {
     struct text_list lines = {0};
     text_list_split(&lines, worker->error_tail, '\n');
     size_t count = lines.count;
     while (count > 0 && *lines.items[count - 1] == '\0') {
         count--;
     }
-    if (count > 0) {
-        text_append(text, " after printing \"%s\"", lines.items[count - 1]);
-    }
+    fault_set_quote(fault, count > 0 ? lines.items[count - 1] : "");
     text_list_free(&lines);
 }
 
@@ -53,25 +36,20 @@ static int fatal_signal(const struct worker *worker) {
     return WIFSIGNALED(worker->wait_status) ? WTERMSIG(worker->wait_status) : 0;
 }
 
-char *worker_describe_death(const struct worker *worker) {
+static void describe_death(const struct worker *worker, struct fault *fault) {
+    if (worker->board->is_rejected != 0) {
+        fault->kind = FAULT_BROKE_LAB_RULE;
+        loss_quote_message(worker, fault);
+        return;
+    }
     const int number = fatal_signal(worker);
-    char *text = NULL;
-    if (number == 0) {
-        text_append(&text, "called exit(%d)", WEXITSTATUS(worker->wait_status));
-    } else if (describe_signal(number) != NULL) {
-        text_append(&text, "%s", describe_signal(number));
-    } else {
-        text_append(&text, "was ended by signal %d (%s)", number, strsignal(number));
-    }
-    if (worker->board->has_fault_address != 0) {
-        const uint64_t address = worker->board->fault_address;
-        text_append(&text, " at address 0x%" PRIx64 "%s", address,
-                    address < 4096 ? ", through a NULL pointer" : "");
-    }
+    fault->kind = number != 0 ? FAULT_SIGNAL : FAULT_EXIT;
+    fault->amount = (uint64_t)(number != 0 ? number : WEXITSTATUS(worker->wait_status));
+    fault->has_address = worker->board->has_fault_address != 0;
+    fault->address = worker->board->fault_address;
     if (worker->wait_status != 0) {
-        append_last_error_line(worker, &text);
+        quote_last_error_line(worker, fault);
     }
-    return text;
 }
 
 /* Two lines for each frame, inlined ones too: the function, and then file:line. */
@@ -98,25 +76,59 @@ static void look_up_frames(const struct worker *worker, struct text_list *lines)
     text_list_free(&command);
 }
 
-char *worker_describe_place(const struct worker *worker) {
+static void find_frames(const struct worker *worker, struct frame frames[FAULT_FRAMES]) {
     struct text_list lines = {0};
     if (worker->plugin_path != NULL && worker->board->frame_count > 0) {
         look_up_frames(worker, &lines);
     }
-    char *text = text_copy("");
     const char *previous = "";
-    for (size_t i = 0, places = 0; i + 1 < lines.count && places < MOST_PLACES; i += 2) {
+    for (size_t i = 0, count = 0; i + 1 < lines.count && count < FAULT_FRAMES; i += 2) {
         const char *const function = lines.items[i];
         const char *const source = path_name(lines.items[i + 1]);
         /* The lab adapter has no debug information, which leaves it out. */
         const char *const colon = strchr(source, ':');
         if (colon != NULL && colon[1] >= '1' && colon[1] <= '9' &&
             !text_equal(function, previous)) {
-            text_append(&text, ", %s %.60s (%.*s)", places++ == 0 ? "in" : "called from", function,
-                        (int)(strcspn(colon, " ") + (size_t)(colon - source)), source);
+            struct frame *const frame = &frames[count++];
+            snprintf(frame->function, sizeof frame->function, "%.60s", function);
+            snprintf(frame->source, sizeof frame->source, "%.*s",
+                     (int)(strcspn(colon, " ") + (size_t)(colon - source)), source);
             previous = function;
         }
     }
     text_list_free(&lines);
-    return text;
+}
+
+struct fault loss_describe(const struct worker *worker, enum worker_outcome outcome,
+                           enum fault_stage stage, uint32_t request) {
+    struct fault fault = fault_at(FAULT_DISTURBED_WORKER, stage, request);
+    switch (outcome) {
+    case WORKER_DONE:
+    case WORKER_DISMISSED:
+    case WORKER_INTERRUPTED:
+        break;
+    case WORKER_GAVE_UP:
+        fault.kind = FAULT_WORKER_GAVE_UP;
+        loss_quote_message(worker, &fault);
+        break;
+    case WORKER_DIED:
+        describe_death(worker, &fault);
+        break;
+    case WORKER_HUNG:
+        fault.kind = FAULT_HANG;
+        fault.seconds = fmin(worker->hang_seconds, worker->timeout_seconds);
+        break;
+    case WORKER_TOO_SLOW:
+        fault.kind = FAULT_TOO_SLOW;
+        fault.seconds = worker->timeout_seconds;
+        break;
+    case WORKER_TOO_BIG:
+        fault.kind = FAULT_TOO_MUCH_RESIDENT;
+        fault.amount = worker->terms.resident_limit;
+        break;
+    }
+    /* No allocator code has run before the worker speaks. */
+    fault.owner = worker->process == 0 ? OWNER_MACHINE : OWNER_ALLOCATOR;
+    find_frames(worker, fault.frames);
+    return fault;
 }

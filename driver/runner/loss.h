@@ -1,13 +1,15 @@
-/* How and where a worker died, in words. The caller frees each. */
+/* How and where a worker was lost, as a fault. */
 #ifndef HEAPMARK_RUNNER_LOSS_H
 #define HEAPMARK_RUNNER_LOSS_H
 
+#include "results/fault.h"
 #include "runner/worker.h"
 
-/* Such as "crashed with a segmentation fault (SIGSEGV) at address 0x8". */
-char *worker_describe_death(const struct worker *worker);
+/* For a worker that did not carry out its order. The caller knows the stage and the request. */
+struct fault loss_describe(const struct worker *worker, enum worker_outcome outcome,
+                           enum fault_stage stage, uint32_t request);
 
-/* Such as ", in unlink (mm.c:40), called from mm_free (mm.c:92)"; empty if it is not known. */
-char *worker_describe_place(const struct worker *worker);
+/* Sets the fault's quote to what the worker wrote in board->message. */
+void loss_quote_message(const struct worker *worker, struct fault *fault);
 
 #endif

@@ -284,13 +284,6 @@ enum worker_outcome worker_await(struct worker *worker, const struct listener *l
     return outcome;
 }
 
-char *worker_message(const struct worker *worker) {
-    char message[sizeof worker->board->message];
-    memcpy(message, worker->board->message, sizeof message);
-    message[sizeof message - 1] = '\0';
-    return text_printable(message);
-}
-
 void worker_stop(struct worker *worker) {
     reap(worker);
     close_if_open(worker->channel);

@@ -50,9 +50,6 @@ void worker_order(struct worker *worker, enum order order);
 /* Any outcome but WORKER_DONE leaves the process reaped and the board readable. */
 enum worker_outcome worker_await(struct worker *worker, const struct listener *listener);
 
-/* What the worker wrote in board->message, made printable. The caller frees it. */
-char *worker_message(const struct worker *worker);
-
 void worker_stop(struct worker *worker);
 
 #endif

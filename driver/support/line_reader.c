@@ -70,6 +70,7 @@ void line_reader_blame_damage(struct line_reader *reader, struct error *error) {
     for (uint32_t i = 0; ok && !reader->is_at_end && i < MOST_READS_FOR_DAMAGE; i++) {
         reader->raw_length = 0;
         ok = read_raw(reader, error);
+        reader->problem = ok ? reader->problem : LINE_PROBLEM_OTHER;
     }
 }
 
@@ -120,6 +121,7 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
 static bool refuse_binary(struct line_reader *reader, struct error *error) {
     error_set(error, "%s:%" PRIu64 ": this is binary data, not text; is it the right file?",
               reader->path, reader->line_number + 1);
+    reader->problem = LINE_PROBLEM_BINARY;
     line_reader_blame_damage(reader, error);
     return false;
 }
@@ -173,6 +175,7 @@ bool line_reader_next(struct line_reader *reader, char **line, struct error *err
             return refuse_binary(reader, error);
         }
         if (length > LINE_READER_MAX_LINE) {
+            reader->problem = LINE_PROBLEM_TOO_LONG;
             return FAIL(error, "%s:%" PRIu64 ": the line is over %d bytes; is it the right file?",
                         reader->path, reader->line_number + 1, LINE_READER_MAX_LINE);
         }

@@ -14,10 +14,18 @@
 
 #define LINE_READER_MAX_LINE 65536
 
+/* Why a read failed, for a caller that words the error itself. */
+enum line_problem {
+    LINE_PROBLEM_OTHER,
+    LINE_PROBLEM_BINARY,
+    LINE_PROBLEM_TOO_LONG
+};
+
 struct line_reader {
     const char *path;
-    uint64_t line_number; /* of the line last returned */
-    bool lacks_line_end;  /* the file ended inside that line */
+    uint64_t line_number;      /* of the line last returned */
+    bool lacks_line_end;       /* the file ended inside that line */
+    enum line_problem problem; /* with the line after that one */
 
     /* The rest is private. */
     int file;

@@ -17,6 +17,7 @@ static const struct heapmark_plugin *find_descriptor(const char *path) {
     }
     const struct heapmark_plugin *const descriptor = dlsym(library, "heapmark_plugin");
     if (descriptor == NULL) {
+        board->description.is_missing = 1;
         channel_give_up("the symbol heapmark_plugin is missing; define that descriptor, not "
                         "static, as plugin.h shows");
     }

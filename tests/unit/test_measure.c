@@ -36,8 +36,9 @@ static void overlap_and_bounds_are_exact_to_the_byte(void **state) {
                                        {EVENT_RETURN, .address = start}};
         const bool is_inside = start >= BASE && start + 20 <= BASE + 100;
         const bool is_clear = start + 20 <= BASE + 40 || start >= BASE + 45;
-        assert_int_equal(judged("a 0 5\na 1 20\n", events, COUNT_OF(events)).status,
-                         is_inside && is_clear ? STATUS_OK : STATUS_INVALID);
+        assert_int_equal(
+            fault_status(judged("a 0 5\na 1 20\n", events, COUNT_OF(events)).fault.kind),
+            is_inside && is_clear ? STATUS_OK : STATUS_INVALID);
     }
 }
 
@@ -53,7 +54,7 @@ static void the_peak_counts_break_and_mappings_at_the_same_moment(void **state) 
         {EVENT_BREAK, .value = 200},
     };
     const struct verdict verdict = judged("a 0 8\nr 0 5000\n", events, COUNT_OF(events));
-    assert_int_equal(verdict.status, STATUS_OK);
+    assert_int_equal(fault_status(verdict.fault.kind), STATUS_OK);
     assert_int_equal(verdict.peak_heap_bytes, 100 + 3 * 4096);
     assert_int_equal(verdict.growth_calls, 5);
 }
@@ -63,15 +64,16 @@ static void a_refusal_excuses_only_its_own_request(void **state) {
     const struct event events[] = {{EVENT_REFUSED, REFUSAL_HEAP_LIMIT, .value = 1U << 30U},
                                    {EVENT_RETURN, .address = BASE},
                                    {EVENT_RETURN, .address = 0}};
-    assert_int_equal(judged("a 0 8\na 1 8\n", events, 3).status, STATUS_INVALID);
-    assert_int_equal(judged("a 0 8\na 1 0\n", events, 3).status, STATUS_OK);
-    assert_int_equal(judged("a 0 8\na 1 65437\n", events, 3).status, STATUS_OUT_OF_MEMORY);
+    assert_int_equal(fault_status(judged("a 0 8\na 1 8\n", events, 3).fault.kind), STATUS_INVALID);
+    assert_int_equal(fault_status(judged("a 0 8\na 1 0\n", events, 3).fault.kind), STATUS_OK);
+    assert_int_equal(fault_status(judged("a 0 8\na 1 65437\n", events, 3).fault.kind),
+                     STATUS_OUT_OF_MEMORY);
 }
 
 static void a_garbled_log_cannot_lead_the_judge_out_of_the_trace(void **state) {
     (void)state;
     struct random random = {9};
-    for (uint32_t trial = 0; trial < 2000; trial++) {
+    for (uint32_t attempt = 0; attempt < 2000; attempt++) {
         struct event events[6] = {{EVENT_RETURN, .address = BASE}};
         for (size_t i = 1; i + 1 < COUNT_OF(events); i++) {
             const uint64_t shift = random_between(&random, 0, 63);
@@ -82,7 +84,7 @@ static void a_garbled_log_cannot_lead_the_judge_out_of_the_trace(void **state) {
         }
         events[COUNT_OF(events) - 1].kind = EVENT_END + 1;
         const struct verdict verdict = judged("a 0 8\nf 0\n", events, COUNT_OF(events));
-        assert_true(verdict.request == NO_REQUEST || verdict.request < 2);
+        assert_true(verdict.fault.request == NO_REQUEST || verdict.fault.request < 2);
         assert_true(verdict.completed <= 2);
     }
 }

@@ -1,6 +1,5 @@
 #include "unit.h"
 
-#include "measure/symptom.h"
 #include "trace/read.h"
 #include "trace/shrink/shrink.h"
 
@@ -121,47 +120,6 @@ static void an_error_ends_the_search(void **state) {
     trace_free(&trace);
 }
 
-/* The two are verdicts on malloc(8) for block 0, and on the free of that block. */
-static bool are_same(enum status status, const char *on_malloc, const char *on_free) {
-    struct trace trace = parsed("a 0 8\nf 0\n");
-    struct result first = {
-        .status = status, .line = 1, .detail = text_format("malloc(8) for block 0 %s", on_malloc)};
-    struct result second = {
-        .status = status, .line = 2, .detail = text_format("free of block 0 %s", on_free)};
-    const struct symptom left = symptom_of(&first, &trace);
-    const struct symptom right = symptom_of(&second, &trace);
-    free(first.detail);
-    free(second.detail);
-    trace_free(&trace);
-    return symptom_is_same(&left, &right);
-}
-
-static void a_fault_is_the_same_whatever_its_numbers(void **state) {
-    (void)state;
-    assert_true(are_same(STATUS_INVALID, "returned 0x8af, which overlaps block 3",
-                         "returned 0x10, which overlaps and wholly encloses block 12"));
-    assert_false(are_same(STATUS_INVALID, "returned 0x10, which overlaps block 3",
-                          "returned 0x10, which is misaligned"));
-}
-
-static void a_crash_is_the_same_in_the_same_function(void **state) {
-    (void)state;
-    const char *const crash = "crashed (SIGSEGV) at address 0x8, in fit1 (mm.c:4)";
-    assert_true(are_same(STATUS_CRASH, crash,
-                         "crashed (SIGSEGV) after printing \"a, in b\", in fit1 (mm.c:9)"));
-    assert_false(are_same(STATUS_CRASH, crash, "crashed (SIGSEGV), in fit2 (mm.c:4)"));
-    assert_false(are_same(STATUS_CRASH, crash, "crashed (SIGBUS), in fit1 (mm.c:4)"));
-}
-
-static void a_loop_is_the_same_when_stopped_in_its_helper(void **state) {
-    (void)state;
-    const char *const hang = "did not return, in fit (mm.c:4), called from get (mm.c:9)";
-    assert_true(are_same(STATUS_TIMEOUT, hang,
-                         "did not return, in next (mm.c:1), called from fit (mm.c:5)"));
-    assert_false(are_same(STATUS_TIMEOUT, hang,
-                          "did not return, in grow (mm.c:7), called from get (mm.c:9)"));
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_few_blocks_among_many_take_few_questions),
@@ -169,9 +127,6 @@ int main(void) {
         cmocka_unit_test(a_realloc_can_take_the_place_of_its_malloc),
         cmocka_unit_test(equal_sizes_are_lowered_together),
         cmocka_unit_test(an_error_ends_the_search),
-        cmocka_unit_test(a_fault_is_the_same_whatever_its_numbers),
-        cmocka_unit_test(a_crash_is_the_same_in_the_same_function),
-        cmocka_unit_test(a_loop_is_the_same_when_stopped_in_its_helper),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

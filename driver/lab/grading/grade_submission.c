@@ -5,12 +5,12 @@
 #include "lab/grading/throughput.h"
 #include "measure/checked_pass.h"
 #include "measure/map_pass.h"
+#include "results/fault_sentence.h"
 #include "support/memory.h"
 #include "support/parallel.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* A whole trial runs inside init, and a collector may scan the heap for each word. */
 #define COLLECTOR_PATIENCE 8
@@ -111,7 +111,8 @@ static void plan_collector(struct examination *exam) {
         add_pair(exam, (struct pair){.allocator = &exam->collectors[i],
                                      .trace = &exam->assignment->collector_trace,
                                      .settings = &exam->collector_settings,
-                                     .row = &rows->rows[i]});
+                                     .row = &rows->rows[i],
+                                     .runs_trial_in_init = true});
     }
 }
 
@@ -133,24 +134,18 @@ static bool check_task(void *context, size_t task, struct error *error) {
     return true;
 }
 
-/* The engine knows the trial only as a long init, and its trace is nothing that a student has. */
-static void reword_trials(struct results *rows) {
-    static const char subject[] = "init ";
+/* The trace that follows a trial is nothing that a student has, so its lines would mislead. */
+static void drop_lines(struct results *rows) {
     for (size_t i = 0; i < rows->count; i++) {
-        struct result *const row = &rows->rows[i];
-        row->line = UNKNOWN_COUNT;
-        if (strncmp(row->detail, subject, strlen(subject)) == 0) {
-            char *const detail = text_format("the trial %s", row->detail + strlen(subject));
-            free(row->detail);
-            row->detail = detail;
-        }
+        rows->rows[i].line = UNKNOWN_COUNT;
+        rows->rows[i].culprit_line = UNKNOWN_COUNT;
     }
 }
 
-static char *locate_row(const struct result *row) {
+static char *locate(const struct result *row, const char *sentence) {
     return row->line == UNKNOWN_COUNT
-               ? text_format("%s: %s", row->trace, row->detail)
-               : text_format("%s:%" PRIu64 ": %s", row->trace, row->line, row->detail);
+               ? text_format("%s: %s", row->trace, sentence)
+               : text_format("%s:%" PRIu64 ": %s", row->trace, row->line, sentence);
 }
 
 static void conclude_part(struct grade_part *part, enum part index) {
@@ -159,7 +154,8 @@ static void conclude_part(struct grade_part *part, enum part index) {
     }
     for (size_t i = 0; i < part->rows.count; i++) {
         if (part->rows.rows[i].status != STATUS_OK) {
-            grade_part_set(part, GRADE_FAILED, locate_row(&part->rows.rows[i]));
+            grade_part_set(part, GRADE_FAILED,
+                           locate(&part->rows.rows[i], part->rows.rows[i].detail));
             return;
         }
     }
@@ -204,12 +200,12 @@ static void apply_rules(const struct examination *exam) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
     }
-    for (size_t i = 0; i < part->rows.count; i++) {
-        const struct result *const row = &part->rows.rows[i];
-        if (row->status == STATUS_OK && *row->detail != '\0') {
-            char *const located = locate_row(row);
-            warn(grade, text_replace(located, ": warning: ", ": "));
-            free(located);
+    for (size_t i = exam->extra_ends[1]; i < exam->pair_count; i++) {
+        const struct pair *const pair = &exam->pairs[i];
+        if (pair->row->status == STATUS_OK && pair->fault.kind != FAULT_NONE) {
+            char *const sentence = fault_sentence(&pair->fault, pair->trace);
+            warn(grade, locate(pair->row, sentence));
+            free(sentence);
             break; /* the same habit shows on every trace */
         }
     }
@@ -266,7 +262,7 @@ bool grade_submission(const struct assignment *assignment, const char *name,
     }
     ok = ok && replay_all(&exam, error);
     if (ok) {
-        reword_trials(&grade->parts[PART_COLLECTOR].rows);
+        drop_lines(&grade->parts[PART_COLLECTOR].rows);
         for (enum part part = 0; part < PART_COUNT; part++) {
             conclude_part(&grade->parts[part], part);
         }

@@ -2,7 +2,6 @@
 
 #include "lab/grading/formulas.h"
 #include "lab/output/text_map.h"
-#include "measure/checked_pass.h"
 #include "measure/shrink_hint.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -99,7 +98,8 @@ static char *gdb_command(const struct feedback *feedback, enum part part, size_t
     }
     /* A crash stops gdb by itself. */
     if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH) {
-        text_append(&command, " --line %" PRIu64, checked_pass_line_to_blame(result));
+        text_append(&command, " --line %" PRIu64,
+                    result->culprit_line != UNKNOWN_COUNT ? result->culprit_line : result->line);
     }
     char *const source = source_path(feedback);
     append_path(&command, source);

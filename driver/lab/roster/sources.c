@@ -70,8 +70,25 @@ static void drop_end_marks(char *text, size_t length) {
     }
 }
 
-/* NULL on failure. */
-static char *read_text(const char *path, struct error *error) {
+/* Why a file cannot be compiled. Unlike an error, it does not hold the path, which varies. */
+struct unreadable {
+    uint64_t line;
+    const char *reason;
+};
+
+static void explain_problem(const struct line_reader *reader, struct unreadable *why) {
+    if (reader->problem != LINE_PROBLEM_OTHER) {
+        why->line = reader->line_number + 1;
+        why->reason =
+            reader->problem == LINE_PROBLEM_BINARY
+                ? "this line holds a NUL byte or other binary data; save the file as plain text"
+                : "this line is longer than 65,536 bytes; break it into shorter lines";
+    }
+}
+
+/* NULL on failure, which sets both `why` and `error`. */
+static char *read_text(const char *path, struct unreadable *why, struct error *error) {
+    *why = (struct unreadable){1, "this file cannot be read as text"};
     struct line_reader reader;
     if (!line_reader_open(&reader, path, error)) {
         return NULL;
@@ -83,8 +100,12 @@ static char *read_text(const char *path, struct error *error) {
     bool ok = true;
     while (ok && (ok = line_reader_next(&reader, &line, error)) && line != NULL) {
         fprintf(stream, "%s\n", text_equal(line, "\x1A") ? "" : line);
-        ok = ftell(stream) <= MOST_SOURCE_BYTES || FAIL(error, "%s: the file is too large", path);
+        if (ftell(stream) > MOST_SOURCE_BYTES) {
+            why->reason = "this file holds more than 8 MiB of text";
+            ok = FAIL(error, "%s: the file is too large", path);
+        }
     }
+    explain_problem(&reader, why);
     fclose(stream);
     line_reader_close(&reader);
     if (!ok) {
@@ -96,23 +117,6 @@ static char *read_text(const char *path, struct error *error) {
         mend_comments(text);
     }
     return text;
-}
-
-/* A source that fails to compile with the reason, but without the path, which varies. */
-static char *refusal(const char *path, const char *message) {
-    const char *const rest =
-        strncmp(message, path, strlen(path)) == 0 ? message + strlen(path) : "";
-    const uint64_t line = rest[0] == ':' ? strtoull(rest + 1, NULL, 10) : 0;
-    const char *reason = "this file cannot be read as text";
-    if (strstr(rest, "binary data") != NULL) {
-        reason = "this line holds a NUL byte or other binary data; save the file as plain text";
-    } else if (strstr(rest, "line is over") != NULL) {
-        reason = "this line is longer than 65,536 bytes; break it into shorter lines";
-    } else if (strstr(rest, "too large") != NULL) {
-        reason = "this file holds more than 8 MiB of text";
-    }
-    return text_format("#line %" PRIu64 "\n#pragma GCC error \"%s\"\n", line > 0 ? line : 1,
-                       reason);
 }
 
 /* ---- Names */
@@ -208,7 +212,8 @@ static void list_includes(const char *includer, const char *text, struct text_li
 
 void sources_list_included(const struct submission_file *file, struct text_list *names) {
     struct error unused; /* sources_read reports it */
-    char *const text = is_supplied(file->name) ? NULL : read_text(file->path, &unused);
+    char *const text =
+        is_supplied(file->name) ? NULL : read_text(file->path, &(struct unreadable){0}, &unused);
     if (text != NULL) {
         list_includes(file->name, text, names);
     }
@@ -224,9 +229,13 @@ static void add_text(struct sources *sources, const char *name, char *text) {
 }
 
 static void add_file(struct sources *sources, const struct submission_file *file) {
-    struct error error;
-    char *const text = read_text(file->path, &error);
-    add_text(sources, file->name, text != NULL ? text : refusal(file->path, error.message));
+    struct unreadable why;
+    struct error unused;
+    char *text = read_text(file->path, &why, &unused);
+    if (text == NULL) { /* a source that fails to compile with the reason */
+        text = text_format("#line %" PRIu64 "\n#pragma GCC error \"%s\"\n", why.line, why.reason);
+    }
+    add_text(sources, file->name, text);
 }
 
 static bool is_lab_source(const char *name) {
@@ -276,7 +285,7 @@ void sources_read(const struct submission *submission, struct sources *sources) 
 
 bool sources_read_file(const char *path, struct sources *sources, struct error *error) {
     *sources = (struct sources){0};
-    char *const text = read_text(path, error);
+    char *const text = read_text(path, &(struct unreadable){0}, error);
     const bool ok = text != NULL;
     if (ok) {
         add_text(sources, MAIN_SOURCE, text);

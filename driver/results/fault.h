@@ -1,0 +1,149 @@
+/*
+ * What went wrong in a replay, as a value. Code decides by these fields. Only fault_sentence.c
+ * puts them into words, and nothing reads the words back.
+ */
+#ifndef HEAPMARK_RESULTS_FAULT_H
+#define HEAPMARK_RESULTS_FAULT_H
+
+#include "protocol/events.h"
+#include "results/status.h"
+#include "support/range.h"
+#include "trace/request.h"
+
+/* Beside each kind are the fields of struct fault that it fills in. */
+enum fault_kind {
+    FAULT_NONE,
+
+    /* What a call returned. */
+    FAULT_INIT_FAILED,
+    FAULT_INIT_OUT_OF_MEMORY, /* refusal */
+    FAULT_NULL_WITH_ROOM,     /* heap_bytes and heap_limit, unless it has its own memory */
+    FAULT_OUT_OF_MEMORY,      /* refusal */
+    FAULT_MISALIGNED,         /* address; amount: the alignment */
+    FAULT_ENDS_PAST_BREAK,    /* address; amount: the bytes past it */
+    FAULT_ENDS_PAST_MAPPING,  /* address */
+    FAULT_OUTSIDE_HEAP,       /* address; span: the heap */
+    FAULT_OVERLAP,            /* address; block, and its span */
+    FAULT_UNWRITABLE_PAYLOAD,
+
+    /* What became of live payloads, and of the heap. */
+    FAULT_OVERWRITTEN, /* block, and its span; amount: the offset; culprit */
+    FAULT_DATA_LOST,   /* amount: the offset */
+    FAULT_UNREADABLE_PAYLOAD,
+    FAULT_CHECK_FAILED,   /* address, or 0; quote: the check's words */
+    FAULT_GAVE_BACK_LIVE, /* block */
+    FAULT_MAPPED_TWICE,
+    FAULT_UNMAPPED_FOREIGN, /* span */
+    FAULT_UNMAP_REFUSED,    /* refusal */
+
+    /* How the worker ended. Each of these may have frames. */
+    FAULT_SIGNAL,            /* amount: its number; address; quote: last words; refusal */
+    FAULT_EXIT,              /* amount: the exit status; quote: last words; refusal */
+    FAULT_HANG,              /* seconds */
+    FAULT_TOO_SLOW,          /* seconds; amount: the requests finished */
+    FAULT_TOO_MUCH_RESIDENT, /* amount: the limit */
+    FAULT_BROKE_LAB_RULE,    /* quote: the lab adapter's reason */
+    FAULT_WORKER_GAVE_UP,    /* quote: the worker's reason */
+    FAULT_DISTURBED_WORKER,
+    FAULT_DAMAGED_LOG,
+    FAULT_NULL_IN_TIMING,
+    FAULT_INIT_FAILED_IN_TIMING,
+
+    /* Warnings: the row stays ok, unless a course says otherwise. */
+    FAULT_WROTE_PAST_BREAK, /* address; amount: how far beyond the heap's last byte */
+    FAULT_USED_LIBC,        /* amount: bytes */
+    FAULT_NO_REUSE,
+    FAULT_BAD_WALK,
+    FAULT_NOT_RESIDENT,
+
+    /* Why a trace was not run. */
+    FAULT_NEEDS_REALLOC,
+    FAULT_NEEDS_64_BITS,
+    FAULT_NOT_IN_LAB,
+    FAULT_NEEDS_HEAP_LIMIT,
+
+    FAULT_KIND_COUNT
+};
+
+enum fault_owner {
+    OWNER_ALLOCATOR,
+    OWNER_MACHINE
+};
+
+/* What was running. */
+enum fault_stage {
+    STAGE_REQUEST,
+    STAGE_DESCRIBING, /* loading, before any trace */
+    STAGE_LOADING,
+    STAGE_SETUP, /* the worker's own, before init */
+    STAGE_INIT,
+    STAGE_TRIAL, /* of a lab's collector, which runs inside init */
+    STAGE_CHECK, /* the plugin's, after the request */
+    STAGE_WALK,  /* the plugin's, after the request */
+    STAGE_AFTER_LAST,
+    STAGE_EARLIER_CALL, /* it is not known which */
+    STAGE_TIMING
+};
+
+/* What it took to bring the fault out, if a plain replay does not. */
+enum fault_trigger {
+    TRIGGER_NONE,
+    TRIGGER_SECOND_INIT,
+    TRIGGER_UNWRITTEN_PAYLOADS
+};
+
+#define FAULT_FRAMES 3
+
+struct frame {
+    char function[64];
+    char source[192]; /* file:line */
+};
+
+struct fault {
+    enum fault_kind kind;
+    enum fault_owner owner;
+    enum fault_stage stage;
+    enum fault_trigger trigger;
+
+    /* Indexes of requests, or NO_REQUEST. */
+    uint32_t request; /* where it showed */
+    uint32_t block;   /* the one that allocated the block that suffered */
+    uint32_t culprit; /* the one that did the damage, if that is another */
+
+    bool has_address;
+    uint64_t address;
+    uint64_t amount;
+    struct range span;
+    double seconds;
+
+    /* The memory that was refused during the request, if any was, and the heap at the time. */
+    enum refusal refusal;
+    uint64_t refused_bytes;
+    uint64_t heap_bytes;
+    uint64_t heap_limit;
+
+    struct frame frames[FAULT_FRAMES]; /* innermost first; the unknown ones are empty */
+    char quote[1024];                  /* text from the worker's side, made printable */
+};
+
+/* A fault with no other field filled in. */
+struct fault fault_at(enum fault_kind kind, enum fault_stage stage, uint32_t request);
+
+void fault_set_quote(struct fault *fault, const char *text);
+
+/* For a warning, the status that it gives where a course makes it a failure. */
+enum status fault_status(enum fault_kind kind);
+
+/* As the `fault` column has it, such as "overlap"; empty for FAULT_NONE. */
+const char *fault_name(enum fault_kind kind);
+
+/* FAULT_NONE for a name that this version does not know. */
+enum fault_kind fault_kind_named(const char *name);
+
+/* The same kind of fault at the same stage, whatever its request, addresses and sizes. */
+bool fault_is_same_kind(const struct fault *left, const struct fault *right);
+
+/* That, and in the same function: as far as can be told, one bug. */
+bool fault_is_same(const struct fault *left, const struct fault *right);
+
+#endif

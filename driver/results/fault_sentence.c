@@ -1,0 +1,333 @@
+#include "results/fault_sentence.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A part of a sentence, passed by value so that it can stand among printf's arguments. */
+struct phrase {
+    char text[192];
+};
+
+#define PHRASE(phrase, ...) snprintf((phrase).text, sizeof(phrase).text, __VA_ARGS__)
+
+static struct phrase name_request(const struct trace *trace, uint32_t index) {
+    const struct request *const request = &trace->requests[index];
+    const uint64_t id = trace->ids[index];
+    struct phrase phrase = {"free(NULL)"};
+    switch ((enum request_kind)request->kind) {
+    case REQUEST_MALLOC:
+        PHRASE(phrase, "malloc(%" PRIu64 ") for block %" PRIu64, request->bytes, id);
+        break;
+    case REQUEST_FREE:
+        if (request->slot != NULL_SLOT) {
+            PHRASE(phrase, "free of block %" PRIu64, id);
+        }
+        break;
+    case REQUEST_REALLOC:
+        PHRASE(phrase, "realloc of block %" PRIu64 " to %" PRIu64 " bytes", id, request->bytes);
+        break;
+    case REQUEST_REALLOC_NULL:
+        PHRASE(phrase, "realloc(NULL, %" PRIu64 ") for block %" PRIu64, request->bytes, id);
+        break;
+    }
+    return phrase;
+}
+
+static struct phrase name_block(const struct trace *trace, uint32_t birth) {
+    struct phrase phrase;
+    PHRASE(phrase, "block %" PRIu64 ", allocated at line %" PRIu32, trace->ids[birth],
+           trace->lines[birth]);
+    return phrase;
+}
+
+/* What was running, as the subject of the sentence. */
+static struct phrase name_stage(const struct fault *fault, const struct trace *trace) {
+    struct phrase phrase = {""};
+    switch (fault->stage) {
+    case STAGE_REQUEST:
+        return name_request(trace, fault->request);
+    case STAGE_DESCRIBING:
+        return (struct phrase){"while being loaded, it"};
+    case STAGE_LOADING:
+        return (struct phrase){"loading the allocator"};
+    case STAGE_SETUP:
+        return (struct phrase){"the replay"};
+    case STAGE_INIT:
+        return (struct phrase){"init"};
+    case STAGE_TRIAL:
+        return (struct phrase){"the trial"};
+    case STAGE_CHECK:
+    case STAGE_WALK:
+        PHRASE(phrase, "after %.120s, the allocator's own %s",
+               name_request(trace, fault->request).text,
+               fault->stage == STAGE_WALK ? "walk" : "check");
+        break;
+    case STAGE_AFTER_LAST:
+        return (struct phrase){"the allocator"};
+    case STAGE_EARLIER_CALL:
+        return (struct phrase){"an earlier call"};
+    case STAGE_TIMING:
+        return (struct phrase){"a timed replay"};
+    }
+    return phrase;
+}
+
+static struct phrase explain_refusal(const struct fault *fault) {
+    struct phrase phrase = {"the kernel has no more memory for this process"};
+    if (fault->refusal == REFUSAL_HEAP_LIMIT) {
+        PHRASE(phrase, "the heap holds %" PRIu64 " bytes and its limit is %" PRIu64,
+               fault->heap_bytes, fault->heap_limit);
+    } else if (fault->refusal == REFUSAL_MAP_COUNT) {
+        PHRASE(phrase, "the kernel's map limit (vm.max_map_count) was reached");
+    }
+    return phrase;
+}
+
+static struct phrase name_signal(int number) {
+    struct phrase phrase;
+    switch (number) {
+    case SIGSEGV:
+        return (struct phrase){"crashed with a segmentation fault (SIGSEGV)"};
+    case SIGBUS:
+        return (struct phrase){"crashed with a bus error (SIGBUS)"};
+    case SIGFPE:
+        return (struct phrase){
+            "crashed with an arithmetic error such as division by zero (SIGFPE)"};
+    case SIGILL:
+        return (struct phrase){"crashed on an illegal instruction (SIGILL)"};
+    case SIGABRT:
+        return (struct phrase){"aborted (SIGABRT)"};
+    case SIGKILL:
+        return (struct phrase){
+            "was killed (SIGKILL), as happens when the machine runs out of memory"};
+    default:
+        PHRASE(phrase, "was ended by signal %d (%s)", number, strsignal(number));
+        return phrase;
+    }
+}
+
+static char *tell_death(const struct fault *fault, const char *subject) {
+    char *text = fault->kind == FAULT_EXIT
+                     ? text_format("%s called exit(%" PRIu64 ")", subject, fault->amount)
+                     : text_format("%s %s", subject, name_signal((int)fault->amount).text);
+    if (fault->has_address) {
+        text_append(&text, " at address 0x%" PRIx64 "%s", fault->address,
+                    fault->address < 4096 ? ", through a NULL pointer" : "");
+    }
+    if (*fault->quote != '\0') {
+        text_append(&text, " after printing \"%s\"", fault->quote);
+    }
+    return text;
+}
+
+static char *tell_needless_null(const struct fault *fault, const char *subject) {
+    if (fault->heap_limit == 0) {
+        return text_format("%s returned NULL with memory to spare: the kernel could give that much",
+                           subject);
+    }
+    return text_format("%s returned NULL with memory to spare: the heap holds %" PRIu64
+                       " bytes and could have grown by %" PRIu64,
+                       subject, fault->heap_bytes, fault->heap_limit - fault->heap_bytes);
+}
+
+static char *tell_outside(const struct fault *fault, const char *subject) {
+    char *text = text_format("%s returned 0x%" PRIx64 ", which is outside the heap", subject,
+                             fault->address);
+    if (fault->span.start == fault->span.end) {
+        text_append(&text, ": the host never gave it that memory");
+    } else {
+        text_append(&text, " (0x%" PRIx64 " to 0x%" PRIx64 ")", fault->span.start,
+                    fault->span.end - 1);
+    }
+    return text;
+}
+
+static char *tell_overlap(const struct fault *fault, const struct trace *trace,
+                          const char *subject) {
+    const struct range other = fault->span;
+    const uint64_t bytes = trace->requests[fault->request].bytes;
+    const bool encloses = fault->address < other.start && other.end - fault->address <= bytes;
+    return text_format("%s returned 0x%" PRIx64 ", which overlaps%s %s and still live (%" PRIu64
+                       " bytes at 0x%" PRIx64 ")",
+                       subject, fault->address, encloses ? " and wholly encloses" : "",
+                       name_block(trace, fault->block).text, other.end - other.start, other.start);
+}
+
+static char *tell_overwritten(const struct fault *fault, const struct trace *trace) {
+    char *text = text_format("%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " bytes",
+                             name_block(trace, fault->block).text, fault->amount,
+                             fault->span.end - fault->span.start);
+    if (fault->culprit != NO_REQUEST) {
+        text_append(&text, ", by the %s at line %" PRIu32, name_request(trace, fault->culprit).text,
+                    trace->lines[fault->culprit]);
+    }
+    return text;
+}
+
+static char *tell_failed_check(const struct fault *fault, const char *subject) {
+    char *text = text_format("the allocator's own check failed after %s", subject);
+    if (fault->address != 0) {
+        text_append(&text, ", at 0x%" PRIx64, fault->address);
+    }
+    text_append(&text, ": %s", fault->quote);
+    return text;
+}
+
+/* One case for each kind, so that the compiler names a kind that has no words. */
+static char *tell_kind(const struct fault *fault, const struct trace *trace, const char *subject) {
+    switch (fault->kind) {
+    case FAULT_NONE:
+    case FAULT_KIND_COUNT:
+        break;
+    case FAULT_INIT_FAILED:
+    case FAULT_INIT_OUT_OF_MEMORY:
+        return text_format("%s reported failure", subject);
+    case FAULT_NULL_WITH_ROOM:
+        return tell_needless_null(fault, subject);
+    case FAULT_OUT_OF_MEMORY:
+        return fault->refused_bytes != 0
+                   ? text_format("%s returned NULL", subject)
+                   : text_format("%s returned NULL: %s", subject, explain_refusal(fault).text);
+    case FAULT_MISALIGNED:
+        return text_format("%s returned 0x%" PRIx64 ", which is misaligned: payloads must be "
+                           "aligned to %" PRIu64 " bytes",
+                           subject, fault->address, fault->amount);
+    case FAULT_ENDS_PAST_BREAK:
+        return text_format("%s returned 0x%" PRIx64 ", so the payload's last %" PRIu64
+                           " byte%s outside the heap, past the break",
+                           subject, fault->address, fault->amount,
+                           fault->amount == 1 ? " lies" : "s lie");
+    case FAULT_ENDS_PAST_MAPPING:
+        return text_format("%s returned 0x%" PRIx64
+                           ", so the payload runs outside the heap, past the end of its mapping",
+                           subject, fault->address);
+    case FAULT_OUTSIDE_HEAP:
+        return tell_outside(fault, subject);
+    case FAULT_OVERLAP:
+        return tell_overlap(fault, trace, subject);
+    case FAULT_UNWRITABLE_PAYLOAD:
+        return text_format("%s returned a block outside the heap: its payload cannot be written",
+                           subject);
+    case FAULT_OVERWRITTEN:
+        return tell_overwritten(fault, trace);
+    case FAULT_DATA_LOST:
+        return text_format("%s lost data: the byte at offset %" PRIu64 " is not what it was before",
+                           subject, fault->amount);
+    case FAULT_UNREADABLE_PAYLOAD:
+        return text_format("a live payload could no longer be read at the %s; was it unmapped?",
+                           subject);
+    case FAULT_CHECK_FAILED:
+        return tell_failed_check(fault, subject);
+    case FAULT_GAVE_BACK_LIVE:
+        return text_format("%s gave back memory that still holds %s", subject,
+                           name_block(trace, fault->block).text);
+    case FAULT_MAPPED_TWICE:
+        return text_format("%s was given pages that were mapped already; release pages with the "
+                           "host's unmap, not with munmap",
+                           subject);
+    case FAULT_UNMAPPED_FOREIGN:
+        return text_format("%s unmapped %" PRIu64 " bytes at 0x%" PRIx64
+                           ", which are not whole pages that it has mapped",
+                           subject, fault->span.end - fault->span.start, fault->span.start);
+    case FAULT_UNMAP_REFUSED:
+        return text_format("%s could not unmap its pages: %s", subject,
+                           explain_refusal(fault).text);
+    case FAULT_SIGNAL:
+    case FAULT_EXIT:
+        return tell_death(fault, subject);
+    case FAULT_HANG:
+        return text_format("%s did not return within %g s", subject, fault->seconds);
+    case FAULT_TOO_SLOW:
+        return fault->stage != STAGE_REQUEST
+                   ? text_format("%s did not return within %g s", subject, fault->seconds)
+                   : text_format("the replay is too slow: it finished %" PRIu64 " of %" PRIu32
+                                 " requests in the %g s allowed",
+                                 fault->amount, trace->count, fault->seconds);
+    case FAULT_TOO_MUCH_RESIDENT:
+        return text_format("%s went over the limit of %" PRIu64 " bytes of resident memory",
+                           subject, fault->amount);
+    case FAULT_BROKE_LAB_RULE:
+        return text_format("%s %s", subject, fault->quote);
+    case FAULT_WORKER_GAVE_UP:
+        return fault->stage == STAGE_DESCRIBING
+                   ? text_copy(fault->quote)
+                   : text_format("%s could not go on: %s", subject, fault->quote);
+    case FAULT_DISTURBED_WORKER:
+        return text_format("%s ended the replay early by disturbing the worker", subject);
+    case FAULT_DAMAGED_LOG:
+        return text_format("%s damaged the worker's records%s", subject,
+                           fault->stage == STAGE_TIMING ? "" : " with a write outside the heap");
+    case FAULT_NULL_IN_TIMING:
+        return text_format("%s returned NULL where the checked replay had returned a block",
+                           subject);
+    case FAULT_INIT_FAILED_IN_TIMING:
+        return text_format("init reported failure before %s", subject);
+    case FAULT_WROTE_PAST_BREAK:
+        return text_format("%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
+                           " byte%s beyond the heap's last; grow the heap first",
+                           subject, fault->address, fault->amount, text_plural(fault->amount));
+    case FAULT_USED_LIBC:
+        return text_format("the allocator held %" PRIu64 " bytes from libc's malloc, which are "
+                           "counted as heap; take memory from the host",
+                           fault->amount);
+    case FAULT_NO_REUSE:
+        return text_format("%s returned NULL after every block was freed: the allocator does not "
+                           "reuse memory",
+                           subject);
+    case FAULT_BAD_WALK:
+        return text_copy("the blocks of the allocator's walk do not add up to its payloads and its "
+                         "heap, so there are no fragmentation figures");
+    case FAULT_NOT_RESIDENT:
+        return text_copy("less private memory was resident than the payloads need, so they were "
+                         "shared or swapped out");
+    case FAULT_NEEDS_REALLOC:
+        return text_copy("the trace needs realloc, which this allocator does not have");
+    case FAULT_NEEDS_64_BITS:
+        return text_copy("the trace needs more memory than a 32-bit process can address");
+    case FAULT_NOT_IN_LAB:
+        return text_copy("the lab does not ask for this");
+    case FAULT_NEEDS_HEAP_LIMIT:
+        return text_copy("no heap limit holds for an allocator with its own memory");
+    }
+    return text_copy("");
+}
+
+static const char *advise(enum fault_trigger trigger) {
+    switch (trigger) {
+    case TRIGGER_NONE:
+        break;
+    case TRIGGER_SECOND_INIT:
+        return "; the first replay was correct, so see that init resets every global";
+    case TRIGGER_UNWRITTEN_PAYLOADS:
+        return "; this happens only when payloads are left unwritten, as in timing";
+    }
+    return "";
+}
+
+char *fault_sentence(const struct fault *fault, const struct trace *trace) {
+    char *text = tell_kind(fault, trace, name_stage(fault, trace).text);
+    for (size_t i = 0; i < FAULT_FRAMES && *fault->frames[i].function != '\0'; i++) {
+        text_append(&text, ", %s %s (%s)", i == 0 ? "in" : "called from", fault->frames[i].function,
+                    fault->frames[i].source);
+    }
+    if (fault->kind == FAULT_HANG) {
+        text_append(&text, "; look for an endless loop");
+    }
+    if (fault->refused_bytes != 0) {
+        text_append(&text, " after %" PRIu64 " more bytes were refused: %s", fault->refused_bytes,
+                    explain_refusal(fault).text);
+    }
+    text_append(&text, "%s", advise(fault->trigger));
+    return text;
+}
+
+char *fault_remark(const struct fault *fault, const struct trace *trace) {
+    char *const sentence = fault_sentence(fault, trace);
+    char *const remark = text_format(
+        "%s: %s", fault->kind == FAULT_NOT_RESIDENT ? "no utilization" : "warning", sentence);
+    free(sentence);
+    return remark;
+}

@@ -1,0 +1,16 @@
+/* The status column of results.csv. */
+#ifndef HEAPMARK_RESULTS_STATUS_H
+#define HEAPMARK_RESULTS_STATUS_H
+
+enum status {
+    STATUS_OK,
+    STATUS_INVALID,
+    STATUS_CRASH,
+    STATUS_TIMEOUT,
+    STATUS_OUT_OF_MEMORY,
+    STATUS_UNSUPPORTED,
+    STATUS_SKIPPED,
+    STATUS_COUNT
+};
+
+#endif
