@@ -13,7 +13,7 @@ unset border
 unset tics
 unset key
 
-# By kind: time, memory, glibc, and a failure, which has no bar. Then the same for a cut bar.
+# The colours for time, memory, glibc and a failure (no bar), then for bars that are cut short.
 array Fill[8] = [0x4a9bd1, 0xe69f00, 0x9aa3ad, 0xffffff, 0xb7d7ed, 0xf5d999, 0x9aa3ad, 0xffffff]
 failure = 3
 

@@ -1,6 +1,6 @@
 # One heap map. heapmark sets "name" and runs this once for each; heapmark report draws them again.
 # NAME-image.bin has a byte for each pixel: 32 x the size class + the shade. The map takes its
-# first 160 columns, and the bars of the peak its last 25. See driver/report/plot_heap.c.
+# first 160 columns, and the bars of the peak its last 25. See driver/report/plots/heap.c.
 
 heading = "Heap map"
 scripts = ARG0[1:strlen(ARG0) - strlen("heap.gp")]
@@ -14,7 +14,8 @@ set xrange [0:190]
 set yrange [0:y_high]
 set xtics add ("50%%" 177.5, "100%%" 190)
 
-# Hues of like darkness that colour-blind readers tell apart, because paleness means something else.
+# Colour-blind readers can tell these hues apart. They are about equally dark, because paleness
+# shows how empty a cell is.
 colours = "#7b3294 #0072b2 #009e73 #e69f00 #c2410c #5e4028"
 sizes = "'under 32 B' '32 to 127 B' '128 to 511 B' '512 B to 4 KiB' '4 to 32 KiB' '32 KiB or more'"
 outside = "#dde1e6"

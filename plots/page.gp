@@ -15,7 +15,7 @@ marks = data("marks")
 ink = "#1f2933"
 muted = "#59636e"
 sans(size) = sprintf("sans-serif,%d", size)
-# driver/report/plot_page.c counts on the width of this font.
+# driver/report/plots/page.c counts on the width of this font.
 name_font = "monospace,12"
 
 # "stats" serves to copy cells into variables. It must come before any range is set.

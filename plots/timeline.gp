@@ -7,7 +7,7 @@ load scripts . "page.gp"
 x_of(request) = request
 load scripts . "time.gp"
 
-# Both panels are one plot: the range of each y axis runs on through the other's panel.
+# The two panels are really one plot. Each y axis has its range stretched to span both panels.
 is_walked = y2_high > 0
 frame_height = frame_bottom - frame_top
 bytes_height = 220.0

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Holds the direction of includes. The layout table in docs/development.md lists the driver's
+# Checks the direction of includes. The layout table in docs/development.md lists the driver's
 # folders from the bottom up, and a file may include only from its own folder and earlier ones.
 # Usage: check-includes.sh [CHECKOUT]
 set -euo pipefail

@@ -1,8 +1,8 @@
 #!/bin/sh
 # Writes the project's trace suite. Usage: generate-suite.sh HEAPMARK FOLDER
 #
-# The traces are short enough for the slowest designs, whose cost grows with the square of the
-# live blocks or is a system call a request, to be timed in a default run.
+# The traces are short, so that a default run can time even the slowest designs: those that search
+# every block, and those that make a system call for each request.
 set -eu
 
 heapmark=$1

@@ -141,6 +141,6 @@ install="${sudo}env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-i
 echo "Installing what is missing (NO_INSTALL=1 prevents this):" >&2
 echo "  $update" >&2
 echo "  $install" >&2
-# One unreachable source fails the update, though the packages may well be had.
+# One unreachable source fails the update, but the install may still work.
 $update >&2 || true
 $install >&2 || give_up "apt-get failed"

@@ -11,7 +11,7 @@ root=${DESTDIR:-}$PREFIX
 home=lib/heapmark
 manifest=$root/$home/installed-files
 
-# Only the files that were put there, so that a course file which someone added stays.
+# Removes only the files that were installed, so that a course file which someone added stays.
 uninstall() {
     [ -f "$manifest" ] || return 0
     while IFS= read -r file; do

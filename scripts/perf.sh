@@ -52,7 +52,8 @@ measure_loop() {
     line 'glibc, cost over the plain loop (0.9 to 1.1)' %.2f "$(cost_against_loop glibc)"
 }
 
-# ten_runs TITLE: the spread of a ratio, and how often the interval holds for a copy.
+# ten_runs TITLE: how much the ratio of two allocators' speeds varies over ten runs, and how often
+# an allocator and a copy of it agree within the interval.
 ten_runs() {
     local run
     cp "$build/allocators/tlsf.so" "$work/copy.so"

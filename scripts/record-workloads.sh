@@ -13,7 +13,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-# Free of the user's settings, and with fixed seeds and dates.
+# Runs a command without the user's settings, and with fixed seeds and dates.
 plainly() {
     env -i PATH=/usr/bin:/bin LC_ALL=C PERL_HASH_SEED=1 GIT_CONFIG_NOSYSTEM=1 \
         GIT_{AUTHOR,COMMITTER}_{NAME=a,EMAIL=a@example.org,DATE=2020-01-01T00:00:00Z} "$@"

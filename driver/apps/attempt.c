@@ -119,7 +119,7 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
     const struct launch launch = plan(order, &files, &order->program->command, &variables);
     struct ending ending;
     struct testimony testimony;
-    /* A run that was cut short may not have come as far as the shim. */
+    /* A run that timed out may not have loaded the shim yet, so no proof is asked of it. */
     const bool ok = launch_captured(&launch, &ending, error) &&
                     placement_review(order->placement, order->program->name,
                                      ending.timed_out ? 0 : ending.process, &testimony, error);
@@ -132,15 +132,16 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
 }
 
 /*
- * hyperfine splits this into words again, and expands nothing. env sets the preload, so that
- * hyperfine itself stays on glibc. The caller frees it.
+ * The command as one string, which hyperfine splits into words without expanding anything. It goes
+ * through env, so that only the program gets the preload and hyperfine stays on glibc. The caller
+ * frees it.
  */
 static char *hyperfine_line(const struct attempt_order *order) {
     struct text_list words = {0};
     text_list_add(&words, "--");
     add_variables(&words, order);
     if (strchr(order->program->command.items[0], '=') != NULL) {
-        /* env would take such a program for one more setting. */
+        /* env takes a word with '=' for a setting, so nice starts this program instead. */
         text_list_add_words(&words, "nice -n 0 --");
     }
     add_list(&words, &order->program->command);
@@ -189,7 +190,7 @@ bool attempt_timed(const struct attempt_order *order, struct attempt_outcome *ou
                     (ending.timed_out || ending.flooded || read_timing(&files, &ending, error)) &&
                     placement_review(order->placement, order->program->name, 0, &testimony, error);
     if (ok) {
-        launch.errors_path = "/dev/null"; /* where hyperfine sent the program's */
+        launch.errors_path = "/dev/null"; /* hyperfine discarded the program's stderr */
         judge(&launch, &ending, &testimony, outcome);
     }
     text_list_free(&command);

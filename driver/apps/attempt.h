@@ -21,13 +21,16 @@ struct attempt_outcome {
     uint64_t peak_rss_bytes; /* not from attempt_timed */
 };
 
-/* False only for what is no allocator's fault, such as a preload that did not take effect. */
+/*
+ * Both return false only for trouble that is not the allocator's, such as a preload that did not
+ * take effect. A run that failed is reported in `outcome`.
+ */
 
-/* Directly, which shows its memory and its last words. The time is rough. */
+/* Runs the program directly, to get its peak memory and its stderr. The time is rough. */
 bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *outcome,
                      struct error *error);
 
-/* Under hyperfine. */
+/* Runs the program under hyperfine, for an exact time. */
 bool attempt_timed(const struct attempt_order *order, struct attempt_outcome *outcome,
                    struct error *error);
 

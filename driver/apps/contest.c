@@ -1,6 +1,7 @@
 /*
  * Each allocator gets one checked run, which also warms the caches. Then they take turns at timed
- * runs, one call of hyperfine each: so drift hits all alike, and every run's output is compared.
+ * runs. Each run is a call of hyperfine of its own, so that a drift in the machine's speed affects
+ * all allocators alike, and the output of every run can be compared with glibc's.
  */
 #include "apps/contest.h"
 
@@ -58,7 +59,10 @@ static bool is_wrong(const struct contest *contest, const struct attempt_outcome
                0;
 }
 
-/* Before an allocator is blamed, glibc must print the same again: the clock may have moved on. */
+/*
+ * Output can differ for other reasons: a program may print the time. So before an allocator is
+ * blamed, the program runs on glibc again and must print what it printed at first.
+ */
 static bool compare_output(struct contest *contest, size_t index, struct attempt_outcome *outcome,
                            struct error *error) {
     if (!is_wrong(contest, outcome)) {
@@ -178,7 +182,7 @@ bool contest_hold(const struct contest_rules *rules, const struct program *progr
     contest.entrants = memory_new(rules->placement_count, sizeof *contest.entrants);
     bool ok = play(&contest, error);
     if (ok && contest.output_varies) {
-        /* From the start, since some may have been blamed for it. */
+        /* Start again, as some allocators may have been blamed for output that varies anyway. */
         text_list_add_format(notes,
                              "the output of %s differs from run to run on glibc, so only its exit "
                              "status is checked",

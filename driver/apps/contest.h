@@ -11,7 +11,7 @@ struct contest_rules {
     const struct placement *placements; /* the first is glibc's */
     size_t placement_count;
     double timeout_seconds; /* for one run; 0 takes it from glibc's time */
-    uint32_t runs;          /* 0 gives a slow allocator fewer */
+    uint32_t runs;          /* 0 chooses by speed: a slow allocator gets fewer */
     void (*on_step)(void *unused, const struct run_step *step);
 };
 

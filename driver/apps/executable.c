@@ -18,7 +18,7 @@ static bool names_dynamic_linker(FILE *stream, const Elf64_Ehdr *header) {
     return segment.p_type == PT_INTERP;
 }
 
-/* NULL if nothing is in the way. */
+/* Why this program's malloc cannot be replaced, or NULL if the file shows no reason. */
 static const char *objection_to(const char *path) {
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {

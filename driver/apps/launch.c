@@ -44,7 +44,7 @@ __attribute__((noreturn)) static void become(const struct launch *launch, char *
     _exit(write(pipe_end, &cause, sizeof cause) > 0 ? 127 : 126);
 }
 
-/* Not posix_spawn, whose child would report our own peak of resident memory as its own. */
+/* Avoids posix_spawn, whose child would report heapmark's peak resident memory as its own. */
 static bool start(const struct launch *launch, const sigset_t *mask, pid_t *child,
                   struct error *error) {
     int ends[2];

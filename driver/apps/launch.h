@@ -13,7 +13,10 @@ struct launch {
     const struct text_list *command;
     const struct text_list *variables; /* NAME=VALUE, on top of our environment */
 
-    /* For launch_foreground: brief work while the program runs, false when idle. Or NULL. */
+    /*
+     * launch_foreground calls this repeatedly while the program runs. It does a little work, and
+     * returns false if there was none. May be NULL.
+     */
     bool (*meanwhile)(void *context, pid_t process);
     void *context;
 
@@ -35,10 +38,13 @@ struct ending {
     uint64_t peak_rss_bytes; /* of the largest process that was waited for */
 };
 
-/* With our terminal and descriptors. Until it ends, signals sent to us are meant for it. */
+/* Runs the program on our terminal. Until it ends, signals sent to us are passed on to it. */
 bool launch_foreground(const struct launch *launch, struct ending *ending, struct error *error);
 
-/* With no input, in a process group that is killed at the end. It fails if we are interrupted. */
+/*
+ * Runs the program with no input, in a process group that is killed at the end. Fails if we are
+ * interrupted.
+ */
 bool launch_captured(const struct launch *launch, struct ending *ending, struct error *error);
 
 #endif

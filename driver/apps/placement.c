@@ -20,7 +20,10 @@ static char *absolute(const char *path, struct error *error) {
     return resolved;
 }
 
-/* The dynamic linker splits at spaces and colons and expands $, so such a file is held open. */
+/*
+ * The dynamic linker splits LD_PRELOAD at spaces and colons, and expands $. A file with one of
+ * these in its path is held open, and named as /proc/PID/fd/N instead.
+ */
 static bool add_preload(struct placement *placement, const char *file, struct text_list *preloads,
                         struct error *error) {
     char *const path = absolute(file, error);
@@ -39,7 +42,7 @@ static bool add_preload(struct placement *placement, const char *file, struct te
     return ok;
 }
 
-/* A malloc library goes ahead of the shim, which then only sees that it is there. */
+/* A malloc library is preloaded before the shim, which then only checks that it is in use. */
 static bool plan_preloads(struct placement *placement, struct error *error) {
     const char *const library = placement->allocator->preload_path;
     char *const shim = home_path("heapmark-shim.so");

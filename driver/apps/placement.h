@@ -1,5 +1,4 @@
-/* Puts an allocator under a real program: the environment that does it, and the proof that it did.
- */
+/* Sets up the environment that runs a real program on an allocator, and checks that it worked. */
 #ifndef HEAPMARK_APPS_PLACEMENT_H
 #define HEAPMARK_APPS_PLACEMENT_H
 
@@ -30,8 +29,9 @@ struct testimony {
 };
 
 /*
- * After a run, reads the log and empties it. It fails if a process was stopped for being on another
- * allocator, or if `process` never had this one; pass 0 not to ask that.
+ * After a run, reads the shim's log and empties it. Fails if the shim stopped a process for using
+ * another allocator, or if `process` never loaded this one. A `process` of 0 skips the second
+ * check.
  */
 bool placement_review(const struct placement *placement, const char *program, pid_t process,
                       struct testimony *testimony, struct error *error);

@@ -171,7 +171,7 @@ static bool describe(struct allocator *allocator, const struct settings *setting
                      struct error *error) {
     const struct worker_setup setup = {.plugin_path = allocator->plugin_path,
                                        .preload_path = allocator->preload_path};
-    /* A short timeout is meant for the replays, and must not make a sound plugin unloadable. */
+    /* --timeout is meant for replays. A short one must not stop a sound plugin from loading. */
     const struct settings patient = {.timeout_seconds =
                                          fmax(settings->timeout_seconds, DEFAULT_HANG_SECONDS)};
     struct worker worker;
@@ -214,7 +214,10 @@ static bool choose_preload_path(struct allocator *allocator, const char *path,
     return ok;
 }
 
-/* A shared object that is no plugin may be a malloc library. `error` says why it is no plugin. */
+/*
+ * Tries a .so that is not a plugin as a malloc library. On entry, `error` says why it is not a
+ * plugin.
+ */
 static bool describe_as_library(struct allocator *allocator, const struct settings *settings,
                                 struct error *error) {
     if (allocator->plugin_path == NULL || allocator->scratch_folder != NULL) {

@@ -1,4 +1,4 @@
-/* An allocator as the user names it, found, described by a worker, and given its options. */
+/* Turns a name given to -a into an allocator: finds it, has a worker describe it, sets options. */
 #ifndef HEAPMARK_CATALOG_ALLOCATOR_H
 #define HEAPMARK_CATALOG_ALLOCATOR_H
 
@@ -11,8 +11,8 @@
 
 struct allocator {
     char *label;        /* as given, made printable */
-    char *arguments;    /* that name it to another command, quoted for a shell; may be NULL */
-    char *course;       /* whose rules built a lab file; otherwise NULL */
+    char *arguments;    /* the arguments that select it, quoted for a shell; may be NULL */
+    char *course;       /* the course whose rules built a lab file; otherwise NULL */
     char *plugin_path;  /* NULL for a malloc library */
     char *preload_path; /* of that library; NULL for a plugin and for glibc */
     char *scratch_folder;

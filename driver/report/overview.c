@@ -21,7 +21,7 @@ static void add_latency(struct overview_entry *entry, const struct result *row) 
     }
 }
 
-/* One trace without a walk makes the overhead and the free space unknown. */
+/* If one trace has no block walk, the allocator's overhead and free space are unknown. */
 static void add_split(struct overview_entry *entry, const struct result *row) {
     const uint64_t parts[PART_COUNT] = {row->split_payload_bytes, row->split_overhead_bytes,
                                         row->split_free_bytes};

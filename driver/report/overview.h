@@ -25,8 +25,8 @@ enum heap_part {
 /* A figure is NAN when it is unknown, as all are for an unranked allocator. */
 struct overview_entry {
     double latency_ns[PERCENTILE_COUNT]; /* each is the highest of any trace */
-    const char *slowest_trace;           /* that of the maximum; points into the results */
-    double shares[PART_COUNT];           /* of the heap at its peak: the mean */
+    const char *slowest_trace;           /* where the maximum was; points into the results */
+    double shares[PART_COUNT];           /* of the heap at its peak, averaged over the traces */
     uint64_t latency_traces;
     uint64_t split_traces;
 };

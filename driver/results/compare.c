@@ -5,7 +5,10 @@
 
 #include <stdlib.h>
 
-/* Of the figure. A malloc library's resident pages also follow the clock and its addresses. */
+/*
+ * The share by which a figure based on resident memory may move and count as unchanged. A malloc
+ * library's resident pages vary with timing and with addresses.
+ */
 #define RSS_NOISE 0.01
 
 static bool has_byte_counts(const struct result *row) {
@@ -110,7 +113,10 @@ static bool compares_speed_on(const struct comparison *comparison, const char *t
     return false;
 }
 
-/* Allocators that take turns on a core wipe out what the processor has learnt of each other. */
+/*
+ * Allocators that are timed in turns on one core disturb each other's caches and branch prediction.
+ * So an allocator's speed depends on which others were in the run.
+ */
 void compare_company(const struct comparison *comparison, struct text_list *warnings) {
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];

@@ -7,20 +7,20 @@
 
 /* Each is a fraction. */
 struct tolerances {
-    double noise;       /* how far apart the two intervals must lie, for a change of throughput */
-    double throughput;  /* a greater loss is a regression */
-    double utilization; /* the same, in points of utilization */
+    double noise;       /* throughput has changed only if the intervals are this far apart */
+    double throughput;  /* a greater loss of throughput is a regression */
+    double utilization; /* a greater drop in utilization is a regression */
 };
 
 struct change {
     const struct result *old; /* either is NULL if only the other run has the pair */
     const struct result *new;
-    double utilization; /* new less old; NAN if they cannot be compared */
-    double throughput;  /* new over old, less 1; the same */
+    double utilization; /* new - old; NAN if they cannot be compared */
+    double throughput;  /* new / old - 1; NAN if they cannot be compared */
     bool utilization_changed;
     bool throughput_changed;
     bool status_changed;
-    bool trace_differs; /* it has the name, but not the requests */
+    bool trace_differs; /* the two traces have one name but different requests */
     bool is_regression;
 };
 
@@ -34,7 +34,7 @@ struct comparison {
 void compare_results(const struct results *old, const struct results *new,
                      const struct tolerances *tolerances, struct comparison *comparison);
 
-/* Adds a warning if one run timed an allocator that the other did not, beside one that both did. */
+/* Warns if the runs share a timed allocator, but did not time the same set of allocators. */
 void compare_company(const struct comparison *comparison, struct text_list *warnings);
 
 /* Adds a warning for each fact of machine or build in which two run.csv files differ. */

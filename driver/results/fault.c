@@ -82,7 +82,7 @@ enum fault_kind fault_kind_named(const char *name) {
     return kind;
 }
 
-/* A number is a word that starts with a digit, which takes in hexadecimal. */
+/* Any word that starts with a digit counts as a number, so 0x1f does too. */
 static const char *skip_number(const char *text) {
     const bool is_number = isdigit((uint8_t)*text) != 0;
     while (is_number && isalnum((uint8_t)*text) != 0) {

@@ -143,7 +143,7 @@ enum fault_kind fault_kind_named(const char *name);
 /* The same kind of fault at the same stage, whatever its request, addresses and sizes. */
 bool fault_is_same_kind(const struct fault *left, const struct fault *right);
 
-/* That, and in the same function: as far as can be told, one bug. */
+/* Whether two faults look like one bug: the same kind and stage, and in the same function. */
 bool fault_is_same(const struct fault *left, const struct fault *right);
 
 #endif

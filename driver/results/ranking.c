@@ -45,7 +45,7 @@ static void tally_rows(const struct results *results, struct ranking *ranking) {
     }
 }
 
-/* Returns how many there are. */
+/* Marks the contenders, which ranking.h defines, and returns how many there are. */
 static uint64_t choose_contenders(struct ranking *ranking) {
     uint64_t most = 0;
     for (size_t i = 0; i < ranking->count; i++) {
@@ -124,7 +124,7 @@ static void take_overall_figures(const struct results *results, const struct ran
             seconds += (double)row->ops / row->ops_per_second;
         }
     }
-    /* A figure that a row lacks has made the sum NAN, for this allocator alone. */
+    /* If a row lacks a figure, the sum is NAN, and so is this allocator's overall figure. */
     const bool wants_utilization = standing->is_contender && ranking->utilization_traces > 0;
     const bool wants_throughput = standing->is_contender && ranking->throughput_traces > 0;
     standing->utilization =
@@ -152,7 +152,7 @@ static void score_against_others(const struct ranking *ranking, struct standing 
     standing->is_on_front = !isnan(standing->score) && !is_dominated;
 }
 
-/* The score, or the one figure that there is. Every ranked standing has the same ones. */
+/* What to sort by: the score, or the only figure that the run measured. */
 static double merit(const struct standing *standing) {
     if (!standing->is_ranked) {
         return -1;

@@ -86,7 +86,7 @@ struct result *results_find(const struct results *results, const char *allocator
 
 void results_free(struct results *results);
 
-/* Gives a row its status and cause, and withdraws every figure but `ops`. */
+/* Gives a row its status and cause, and clears every figure but `ops`. */
 void result_reject(struct result *result, enum status status, uint64_t line, const char *detail);
 
 /* The same, for a fault in a replay of `trace`. */

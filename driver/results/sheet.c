@@ -11,7 +11,7 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-/* Apostrophes are skipped, so that a name which starts with them also reads back unchanged. */
+/* Leading apostrophes are skipped, so that '=x is guarded too, and reads back as it was. */
 static bool looks_like_formula(const char *text) {
     text += strspn(text, "' ");
     return *text != '\0' && strchr("=+-@\t\r", *text) != NULL;
@@ -35,7 +35,7 @@ void sheet_put_text(struct sheet_writer *writer, const char *text) {
                                 "0123456789_-./:=";
     FILE *const stream = start_cell(writer);
     char *const cell = text_format("%s%s", looks_like_formula(text) ? "'" : "", text);
-    /* libcsv always quotes; bare words are kinder to cut, awk and grep. */
+    /* libcsv quotes every cell. Plain words go unquoted, which suits cut, awk and grep. */
     if (cell[strspn(cell, plain)] == '\0') {
         fputs(cell, stream);
     } else {
@@ -215,7 +215,7 @@ const char *sheet_cell(const struct sheet *sheet, const struct sheet_row *row, c
     return column < row->cells.count ? row->cells.items[column] : "";
 }
 
-/* Data frames write 11 as 11.0 in a column that has blanks. */
+/* Accepts 11.0 for 11, which is how a data frame saves a column that has blanks. */
 bool sheet_to_count(const char *cell, uint64_t *count) {
     char *const digits = text_copy(cell);
     if (text_has_suffix(digits, ".0") || text_has_suffix(digits, ",0")) {

@@ -9,7 +9,7 @@ struct digest {
     uint64_t halves[2];
 };
 
-/* The length counts too, so that pieces cannot run together. */
+/* The length is hashed too, so that "ab" then "c" differs from "a" then "bc". */
 void digest_add(struct digest *digest, const void *bytes, size_t length);
 void digest_add_text(struct digest *digest, const char *text);
 

@@ -44,7 +44,7 @@ struct new_file {
 
 bool new_file_open(struct new_file *file, const char *path, struct error *error);
 
-/* Puts the file in place if every write went well. Either way, `file` is finished with. */
+/* Puts the file in place if every write went well. Either way, `file` cannot be used again. */
 bool new_file_commit(struct new_file *file, struct error *error);
 
 void new_file_discard(struct new_file *file);

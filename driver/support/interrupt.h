@@ -1,6 +1,6 @@
 /*
- * Ctrl-C and its kin only set a flag. Whatever waits or loops checks it and fails, so that
- * children are reaped and temporary files removed on the way up.
+ * Ctrl-C and similar signals only set a flag. Code that waits or loops checks the flag and fails,
+ * so that children are reaped and temporary files removed as the error travels up.
  */
 #ifndef HEAPMARK_SUPPORT_INTERRUPT_H
 #define HEAPMARK_SUPPORT_INTERRUPT_H

@@ -6,7 +6,7 @@
 
 #define HUGE_PAGE ((size_t)2 << 20U)
 
-/* Huge pages save faults. From this size on, rounding up to them at most doubles an array. */
+/* Huge pages save page faults. From this size on, rounding up to one at most doubles an array. */
 #define WORTH_A_HUGE_PAGE (HUGE_PAGE / 2)
 
 /* Lies before the items, on a cache line of its own. */

@@ -14,7 +14,7 @@
 enum {
     RAW_BYTES = UNPACKER_MAX_START,
     MOST_READS_FOR_DAMAGE = 4096,
-    /* The longest line and its CR, one read grown by decoding, and the closing 0. */
+    /* Room for the longest line, its CR, one read (which decoding may double), and a final 0. */
     TEXT_BYTES = LINE_READER_MAX_LINE + 1 + 2 * RAW_BYTES + 1
 };
 
@@ -74,7 +74,7 @@ void line_reader_blame_damage(struct line_reader *reader, struct error *error) {
     }
 }
 
-/* By the mark; without one, by the zeros that UTF-16 puts beside ASCII. */
+/* Goes by the byte-order mark, or else by the zero bytes that UTF-16 puts beside ASCII. */
 static const char *detect_encoding(const uint8_t *start, size_t length) {
     if (length < 4) {
         return length == 2 && start[0] == 0xFF && start[1] == 0xFE ? "UTF-16LE" : NULL;
@@ -161,7 +161,7 @@ static char *take_line(struct line_reader *reader, size_t stop) {
     text[stop] = '\0';
     reader->line_number++;
     reader->lacks_line_end = stop == reader->end;
-    /* On any line, because files get joined with cat. */
+    /* Skip a byte-order mark on any line, since files may have been joined with cat. */
     const size_t mark_length = sizeof utf8_mark - 1;
     const bool has_mark = *line == *utf8_mark && strncmp(line, utf8_mark, mark_length) == 0;
     return has_mark ? line + mark_length : line;

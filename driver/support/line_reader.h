@@ -25,7 +25,7 @@ struct line_reader {
     const char *path;
     uint64_t line_number;      /* of the line last returned */
     bool lacks_line_end;       /* the file ended inside that line */
-    enum line_problem problem; /* with the line after that one */
+    enum line_problem problem; /* what was wrong with line_number + 1 */
 
     /* The rest is private. */
     int file;
@@ -46,8 +46,7 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
 /* Sets *line to the next line without its end, valid until the next call; NULL after the last. */
 bool line_reader_next(struct line_reader *reader, char **line, struct error *error);
 
-/* For a caller in a hurry: the text from the next line on, if `bytes` of it are at hand; or NULL.
- */
+/* A fast path: the text from the next line on, or NULL if fewer than `bytes` are buffered. */
 static inline const char *line_reader_peek(const struct line_reader *reader, size_t bytes) {
     return reader->end - reader->start >= bytes ? reader->text + reader->start : NULL;
 }

@@ -18,7 +18,10 @@ __attribute__((returns_nonnull)) void *memory_checked(void *memory);
 /* A zeroed array. */
 __attribute__((returns_nonnull)) void *memory_new(size_t count, size_t item_size);
 
-/* Returns `items`, which holds `count` and came from here or is NULL, with a zeroed one added. */
+/*
+ * Adds a zeroed item to an array of `count`, and returns the array. `items` is NULL, or came from
+ * this function.
+ */
 __attribute__((returns_nonnull)) void *memory_extend(void *items, size_t count, size_t item_size);
 
 #endif

@@ -21,7 +21,7 @@ enum {
 };
 
 static void plan_files(const struct process_setup *setup, posix_spawn_file_actions_t *actions) {
-    /* Two steps, through free numbers, so that no move overwrites the source of a later one. */
+    /* Move the descriptors to spare numbers first, so that no move overwrites one still needed. */
     int spare = PROCESS_MAX_FILES;
     for (size_t i = 0; i < setup->file_count; i++) {
         spare = setup->files[i] >= spare ? setup->files[i] + 1 : spare;

@@ -60,7 +60,7 @@ __attribute__((format(printf, 2, 3))) void text_list_add_format(struct text_list
 /* `texts` ends with NULL. */
 void text_list_add_all(struct text_list *list, const char *const *texts);
 
-/* Adds the words of `text`, which blanks part. */
+/* Splits `text` at blanks, and adds each word. */
 void text_list_add_words(struct text_list *list, const char *text);
 
 /* The position of `text`, or list->count. */

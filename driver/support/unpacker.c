@@ -63,7 +63,7 @@ struct unpacker *unpacker_new(int file, const void *start, size_t length) {
     return unpacker;
 }
 
-/* Strict, so that compressed data looks like one about once in 100 GB. */
+/* The test is strict, so that compressed data passes it by chance only about once in 100 GB. */
 static bool is_gzip_header(const uint8_t *at) {
     return starts_gzip(at, GZIP_HEADER_BYTES) && at[2] == 8 && at[3] < 32 && at[8] <= 4 &&
            (at[9] <= 19 || at[9] == 255);
@@ -122,7 +122,9 @@ static bool open_archive(struct unpacker *unpacker, struct error *error) {
            refuse(unpacker, archive_error_string(archive), error);
 }
 
-/* Of gzip files joined together, the last trailer covers only the last, so those go unchecked. */
+/*
+ * Several gzip files joined together are not checked: the last checksum covers only the last file.
+ */
 static bool has_right_checksum(const struct unpacker *unpacker) {
     uint32_t crc = 0;
     memcpy(&crc, unpacker->input + KEPT_BYTES + unpacker->block_length - GZIP_TRAILER_BYTES,

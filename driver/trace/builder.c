@@ -25,7 +25,7 @@ static uint32_t next_capacity(uint32_t capacity) {
     return capacity + capacity / 2 + 256;
 }
 
-/* For one more request and one more slot. */
+/* Makes room for one more request and one more slot. */
 static bool make_room(struct trace_builder *builder) {
     struct trace *const trace = builder->trace;
     bool ok = true;

@@ -10,7 +10,7 @@ struct trace_builder {
     uint32_t expected; /* a guess at the count, to save growing; the caller may set it */
     uint32_t capacity;
     struct id_map live_slots; /* by id */
-    uint64_t *slot_bytes;     /* of a live slot; for a spare one, the next spare */
+    uint64_t *slot_bytes;     /* by slot: its block's size, or for a spare slot the next spare */
     uint32_t slot_capacity;
     uint32_t first_spare_slot;
     uint64_t live_bytes;
@@ -23,7 +23,7 @@ void trace_builder_start(struct trace_builder *builder, struct trace *trace, con
 bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, uint64_t bytes,
                        uint32_t line, struct error *error);
 
-/* Starts to fetch what adding a request for `id` will need, once its map entry has been fetched. */
+/* Prefetches the slot of `id`. Call it some time after id_map_prefetch of the same id. */
 static inline void trace_builder_prefetch(const struct trace_builder *builder, uint64_t id) {
     const struct id_map *const map = &builder->live_slots;
     if (id < map->direct_capacity) {

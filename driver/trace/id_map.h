@@ -1,6 +1,6 @@
 /*
- * A map from 64-bit keys to nonzero 32-bit values. Keys that are small for the number put so far,
- * as ids usually are, index an array; the rest are hashed. A zeroed map is empty.
+ * A map from 64-bit keys to nonzero 32-bit values. Keys that are small compared with the number of
+ * keys added, as ids usually are, index an array. The rest are hashed. A zeroed map is empty.
  */
 #ifndef HEAPMARK_TRACE_ID_MAP_H
 #define HEAPMARK_TRACE_ID_MAP_H

@@ -162,7 +162,7 @@ static bool add_all_waiting(struct parser *parser, struct error *error) {
 }
 
 static bool add_request(struct parser *parser, char letter, uint64_t id, struct error *error) {
-    /* Not at the header itself, so that a short file can be refused for what it is: cut. */
+    /* Checked a few requests in, so that a file which ends before that is reported as cut short. */
     if (parser->count == LOOK_AHEAD && parser->header[HEADER_REQUESTS] > TRACE_MAX_REQUESTS) {
         parser->line = parser->count_line;
         return FAIL(error,
@@ -287,7 +287,10 @@ static void add_note(struct trace *trace, char *note) {
 }
 
 static void finish_trace(const struct parser *parser, struct trace *trace) {
-    /* A CS:APP header starts with a heap size, never so small; its own weight is unused. */
+    /*
+     * The first number is a weight if it is small enough. In a CS:APP header it is a heap size,
+     * which is larger, and that header's own weight is ignored.
+     */
     const uint64_t first = parser->header[HEADER_WEIGHT_OR_HEAP];
     if (parser->header_length > 0 && first <= WEIGHT_THROUGHPUT) {
         trace->weight = (enum trace_weight)first;
@@ -319,7 +322,7 @@ static bool parse_file(struct parser *parser, struct line_reader *reader, struct
         parser->line = (uint32_t)reader->line_number;
         is_parsed = parse_line(parser, line, error) && take_plain_requests(parser, reader, error);
     }
-    /* A fault in a waiting request is the earlier one, so it takes the place of any other. */
+    /* A waiting request comes earlier in the file, so its error replaces any other. */
     if (!add_all_waiting(parser, error) || !is_parsed ||
         (is_read && !check_ending(parser, error))) {
         error_prefix(error, "%s:%" PRIu32 ": ", reader->path, parser->line == 0 ? 1 : parser->line);
@@ -329,7 +332,10 @@ static bool parse_file(struct parser *parser, struct line_reader *reader, struct
     return is_read;
 }
 
-/* From the file's real size, never from its header. A line is about nine bytes. */
+/*
+ * Guesses the number of requests from the file's size, as the header may be wrong. A line is about
+ * nine bytes.
+ */
 static uint32_t guess_count(const char *path) {
     struct stat status;
     const uint64_t guess = stat(path, &status) == 0 ? (uint64_t)status.st_size / 8 : 0;

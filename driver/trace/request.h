@@ -34,7 +34,9 @@ static_assert(sizeof(struct request) == 16, "32-bit and 64-bit workers map an ar
 /* Never holds a block: `f -1` frees it. */
 #define NULL_SLOT 0U
 
-/* How many requests ahead a table by slot is prefetched. A large one misses the cache each time. */
+/*
+ * Tables indexed by slot are prefetched this many requests ahead, as a large one is not in cache.
+ */
 #define LOOK_AHEAD 16U
 
 /* The function of an allocator that serves a request. */

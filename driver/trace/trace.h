@@ -19,8 +19,8 @@
 struct conformance {
     uint64_t heap_limit;       /* or 0 */
     uint32_t recovery_request; /* from here on, a tolerated NULL is a warning; or 0 */
-    bool is_in_set;      /* of conformance traces: the plugin's check runs after every request */
-    bool tolerates_null; /* where memory has run out; the block is then NULL, or as it was */
+    bool is_in_set;            /* it is a conformance trace, so check runs after every request */
+    bool tolerates_null;       /* where memory has run out; the block is then NULL, or as it was */
     bool replays_twice;
 };
 

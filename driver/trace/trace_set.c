@@ -77,7 +77,7 @@ struct reading {
     atomic_size_t stop_at; /* a bad file: those after it need no reading */
 };
 
-/* It never fails, so that the problem told is always that of the first bad file. */
+/* Stores a problem and returns true, so that the one reported is always the first bad file's. */
 static bool read_file(void *context, size_t index, struct error *error) {
     struct reading *const reading = context;
     if (index < reading->stop_at &&
@@ -88,7 +88,7 @@ static bool read_file(void *context, size_t index, struct error *error) {
     return true;
 }
 
-/* A thread that waits on a pipe would not hear Ctrl-C. */
+/* One reader if any file is a pipe, because another thread blocked on it would miss Ctrl-C. */
 static uint32_t readers_for(const struct text_list *files) {
     for (size_t i = 0; i < files->count; i++) {
         struct stat status;
@@ -151,7 +151,7 @@ static bool share_trace(void *set, size_t index, struct error *error) {
 }
 
 bool trace_set_share(struct trace_set *set, struct error *error) {
-    /* Every trace holds a descriptor. */
+    /* Each shared trace keeps a file open, so raise the limit on open files. */
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;

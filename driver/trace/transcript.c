@@ -21,7 +21,7 @@ enum {
 
 struct block {
     uint64_t address; /* 0 in a spare slot */
-    uint64_t bytes;   /* of a spare slot, the next spare */
+    uint64_t bytes;   /* in a spare slot, the next spare slot */
 };
 
 /* A block's id is its slot less one. Slots are used again, which keeps the ids dense. */
@@ -101,7 +101,7 @@ static bool flush_text(struct transcript *transcript, struct error *error) {
     return interrupt_check(error);
 }
 
-/* A low key would make the map grow an array that reaches up to it. */
+/* Inverts the address, because id_map would grow its array to reach a small key. */
 static uint64_t key_of(uint64_t address) {
     return ~address;
 }

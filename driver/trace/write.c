@@ -16,7 +16,10 @@ static uint64_t id_count(const struct trace *trace) {
 }
 
 void trace_write(const struct trace *trace, FILE *stream) {
-    /* The last is 0 because at 1 the 2012-16 drivers look for no overlaps. No other uses it. */
+    /*
+     * The fourth number is 0, because a 1 there turns off the overlap check in the 2012-16 drivers.
+     * No other driver uses it.
+     */
     fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n0\n", (int)trace->weight, id_count(trace),
             trace->count);
     for (uint32_t i = 0; i < trace->count && interrupt_signal() == 0; i++) {

@@ -10,7 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Debian's inih takes its longest line from this; with any other, that is 200 bytes. */
+/*
+ * Debian's inih lets this variable set the longest line. Other builds lack it, and allow 200 bytes.
+ */
 #pragma weak ini_max_line
 
 static const char course_suffix[] = ".ini";
@@ -42,7 +44,7 @@ static void refuse_name(const char *name, const char *folder, struct error *erro
 char *course_find(const char *name, struct error *error) {
     char *const folder = home_path("lab/courses");
     char *path = text_format("%s/%s%s", folder, name, course_suffix);
-    /* The built-in comes first, so that no file in a submission's folder can take its name. */
+    /* A built-in course wins over a file of the same name, which a student could hand in. */
     if (strchr(name, '/') != NULL || !path_exists(path)) {
         free(path);
         path = path_exists(name) ? text_copy(name) : NULL;
@@ -157,7 +159,10 @@ static bool check_values(const struct course *course, struct error *error) {
         course->throughput.from >= course->throughput.to) {
         return FAIL(error, "utilization_to and throughput_to must each be above their _from");
     }
-    /* The two kinds of figure are so far apart that a mix-up would decide every grade. */
+    /*
+     * With a reference, throughput_to is a ratio; without one, it is requests a second. Mixing them
+     * up would give everyone all of the throughput points, or none.
+     */
     if ((course->reference != NULL) != (course->throughput.to < least_fixed_throughput)) {
         return FAIL(error, "throughput_to is %g; it must be %s", course->throughput.to,
                     course->reference != NULL ? "a ratio such as 0.9, as there is a reference"

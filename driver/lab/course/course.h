@@ -10,7 +10,7 @@
 #define DEFAULT_COURSE "cse351"
 #define NO_LIMIT UINT64_MAX
 
-/* Runs from 0 at `from` to 1 at `to`. */
+/* Maps a figure to a share of the points: 0 at `from`, and 1 at `to`. */
 struct scale {
     double from;
     double to;

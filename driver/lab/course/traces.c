@@ -25,7 +25,7 @@ static bool refuse_missing(const struct course *course, const char *folder,
     return false;
 }
 
-/* The extra credit must never stop the main grade, so its traces may be absent, but not half. */
+/* Reads the extra credit's traces only if all are there. Missing ones must not stop the grading. */
 static bool read_extra(const struct course *course, const char *folder, struct trace_set *set,
                        struct error *error) {
     struct text_list paths = {0};

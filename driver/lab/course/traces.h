@@ -19,7 +19,8 @@ struct course_traces {
 
 /*
  * `place` is a folder, one trace, or NULL for the project's suite. Where realloc is extra credit,
- * the traces that need it are not graded. The traces are shared. Free them in either case.
+ * the traces that need it are left out of the main grade. The traces are ready for workers to map.
+ * Free them even after a failure.
  */
 bool course_traces_read(const struct course *course, const char *place,
                         struct course_traces *traces, struct error *error);

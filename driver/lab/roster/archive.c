@@ -37,14 +37,14 @@ static void blame(struct pass *pass, struct node *node) {
     node_set_trouble(node, "cannot be unpacked", archive_error_string(pass->reader));
 }
 
-/* Whatever it returns, pass_end must follow. */
+/* Call pass_end afterwards, even if this fails. */
 static bool pass_begin(struct pass *pass, struct tree *tree, struct node *node) {
     *pass = (struct pass){.tree = tree, .node = node};
     /* In the C locale, libarchive drops every name that is not ASCII. */
     pass->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     pass->previous_locale = uselocale(pass->utf8);
     pass->reader = memory_checked(archive_read_new());
-    /* The streaming zip reader would take half a download for a smaller class. */
+    /* Only the seekable reader notices a zip that was cut short and so lacks some students. */
     archive_read_support_format_zip_seekable(pass->reader);
     archive_read_support_format_tar(pass->reader);
     archive_read_support_filter_gzip(pass->reader);
@@ -172,7 +172,7 @@ static void add_entry(struct pass *pass) {
     char *const name = entry_name(pass);
     struct text_list parts = {0};
     text_list_split(&parts, name, '/');
-    /* Not even the folders before a ".." are trusted to say whose entry it is. */
+    /* A name such as alice/../bob/mm.c is refused whole, and not counted against alice. */
     const bool is_refused = name[0] == '/' || text_list_find(&parts, "..") < parts.count;
     if (is_refused) {
         add_node(pass, pass->node, NODE_REFUSED, name);
@@ -196,13 +196,13 @@ static void add_entry(struct pass *pass) {
     free(name);
 }
 
-/* Bytes that had to be inflated to get this far. Other archives skip an entry for free. */
+/* The bytes decompressed so far in a compressed tar. 0 for archives that can skip an entry. */
 static uint64_t inflated_bytes(const struct pass *pass) {
     const bool is_compressed = archive_filter_count(pass->reader) > 1;
     return is_compressed ? (uint64_t)archive_filter_bytes(pass->reader, 0) : 0;
 }
 
-/* libarchive's own skip would inflate a bomb to its end. */
+/* Skips an entry, but stops at `max_bytes`. libarchive would decompress all of it, however huge. */
 static void skip_data(struct pass *pass, uint64_t max_bytes) {
     int status = inflated_bytes(pass) > 0 ? ARCHIVE_OK : ARCHIVE_EOF;
     while (status == ARCHIVE_OK && inflated_bytes(pass) <= max_bytes && tree_is_sound(pass->tree)) {
@@ -273,7 +273,7 @@ void node_want(struct node *file, struct allowance *allowance) {
     node_list_add(&file->archive->wanted, file);
 }
 
-/* The stated size is what was allowed for, so an entry that outgrows it is corrupt. */
+/* The allowance was charged the size that the entry states, so any other size is corrupt. */
 static void copy_data(struct pass *pass, struct node *file, FILE *stream) {
     char block[BLOCK_SIZE];
     uint64_t total = 0;
@@ -325,7 +325,7 @@ static size_t unpack_from(struct tree *tree, struct node *node, size_t first) {
         struct node *const file = node->wanted.items[next];
         if (file->position == pass.position) {
             tree->has_failed = !unpack_entry(&pass, file) || tree->has_failed;
-            /* A damaged entry may ruin the reader; those after it get a new one. */
+            /* A damaged entry may break the reader, so the entries after it get a new pass. */
             ok = file->trouble == NULL;
             next++;
         }

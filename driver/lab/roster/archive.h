@@ -9,7 +9,7 @@
 
 #define MEBIBYTE (UINT64_C(1) << 20U)
 
-/* What may still be spent on listing and unpacking. */
+/* How much more may be listed and unpacked. It stops an archive that expands without end. */
 struct allowance {
     uint64_t entries;
     uint64_t bytes;

@@ -32,7 +32,10 @@ static size_t read_id(const char *text, uint64_t *id) {
     return digits;
 }
 
-/* Reads the name as if its ids began at `at`. Returns how likely that is; 0 is impossible. */
+/*
+ * Parses the name as if its two ids began at `at`. Returns a score: higher is likelier, 0 is no
+ * fit.
+ */
 static size_t read_at(const char *name, const char *at, struct upload *upload) {
     const size_t user_digits = read_id(at, &upload->user);
     const size_t digits = user_digits == 0 ? 0 : read_id(at + 1 + user_digits, &upload->attachment);
@@ -54,7 +57,10 @@ static size_t read_at(const char *name, const char *at, struct upload *upload) {
     return 2 * (shorter < SURE_ID_DIGITS ? shorter : SURE_ID_DIGITS) + is_source;
 }
 
-/* Numbers may also end the student's name or start the file's, so every reading is weighed. */
+/*
+ * The student's name or the file's own name may hold numbers that look like Canvas's ids. So each
+ * underscore is tried as the start of the ids, and the best score wins.
+ */
 static bool read_upload(const struct node *file, struct upload *best) {
     if (file->kind == NODE_FOLDER || file->kind == NODE_REFUSED) {
         return false;

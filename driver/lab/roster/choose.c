@@ -182,7 +182,10 @@ static char *describe_absence(struct handin *handin) {
     return text;
 }
 
-/* An archive that was not seen into could hold a rival, unless it is an older upload. */
+/*
+ * An unreadable archive may hold the real mm.c, so it fails the hand-in, unless a later Canvas
+ * upload has an mm.c.
+ */
 static void weigh_archives(struct handin *handin) {
     const uint64_t latest = node_list_latest(&handin->candidates);
     for (size_t i = 0; i < handin->unreadable.count; i++) {
@@ -215,7 +218,7 @@ bool node_stands_for(const struct node *node, const char *name) {
            (node->attachment > 0 && name_spells(node->own_name, name));
 }
 
-/* What a file beside mm.c would be compiled as; NULL if it is not needed. */
+/* A file's role: the name that it is compiled under, such as mm-gc.c. NULL if it is not needed. */
 static const char *role_of(const struct node *node) {
     if (node->kind == NODE_FOLDER || node->kind == NODE_REFUSED) {
         return NULL;
@@ -229,7 +232,7 @@ static const char *role_of(const struct node *node) {
     return text_has_suffix(node->own_name, ".h") ? node->own_name : NULL;
 }
 
-/* Adds the roles that are filled, sorted. False if some headers were one too many. */
+/* Adds the roles of the files beside mm.c, sorted. False if there are over MAX_HEADERS headers. */
 static bool list_roles(const struct node_list *neighbours, struct text_list *roles) {
     size_t headers = 0;
     for (size_t i = 0; i < neighbours->count; i++) {
@@ -292,7 +295,7 @@ void handin_take(struct tree *tree, struct handin *handin, const struct node_lis
     take_neighbour(&(struct choice){tree, handin, copies, name});
 }
 
-/* Everyone's files are marked before any is fetched, so that each round is one pass. */
+/* Marks every student's files before fetching any, so that each round reads an archive once. */
 void handins_choose(struct tree *tree, struct handins *handins) {
     struct handin *const *const items = handins->items;
     for (size_t i = 0; i < handins->count; i++) {

@@ -19,12 +19,12 @@ struct enrolled {
     const char *sid;
     const char *login;
     const char *section;
-    char *last_first; /* the name's keys */
+    char *last_first; /* name_key of the name, in each order */
     char *first_last;
     bool is_matched;
     const char *suitor;           /* a submission that fits, but not uniquely */
     const struct handin *fitting; /* the first that fits by any rule */
-    const struct handin *rival;   /* another, from elsewhere: then nobody gets the row */
+    const struct handin *rival;   /* a second, from another source; then neither is matched */
 };
 
 /* A student who handed something in. */
@@ -166,7 +166,7 @@ static bool fits_name(const struct claimant *claimant, const struct enrolled *en
 
 static bool is_open_to(const struct claimant *claimant, const struct enrolled *enrolled,
                        fits_fn *fits) {
-    /* Another Canvas id is another person, whatever the name. */
+    /* Someone with a different Canvas id is a different person, even if the name matches. */
     const char *const id = claimant->person->canvas_id;
     return claimant->match == NULL && (id[0] == '\0' || same(id, enrolled->id)) &&
            fits(claimant, enrolled);
@@ -205,7 +205,11 @@ static bool *find_namesakes(const struct matching *matching, const char *place) 
     return found;
 }
 
-/* A student's own folder can pose as an export, so no rule outranks another between the two. */
+/*
+ * Finds students whom hand-ins from two sources both fit. A student could make their own folder
+ * look like an export that carries a classmate's ID, so even a surer kind of match does not settle
+ * it.
+ */
 static void find_contests(struct matching *matching, struct claimant *claimant) {
     const struct handin *const handin = claimant->handin;
     bool *const names_place = find_namesakes(matching, handin->place);
@@ -226,7 +230,7 @@ static void find_contests(struct matching *matching, struct claimant *claimant) 
             fits_owner = fits_owner || fits;
         }
     }
-    /* An export that is named after one student does not speak for another. */
+    /* An export in alice.zip may identify Alice, but no other student. */
     claimant->is_barred = has_owner && !fits_owner;
     free(names_voucher);
     free(names_place);

@@ -4,7 +4,7 @@
 
 #include "lab/roster/handin.h"
 
-/* The hand-ins must have been named. Adds one with a problem for each student left over. */
+/* Call handins_name first. Each student who handed nothing in gets a hand-in with a problem. */
 bool gradebook_apply(const char *path, struct handins *handins, struct text_list *notes,
                      struct error *error);
 

@@ -19,8 +19,8 @@ enum gradescope_scope {
 };
 
 /*
- * Names the hand-ins whose places lie in the folder `place` after their submitters. Metadata that
- * cannot be read is a note, and leaves them the names of their folders.
+ * Names each hand-in under the folder `place` after its submitters. If the metadata cannot be read,
+ * it adds a note, and the hand-ins keep the names of their folders.
  */
 void gradescope_apply(struct tree *tree, struct node *metadata, const char *place,
                       enum gradescope_scope scope, struct handins *handins,

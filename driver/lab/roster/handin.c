@@ -44,7 +44,7 @@ static void name_after_places(struct handins *handins) {
             stems.items[stems.count - 1][strlen(handin->place) - handin->suffix_length] = '\0';
         }
     }
-    /* alice.zip beside alice/ keeps its ending. */
+    /* alice.zip is named alice, unless there is also an alice/; then it stays alice.zip. */
     struct text_list places = {0};
     for (size_t i = 0; i < handins->count && places.count < stems.count; i++) {
         if (handins->items[i]->submission.name == NULL) {

@@ -19,12 +19,12 @@ struct handin {
     struct person *people;
     size_t person_count;
 
-    /* It is named after its place, unless an export gave it a name. */
+    /* Its absolute path, which also gives it its name unless an export did. */
     char *place;
     size_t suffix_length; /* of the ".zip" or ".c" that ends the place */
     char *qualifier;      /* added to a name that another has too */
 
-    /* The folder or archive on whose word it has its identity; NULL if it has only its path's. */
+    /* The export that says whose hand-in this is; NULL if only its own path says so. */
     char *voucher;
     bool shares_folder; /* other students' files lie under its home */
 
@@ -64,13 +64,13 @@ char *handin_describe(const struct handin *handin);
 /* Adds a message to warnings or notes, in printable form, and frees it. */
 void message_add(struct text_list *list, char *message);
 
-/* Takes over `problem`. The first one is kept. */
+/* Takes ownership of `problem`. If the hand-in has a problem already, that one is kept. */
 void handin_fail(struct handin *handin, char *problem);
 
 /* A node's label and its trouble, as a sentence. */
 char *handin_trouble(const struct handin *handin, const struct node *node);
 
-/* Replaces a string that is owned. */
+/* Frees *field, and sets it to a copy of `text`. */
 void field_set(char **field, const char *text);
 
 void submission_free(struct submission *submission);

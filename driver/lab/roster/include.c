@@ -95,7 +95,7 @@ static bool take_included(struct tree *tree, struct handin *handin, struct progr
     return has_work;
 }
 
-/* A round for each level of #include, so that a class's archive is read once a level. */
+/* Follows one level of #include for all students at once, so an archive is read once per level. */
 void handins_take_included(struct tree *tree, struct handins *handins) {
     struct progress *const progress = memory_new(handins->count, sizeof *progress);
     for (bool has_grown = true; has_grown && tree_is_sound(tree);) {

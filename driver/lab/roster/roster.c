@@ -12,7 +12,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Damage inside an archive shows only on unpacking. With no other student to grade, it is fatal. */
+/*
+ * A corrupt archive is normally one student's problem. If it is all there is to grade, it is an
+ * error.
+ */
 static bool check_only_archive(const struct handins *handins, struct error *error) {
     const struct handin *const only = handins->items[0];
     if (handins->count == 1 && only->home != NULL && only->home->archive == NULL &&

@@ -121,7 +121,7 @@ static void open_archives(struct tree *tree, struct handin *handin) {
     node_list_free(&archives);
 }
 
-/* Everyone's are marked before any is opened, so that a class's archive is read once. */
+/* Every student's inner archives are marked first, so that the class's archive is read once. */
 static void want_archives(struct handin *handin) {
     for (size_t i = 0; i < handin->archives.count; i++) {
         if (is_worth_opening(handin, handin->archives.items[i])) {

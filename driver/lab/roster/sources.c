@@ -20,7 +20,7 @@ static const char *const lab_sources[] = {MAIN_SOURCE, REALLOC_SOURCE, GC_SOURCE
 
 /* ---- Text */
 
-/* Both return the end of what starts at `at`. */
+/* Returns the end of the string or character literal that starts at `at`. */
 static char *skip_literal(char *at) {
     const char quote = *at++;
     while (*at != '\0' && *at != '\n' && *at != quote) {
@@ -46,7 +46,10 @@ static char *mend_line_comment(char *at) {
     }
 }
 
-/* In Shift-JIS, Big5 and GBK a character can end in 0x5C, which would join the next line on. */
+/*
+ * In Shift-JIS, Big5 and GBK, a character's last byte can be a backslash. At the end of a line
+ * comment, it would make the next line part of the comment.
+ */
 static void mend_comments(char *at) {
     while (*at != '\0') {
         if (at[0] == '/' && at[1] == '/') {
@@ -70,7 +73,7 @@ static void drop_end_marks(char *text, size_t length) {
     }
 }
 
-/* Why a file cannot be compiled. Unlike an error, it does not hold the path, which varies. */
+/* Why a file cannot be compiled. It leaves out the path, which differs from run to run. */
 struct unreadable {
     uint64_t line;
     const char *reason;
@@ -136,7 +139,7 @@ static bool is_source_name(const char *name) {
            text_has_suffix(name, ".inc") || text_has_suffix(name, ".def");
 }
 
-/* The build makes files such as mm.so and mm.banned.c, none of them a header. */
+/* Whether the name could clash with a file that the build makes, such as mm.so or mm.banned.c. */
 static bool is_reserved(const char *name) {
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(lab_sources); i++) {
@@ -145,7 +148,10 @@ static bool is_reserved(const char *name) {
     return found && (strchr(name, '/') != NULL || !text_has_suffix(name, ".h"));
 }
 
-/* Files end like sources and folders do not, so no two names can clash on disk. */
+/*
+ * Whether the file can be written under this name. Only its last part may look like a source's
+ * name, so that one name's file is never another's folder.
+ */
 static bool is_safe(const char *name) {
     struct text_list parts = {0};
     text_list_split(&parts, name, '/');
@@ -191,7 +197,7 @@ static char *resolve(const char *includer, const char *written) {
     return path;
 }
 
-/* Comments and #if are not minded: a file too many does no harm. */
+/* It also lists an #include inside a comment or an #if, as an extra file does no harm. */
 static void list_includes(const char *includer, const char *text, struct text_list *names) {
     for (const char *at = strstr(text, "include"); at != NULL && names->count < MOST_INCLUDES;
          at = strstr(at, "include")) {
@@ -246,7 +252,7 @@ static bool is_lab_source(const char *name) {
     return found;
 }
 
-/* A path such as "../mm.h" or "inc/memlib.h" leads to the course's header too. */
+/* Adds a one-line header wherever a path such as "inc/memlib.h" must lead to the course's own. */
 static void add_forwarders(struct sources *sources, size_t index) {
     const char *const includer = sources->names.items[index];
     const char *const text = sources->texts.items[index];

@@ -11,8 +11,8 @@ struct sources {
 };
 
 /*
- * Takes the lab's C files, and those of the student's files that they name, save any that the
- * course supplies. A file that is not text becomes one that fails to compile with the reason.
+ * Reads the lab's C files and the student's files that they include, except those that the course
+ * supplies. A file that is not text is replaced by one whose compile error says so.
  */
 void sources_read(const struct submission *submission, struct sources *sources);
 

@@ -42,7 +42,7 @@ static bool is_student(const struct node *child) {
             !text_equal(child->name, GRADESCOPE_METADATA));
 }
 
-/* Says which children of `folder`, and of the wrappers above it, got no row. */
+/* Notes the files in `folder`, and in the folders around it, that were not taken as students. */
 static void note_non_students(struct splitter *splitter, const struct node *folder) {
     struct node_list refused = {0};
     struct node_list handout = {0};
@@ -79,7 +79,7 @@ static void add_children(struct splitter *splitter, const struct node *folder, c
     }
 }
 
-/* The folder that is all there is in `node`, listed, with its name added to *place; or NULL. */
+/* If `node` holds just one folder, lists it, adds its name to *place and returns it. Else NULL. */
 static struct node *unwrap(struct tree *tree, const struct node *node, char **place) {
     struct node *only = NULL;
     size_t count = 0;
@@ -118,7 +118,7 @@ static bool add_export(struct splitter *splitter, struct node *top, const char *
     if (kind != NULL) {
         note_non_students(splitter, folder);
     }
-    /* Among other paths, it may be a student's own folder that poses as one. */
+    /* Beside other paths, this may be a student's folder made to look like an export. */
     if (kind != NULL && !splitter->is_only_path) {
         for (size_t i = first; i < splitter->handins->count; i++) {
             field_set(&splitter->handins->items[i]->voucher, top_place);
@@ -130,7 +130,10 @@ static bool add_export(struct splitter *splitter, struct node *top, const char *
     return kind != NULL;
 }
 
-/* Only for the only path: the children are tried as students, and dropped if too few are. */
+/*
+ * When the user named one path, tries it as a class with a student in each child. False if fewer
+ * than two children could hold an mm.c.
+ */
 static bool add_class(struct splitter *splitter, struct node *top, const char *top_place) {
     char *place = text_copy(top_place);
     /* An archive of a folder stands for that folder. */
@@ -178,7 +181,7 @@ static void add_main_source(struct splitter *splitter, const char *path, const c
     char *const folder_place = path_folder(place);
     struct node *const folder = tree_add_path(splitter->tree, folder_path, true);
     tree_list_folder(splitter->tree, folder);
-    /* A glob such as class/?/mm.c names a student's link without anyone having meant it. */
+    /* A link is followed only if it is the one path named: a glob may match a student's link. */
     struct node *const file = tree_add_path(splitter->tree, path, splitter->is_only_path);
     file->parent = folder;
     struct handin *const handin = handins_add_place(splitter->handins, folder, folder_place);

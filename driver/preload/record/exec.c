@@ -1,6 +1,6 @@
 /*
- * The exec family, only to leave a mark in the log. If the new program cannot be recorded, the mark
- * keeps the old one's log from passing for it.
+ * Wraps the exec functions, to note the next program's name in the log. If that program cannot be
+ * recorded, the note keeps the old program's log from being taken for the new one's.
  */
 #include "preload/record/record.h"
 #include "preload/record/writer.h"

@@ -1,6 +1,6 @@
 /*
- * C++ new and delete. The standard library's call malloc and free, and are logged there. Those of
- * an allocator such as jemalloc do not, and are logged here.
+ * C++ new and delete. The standard library's operators call malloc and free, which log them. An
+ * allocator such as jemalloc has operators that skip malloc and free, so those are logged here.
  */
 #include "preload/record/record.h"
 
@@ -52,7 +52,7 @@ struct form {
     bool bypasses_malloc; /* `next` is in the same library as the next malloc */
 };
 
-/* A C++ library that came by dlopen is out of RTLD_NEXT's sight. */
+/* Stands in for new when the C++ library was loaded by dlopen, where RTLD_NEXT cannot find it. */
 static void *new_without_library(const struct form *form, size_t size, size_t second,
                                  size_t third) {
     void *const block = (form->traits & IS_ALIGNED) != 0 ? memalign(second, size) : malloc(size);

@@ -29,7 +29,7 @@ static bool has_started;
 /* Another library's constructor may allocate before ours runs. No thread can start before that. */
 __attribute__((noinline)) static void start(void) {
     has_started = true;
-    /* These come first: since glibc 2.34, only a dlsym that fails allocates. */
+    /* Find these first: a dlsym that fails calls malloc. Since glibc 2.34, no other dlsym does. */
     next.malloc = dlsym(RTLD_NEXT, "malloc");
     next.free = dlsym(RTLD_NEXT, "free");
     next.calloc = dlsym(RTLD_NEXT, "calloc");
@@ -43,7 +43,7 @@ __attribute__((noinline)) static void start(void) {
     writer_start();
 }
 
-/* False inside another call, which alone is logged: an allocator may build calloc on malloc. */
+/* Returns false in a nested call, as when calloc calls malloc. Only the outer call is logged. */
 static bool enter(void) {
     const bool is_outermost = !is_inside;
     is_inside = true;
@@ -83,7 +83,10 @@ static void *leave_with(bool is_outermost, void *block, size_t size) {
     return block;
 }
 
-/* The call may throw, so it runs outside enter and leave, and may have logged the block itself. */
+/*
+ * The operator may throw, so it runs outside enter and leave. If it called malloc, the block is in
+ * the log already.
+ */
 void *record_new(new_fn *next_new, size_t size, size_t second, size_t third) {
     last_block = NULL;
     void *const block = next_new(size, second, third);

@@ -21,7 +21,7 @@ typedef void delete_fn(void *block, size_t second, size_t third);
 void *record_new(new_fn *next_new, size_t size, size_t second, size_t third);
 void record_delete(delete_fn *next_delete, void *block, size_t second, size_t third);
 
-/* Each finds the functions that its file stands before, once. */
+/* Each looks up, once, the real functions that its file wraps. */
 void record_find_operators(const void *next_malloc);
 void record_find_execs(void);
 

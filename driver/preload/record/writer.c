@@ -39,7 +39,7 @@ static bool find_folder(void) {
     return false;
 }
 
-/* The pid and the start time: exec keeps both, and a later process with this pid does not. */
+/* Names the log by pid and start time. exec keeps both, and a reused pid has another start time. */
 static void choose_path(void) {
     char status[1024] = "";
     const int file = open("/proc/self/stat", O_RDONLY | O_CLOEXEC);
@@ -85,7 +85,7 @@ static bool open_log(void) {
     return true;
 }
 
-/* Returns 0 or an errno. The file is opened each time, as programs close what they do not know. */
+/* Returns 0 or an errno. It opens the file each time, as a program may close our descriptor. */
 static int append_to_file(const void *data, size_t bytes, uint64_t offset) {
     if (!fits_file_limit(offset + bytes)) {
         return EFBIG;
@@ -163,7 +163,7 @@ void writer_add(enum record_kind kind, const void *block, size_t size, const voi
     }
     struct record_log *const log = writer->log;
     uint64_t *const words = log->window + (RECORD_WINDOW_WORDS - writer->room);
-    /* All three words, to save branches; the next event overwrites those that do not count. */
+    /* Writing all three words saves branches. The next event overwrites those not needed. */
     words[0] = (uint64_t)(uintptr_t)block << RECORD_KIND_BITS | kind;
     words[1] = size;
     words[2] = (uint64_t)(uintptr_t)old_block << RECORD_KIND_BITS;

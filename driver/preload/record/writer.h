@@ -20,7 +20,7 @@ void writer_unlock(bool is_locked);
 /* Under the lock. */
 void writer_add(enum record_kind kind, const void *block, size_t size, const void *old_block);
 
-/* Before an exec; and with "" after one that failed. */
+/* Notes which program is about to be executed. Call it with "" if the exec failed. */
 void writer_name_successor(const char *path);
 
 #endif

@@ -97,7 +97,7 @@ void *shim_blocks_resize(void *payload, size_t bytes) {
     if (moved != NULL) {
         return moved;
     }
-    /* This also serves a handout's stub of a realloc, which always returns NULL. */
+    /* Fall back on malloc and copy. That also covers a lab's stub realloc, which returns NULL. */
     moved = shim_blocks_allocate(bytes, SHIM_GRANULE);
     if (moved != NULL) {
         memcpy(moved, payload, common);

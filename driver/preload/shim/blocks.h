@@ -1,6 +1,6 @@
 /*
- * Payloads of any alignment, out of a plugin that may align to less and lack realloc. The plugin
- * is never asked for 0 bytes or given NULL. The caller holds the lock.
+ * Serves any alignment, and realloc, from a plugin that may offer neither. The plugin is never
+ * asked for 0 bytes or given NULL. The caller holds the lock.
  */
 #ifndef HEAPMARK_PRELOAD_SHIM_BLOCKS_H
 #define HEAPMARK_PRELOAD_SHIM_BLOCKS_H

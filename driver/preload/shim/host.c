@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Where a worker has it: some submissions count on this address. */
+/* The same address as in a worker, because some submissions depend on it. */
 #define HEAP_START ((uint8_t *)UINT64_C(0x800000000))
 
 #define WRITABLE_STEP ((size_t)2 << 20U)

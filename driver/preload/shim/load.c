@@ -26,14 +26,14 @@ static void read_numbers(void) {
     }
 }
 
-/* Only the program itself comes before a preloaded file. */
+/* Whether malloc comes from the file `server`. Only a malloc in the program can override it. */
 static bool is_served_by(const char *server) {
     void *const library = dlopen(server, RTLD_LAZY | RTLD_NOLOAD);
     void *const in_use = dlsym(RTLD_DEFAULT, "malloc");
     if (library == NULL || in_use == dlsym(library, "malloc")) {
         return library != NULL;
     }
-    /* A program at a fixed address that takes malloc's address has a stub under that name. */
+    /* A non-PIE program that takes malloc's address has a stub named malloc. That is harmless. */
     Dl_info place;
     const ElfW(Sym) *symbol = NULL;
     return dladdr1(in_use, &place, (void **)&symbol, RTLD_DL_SYMENT) != 0 && symbol != NULL &&
@@ -46,8 +46,9 @@ static void report_exit(int status, void *unused) {
 }
 
 /*
- * A submission gets a libc of its own. Its printf then goes to stderr, and never meets a stream
- * that the program has locked or half set up; and its exit cannot pass for the program's.
+ * Loads a submission with its own copy of libc. Its printf then goes to stderr, and never touches a
+ * stream that the program has locked or is setting up. A call of exit is also known to be the
+ * submission's.
  */
 static void *open_submission(const char *path) {
     void *const libc = dlmopen(LM_ID_NEWLM, LIBC_SO, RTLD_NOW);

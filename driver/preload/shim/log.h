@@ -1,4 +1,4 @@
-/* The shim's word to heapmark. The program's own streams are left alone. */
+/* The log through which the shim reports to heapmark, leaving the program's streams alone. */
 #ifndef HEAPMARK_PRELOAD_SHIM_LOG_H
 #define HEAPMARK_PRELOAD_SHIM_LOG_H
 

@@ -27,7 +27,7 @@ void glibc_free(void *payload) __asm__("__libc_free");
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static atomic_bool is_ready;
 
-/* Any other model may call malloc on a thread's first access. */
+/* With any other TLS model, a thread's first access may call malloc. */
 static _Thread_local struct {
     bool is_inside;
     bool holds_lock;
@@ -64,7 +64,10 @@ static void after_fork(void) {
     }
 }
 
-/* As early as can be: the first to register locks last, after handlers that wait for a malloc. */
+/*
+ * Call it as early as possible. Before a fork, handlers run in reverse order of registration. Ours
+ * must take the lock last, because another handler may wait for a thread that is calling malloc.
+ */
 static void guard_forks(void) {
     static atomic_bool is_guarded;
     if (!atomic_exchange(&is_guarded, true)) {
@@ -103,7 +106,7 @@ static void release(void *payload) {
         is_plugins = shim_blocks_release(payload);
         leave();
     } else {
-        /* If so it is leaked, since the plugin is in the middle of a call. */
+        /* The plugin is in the middle of a call, so a payload of its own is leaked. */
         is_plugins = shim_sizes_get(payload).bytes > 0;
     }
     if (!is_plugins) {
@@ -174,7 +177,7 @@ EXPORTED void *realloc(void *payload, size_t bytes) {
     return resize(payload, bytes);
 }
 
-/* Through the public name, which may be that of a library that has no reallocarray. */
+/* Calls realloc by name, because a preloaded library may have realloc but no reallocarray. */
 EXPORTED void *reallocarray(void *payload, size_t count, size_t item_bytes) {
     void *(*volatile const public_realloc)(void *, size_t) = realloc;
     return public_realloc(payload, product(count, item_bytes));

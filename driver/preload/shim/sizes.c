@@ -37,7 +37,7 @@ static uint8_t *find_entry(const void *payload) {
 }
 
 __attribute__((cold)) static uint8_t *make_entry(const void *payload) {
-    /* The region's last payload may need the long form. */
+    /* Leave room for a long entry at the region's last payload. */
     const size_t bytes = REGION_BYTES / SHIM_GRANULE + sizeof(struct long_entry);
     uint8_t *const table = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
                                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);

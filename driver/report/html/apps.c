@@ -48,7 +48,7 @@ void html_put_apps(struct html *html) {
     text_list_add_all(&headings,
                       (const char *const[]){"<Allocator", "Time / glibc", "Memory / glibc", NULL});
     for (size_t i = 0; i < ranking.programs.count; i++) {
-        /* The space keeps a name that starts with '<' whole. */
+        /* A leading '<' aligns a heading, so the space protects a name that starts with one. */
         text_list_add_format(&headings, " %s", ranking.programs.items[i]);
     }
     html_open_table(html, "apps-table", (const char *const *)headings.items);

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-/* Those of plots/map.gp. */
+/* The same colours as in plots/map.gp. */
 static const uint32_t palette[] = {0xfdf9dc, 0xd5ecc0, 0x86cbc0, 0x2f86bd, 0x16357c};
 static const double dark_from = 0.72;
 

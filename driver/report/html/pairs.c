@@ -86,7 +86,7 @@ static void put_figures(struct html *html, const struct result *row) {
     html_put(html, "</dl>");
 }
 
-/* The count of maps if the row has none. */
+/* The index of the row's heap map, or maps->count if it has none. */
 static size_t find_map(const struct heap_maps *maps, const struct result *row) {
     size_t index = 0;
     while (index < maps->count && !(text_equal(maps->maps[index]->allocator, row->allocator) &&

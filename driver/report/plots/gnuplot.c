@@ -42,7 +42,7 @@ static void list_data(const char *plot, struct text_list *names) {
     }
 }
 
-/* Ours, without the user's locale and gnuplot settings. */
+/* Our environment, without the user's locale and gnuplot settings. */
 static void make_environment(struct text_list *environment) {
     static const char *const dropped[] = {"LC_", "LANG", "GNUTERM=", "GNUPLOT_LIB="};
     text_list_add(environment, "LC_ALL=C.UTF-8");
@@ -176,7 +176,7 @@ void gnuplot_remove(const char *plot, const char *folder) {
     struct text_list names = {0};
     list_data(plot, &names);
     list_pictures(plot, &names);
-    /* Without our data beside it, a picture of that name is the user's own. */
+    /* A picture with no plot data beside it is the user's own, and must stay. */
     bool is_ours = true;
     for (size_t i = 0; is_ours && i < names.count; i++) {
         char *const path = path_join(folder, names.items[i]);
@@ -184,7 +184,7 @@ void gnuplot_remove(const char *plot, const char *folder) {
         free(path);
     }
     text_list_free(&names);
-    /* It stays if it holds anything else. */
+    /* The data folder is removed only if it is empty. */
     char *const data_folder = path_join(folder, PLOT_DATA_FOLDER);
     rmdir(data_folder);
     free(data_folder);

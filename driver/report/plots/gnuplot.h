@@ -41,7 +41,10 @@ char *gnuplot_find_script(const char *script_folder, const char *name, struct er
 bool gnuplot_run(const char *script, const char *const *orders, const char *scratch,
                  struct error *error);
 
-/* gnuplot exits with 0 when the disk is full. The error calls the file `name`. */
+/*
+ * Checks that a picture is complete, as gnuplot exits with 0 even when the disk is full. The error
+ * calls the file `name`.
+ */
 bool gnuplot_check_whole(const char *path, enum picture_format format, const char *name,
                          struct error *error);
 

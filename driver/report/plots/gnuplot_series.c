@@ -10,7 +10,7 @@
 
 #include <stdlib.h>
 
-/* In one process: enough to repay its start, and few enough for its time limit. */
+/* Pictures per gnuplot process: enough to be worth starting it, few enough for its time limit. */
 enum {
     FEWEST_PICTURES = 4,
     MOST_PICTURES = 200

@@ -130,7 +130,7 @@ static void add_prose(struct page *page, const struct heap_picture *picture) {
         free(heap);
         free(payload);
     }
-    /* The span may be rounded up past the break; more than a row's worth is mappings. */
+    /* The span is rounded up past the break. If it is over a row higher, there are mappings. */
     if (highest_break(map) < map->span_bytes - map->span_bytes / HEAP_MAP_ROWS) {
         page_add_note(page, highest_break(map) == 0
                                 ? "Addresses are offsets; large unused gaps are left out."

@@ -1,6 +1,7 @@
 /*
- * Simulated annealing. Placing labels one by one fails on a cluster: the first few wall it in,
- * and the leaders of the rest must cross them.
+ * Places all labels together, by simulated annealing. A leader is the line from a label to its
+ * point. Placing labels one by one fails on a cluster of points: the first few surround it, and the
+ * leaders of the rest must cross them.
  */
 #include "report/plots/labels.h"
 
@@ -8,7 +9,7 @@
 
 #include <math.h>
 
-/* What each flaw costs, in pixels of leader that are worth spending to avoid it. */
+/* The cost of each flaw, as the extra pixels of leader that are better than having it. */
 enum {
     COST_COLLISION = 20000,
     COST_LEADER_THROUGH_LABEL = 500,
@@ -101,7 +102,7 @@ static void move_label(struct label *label, struct spot centre, struct box frame
                                       clamp(point.y, box.top, box.bottom)};
         is_off_centre = fabs(box_centre(box).x - point.x) > label->width / 6;
     } else {
-        /* Not the nearest corner: in a stack of labels, a corner belongs to two. */
+        /* Aim at the middle of a side. In a stack of labels, a corner touches two of them. */
         label->anchor = (struct spot){clamp(point.x, box.left, box.right), box_centre(box).y};
     }
     label->needs_leader = is_off_centre || distance(point, label->anchor) > leaderless_reach;
@@ -121,7 +122,7 @@ static double cost_alone(const struct label *label, const struct label_scene *sc
     if (is_in_column(label)) {
         cost += 3 + 30 * fabs(box_centre(label->box).x - label->point.x) / label->width;
     } else {
-        /* A steep leader that passes the ends of several labels points at none of them. */
+        /* Penalize a steep leader: it passes several labels, and could belong to any. */
         cost += 1.5 * fmax(0, up - 1.5 * across) + fmin(up, 5);
     }
     for (size_t i = 0; i < scene->line_count; i++) {

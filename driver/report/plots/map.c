@@ -111,7 +111,7 @@ static void add_names(struct map *map) {
                   (struct spot){map->overall_left + OVERALL_WIDTH / 2.0, row_top(map, 0, 0) - GAP},
                   PAGE_NAME_CENTRE, "overall");
     for (size_t band = 0; band * map->band_traces < map->traces.count; band++) {
-        /* Only the first band has the overall column; the names of the others move up to it. */
+        /* Only the first band has the overall column. In the others, the names take its place. */
         const double x = map->overall_left + (band == 0 ? -GAP : OVERALL_WIDTH);
         for (size_t rank = 0; rank < map->allocators.count; rank++) {
             page_add_text(page, (struct spot){x, row_top(map, band, rank) + CELL_HEIGHT / 2.0},

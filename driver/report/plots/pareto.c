@@ -148,7 +148,9 @@ static bool place_labels(struct pareto *pareto, double zoom) {
     return ok;
 }
 
-/* Labels read well while they cover a small part of the frame, and none spans most of it. */
+/*
+ * How much to enlarge the frame, so that labels cover little of it and none is over half as wide.
+ */
 static double first_zoom(const struct pareto *pareto) {
     double area = 0;
     double zoom = 1;

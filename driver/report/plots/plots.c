@@ -54,7 +54,7 @@ static bool is_wanted(enum plot plot, const struct plotting *plotting) {
     case PLOT_SPLIT:
         return plotting->overview.split_traces > 0;
     default:
-        /* Even without a figure: it then shows who failed where. */
+        /* Drawn even with no figures, as it still shows which allocator failed where. */
         return plotting->results->count > 0;
     }
 }

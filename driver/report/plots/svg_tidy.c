@@ -1,4 +1,4 @@
-/* Every pattern here holds a '<' or a line end, which no text in a picture can. */
+/* Every pattern here holds a '<' or a line end, so none can match the text of a label. */
 #include "report/plots/svg_tidy.h"
 
 #include "support/text.h"

@@ -30,7 +30,10 @@ char *timeline_picture_name(size_t row) {
     return text_format(TIMELINES_FOLDER "/%zu.svg", row + 1);
 }
 
-/* 0 if there is no walk. A nearly empty heap gives huge values, which may leave the plot. */
+/*
+ * The top of the fragmentation axis, or 0 without a block walk. It goes by the 90th percentile,
+ * because a nearly empty heap gives huge values.
+ */
 static double fragmentation_ceiling(const struct result *row) {
     double *const values = memory_new(row->sample_count, sizeof *values);
     size_t count = 0;

@@ -44,7 +44,7 @@ void table_print(struct table *table, const struct terminal *terminal) {
         const size_t width = text_width(table->cells.items[i]);
         widths[i % columns] = width > widths[i % columns] ? width : widths[i % columns];
     }
-    size_t spaces_owed = 0; /* paid only before text, so that no line ends in blanks */
+    size_t spaces_owed = 0; /* printed only before text, so that no line ends in blanks */
     for (size_t i = 0; i < table->cells.count; i++) {
         const char *const cell = table->cells.items[i];
         const size_t column = i % columns;

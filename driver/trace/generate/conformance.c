@@ -63,7 +63,7 @@ static void write_realloc_corners(struct script *script) {
     }
 }
 
-/* Each wraps to something small in one usual way of adding a header or rounding up. */
+/* Asks for sizes that overflow to a small number when an allocator adds a header or rounds up. */
 static void ask_for_huge(struct script *script, char letter) {
     static const uint64_t below_the_top[] = {0, 1, 7, 8, 15, 16, 23, 31, 32, 47, 4095, 4096, 8191};
     static const uint64_t others[] = {UINT64_MAX / 2, UINT64_MAX / 2 + 1, UINT64_MAX / 2 + 17,

@@ -1,6 +1,6 @@
 /*
- * What a pattern writes its requests with. The generator keeps one request in hand for each live
- * block, and frees them all at the end, so a pattern need only stop when it is told to.
+ * Patterns write their requests through a generator. It reserves one request for each live block
+ * and frees them all at the end, so a pattern only has to stop when the requests run out.
  */
 #ifndef HEAPMARK_TRACE_GENERATE_GENERATOR_H
 #define HEAPMARK_TRACE_GENERATE_GENERATOR_H
@@ -26,7 +26,9 @@ struct generator {
 /* What generator_malloc returns when it is out of requests. The other calls ignore it. */
 #define NO_BLOCK UINT32_MAX
 
-/* Requests that are neither written nor kept in hand. A malloc costs two, a realloc one. */
+/*
+ * Requests not yet written or reserved. A malloc takes two, counting its free; a realloc takes one.
+ */
 uint64_t generator_spare(const struct generator *generator);
 
 bool generator_can_malloc(const struct generator *generator);

@@ -14,7 +14,7 @@ static uint64_t uniform_size(struct generator *generator) {
                           generator->recipe.max_bytes);
 }
 
-/* Each doubling of the value is reached `percent` times in 100: a power law. */
+/* A power law: starting at `low`, the value doubles again with a chance of `percent` in 100. */
 static uint64_t power_law(struct generator *generator, uint64_t low, uint64_t high,
                           uint64_t percent) {
     while (2 * low <= high && happens(generator, percent)) {
@@ -39,7 +39,7 @@ static uint64_t program_size(struct generator *generator) {
     return whole_words <= generator->recipe.max_bytes ? whole_words : bytes;
 }
 
-/* Spends a request that is too little for a malloc, so that the count comes out exact. */
+/* If one request is left, too few for a malloc and its free, uses it on a realloc. */
 static void spend_odd_request(struct generator *generator, uint32_t id, uint64_t bytes) {
     if (generator_spare(generator) == 1) {
         generator_realloc(generator, id, bytes);

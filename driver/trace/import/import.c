@@ -18,7 +18,7 @@ static bool parse_line(struct importer *importer, const char *line, struct error
     if (importer->reader.line_number == 1) {
         importer->is_mtrace = mtrace_claims(line);
     }
-    /* Half a number still parses, so only the missing line end shows the cut. */
+    /* A line cut off inside a number still parses. Only the missing line end shows the cut. */
     if (importer->reader.lacks_line_end && (importer->is_mtrace || valgrind_claims(line))) {
         return FAIL(error, "the log is cut short inside this line; copy it again, or delete the "
                            "line to import the rest");

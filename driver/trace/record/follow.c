@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A millisecond or so of work, which is how long a signal for the program may wait. */
+/* About a millisecond of work. A signal for the program is passed on only between steps. */
 #define STEP_WORDS (UINT64_C(8) * RECORD_WINDOW_WORDS)
 
 /* A log's name starts with its pid and a dash. */

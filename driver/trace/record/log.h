@@ -13,7 +13,10 @@
 /* Names the folder for the logs. */
 #define RECORD_FOLDER_VARIABLE "HEAPMARK_RECORD_FOLDER"
 
-/* An event's first word is an address, shifted left over the kind. The kind is also its length. */
+/*
+ * An event's first word is the address, shifted left, with the kind in its low bits. The kind's
+ * value is also the event's length in words.
+ */
 enum record_kind {
     RECORD_FREE = 1,
     RECORD_MALLOC = 2, /* then the size */

@@ -70,7 +70,7 @@ static bool add_flushed(int file, uint64_t *words_read, uint64_t end, struct tra
     return ok;
 }
 
-/* If the process flushed meanwhile, the window is torn, and the flushed words alone are taken. */
+/* If the process flushes during the copy, the window is unreliable, so only flushed words count. */
 static bool take_snapshot(int file, struct record_log *log) {
     struct record_header *const header = &log->header;
     struct record_header after;

@@ -165,7 +165,10 @@ bool recording_save(struct recording *recording, pid_t pid, struct error *error)
            has_first;
 }
 
-/* So that a long run is not lost to a mistyped folder. Opening a pipe would end its reader. */
+/*
+ * Checks the output path before the run, so that a typo does not waste a long recording. A pipe is
+ * not tried, because closing it would give its reader an end of file.
+ */
 static bool check_writable(const char *path, struct error *error) {
     struct stat status;
     if (stat(path, &status) == 0 && S_ISFIFO(status.st_mode)) {

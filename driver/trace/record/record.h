@@ -1,4 +1,4 @@
-/* Has a program recorded, and writes a trace for each of its processes that allocated. */
+/* Records a program, and writes a trace for each of its processes that allocated. */
 #ifndef HEAPMARK_TRACE_RECORD_RECORD_H
 #define HEAPMARK_TRACE_RECORD_RECORD_H
 

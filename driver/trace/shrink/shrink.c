@@ -48,7 +48,10 @@ static bool try_edit(struct search *search, struct edit edit) {
     return true;
 }
 
-/* Even this is tested, as where a trace peaks and ends decides what is checked. */
+/*
+ * Drops what follows the failure. This needs a test too, because some checks run only at a trace's
+ * peak or end.
+ */
 static void cut_at_failure(struct search *search) {
     try_edit(search, (struct edit){.kind = EDIT_DROP_REQUESTS,
                                    .start = search->failing_request + 1,
@@ -109,7 +112,7 @@ static bool is_first_of_equal_sizes(const struct trace *trace, uint32_t index) {
     return has_equal;
 }
 
-/* A failure may hang on how sizes compare, so they are lowered together before one by one. */
+/* A failure may need equal sizes to stay equal, so they are lowered together first, then singly. */
 static void lower_sizes(struct search *search) {
     const struct edit halve_all = {.kind = EDIT_HALVE_SIZES, .end = UINT32_MAX};
     try_everywhere(search, (struct edit){.kind = EDIT_LOWER_SIZES, .new_bytes = 1});
@@ -123,7 +126,7 @@ static void lower_sizes(struct search *search) {
     }
 }
 
-/* Sizes take many tries each, so they wait until no request can go. */
+/* Lowering a size takes many tries, so it waits until no more requests can be dropped. */
 static void reduce(struct search *search) {
     uint64_t kept_before = 0;
     do {

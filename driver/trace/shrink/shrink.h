@@ -1,4 +1,4 @@
-/* Reduces a trace to one from which nothing more can go without losing a failure. */
+/* Cuts a failing trace down until removing anything more would make the failure go away. */
 #ifndef HEAPMARK_TRACE_SHRINK_SHRINK_H
 #define HEAPMARK_TRACE_SHRINK_SHRINK_H
 
@@ -6,12 +6,15 @@
 
 struct shrink_answer {
     bool fails;
-    uint32_t request; /* where it does; what follows is probably not needed */
-    bool ends_search; /* keep what there is */
+    uint32_t request; /* where it fails; what follows is probably not needed */
+    bool ends_search; /* stop, and keep the smallest trace so far */
 };
 
 struct shrink_test {
-    /* `answer` starts zeroed. It may share the candidate. False, for an error, ends the search. */
+    /*
+     * Tests a candidate, and may call trace_share on it. `answer` starts zeroed. Returning false is
+     * an error, and ends the search.
+     */
     bool (*ask)(void *context, struct trace *candidate, struct shrink_answer *answer,
                 struct error *error);
     void *context;
