@@ -20,6 +20,7 @@ struct grade_order {
     const char *shard;
     const char *format;
     bool prints_course;
+    size_t ungraded; /* by the end */
 };
 
 static bool parse_shard(const char *text, struct class_request *request, struct error *error) {
@@ -80,16 +81,20 @@ static void print_class(const struct class *class) {
         table_add(&table, STYLE_PLAIN, "%s", class->entries[i].submission->name);
         table_add(&table, part->status == GRADE_OK ? STYLE_GOOD : STYLE_BAD, "%s",
                   grade_status_name(part->status));
-        table_add(&table, STYLE_PLAIN, "%" PRIu64 "/%zu", grade_traces_passed(grade),
-                  part->rows.count);
+        if (grade_is_void(grade)) {
+            table_add(&table, STYLE_PLAIN, "-");
+        } else {
+            table_add(&table, STYLE_PLAIN, "%" PRIu64 "/%zu", grade_traces_passed(grade),
+                      part->rows.count);
+        }
         table_add_number(&table, 100 * part->utilization, 1, "%");
         table_add_number(&table, grade->ops_per_second / 1e3, 0, "");
         table_add_number(&table, grade->index, 1, "");
         table_add_number(&table, grade->points, 1, "");
         table_add(&table, STYLE_PLAIN, "%s",
-                  part->status == GRADE_MISSING ? part->detail
-                  : warnings > 0                ? "see warnings"
-                                                : "");
+                  part->status == GRADE_MISSING || grade_is_void(grade) ? part->detail
+                  : warnings > 0                                        ? "see warnings"
+                                                                        : "");
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
@@ -103,6 +108,16 @@ static bool print_one(const struct grade_order *order, const struct feedback *fe
         feedback_print(feedback, &terminal);
     }
     if (order->format == NULL) {
+        return true;
+    }
+    /* With no result, a hosted grader reports an error of its own, and not a zero. */
+    if (grade_is_void(&feedback->entry->grade)) {
+        output_note("heapmark: %s", feedback->entry->grade.parts[PART_MAIN].detail);
+        if (order->class.folder != NULL) {
+            char *const earlier = path_join(order->class.folder, "results.json");
+            remove(earlier);
+            free(earlier);
+        }
         return true;
     }
     char *const text = is_gradescope ? hosted_gradescope(feedback) : hosted_autolab(feedback);
@@ -119,7 +134,7 @@ static bool present(const struct grade_order *order, const struct assignment *as
     const char *const folder = order->class.folder;
     struct text_list notes = {0};
     bool ok = folder == NULL || class_files_write(assignment, class, folder, &notes, error);
-    if (ok && class->count == 1 && class->ungraded == 0) {
+    if (ok && class->count == 1 && class->left_to_shards == 0) {
         const struct class_entry *const entry = &class->entries[0];
         char *const sources =
             folder == NULL ? NULL : class_files_source_folder(folder, entry->submission);
@@ -134,11 +149,16 @@ static bool present(const struct grade_order *order, const struct assignment *as
     output_notes(&notes);
     if (ok && folder != NULL) {
         output_note("Graded %zu now, of %zu in all. Grades and feedback are in %s",
-                    class->graded_now, class->count, folder);
+                    class->graded_now - order->ungraded, class->count, folder);
     }
-    if (ok && class->ungraded > 0) {
+    if (ok && order->ungraded > 0) {
+        output_note("heapmark: the machine's trouble left %zu ungraded; when that is cured, run "
+                    "the same command again",
+                    order->ungraded);
+    }
+    if (ok && class->left_to_shards > 0) {
         output_note("note: %zu are left for other shards; the last to finish completes the files",
-                    class->ungraded);
+                    class->left_to_shards);
     }
     text_list_free(&notes);
     return ok;
@@ -176,6 +196,7 @@ static bool grade_roster(struct grade_order *order, const struct roster *roster,
     ok = ok && (order->class.folder == NULL || folder_make(order->class.folder, error)) &&
          class_grade(&assignment, roster, &order->class, &class, error);
     output_end_progress();
+    order->ungraded = class_count_ungraded(&class);
     ok = ok && present(order, &assignment, &class, error);
     class_free(&class);
     assignment_close(&assignment);
@@ -229,7 +250,8 @@ enum exit_status command_grade(int count, char **arguments) {
             "Grades malloc lab submissions in a sandbox. A SUBMISSION is an mm.c, a student's "
             "folder\n"
             "or archive, a Canvas zip or a Gradescope export. Run it again to resume, or to grade\n"
-            "only what has changed. It exits with 0 whatever the grades.",
+            "only what has changed. It exits with 0 whatever the grades, and with 1 if the\n"
+            "machine's trouble left someone ungraded.",
         .example = "heapmark grade --traces lab5/traces -o grades submissions.zip",
         .flags = flags,
         .flag_count = COUNT_OF(flags),
@@ -239,6 +261,8 @@ enum exit_status command_grade(int count, char **arguments) {
     if (flags_parse(&usage, count, arguments, &order.paths, &status) &&
         !carry_out(&order, &error)) {
         status = output_error(&error);
+    } else if (order.ungraded > 0) {
+        status = EXIT_ALLOCATOR_FAILED;
     }
     text_list_free(&order.paths);
     return status;

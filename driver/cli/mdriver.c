@@ -101,7 +101,9 @@ static bool run_driver(const struct mdriver_order *order, struct class_entry *en
         ok = grade_submission(&assignment, entry->submission->name, &entry->sources, &entry->grade,
                               error);
     }
-    if (ok) {
+    if (ok && grade_is_void(&entry->grade)) {
+        output_note("heapmark: ungraded: %s", entry->grade.parts[PART_MAIN].detail);
+    } else if (ok) {
         print_results(order, &(struct feedback){&assignment, entry, NULL});
     }
     assignment_close(&assignment);

@@ -17,6 +17,7 @@ struct verdict {
     uint64_t growth_calls;
     uint64_t address_sum;
     uint64_t null_returns;
+    double own_seconds; /* that the worker took */
 };
 
 static inline bool verdict_is_ok(const struct verdict *verdict) {

@@ -206,6 +206,7 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     }
     pair->address_sum = verdict.address_sum;
     pair->null_returns = verdict.null_returns;
+    pair->checked_seconds = verdict.own_seconds;
     return history == NULL || fill_in_history(pair, history, error);
 }
 

@@ -1,7 +1,7 @@
 #include "measure/pair.h"
 
 #include "judge/history.h"
-#include "results/fault_sentence.h"
+#include "measure/blame.h"
 #include "runner/loss.h"
 #include "support/interrupt.h"
 
@@ -91,14 +91,9 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
         return false;
     }
     const enum worker_outcome outcome = worker_await(worker, NULL);
-    bool ok = interrupt_check(error);
+    const bool ok = interrupt_check(error);
     if (ok && outcome != WORKER_DONE) {
         verdict_fail(verdict, loss_describe(worker, outcome, STAGE_LOADING, NO_REQUEST));
-    }
-    if (ok && verdict->fault.owner == OWNER_MACHINE) {
-        char *const sentence = fault_sentence(&verdict->fault, pair->trace);
-        ok = FAIL(error, "the worker could not start: %s", sentence);
-        free(sentence);
     }
     if (!ok) {
         worker_stop(worker);
@@ -180,12 +175,14 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
         }
     }
     *verdict = judge.verdict;
+    verdict->own_seconds = worker->watch.own_seconds;
     judge_free(&judge);
     return ok;
 }
 
-bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
-                        struct history *history, struct error *error) {
+static bool replay_in_new_worker(const struct pair *pair, const struct job *job,
+                                 struct verdict *verdict, struct history *history,
+                                 struct error *error) {
     struct worker worker;
     if (!pair_start_worker(pair, job, &worker, verdict, error)) {
         return false;
@@ -198,4 +195,17 @@ bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct v
     }
     worker_stop(&worker);
     return ok;
+}
+
+bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
+                        struct history *history, struct error *error) {
+    struct mishaps mishaps = {0};
+    enum blame blame = BLAME_TRY_AGAIN;
+    while (blame == BLAME_TRY_AGAIN) {
+        if (!replay_in_new_worker(pair, job, verdict, history, error)) {
+            return false;
+        }
+        blame = blame_weigh(pair, &verdict->fault, &mishaps, error);
+    }
+    return blame == BLAME_STANDS;
 }

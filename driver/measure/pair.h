@@ -16,6 +16,7 @@ struct pair {
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
     uint64_t null_returns;
+    double checked_seconds;
 
     /* A course's yardstick: timed on the same heap as a submission, and without a checked pass. */
     bool is_reference;
@@ -32,8 +33,8 @@ void pair_reject(struct pair *pair, const struct verdict *verdict);
 void pair_warn(struct pair *pair, struct fault warning);
 
 /*
- * Each of these is false only if heapmark itself cannot go on. What the allocator did wrong is
- * in the verdict.
+ * Each of these is false only if heapmark itself cannot go on. What went wrong in the
+ * worker is in the verdict.
  */
 
 /* Starts a fresh worker and waits for it to load. If that is true, call worker_stop in the end. */
@@ -46,7 +47,7 @@ struct history;
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
                  struct history *history, struct error *error);
 
-/* Both of those, in a worker that is then stopped. */
+/* Both of those, in a worker that is then stopped. The verdict is never the machine's fault. */
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error);
 

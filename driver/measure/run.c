@@ -6,6 +6,7 @@
 #include "runner/cores.h"
 #include "support/memory.h"
 #include "support/parallel.h"
+#include "support/retry.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -52,7 +53,11 @@ static bool check_pair(void *context, size_t index, struct error *error) {
                                               progress->pair_count});
     pthread_mutex_unlock(&progress->lock);
     free(subject);
-    return checked_pass(pair, error);
+    bool ok = checked_pass(pair, error);
+    for (uint32_t failures = 0; !ok && retry_after(error, &failures);) {
+        ok = checked_pass(pair, error);
+    }
+    return ok;
 }
 
 static bool check_all(struct progress *progress, struct error *error) {

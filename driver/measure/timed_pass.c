@@ -1,10 +1,10 @@
 #include "measure/timed_pass.h"
 
+#include "measure/blame.h"
 #include "measure/latency_pass.h"
 #include "measure/statistics.h"
 #include "runner/cores.h"
 #include "runner/loss.h"
-#include "support/clock.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -24,12 +24,21 @@
 /* A pair whose first replay takes longer than this and than its budget has just one sitting. */
 #define DEAR_START_SECONDS 0.05
 
+/*
+ * A timed replay logs no requests, so one that hangs is told by its whole time. It does less than
+ * the checked replay did, so it has hung if it takes this many times as long, and a request's
+ * limit.
+ */
+#define ROUND_PATIENCE 20
+
 /* Enough to show a global that init does not reset. */
 #define DIAGNOSIS_REPLAYS 3
 
 struct racer {
     struct pair *pair;
     struct worker worker;
+    struct mishaps mishaps; /* in this sitting */
+    bool must_restart;      /* after one of those */
     bool has_worker;
     bool is_active;
     bool needs_recheck; /* a timed replay returned other addresses than the checked one */
@@ -72,9 +81,15 @@ static void stop_worker(struct racer *racer) {
     racer->is_active = false;
 }
 
-static void reject(struct racer *racer, const struct verdict *verdict) {
-    pair_reject(racer->pair, verdict);
+/* Fails the pair; or, if the fault is the machine's, has it start again. */
+static bool settle(struct racer *racer, struct verdict verdict, struct error *error) {
     stop_worker(racer);
+    const enum blame blame = blame_weigh(racer->pair, &verdict.fault, &racer->mishaps, error);
+    if (blame == BLAME_STANDS) {
+        pair_reject(racer->pair, &verdict);
+    }
+    racer->must_restart = blame == BLAME_TRY_AGAIN;
+    return blame != BLAME_MACHINE;
 }
 
 /* A timed replay keeps no log. Logged ones, run back to back in the same way, can name the line. */
@@ -93,8 +108,7 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
         }
     }
     verdict.fault.trigger = replays > 1 ? TRIGGER_SECOND_INIT : TRIGGER_UNWRITTEN_PAYLOADS;
-    reject(racer, verdict_is_ok(&verdict) ? unlocated : &verdict);
-    return true;
+    return settle(racer, verdict_is_ok(&verdict) ? *unlocated : verdict, error);
 }
 
 /* FAULT_NONE if the round is one that a figure can rest on. */
@@ -121,10 +135,9 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     board->job.round_wall_nanoseconds = ROUND_WALL_NANOSECONDS;
     board->round = (struct round){0};
 
-    const double start = clock_seconds();
     worker_order(&racer->worker, ORDER_TIME);
     const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
-    const double seconds = clock_seconds() - start;
+    const double seconds = racer->worker.watch.own_seconds;
 
     const struct round round = board->round;
     if (!interrupt_check(error)) {
@@ -136,7 +149,8 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
                      ? fault_at(judge_round(pair, &round), STAGE_TIMING, NO_REQUEST)
                      : loss_describe(&racer->worker, outcome, STAGE_TIMING, NO_REQUEST)};
     if (!verdict_is_ok(&verdict)) {
-        return diagnose(racer, &verdict, error);
+        return verdict.fault.owner == OWNER_MACHINE ? settle(racer, verdict, error)
+                                                    : diagnose(racer, &verdict, error);
     }
     racer->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
     racer->replay_seconds = seconds / (double)(round.replays + rewarms);
@@ -162,9 +176,13 @@ static bool start_racer(struct racer *racer, const struct core_claim *core, stru
     }
     racer->has_worker = true;
     racer->is_active = true;
+    racer->must_restart = false;
     if (!verdict_is_ok(&verdict)) {
-        reject(racer, &verdict);
-        return true;
+        return settle(racer, verdict, error);
+    }
+    if (!racer->pair->is_reference) {
+        racer->worker.round_seconds =
+            racer->worker.hang_seconds + ROUND_PATIENCE * racer->pair->checked_seconds;
     }
     core_pin(core, racer->worker.process);
     return run_round(racer, true, error);
@@ -185,6 +203,9 @@ static struct racer *next_racer(const struct timing *timing) {
     double least = 1;
     for (size_t i = 0; i < timing->count; i++) {
         const double progress = progress_of(timing, &timing->racers[i]);
+        if (timing->racers[i].must_restart) {
+            return &timing->racers[i];
+        }
         if (timing->racers[i].is_active && progress < least) {
             next = &timing->racers[i];
             least = progress;
@@ -219,14 +240,33 @@ static bool finish_racer(struct racer *racer, struct error *error) {
     }
     if (!verdict_is_ok(&verdict)) {
         verdict.fault.trigger = TRIGGER_SECOND_INIT;
-        reject(racer, &verdict);
-        return true;
+        return settle(racer, verdict, error);
     }
     if (racer->rounds > racer->earlier_rounds) {
         fill_in_throughput(racer);
     }
     return !is_first || !pair->settings->looks_closely ||
            latency_pass(pair, &racer->worker, racer->replay_seconds, error);
+}
+
+/* Finishing a racer can bring a mishap too, which sends it back into the race. */
+static bool race(struct timing *timing, const struct core_claim *core, struct error *error) {
+    bool ok = true;
+    for (size_t finished = 0; ok;) {
+        struct racer *racer = next_racer(timing);
+        if (racer != NULL) {
+            ok = racer->must_restart ? start_racer(racer, core, error)
+                                     : run_round(racer, false, error);
+        } else if (finished < timing->count) {
+            racer = &timing->racers[finished];
+            ok = !racer->is_active || finish_racer(racer, error);
+            stop_worker(racer);
+            finished += !racer->must_restart;
+        } else {
+            break;
+        }
+    }
+    return ok;
 }
 
 struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
@@ -249,17 +289,15 @@ bool timing_sit(struct timing *timing, struct error *error) {
     for (size_t i = 0; ok && i < timing->count; i++) {
         struct racer *const racer = &timing->racers[i];
         racer->spent_seconds = 0;
+        racer->mishaps = (struct mishaps){0};
         if (racer->pair->row->status == STATUS_OK && !racer->sits_once) {
             ok = start_racer(racer, &core, error);
             racer->sits_once = is_first && racer->replay_seconds >
                                                fmax(timing->budget_seconds, DEAR_START_SECONDS);
         }
     }
-    for (struct racer *racer = NULL; ok && (racer = next_racer(timing)) != NULL;) {
-        ok = run_round(racer, false, error);
-    }
+    ok = ok && race(timing, &core, error);
     for (size_t i = 0; i < timing->count; i++) {
-        ok = ok && (!timing->racers[i].is_active || finish_racer(&timing->racers[i], error));
         stop_worker(&timing->racers[i]);
     }
     core_release(&core);

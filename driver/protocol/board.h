@@ -29,7 +29,7 @@ enum {
 };
 
 /* Asks a running worker to note where it is, and end. */
-#define WORKER_LOCATE_SIGNAL SIGXCPU
+#define WORKER_LOCATE_SIGNAL SIGVTALRM
 
 enum order {
     ORDER_CHECK = 'c',   /* one replay, logged */
@@ -39,7 +39,7 @@ enum order {
 };
 
 enum reply {
-    REPLY_STARTED = 's', /* before the plugin is loaded; it waits for no order */
+    REPLY_STARTED = 's', /* confined and about to load the plugin; it waits for no order */
     REPLY_DONE = 'd',    /* also sent once the plugin is loaded */
     REPLY_LOG_FULL = 'l',
     REPLY_GAVE_UP = 'x' /* board->message says why */

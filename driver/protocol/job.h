@@ -43,4 +43,14 @@ struct job {
     uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
 };
 
+/* The most that the worker's own tables take. */
+#define TABLE_BYTES_PER_REQUEST 64
+
+/* What a worker needs for a heap of that size, with its tables and ample room for code and stack.
+ */
+static inline uint64_t job_address_space(const struct job *job, uint64_t heap_bytes) {
+    return heap_bytes + TABLE_BYTES_PER_REQUEST * (uint64_t)job->request_count +
+           (UINT64_C(512) << 20U);
+}
+
 #endif

@@ -37,6 +37,7 @@ static const struct {
     [FAULT_TOO_MUCH_RESIDENT] = {"too-much-resident", STATUS_OUT_OF_MEMORY},
     [FAULT_BROKE_LAB_RULE] = {"broke-lab-rule", STATUS_INVALID},
     [FAULT_WORKER_GAVE_UP] = {"worker-gave-up", STATUS_CRASH},
+    [FAULT_STARVED] = {"starved", STATUS_TIMEOUT},
     [FAULT_DISTURBED_WORKER] = {"disturbed-worker", STATUS_INVALID},
     [FAULT_DAMAGED_LOG] = {"damaged-log", STATUS_INVALID},
     [FAULT_NULL_IN_TIMING] = {"null-in-timing", STATUS_INVALID},

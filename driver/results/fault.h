@@ -44,6 +44,7 @@ enum fault_kind {
     FAULT_TOO_MUCH_RESIDENT, /* amount: the limit */
     FAULT_BROKE_LAB_RULE,    /* quote: the lab adapter's reason */
     FAULT_WORKER_GAVE_UP,    /* quote: the worker's reason */
+    FAULT_STARVED,
     FAULT_DISTURBED_WORKER,
     FAULT_DAMAGED_LOG,
     FAULT_NULL_IN_TIMING,
@@ -121,6 +122,7 @@ struct fault {
     uint64_t refused_bytes;
     uint64_t heap_bytes;
     uint64_t heap_limit;
+    uint64_t resident_bytes; /* of a worker that was killed */
 
     struct frame frames[FAULT_FRAMES]; /* innermost first; the unknown ones are empty */
     char quote[1024];                  /* text from the worker's side, made printable */

@@ -100,6 +100,8 @@ static struct phrase name_signal(int number) {
         return (struct phrase){"crashed on an illegal instruction (SIGILL)"};
     case SIGABRT:
         return (struct phrase){"aborted (SIGABRT)"};
+    case SIGSYS:
+        return (struct phrase){"made a system call that the sandbox forbids (SIGSYS)"};
     case SIGKILL:
         return (struct phrase){
             "was killed (SIGKILL), as happens when the machine runs out of memory"};
@@ -255,6 +257,8 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
         return fault->stage == STAGE_DESCRIBING
                    ? text_copy(fault->quote)
                    : text_format("%s could not go on: %s", subject, fault->quote);
+    case FAULT_STARVED:
+        return text_format("%s was stopped from outside, or got no core for minutes", subject);
     case FAULT_DISTURBED_WORKER:
         return text_format("%s ended the replay early by disturbing the worker", subject);
     case FAULT_DAMAGED_LOG:

@@ -112,11 +112,14 @@ static bool start(const struct text_list *command, const struct worker_setup *se
     return ok;
 }
 
+bool worker_is_wrapped(const struct terms *terms) {
+    return terms->is_emulated && terms->uses_bubblewrap;
+}
+
 bool worker_launch(const struct worker_setup *setup, struct process_setup process, pid_t *child,
                    struct error *error) {
     const struct terms *const terms = &setup->terms;
-    /* qemu cannot pass on a filter from the program that it runs, so it is confined whole. */
-    const bool is_wrapped = terms->is_emulated && terms->uses_bubblewrap;
+    const bool is_wrapped = worker_is_wrapped(terms);
     int filter_file = -1;
     if (is_wrapped && terms->uses_seccomp) {
         filter_file = open_emulator_filter(error);
@@ -155,7 +158,10 @@ bool worker_prepare_32_bit(struct terms *terms, struct error *error) {
         /* Without a board it exits at once; all that matters is whether it could start. */
         const struct process_setup setup = {.arguments = (const char *const[]){program, NULL}};
         struct process_outcome outcome;
-        terms->is_emulated = !process_run(&setup, 60, &outcome, error);
+        ok = process_run(&setup, 60, &outcome, error);
+        /* A passing lack of processes or descriptors must not send a class to the emulator. */
+        terms->is_emulated = !ok && (errno == ENOEXEC || errno == ENOENT);
+        ok |= terms->is_emulated;
         free(outcome.output);
     }
     free(program);

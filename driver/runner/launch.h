@@ -24,6 +24,9 @@ struct board *worker_make_board(const struct worker_setup *setup, int *file, str
 /* The worker program for these terms. The caller frees it. */
 char *worker_program(const struct terms *terms);
 
+/* Whether it runs inside bubblewrap. qemu cannot pass on a filter, so it is confined whole. */
+bool worker_is_wrapped(const struct terms *terms);
+
 /* `process` brings the descriptors; the command and the environment are added here. */
 bool worker_launch(const struct worker_setup *setup, struct process_setup process, pid_t *child,
                    struct error *error);

@@ -4,7 +4,6 @@
 #include "support/files.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -36,7 +35,20 @@ static int fatal_signal(const struct worker *worker) {
     return WIFSIGNALED(worker->wait_status) ? WTERMSIG(worker->wait_status) : 0;
 }
 
+/*
+ * Whose fault a death is goes by the wait status alone. The allocator can write anything on the
+ * board, but in the sandbox it cannot send itself the signals that come from outside.
+ */
 static void describe_death(const struct worker *worker, struct fault *fault) {
+    const int outside =
+        process_outside_signal(worker->wait_status, worker_is_wrapped(&worker->terms));
+    if (outside != 0) {
+        fault->kind = FAULT_SIGNAL;
+        fault->owner = OWNER_MACHINE;
+        fault->amount = (uint64_t)outside;
+        fault->resident_bytes = worker->peak_resident_bytes;
+        return;
+    }
     if (worker->board->is_rejected != 0) {
         fault->kind = FAULT_BROKE_LAB_RULE;
         loss_quote_message(worker, fault);
@@ -116,19 +128,24 @@ struct fault loss_describe(const struct worker *worker, enum worker_outcome outc
         break;
     case WORKER_HUNG:
         fault.kind = FAULT_HANG;
-        fault.seconds = fmin(worker->hang_seconds, worker->timeout_seconds);
+        fault.seconds = worker->passed_limit;
         break;
     case WORKER_TOO_SLOW:
         fault.kind = FAULT_TOO_SLOW;
-        fault.seconds = worker->timeout_seconds;
+        fault.seconds = worker->passed_limit;
+        break;
+    case WORKER_STARVED:
+        fault.kind = FAULT_STARVED;
+        fault.owner = OWNER_MACHINE;
         break;
     case WORKER_TOO_BIG:
         fault.kind = FAULT_TOO_MUCH_RESIDENT;
         fault.amount = worker->terms.resident_limit;
         break;
     }
-    /* No allocator code has run before the worker speaks. */
-    fault.owner = worker->process == 0 ? OWNER_MACHINE : OWNER_ALLOCATOR;
+    if (!worker->has_started) {
+        fault.owner = OWNER_MACHINE; /* no allocator code has run */
+    }
     find_frames(worker, fault.frames);
     return fault;
 }

@@ -1,5 +1,6 @@
 #include "runner/syscall_filter.h"
 
+#include "support/memory.h"
 #include "support/text.h"
 
 #include <errno.h>
@@ -8,6 +9,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <seccomp.h>
+#include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -15,15 +17,15 @@
 
 /* These touch only the process itself and the descriptors that it has. */
 static const char harmless_calls[] =
-    "read pread64 write writev fstat fstat64 brk munmap mprotect mremap mincore futex exit "
-    "exit_group restart_syscall rt_sigaction rt_sigprocmask rt_sigreturn sigreturn sigaltstack "
+    "read pread64 write writev fstat fstat64 brk munmap mprotect mremap mincore futex "
+    "restart_syscall rt_sigaction rt_sigprocmask rt_sigreturn sigreturn sigaltstack "
     "getpid gettid getrusage times getrandom sysinfo sched_yield pause nanosleep clock_nanosleep "
     "clock_nanosleep_time64 clock_gettime clock_gettime64 clock_getres gettimeofday time";
 
 /* Safe only inside bubblewrap, where there is no file to harm and no other process. */
 static const char emulator_calls[] =
     "execve arch_prctl set_tid_address set_robust_list rseq access readlink lseek close uname "
-    "prlimit64 getuid geteuid getgid getegid sched_getaffinity tgkill wait4 getcwd fcntl "
+    "prlimit64 getuid geteuid getgid getegid sched_getaffinity wait4 getcwd fcntl "
     "rt_sigsuspend membarrier";
 
 struct builder {
@@ -31,10 +33,10 @@ struct builder {
     int failure; /* the first, as a negative errno */
 };
 
-static void add_rule(struct builder *builder, uint32_t action, const char *name,
-                     const struct scmp_arg_cmp *condition) {
+static void add_rule(struct builder *builder, uint32_t action, const char *name, uint32_t count,
+                     const struct scmp_arg_cmp *conditions) {
     const int status = seccomp_rule_add_array(
-        builder->context, action, seccomp_syscall_resolve_name(name), condition != NULL, condition);
+        builder->context, action, seccomp_syscall_resolve_name(name), count, conditions);
     builder->failure = builder->failure != 0 ? builder->failure : status;
 }
 
@@ -42,7 +44,7 @@ static void allow_all(struct builder *builder, const char *names) {
     struct text_list list = {0};
     text_list_split(&list, names, ' ');
     for (size_t i = 0; i < list.count; i++) {
-        add_rule(builder, SCMP_ACT_ALLOW, list.items[i], NULL);
+        add_rule(builder, SCMP_ACT_ALLOW, list.items[i], 0, NULL);
     }
     text_list_free(&list);
 }
@@ -51,10 +53,31 @@ static void allow_all(struct builder *builder, const char *names) {
 static void allow_if(struct builder *builder, const char *name, uint32_t argument, uint32_t mask,
                      uint32_t value) {
     const struct scmp_arg_cmp condition = {argument, SCMP_CMP_MASKED_EQ, mask, value};
-    add_rule(builder, SCMP_ACT_ALLOW, name, &condition);
+    add_rule(builder, SCMP_ACT_ALLOW, name, 1, &condition);
+}
+
+/*
+ * abort signals its own process, and that is allowed. Any signal by which the machine ends or stops
+ * a process is a crash instead, so that an allocator cannot pass its own end off as the machine's.
+ */
+static void add_signal_rules(struct builder *builder, enum filter_kind kind) {
+    static const uint32_t own[] = {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP};
+    static const uint32_t machines[] = {SIGKILL, SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGSTOP};
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        const struct scmp_arg_cmp conditions[] = {
+            {2, SCMP_CMP_MASKED_EQ, UINT32_MAX, own[i]},
+            {0, SCMP_CMP_MASKED_EQ, UINT32_MAX, FILTER_OWN_PID}};
+        /* Inside bubblewrap there is no other process. */
+        add_rule(builder, SCMP_ACT_ALLOW, "tgkill", kind == FILTER_EMULATOR ? 1 : 2, conditions);
+    }
+    for (size_t i = 0; i < COUNT_OF(machines); i++) {
+        const struct scmp_arg_cmp condition = {2, SCMP_CMP_MASKED_EQ, UINT32_MAX, machines[i]};
+        add_rule(builder, SCMP_ACT_KILL_PROCESS, "tgkill", 1, &condition);
+    }
 }
 
 static void add_common_rules(struct builder *builder, enum filter_kind kind) {
+    add_signal_rules(builder, kind);
     allow_all(builder, harmless_calls);
     allow_if(builder, "openat", 2, O_ACCMODE | O_CREAT | O_TRUNC, O_RDONLY);
     allow_if(builder, "prctl", 0, UINT32_MAX, PR_SET_THP_DISABLE);
@@ -68,21 +91,27 @@ static void add_common_rules(struct builder *builder, enum filter_kind kind) {
 }
 
 static void add_worker_rules(struct builder *builder) {
-    add_rule(builder, SCMP_ACT_ERRNO(0), "close", NULL);
+    add_rule(builder, SCMP_ACT_ERRNO(0), "close", 0, NULL);
     /* libc spells fstat so. */
     allow_if(builder, "newfstatat", 3, AT_EMPTY_PATH, AT_EMPTY_PATH);
     allow_if(builder, "fstatat64", 3, AT_EMPTY_PATH, AT_EMPTY_PATH);
     allow_if(builder, "statx", 2, AT_EMPTY_PATH, AT_EMPTY_PATH);
-    /* abort signals its own process. */
-    allow_if(builder, "tgkill", 0, UINT32_MAX, FILTER_OWN_PID);
+    allow_all(builder, "exit exit_group");
 }
 
 static void add_emulator_rules(struct builder *builder) {
     allow_all(builder, emulator_calls);
     allow_all(builder, "newfstatat statx");
+    /* bubblewrap reports a signal as an exit status from 128 to 159, so none may be forged. */
+    for (uint32_t top_bits = 0; top_bits < 256; top_bits += 32) {
+        if (top_bits != 128) {
+            allow_if(builder, "exit", 0, 0xE0, top_bits);
+            allow_if(builder, "exit_group", 0, 0xE0, top_bits);
+        }
+    }
     allow_if(builder, "clone", 0, CLONE_THREAD, CLONE_THREAD);
     /* Its flags are out of a filter's sight; on ENOSYS libc falls back to clone. */
-    add_rule(builder, SCMP_ACT_ERRNO(ENOSYS), "clone3", NULL);
+    add_rule(builder, SCMP_ACT_ERRNO(ENOSYS), "clone3", 0, NULL);
 }
 
 /* Returns 0 or a negative errno. */

@@ -1,6 +1,5 @@
 #include "runner/worker.h"
 
-#include "support/clock.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 #include "support/process.h"
@@ -19,12 +18,14 @@
 
 enum {
     TICK_MILLISECONDS = 40,
-    LOCATE_MILLISECONDS = 1000,
     MOST_ECHOED_BYTES = 1 << 20
 };
 
-/* A longer gap between two looks means that we were suspended, which is not the worker's time. */
-#define LONGEST_TICK_SECONDS 0.1
+/* Of its own time, for a worker to say where it is. */
+#define LOCATE_SECONDS 0.1
+
+/* A worker that gets no time at all for this long has been stopped or starved. */
+#define MOST_IDLE_SECONDS 120.0
 
 static void close_if_open(int file) {
     if (file >= 0) {
@@ -50,6 +51,8 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
         .terms = setup->terms,
         .hang_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_HANG_SECONDS,
         .timeout_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS,
+        .round_seconds = INFINITY,
+        .watch = stopwatch_start(0),
         .echo = is_shown ? settings->allocator_output : NULL};
     if (settings->hang_seconds > 0) {
         worker->hang_seconds = settings->hang_seconds;
@@ -79,12 +82,18 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
     return ok;
 }
 
-void worker_order(struct worker *worker, enum order order) {
+static void send_order(struct worker *worker, enum order order) {
     worker->events_read = 0;
     worker->board->log_length = 0;
     const uint8_t byte = (uint8_t)order;
-    /* A dead worker is noticed by the wait that follows. */
-    TEMP_FAILURE_RETRY(send(worker->channel, &byte, 1, MSG_NOSIGNAL));
+    /* A worker that is dead, or reads no orders, is noticed by the wait that follows. */
+    TEMP_FAILURE_RETRY(send(worker->channel, &byte, 1, MSG_NOSIGNAL | MSG_DONTWAIT));
+}
+
+void worker_order(struct worker *worker, enum order order) {
+    worker->order = order;
+    worker->watch = stopwatch_start(worker->process);
+    send_order(worker, order);
 }
 
 static void echo(struct worker *worker, const char *text, size_t length) {
@@ -117,46 +126,21 @@ static void read_error_output(struct worker *worker) {
     worker->error_tail[kept] = '\0';
 }
 
-/* The number that follows `label` in one of the worker's files in /proc, or 0. */
-static double read_process_figure(const struct worker *worker, const char *name,
-                                  const char *label) {
-    char path[64];
-    char text[2048] = "";
-    snprintf(path, sizeof path, "/proc/%d/%s", (int)worker->process, name);
-    const int file = open(path, O_RDONLY | O_CLOEXEC);
-    const bool is_read = file >= 0 && read(file, text, sizeof text - 1) > 0;
-    close_if_open(file);
-    const char *const found = strstr(text, label);
-    return is_read && found != NULL ? strtod(found + strlen(label), NULL) : 0;
+static bool is_over_memory_limit(struct worker *worker) {
+    const uint64_t bytes = process_resident_bytes(worker->process);
+    worker->peak_resident_bytes =
+        bytes > worker->peak_resident_bytes ? bytes : worker->peak_resident_bytes;
+    return worker->terms.resident_limit != 0 && bytes > worker->terms.resident_limit;
 }
 
-/* Time that the worker was ready to run but had no core; a busy machine must not time it out. */
-static double seconds_kept_waiting(const struct worker *worker) {
-    return read_process_figure(worker, "schedstat", " ") * 1e-9;
-}
-
-static bool is_over_memory_limit(const struct worker *worker) {
-    return worker->terms.resident_limit != 0 &&
-           1024 * (read_process_figure(worker, "status", "VmRSS:") +
-                   read_process_figure(worker, "status", "VmPTE:")) >
-               (double)worker->terms.resident_limit;
-}
-
-struct stopwatch {
-    double last_look;
-    double elapsed;
-    double last_weighing; /* `elapsed` when its memory was last looked at */
-    double last_progress; /* `elapsed` when a request last finished */
-};
-
-/* False if the listener wants no more. */
+/* False if the listener wants no more. A finished request sets *last_progress to the own time. */
 static bool pass_on_events(struct worker *worker, const struct listener *listener,
-                           struct stopwatch *watch) {
+                           double *last_progress) {
     const uint32_t length = atomic_load_explicit(&worker->board->log_length, memory_order_acquire);
     while (listener != NULL && worker->events_read < length && worker->events_read < LOG_CAPACITY) {
         const struct event event = worker->board->log[worker->events_read++];
         if (event.kind == EVENT_RETURN) {
-            watch->last_progress = watch->elapsed;
+            *last_progress = worker->watch.own_seconds;
         }
         if (!listener->hear(listener->context, &event)) {
             return false;
@@ -211,44 +195,55 @@ static int32_t poll_reply(struct worker *worker) {
     return process_has_ended(worker->child) ? NO_REPLY_EVER : NO_REPLY_YET;
 }
 
-static bool is_past(const struct worker *worker, double seconds, double limit) {
-    return seconds > limit && seconds - seconds_kept_waiting(worker) > limit;
+/* WORKER_DONE if it is within its limits on time. */
+static enum worker_outcome check_time(struct worker *worker, double last_progress) {
+    const double spent = worker->watch.own_seconds;
+    const double stalled = spent - last_progress;
+    const bool logs_requests = worker->order != ORDER_TIME && worker->order != ORDER_LATENCY;
+    const double whole_limit = logs_requests ? worker->timeout_seconds
+                                             : fmin(worker->timeout_seconds, worker->round_seconds);
+    if (logs_requests && stalled > worker->hang_seconds) {
+        worker->passed_limit = fmin(worker->hang_seconds, whole_limit);
+        return WORKER_HUNG;
+    }
+    if (spent > whole_limit) {
+        worker->passed_limit = whole_limit;
+        return logs_requests && stalled > spent / 2 ? WORKER_HUNG : WORKER_TOO_SLOW;
+    }
+    return worker->watch.idle_seconds > MOST_IDLE_SECONDS ? WORKER_STARVED : WORKER_DONE;
 }
 
 static enum worker_outcome await_outcome(struct worker *worker, const struct listener *listener) {
-    struct stopwatch watch = {.last_look = clock_seconds()};
+    double last_progress = 0;
+    double last_weighing = 0;
     while (interrupt_signal() == 0) {
-        const bool had_started = worker->process != 0;
         const int32_t reply = poll_reply(worker);
-        watch.elapsed += fmin(clock_seconds() - watch.last_look, LONGEST_TICK_SECONDS);
-        if (!pass_on_events(worker, listener, &watch)) {
+        if (reply == REPLY_STARTED && !worker->has_started) {
+            worker->has_started = true;
+            worker->watch = stopwatch_start(worker->process);
+        }
+        stopwatch_look(&worker->watch, reply != NO_REPLY_YET);
+        if (!pass_on_events(worker, listener, &last_progress)) {
             return WORKER_DISMISSED;
         }
-        watch.last_look = clock_seconds();
         if (reply == REPLY_DONE) {
             return WORKER_DONE;
         }
         if (reply == REPLY_GAVE_UP || reply == NO_REPLY_EVER) {
             return reply == REPLY_GAVE_UP ? WORKER_GAVE_UP : WORKER_DIED;
         }
-        const double stalled = watch.elapsed - watch.last_progress;
-        const bool shows_progress = worker->process != 0 && worker->board->phase != PHASE_TIMING;
-        if (shows_progress && is_past(worker, stalled, worker->hang_seconds)) {
-            return WORKER_HUNG;
+        const enum worker_outcome lateness = check_time(worker, last_progress);
+        if (lateness != WORKER_DONE) {
+            return lateness;
         }
-        if (is_past(worker, watch.elapsed, worker->timeout_seconds)) {
-            return shows_progress && stalled > watch.elapsed / 2 ? WORKER_HUNG : WORKER_TOO_SLOW;
-        }
-        if (watch.elapsed - watch.last_weighing > TICK_MILLISECONDS * 0.5e-3) {
-            watch.last_weighing = watch.elapsed;
+        if (worker->watch.own_seconds - last_weighing > TICK_MILLISECONDS * 0.5e-3) {
+            last_weighing = worker->watch.own_seconds;
             if (is_over_memory_limit(worker)) {
                 return WORKER_TOO_BIG;
             }
         }
-        if (reply == REPLY_STARTED && !had_started) {
-            watch.last_progress = watch.elapsed;
-        } else if (reply == REPLY_LOG_FULL) {
-            worker_order(worker, ORDER_GO_ON);
+        if (reply == REPLY_LOG_FULL) {
+            send_order(worker, ORDER_GO_ON);
         }
     }
     return WORKER_INTERRUPTED;
@@ -264,8 +259,11 @@ static void reap(struct worker *worker) {
 /* Has a running worker note where it is, and end. */
 static void ask_for_place(const struct worker *worker) {
     if (worker->process > 0 && kill(worker->process, WORKER_LOCATE_SIGNAL) == 0) {
-        for (uint32_t i = 0; i < LOCATE_MILLISECONDS && !process_has_ended(worker->child); i++) {
+        struct stopwatch watch = stopwatch_start(worker->process);
+        while (!process_has_ended(worker->child) && watch.own_seconds < LOCATE_SECONDS &&
+               watch.idle_seconds < MOST_IDLE_SECONDS && interrupt_signal() == 0) {
             usleep(1000);
+            stopwatch_look(&watch, false);
         }
     }
 }

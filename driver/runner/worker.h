@@ -4,18 +4,27 @@
 
 #include "runner/launch.h"
 #include "runner/settings.h"
+#include "runner/stopwatch.h"
 
 struct worker {
     struct board *board;
     const char *plugin_path;
     struct terms terms;
-    pid_t process; /* the one that runs the allocator; 0 until it has spoken */
+    pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
+    bool has_started; /* it has all that it needs, and has gone on to load the allocator */
     int wait_status;
-    double hang_seconds;
-    double timeout_seconds;
+    uint64_t peak_resident_bytes; /* as far as it was seen */
+
+    /* Limits on its own time. */
+    double hang_seconds;    /* for one request of a logged replay */
+    double timeout_seconds; /* for one order */
+    double round_seconds;   /* for a timed order too; the caller may set it */
+    double passed_limit;    /* the one that it went over */
+    struct stopwatch watch; /* since the last order */
 
     /* The rest is private. */
     pid_t child; /* the same, or bubblewrap around it; 0 once it is reaped */
+    enum order order;
     FILE *echo;
     size_t echoed_bytes;
     int channel;
@@ -30,8 +39,9 @@ enum worker_outcome {
     WORKER_GAVE_UP,
     WORKER_DIED,
     WORKER_HUNG,     /* no request finished within hang_seconds */
-    WORKER_TOO_SLOW, /* the order was not carried out within timeout_seconds */
+    WORKER_TOO_SLOW, /* the order was not carried out in time */
     WORKER_TOO_BIG,  /* over its limit on resident memory */
+    WORKER_STARVED,  /* the machine has not let it run for minutes */
     WORKER_INTERRUPTED
 };
 

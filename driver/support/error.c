@@ -5,6 +5,7 @@
 #include <string.h>
 
 void error_set(struct error *error, const char *format, ...) {
+    error->is_lasting = false;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(error->message, sizeof error->message, format, arguments);

@@ -6,6 +6,7 @@
 
 struct error {
     char message[2048];
+    bool is_lasting; /* its cause is in the input, so trying again cannot help */
 };
 
 __attribute__((format(printf, 2, 3))) void error_set(struct error *error, const char *format, ...);

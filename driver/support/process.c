@@ -60,9 +60,10 @@ bool process_start(const struct process_setup *setup, pid_t *child, struct error
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     if (cause != 0) {
-        return FAIL(error, "cannot run %s: %s", setup->arguments[0], strerror(cause));
+        error_set(error, "cannot run %s: %s", setup->arguments[0], strerror(cause));
+        errno = cause;
     }
-    return true;
+    return cause == 0;
 }
 
 bool process_has_ended(pid_t child) {
@@ -78,6 +79,18 @@ int process_finish(pid_t child) {
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
     }
     return status;
+}
+
+int process_outside_signal(int wait_status, bool is_wrapped) {
+    static const int own[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGSYS, SIGPIPE};
+    const int reported = is_wrapped && WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) - 128 : 0;
+    int number = WIFSIGNALED(wait_status)        ? WTERMSIG(wait_status)
+                 : reported > 0 && reported < 32 ? reported
+                                                 : 0;
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        number = number == own[i] ? 0 : number;
+    }
+    return number;
 }
 
 /* Returns when the child has ended and its output is read, or it must be stopped. */
@@ -124,7 +137,8 @@ bool process_run(const struct process_setup *setup, double timeout_seconds,
     if (ok) {
         outcome->output = memory_new(MAX_OUTPUT_BYTES + 1, 1);
         collect_output(child, ends[0], clock_seconds() + timeout_seconds, outcome);
-        outcome->succeeded = process_finish(child) == 0 && !outcome->timed_out;
+        outcome->wait_status = process_finish(child);
+        outcome->succeeded = outcome->wait_status == 0 && !outcome->timed_out;
         ok = interrupt_check(error);
     }
     close(ends[0]);

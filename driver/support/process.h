@@ -20,7 +20,7 @@ struct process_setup {
     bool shares_terminal; /* it stays in our process group */
 };
 
-/* Starts a child in a process group of its own, so that only we signal it. */
+/* Starts a child in a process group of its own, so that only we signal it. A failure sets errno. */
 bool process_start(const struct process_setup *setup, pid_t *child, struct error *error);
 
 /* Whether the child has ended. It stays to be reaped by process_finish. */
@@ -29,9 +29,16 @@ bool process_has_ended(pid_t child);
 /* Kills the child and its group if they are still there, and returns its wait status. */
 int process_finish(pid_t child);
 
+/*
+ * The signal from outside that ended a process, or 0: any but those that its own faults and abort
+ * raise. A shell or bubblewrap `is_wrapped` around it reports a signal as an exit status.
+ */
+int process_outside_signal(int wait_status, bool is_wrapped);
+
 struct process_outcome {
     bool succeeded; /* it exited with status 0, in time */
     bool timed_out;
+    int wait_status;
     char *output; /* stdout and stderr together, cut at 64 KiB; the caller frees it */
 };
 

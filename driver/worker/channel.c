@@ -37,6 +37,9 @@ void channel_open(void) {
         _exit(2);
     }
     close(WORKER_BOARD_FILE);
+}
+
+void channel_greet(void) {
     const uint8_t greeting = REPLY_STARTED;
     (void)!write(WORKER_CHANNEL_FILE, &greeting, 1);
 }

@@ -10,6 +10,9 @@ extern struct board *board;
 /* Maps the board. The worker exits if it has no parent to talk to. */
 void channel_open(void);
 
+/* Says that the worker is ready. The parent blames the allocator for nothing that comes before. */
+void channel_greet(void);
+
 /* Sends a reply and waits for the next order. The worker exits when the parent is gone. */
 enum order channel_reply(enum reply reply);
 

@@ -12,9 +12,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* For code, stack and tables, beside the heap. */
-#define SPARE_ADDRESS_SPACE (UINT64_C(512) << 20U)
-
 static bool set_limit(__rlimit_resource_t resource, uint64_t value) {
     struct rlimit limit;
     getrlimit(resource, &limit);
@@ -45,9 +42,8 @@ void confine_worker(void) {
         filter[i].k = filter[i].k == FILTER_OWN_PID ? (uint32_t)getpid() : filter[i].k;
     }
     const struct sock_fprog program = {(uint16_t)board->filter_length, filter};
-    const uint64_t tables = 64 * (uint64_t)job->request_count;
-    if (!set_limit(RLIMIT_AS, job->heap_limit + tables + SPARE_ADDRESS_SPACE) ||
-        !allow_one_more_file() || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
+    if (!set_limit(RLIMIT_AS, job_address_space(job, job->heap_limit)) || !allow_one_more_file() ||
+        prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program, 0, 0) != 0) {
         channel_give_up("the worker cannot enter its sandbox: %s", strerror(errno));
     }

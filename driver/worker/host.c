@@ -6,6 +6,7 @@
 #include "worker/strays.h"
 
 #include <string.h>
+#include <sys/mman.h>
 
 #define LAB_MAPPED_BYTES ((size_t)100 << 20U)
 
@@ -85,6 +86,21 @@ static bool host_unmap(void *start, size_t bytes) {
         channel_log((struct event){.kind = EVENT_UNMAP_FAILED, .code = mappings_refusal()});
     }
     return is_unmapped;
+}
+
+void host_check_room(void) {
+    const size_t for_code_and_stack = (size_t)32 << 20U;
+    const size_t bytes = LAB_MAPPED_BYTES + for_code_and_stack +
+                         TABLE_BYTES_PER_REQUEST * (size_t)board->job.request_count;
+    if (board->job.has_lab_heap != 0) {
+        void *const probe = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        if (probe == MAP_FAILED) {
+            channel_give_up("the kernel will not map %zu MiB for the heap; check ulimit -v",
+                            bytes >> 20U);
+        }
+        munmap(probe, bytes);
+    }
 }
 
 bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {

@@ -4,6 +4,9 @@
 
 #include "plugin.h"
 
+/* Gives up if the machine will not give a lab file the memory that every other one has had. */
+void host_check_room(void);
+
 /* Takes back all memory and calls the plugin's init. With `is_logged`, every change is an event. */
 bool host_start(const struct heapmark_plugin *plugin, bool is_logged);
 

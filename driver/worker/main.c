@@ -2,6 +2,7 @@
 #include "worker/channel.h"
 #include "worker/confine.h"
 #include "worker/crash.h"
+#include "worker/host.h"
 #include "worker/loader.h"
 #include "worker/replay.h"
 
@@ -35,6 +36,8 @@ int main(int argument_count, char **arguments) {
     volunteer_for_oom_kill();
     buffer_output();
     confine_worker();
+    host_check_room();
+    channel_greet();
     const struct heapmark_plugin plugin = loader_load(plugin_path);
     if (board->job.is_debugged != 0) {
         replay_checked(&plugin);

@@ -126,12 +126,17 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
         round->init_failed = 1;
         return false;
     }
+    const uint64_t cpu_start = clock_cpu_nanoseconds();
     const uint64_t start = clock_nanoseconds();
     const struct returns returns =
         job->writes_payloads != 0
             ? make_calls_and_write(plugin, job)
             : make_calls(plugin, requests, requests + job->request_count, tables.payloads);
-    round->nanoseconds += clock_nanoseconds() - start;
+    const uint64_t wall = clock_nanoseconds() - start;
+    const uint64_t cpu = clock_cpu_nanoseconds() - cpu_start;
+    /* The wall clock is finer. CPU time, read around it, is less only if the worker lost its core.
+     */
+    round->nanoseconds += cpu != 0 && cpu < wall ? cpu : wall;
 
     round->replays_differ |= round->replays > 0 && round->address_sum != returns.address_sum;
     round->address_sum = returns.address_sum;

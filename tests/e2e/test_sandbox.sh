@@ -79,7 +79,7 @@ test_the_compiler_is_bounded() {
 test_memory_time_and_output_are_bounded() {
     submission hog '#define ON_INIT for (;;) memset(mem_sbrk(1 << 20), 1, 1 << 20)'
     submission flood '#define ON_INIT for (;;) fprintf(stderr, "%9000d", 1), printf("%9000d", 1)'
-    submission deaf '#include <signal.h>' '#define ON_INIT signal(SIGXCPU, SIG_IGN); for (;;) pause()'
+    submission deaf '#include <signal.h>' '#define ON_INIT signal(SIGVTALRM, SIG_IGN); for (;;) pause()'
     submission early '__attribute__((constructor)) void early(void) { for (;;); }'
     course 's/^heap_limit = .*/heap_limit = 2G/; s/^resident_memory = .*/resident_memory = 32M/
             s/^request_seconds = .*/request_seconds = 1/'

@@ -39,7 +39,7 @@ int main(int count, char **arguments) {
     static const struct heapmark_plugin glibc = {.malloc = malloc, .free = free};
     static double rates[REPLAYS];
     struct trace trace;
-    struct error error = {"usage: plain_loop TRACE [PLUGIN]; the trace has no realloc"};
+    struct error error = {.message = "usage: plain_loop TRACE [PLUGIN]; the trace has no realloc"};
     const struct heapmark_plugin *const plugin =
         count > 2 ? dlsym(dlopen(arguments[2], RTLD_NOW), "heapmark_plugin") : &glibc;
     if (count < 2 || plugin == NULL || !trace_read(arguments[1], &trace, &error) ||

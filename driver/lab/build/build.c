@@ -151,39 +151,56 @@ static void describe(const struct toolchain *toolchain, const char *stem, struct
     allocator->description = description;
 }
 
-static bool conclude(struct attempt *attempt, struct build *build, struct error *error) {
+static void conclude(const struct attempt *attempt, struct build *build) {
     build->allocator.diagnostics = without_folder(attempt->outcome.output, attempt->step.folder);
     build->succeeded = attempt->outcome.succeeded;
     if (build->succeeded) {
         const char *const result = attempt->step.checkheap_result;
         build->checkheap_returns_bool = result != NULL && text_has_suffix(result, "bool");
         describe(attempt->toolchain, attempt->step.stem, build);
-        return true;
-    }
-    if (build->problem == NULL) {
+    } else if (build->problem == NULL) {
         build->problem = first_error(&(struct process_outcome){
             .timed_out = attempt->outcome.timed_out, .output = build->allocator.diagnostics});
     }
-    return toolchain_prove(attempt->toolchain, error);
 }
 
+static bool build_once(const struct toolchain *toolchain, const struct sources *sources,
+                       struct build_step step, const char *label, struct build *build,
+                       struct error *error) {
+    *build = (struct build){.allocator = {.label = text_printable(label),
+                                          .scratch_folder = folder_make_scratch(NULL, error)}};
+    step.folder = build->allocator.scratch_folder;
+    struct attempt attempt = {.toolchain = toolchain, .step = step};
+    const bool ok = step.folder != NULL && sources_write(sources, step.folder, error) &&
+                    compile(&attempt, error) &&
+                    (!attempt.outcome.succeeded || inspect(&attempt, build, error));
+    if (ok) {
+        conclude(&attempt, build);
+    }
+    free(attempt.outcome.output);
+    return ok;
+}
+
+/* A failure is the file's only if it comes again under watch, and a correct file builds after it.
+ */
 bool build_submission(const struct toolchain *toolchain, const struct sources *sources,
                       const char *file, const char *label, struct build *build,
                       struct error *error) {
-    *build = (struct build){.allocator = {.label = text_printable(label),
-                                          .scratch_folder = folder_make_scratch(NULL, error)}};
+    *build = (struct build){0};
+    if (sources->read_error != 0) {
+        return FAIL(error, "%s: its files cannot be read: %s", label,
+                    strerror(sources->read_error));
+    }
     char *const stem = text_format("%.*s", (int)strcspn(file, "."), file);
-    struct attempt attempt = {
-        .toolchain = toolchain,
-        .step = {.folder = build->allocator.scratch_folder,
-                 .stem = stem,
-                 .checkheap_result = toolchain->course->interface->checkheap_result}};
-    const bool ok = attempt.step.folder != NULL &&
-                    sources_write(sources, attempt.step.folder, error) &&
-                    compile(&attempt, error) &&
-                    (!attempt.outcome.succeeded || inspect(&attempt, build, error)) &&
-                    conclude(&attempt, build, error);
-    free(attempt.outcome.output);
+    struct build_step step = {.stem = stem,
+                              .checkheap_result = toolchain->course->interface->checkheap_result};
+    bool ok = build_once(toolchain, sources, step, label, build, error);
+    if (ok && !build->succeeded) {
+        build_free(build);
+        step.care = CARE_WATCH;
+        ok = build_once(toolchain, sources, step, label, build, error) &&
+             (build->succeeded || toolchain_prove(toolchain, error));
+    }
     free(stem);
     return ok;
 }

@@ -10,11 +10,15 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* The limit that counts is on CPU time; this one only ends a compiler that sleeps. */
 #define WALL_SECONDS_PER_CPU_SECOND 10
+
+/* More than the build of any real submission writes. */
+#define SPARE_DISK_BYTES (1 << 20)
 
 /* `cause` holds why a part is missing. */
 static bool accept_gap(struct toolchain *toolchain, bool is_allowed, const char *consequence,
@@ -109,9 +113,6 @@ static void list_readable(const struct toolchain *toolchain, struct text_list *p
 
 static void add_flags(const struct course *course, const char *headers,
                       const char *checkheap_result, struct text_list *command) {
-    for (size_t i = 0; i < course->flags.count; i++) {
-        text_list_add(command, course->flags.items[i]);
-    }
     /* Hidden names give the code that a program would get, and cannot clash with libc's. */
     text_list_add_words(command, "-g -gdwarf-4 -fno-lto -fPIC -fvisibility=hidden -I");
     text_list_add(command, headers);
@@ -124,8 +125,18 @@ static void add_flags(const struct course *course, const char *headers,
     }
 }
 
+/* SIGXCPU comes of our own limit, which is the file's doing. */
+static bool check_not_killed(const struct process_outcome *outcome, struct error *error) {
+    const int number = outcome->timed_out ? 0 : process_outside_signal(outcome->wait_status, true);
+    return number == 0 || number == SIGXCPU ||
+           FAIL(error, "the compiler was ended from outside, by signal %d (%s)", number,
+                strsignal(number));
+}
+
 bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
                      struct process_outcome *outcome, struct error *error) {
+    static const char *const cares[] = {
+        [CARE_PLAIN] = "plain", [CARE_WATCH] = "watch", [CARE_MARGIN] = "margin"};
     const struct course *const course = toolchain->course;
     struct text_list readable = {0};
     list_readable(toolchain, &readable);
@@ -137,10 +148,14 @@ bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
     }
     text_list_add_all(&command, (const char *const[]){"/bin/sh", readable.items[0], NULL});
     text_list_add(&command, step.relinks ? "relink" : "build");
+    text_list_add(&command, cares[step.care]);
     text_list_add_format(&command, "%.0f", ceil(course->compile_seconds));
     text_list_add_format(&command, "%" PRIu64, course->bits);
     text_list_add_all(
         &command, (const char *const[]){step.stem, readable.items[1], toolchain->compiler, NULL});
+    for (size_t i = 0; !step.drops_course_flags && i < course->flags.count; i++) {
+        text_list_add(&command, course->flags.items[i]);
+    }
     add_flags(course, readable.items[2], step.checkheap_result, &command);
 
     const char *const environment[] = {"PATH=/usr/bin:/bin", "LC_ALL=C", "TMPDIR=.", NULL};
@@ -151,28 +166,50 @@ bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
                                 outcome, error);
     text_list_free(&command);
     text_list_free(&readable);
-    return ok;
+    return ok && check_not_killed(outcome, error);
 }
 
-bool toolchain_prove(const struct toolchain *toolchain, struct error *error) {
+static bool build_proof(const struct toolchain *toolchain, bool drops_course_flags,
+                        struct error *error) {
     static const char source[] = "#include \"mm.h\"\n"
                                  "__typeof__(mm_init()) mm_init(void) { return 0; }\n"
                                  "void *mm_malloc(size_t size) { (void)size; return NULL; }\n"
                                  "void mm_free(void *payload) { (void)payload; }\n";
+    char *const padding = text_format("%*s", SPARE_DISK_BYTES, "");
     char *const folder = folder_make_scratch(NULL, error);
+    const struct build_step step = {.folder = folder,
+                                    .stem = "proof",
+                                    .care = CARE_MARGIN,
+                                    .drops_course_flags = drops_course_flags};
     struct process_outcome outcome = {0};
     bool ok = folder != NULL && file_write_text(folder, "proof.c", source, error) &&
-              toolchain_build(toolchain, (struct build_step){.folder = folder, .stem = "proof"},
-                              &outcome, error);
+              file_write_text(folder, "padding", padding, error) &&
+              toolchain_build(toolchain, step, &outcome, error);
     if (ok && !outcome.succeeded) {
-        ok = FAIL(error, "%s: not even a correct file builds; check the compiler and flags: %.*s",
-                  toolchain->course->name, (int)strcspn(outcome.output, "\n"), outcome.output);
+        ok = FAIL(error, "%s: not even a correct file builds; check the compiler and %s: %.*s",
+                  toolchain->course->name, drops_course_flags ? "ulimit -a" : "flags",
+                  (int)strcspn(outcome.output, "\n"), outcome.output);
     }
     if (folder != NULL) {
         folder_remove(folder);
     }
     free(outcome.output);
     free(folder);
+    free(padding);
+    return ok;
+}
+
+bool toolchain_prove(const struct toolchain *toolchain, struct error *error) {
+    if (build_proof(toolchain, false, error)) {
+        return true;
+    }
+    /* The flags are to blame only if it builds without them, and then again fails with them. */
+    const struct error first = *error;
+    if (!build_proof(toolchain, true, error)) {
+        return false;
+    }
+    const bool ok = build_proof(toolchain, false, error);
+    error->is_lasting = !ok && text_equal(first.message, error->message);
     return ok;
 }
 

@@ -19,18 +19,30 @@ struct toolchain {
 bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
                     struct toolchain *toolchain, struct error *error);
 
+/* How far a build goes to tell the machine's trouble from the file's. build.sh explains each. */
+enum build_care {
+    CARE_PLAIN,
+    CARE_WATCH,
+    CARE_MARGIN
+};
+
 struct build_step {
     const char *folder;
     const char *stem;
     const char *checkheap_result; /* the type that mm.h declares for mm_checkheap, or NULL */
+    enum build_care care;
     bool relinks;
+    bool drops_course_flags;
 };
 
-/* Runs build.sh on STEM.c, in the sandbox. False only if it could not be run. */
+/* Runs build.sh on STEM.c, in the sandbox. False if it could not be run, or was killed. */
 bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
                      struct process_outcome *outcome, struct error *error);
 
-/* Builds a file that is known to be right, so that no student is blamed for a broken set-up. */
+/*
+ * Builds a file that is known to be right, with memory and disk to spare, so that no student is
+ * blamed for the machine or the course's flags. An error that comes of the flags is lasting.
+ */
 bool toolchain_prove(const struct toolchain *toolchain, struct error *error);
 
 void toolchain_close(struct toolchain *toolchain);

@@ -24,13 +24,13 @@ struct queue {
 
 void class_collect(const char *folder, struct class *class) {
     char *const store = folder == NULL ? NULL : path_join(folder, STORE_FOLDER);
-    class->ungraded = 0;
+    class->left_to_shards = 0;
     for (size_t i = 0; i < class->count; i++) {
         struct class_entry *const entry = &class->entries[i];
         entry->is_graded =
             entry->is_graded ||
             (store != NULL && stored_grade_load(store, &entry->digest, &entry->grade));
-        class->ungraded += !entry->is_graded;
+        class->left_to_shards += !entry->is_graded;
     }
     free(store);
 }
@@ -61,7 +61,7 @@ static bool grade_entry(void *context, size_t index, struct error *error) {
     entry->is_graded =
         grade_submission(queue->assignment, name, &entry->sources, &entry->grade, error) &&
         interrupt_check(error) &&
-        (queue->store == NULL ||
+        (queue->store == NULL || grade_is_void(&entry->grade) ||
          stored_grade_save(queue->store, &entry->digest, &entry->grade, error));
     return entry->is_graded;
 }
@@ -96,10 +96,18 @@ bool class_grade(struct assignment *assignment, const struct roster *roster,
                     (queue.store == NULL || folder_make(queue.store, error)) &&
                     parallel_for(queue.count, request->jobs, grade_entry, &queue, error);
     class->graded_now = queue.count;
-    class->ungraded -= queue.count;
+    class->left_to_shards -= queue.count;
     free(queue.places);
     free(queue.store);
     return ok;
+}
+
+size_t class_count_ungraded(const struct class *class) {
+    size_t count = 0;
+    for (size_t i = 0; i < class->count; i++) {
+        count += grade_is_void(&class->entries[i].grade);
+    }
+    return count;
 }
 
 void class_free(struct class *class) {

@@ -11,14 +11,14 @@ struct class_entry {
     struct sources sources;
     struct digest digest;
     struct grade grade;
-    bool is_graded;
+    bool is_graded; /* it has a status, even if that is `ungraded` */
 };
 
 struct class {
     struct class_entry *entries; /* one for each submission, in the roster's order */
     size_t count;
     size_t graded_now;
-    size_t ungraded; /* left to other shards */
+    size_t left_to_shards;
 };
 
 struct class_request {
@@ -35,6 +35,9 @@ bool class_grade(struct assignment *assignment, const struct roster *roster,
 
 /* Takes in what other shards have finished since. */
 void class_collect(const char *folder, struct class *class);
+
+/* Those whom the machine left without a grade. */
+size_t class_count_ungraded(const struct class *class);
 
 void class_free(struct class *class);
 

@@ -24,6 +24,10 @@ void grade_part_set(struct grade_part *part, enum grade_status status, char *det
     part->detail = detail;
 }
 
+bool grade_is_void(const struct grade *grade) {
+    return grade->parts[PART_MAIN].status == GRADE_UNGRADED;
+}
+
 uint64_t grade_traces_passed(const struct grade *grade) {
     const struct results *const rows = &grade->parts[PART_MAIN].rows;
     uint64_t passed = 0;
@@ -34,8 +38,8 @@ uint64_t grade_traces_passed(const struct grade *grade) {
 }
 
 const char *grade_status_name(enum grade_status status) {
-    static const char *const names[GRADE_STATUS_COUNT] = {"", "ok", "failed", "build-error",
-                                                          "missing"};
+    static const char *const names[GRADE_STATUS_COUNT] = {
+        "", "ok", "failed", "build-error", "missing", "ungraded"};
     return names[status];
 }
 

@@ -12,6 +12,7 @@ enum grade_status {
     GRADE_FAILED,
     GRADE_BUILD_ERROR,
     GRADE_MISSING,
+    GRADE_UNGRADED, /* the machine's trouble; it has no points, and is never stored */
     GRADE_STATUS_COUNT
 };
 
@@ -49,6 +50,9 @@ void grade_start(struct grade *grade);
 
 /* Takes over `detail`. */
 void grade_part_set(struct grade_part *part, enum grade_status status, char *detail);
+
+/* Whether it is `ungraded`, and so says nothing of the submission. */
+bool grade_is_void(const struct grade *grade);
 
 uint64_t grade_traces_passed(const struct grade *grade);
 const char *grade_status_name(enum grade_status status);

@@ -6,8 +6,10 @@
 #include "measure/checked_pass.h"
 #include "measure/map_pass.h"
 #include "results/fault_sentence.h"
+#include "support/interrupt.h"
 #include "support/memory.h"
 #include "support/parallel.h"
+#include "support/retry.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -246,8 +248,8 @@ static bool replay_all(struct examination *exam, struct error *error) {
            map_pass(&graded[worst], &exam->grade->map, error);
 }
 
-bool grade_submission(const struct assignment *assignment, const char *name,
-                      const struct sources *sources, struct grade *grade, struct error *error) {
+static bool try_to_grade(const struct assignment *assignment, const char *name,
+                         const struct sources *sources, struct grade *grade, struct error *error) {
     grade_start(grade);
     struct examination exam = {.assignment = assignment,
                                .name = name,
@@ -278,9 +280,28 @@ bool grade_submission(const struct assignment *assignment, const char *name,
     return ok;
 }
 
+static void leave_without_points(const struct assignment *assignment, const char *name,
+                                 enum grade_status status, const char *cause, struct grade *grade) {
+    grade_start(grade);
+    grade_part_set(&grade->parts[PART_MAIN], status, text_printable(cause));
+    skip_rows(&assignment->traces.graded, name, &grade->parts[PART_MAIN]);
+}
+
+/* Nothing that a submission does is an error, so an error here is the machine's or the course's. */
+bool grade_submission(const struct assignment *assignment, const char *name,
+                      const struct sources *sources, struct grade *grade, struct error *error) {
+    uint32_t failures = 0;
+    do {
+        if (try_to_grade(assignment, name, sources, grade, error)) {
+            return true;
+        }
+        grade_free(grade);
+    } while (retry_after(error, &failures));
+    leave_without_points(assignment, name, GRADE_UNGRADED, error->message, grade);
+    return !error->is_lasting && interrupt_check(error);
+}
+
 void grade_absent(const struct assignment *assignment, const char *name, const char *problem,
                   struct grade *grade) {
-    grade_start(grade);
-    grade_part_set(&grade->parts[PART_MAIN], GRADE_MISSING, text_printable(problem));
-    skip_rows(&assignment->traces.graded, name, &grade->parts[PART_MAIN]);
+    leave_without_points(assignment, name, GRADE_MISSING, problem, grade);
 }

@@ -8,7 +8,10 @@
 /* The seeds of the collector's trials are 1 to this. */
 #define COLLECTOR_TRIALS 3
 
-/* False only if heapmark cannot go on. Free the grade in either case. */
+/*
+ * If the machine gets in the way, it tries again, and in the end gives GRADE_UNGRADED. False only
+ * after an interrupt, or if the course itself is at fault. Free the grade in either case.
+ */
 bool grade_submission(const struct assignment *assignment, const char *name,
                       const struct sources *sources, struct grade *grade, struct error *error);
 

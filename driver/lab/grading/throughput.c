@@ -35,10 +35,15 @@ static bool time_trace(void *context, size_t index, struct error *error) {
     pairs[1].allocator = &assignment->reference.allocator;
     pairs[1].row = &race->reference_rows.rows[index];
     pairs[1].is_reference = true;
-    return timed_pass(pairs, has_reference ? 2 : 1, budget, error) &&
-           (pairs[1].row->status == STATUS_OK ||
-            FAIL(error, "%s: the reference %s fails on %s: %s", assignment->course.name,
-                 assignment->course.reference, pairs[1].trace->name, pairs[1].row->detail));
+    if (!timed_pass(pairs, has_reference ? 2 : 1, budget, error)) {
+        return false;
+    }
+    if (pairs[1].row->status != STATUS_OK) {
+        error_set(error, "%s: the reference %s fails on %s: %s", assignment->course.name,
+                  assignment->course.reference, pairs[1].trace->name, pairs[1].row->detail);
+        error->is_lasting = pairs[1].fault.refusal != REFUSAL_KERNEL;
+    }
+    return pairs[1].row->status == STATUS_OK;
 }
 
 static bool time_all(struct race *race, struct grade *grade, struct error *error) {

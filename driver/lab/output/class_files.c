@@ -99,7 +99,7 @@ static bool draw_heap_maps(const struct output *output, struct error *error) {
         text_list_add_format(&paths, "%s/feedback/%s.svg", output->folder, name);
         free(name);
         unlink(paths.items[i]);
-        if (entry->grade.map != NULL && class->ungraded == 0 && plots_are_available()) {
+        if (entry->grade.map != NULL && class->left_to_shards == 0 && plots_are_available()) {
             pictures[count++] =
                 (struct heap_picture){.map = entry->grade.map, .svg_path = paths.items[i]};
         }
@@ -125,7 +125,7 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     char *const joined = text_list_join(&warnings, "; ");
     sheet_put_text(writer, entry->submission->name);
     sheet_put_text(writer, grade_status_name(main_part->status));
-    sheet_put_count(writer, grade_traces_passed(grade));
+    sheet_put_count(writer, grade_is_void(grade) ? UNKNOWN_COUNT : grade_traces_passed(grade));
     sheet_put_number(writer, main_part->utilization, 9);
     sheet_put_number(writer, grade->ops_per_second, 1);
     sheet_put_number(writer, grade->index, 2);
@@ -214,7 +214,7 @@ static bool write_results(const struct output *output, const char *path, struct 
 }
 
 static bool write_canvas(const struct output *output, const char *path, struct error *error) {
-    if (output->class->ungraded > 0) {
+    if (output->class->left_to_shards > 0) {
         unlink(path);
         return true;
     }
@@ -227,7 +227,8 @@ static bool write_canvas(const struct output *output, const char *path, struct e
     size_t without_id = 0;
     for (size_t i = 0; i < output->class->count; i++) {
         const struct class_entry *const entry = &output->class->entries[i];
-        for (size_t s = 0; s < entry->submission->student_count; s++) {
+        for (size_t s = 0; !grade_is_void(&entry->grade) && s < entry->submission->student_count;
+             s++) {
             const struct student *const student = &entry->submission->students[s];
             sheet_put_text(&writer, student->name);
             sheet_put_text(&writer, student->canvas_id);

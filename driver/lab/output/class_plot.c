@@ -21,10 +21,12 @@ static char *describe_class(const struct subject *subject) {
     char *const title = text_printable(subject->assignment->course.title);
     char *text = text_format("%.40s: %zu ok", title, counts[GRADE_OK]);
     for (enum grade_status status = GRADE_FAILED; status < GRADE_STATUS_COUNT; status++) {
-        text_append(&text, ", %zu %s", counts[status], grade_status_name(status));
+        if (status != GRADE_UNGRADED || counts[status] > 0) {
+            text_append(&text, ", %zu %s", counts[status], grade_status_name(status));
+        }
     }
-    if (subject->class->ungraded > 0) {
-        text_append(&text, ", %zu not yet graded", subject->class->ungraded);
+    if (subject->class->left_to_shards > 0) {
+        text_append(&text, ", %zu not yet graded", subject->class->left_to_shards);
     }
     free(title);
     return text;

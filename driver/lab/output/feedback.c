@@ -264,7 +264,12 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
         print_defused(stream, "", part->detail, "\n");
     }
     feedback_print_warnings(feedback, stream);
-    if (part->status == GRADE_MISSING) {
+    if (grade_is_void(grade)) {
+        fputs("The grading machine had trouble. This says nothing of your file, which will have to "
+              "be graded again.\n",
+              stream);
+    }
+    if (part->status == GRADE_MISSING || grade_is_void(grade)) {
         return;
     }
     print_score(feedback, stream);

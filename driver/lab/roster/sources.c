@@ -5,6 +5,7 @@
 #include "support/line_reader.h"
 #include "support/memory.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -237,7 +238,12 @@ static void add_text(struct sources *sources, const char *name, char *text) {
 static void add_file(struct sources *sources, const struct submission_file *file) {
     struct unreadable why;
     struct error unused;
+    errno = 0;
     char *text = read_text(file->path, &why, &unused);
+    if (text == NULL && (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == EIO ||
+                         errno == ESTALE)) {
+        sources->read_error = errno;
+    }
     if (text == NULL) { /* a source that fails to compile with the reason */
         text = text_format("#line %" PRIu64 "\n#pragma GCC error \"%s\"\n", why.line, why.reason);
     }

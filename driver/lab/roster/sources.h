@@ -8,6 +8,7 @@
 struct sources {
     struct text_list names;
     struct text_list texts; /* UTF-8 or as it was, with LF line ends and no byte-order mark */
+    int read_error;         /* the errno, if the machine kept a file from being read; otherwise 0 */
 };
 
 /*

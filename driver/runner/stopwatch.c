@@ -1,0 +1,73 @@
+#include "runner/stopwatch.h"
+
+#include "support/clock.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define SLEEP_SHARE 0.1
+
+/* A longer gap between two looks means that we were not running ourselves. */
+#define LONGEST_GAP_SECONDS 0.1
+
+struct status_file {
+    char text[2048];
+};
+
+/* Empty if it cannot be read. */
+static struct status_file read_status(pid_t process) {
+    struct status_file status = {""};
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/status", (int)process);
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file >= 0) {
+        (void)!read(file, status.text, sizeof status.text - 1);
+        close(file);
+    }
+    return status;
+}
+
+static uint64_t kibibytes_after(const struct status_file *status, const char *label) {
+    const char *const found = strstr(status->text, label);
+    return found != NULL ? strtoull(found + strlen(label), NULL, 10) : 0;
+}
+
+uint64_t process_resident_bytes(pid_t process) {
+    const struct status_file status = read_status(process);
+    return 1024 * (kibibytes_after(&status, "\nVmRSS:") + kibibytes_after(&status, "\nVmPTE:"));
+}
+
+/* Not if it waits for a core or a disk, or has been stopped: those are the machine's doing. */
+static bool is_asleep(pid_t process) {
+    const struct status_file status = read_status(process);
+    return *status.text == '\0' || strstr(status.text, "\nState:\tS") != NULL;
+}
+
+static double cpu_seconds_of(pid_t process) {
+    clockid_t clock = 0;
+    return process != 0 && clock_getcpuclockid(process, &clock) == 0
+               ? (double)clock_read(clock) * 1e-9
+               : 0;
+}
+
+struct stopwatch stopwatch_start(pid_t process) {
+    return (struct stopwatch){.process = process,
+                              .last_look = clock_seconds(),
+                              .last_cpu_seconds = cpu_seconds_of(process)};
+}
+
+void stopwatch_look(struct stopwatch *watch, bool has_replied) {
+    const double now = clock_seconds();
+    const double gap = fmin(now - watch->last_look, LONGEST_GAP_SECONDS);
+    const double ran = fmax(cpu_seconds_of(watch->process) - watch->last_cpu_seconds, 0);
+    const bool slept =
+        !has_replied && watch->process != 0 && gap > ran && is_asleep(watch->process);
+    watch->own_seconds += ran + (slept ? SLEEP_SHARE * (gap - ran) : 0);
+    watch->idle_seconds = ran > 0 || slept ? 0 : watch->idle_seconds + gap;
+    watch->last_look = now;
+    watch->last_cpu_seconds += ran;
+}

@@ -1,0 +1,31 @@
+/*
+ * A worker's own time, which is what limits go by. It is the time that the worker spent on a core,
+ * so a busy machine cannot run it down. Time asleep counts at a tenth, to end one that never wakes.
+ */
+#ifndef HEAPMARK_RUNNER_STOPWATCH_H
+#define HEAPMARK_RUNNER_STOPWATCH_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+struct stopwatch {
+    double own_seconds;
+    double idle_seconds; /* by the wall, since the worker last ran or slept */
+
+    /* The rest is private. */
+    pid_t process;
+    double last_look;
+    double last_cpu_seconds;
+};
+
+/* With a `process` of 0, all time is idle. */
+struct stopwatch stopwatch_start(pid_t process);
+
+/* Brings it up to date. A worker that `has_replied` sleeps only because it waits for us. */
+void stopwatch_look(struct stopwatch *watch, bool has_replied);
+
+/* The process's resident memory, with its page tables; 0 if that cannot be read. */
+uint64_t process_resident_bytes(pid_t process);
+
+#endif
