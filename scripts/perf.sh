@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Measures heapmark against its targets. Each figure is a ratio within one run, where it can be.
-# Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [record]
-# hybrid and grading need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
+# Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record]
+# hybrid, grading and busy need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
 set -euo pipefail
 
 build=$(realpath "$1")
 shift
-(($# > 0)) || set -- loop steadiness scale hybrid grading record
+(($# > 0)) || set -- loop steadiness scale hybrid grading busy record
 heapmark=$build/heapmark
 scripts=$(dirname "$0")
 suite=$scripts/../traces
@@ -161,7 +161,7 @@ measure_hybrid() {
 }
 
 for part in "$@"; do
-    if [[ $part == hybrid || $part == grading ]] && [[ -z ${HEAPMARK_COURSE_DATA:-} ]]; then
+    if [[ $part =~ ^(hybrid|grading|busy)$ ]] && [[ -z ${HEAPMARK_COURSE_DATA:-} ]]; then
         echo "$part: skipped, because HEAPMARK_COURSE_DATA is not set"
         continue
     fi
@@ -171,6 +171,7 @@ for part in "$@"; do
     scale) measure_scale ;;
     hybrid) measure_hybrid ;;
     grading) "$scripts/perf-grading.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
+    busy) "$scripts/perf-busy.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     record) "$scripts/perf-record.sh" "$heapmark" ;;
     *) echo "$0: unknown part '$part'" >&2 && exit 2 ;;
     esac

@@ -147,10 +147,11 @@ test_a_folder_with_only_some_of_the_traces_is_refused() {
 }
 
 test_throughput_can_be_scored_against_the_instructors_own_file() {
-    # Sleeps this far apart give the same order on any machine.
-    submission course/solution '#define ON_MALLOC usleep(1000)'
+    # CPU times this far apart give the same order on any machine.
+    local spin='for (clock_t end = clock() + MICROSECONDS; clock() < end;)'
+    submission course/solution '#include <time.h>' "#define ON_MALLOC ${spin/MICROSECONDS/200}"
     submission fast
-    submission slow '#define ON_MALLOC usleep(100000)'
+    submission slow '#include <time.h>' "#define ON_MALLOC ${spin/MICROSECONDS/20000}"
     course 's|^throughput_from = .*|throughput_from = 0.5\nreference = solution/mm.c|
             s/^throughput_to = .*/throughput_to = 0.9/; s/^utilization_share = .*/utilization_share = 0/'
     mv my.ini course

@@ -310,6 +310,17 @@ static bool write_sheets(const struct output *output, struct error *error) {
     return ok;
 }
 
+/* The grades stand without their pictures, so only an interrupt is an error here. */
+static bool draw_pictures(const struct output *output, struct error *error) {
+    struct error cause = {.message = "gnuplot is missing; install the package gnuplot-nox"};
+    if (!draw_heap_maps(output, &cause) || !plots_are_available() ||
+        !class_plot_draw(output->assignment, output->class, output->folder, &cause)) {
+        class_plot_remove(output->folder);
+        text_list_add_format(output->notes, "the plots are left out because %s", cause.message);
+    }
+    return interrupt_check(error);
+}
+
 bool class_files_write(const struct assignment *assignment, struct class *class, const char *folder,
                        struct text_list *notes, struct error *error) {
     char *const lock_path = path_join(folder, ".lock");
@@ -318,16 +329,8 @@ bool class_files_write(const struct assignment *assignment, struct class *class,
     flock(lock, LOCK_EX); /* where locks do not work, a run without --shard merges */
     class_collect(folder, class);
     const struct output output = {assignment, class, folder, notes};
-    bool ok = interrupt_check(error) && write_sheets(&output, error) &&
-              write_all_feedback(&output, error) && draw_heap_maps(&output, error);
-    if (ok && plots_are_available()) {
-        ok = class_plot_draw(assignment, class, folder, error);
-    } else if (ok) {
-        class_plot_remove(folder);
-        text_list_add(notes,
-                      "the plots are left out because gnuplot is missing; install the package "
-                      "gnuplot-nox");
-    }
+    const bool ok = interrupt_check(error) && write_sheets(&output, error) &&
+                    write_all_feedback(&output, error) && draw_pictures(&output, error);
     if (lock >= 0) {
         close(lock);
     }
