@@ -53,6 +53,14 @@ lacks() {
     ! grep -qF -- "$2" "$1" || fail "$1 holds: $2"
 }
 
+# mentions TEXT FACT...: each number or name is in it as a whole word, whatever the words around it.
+mentions() {
+    local fact
+    for fact in "${@:2}"; do
+        grep -qwF -- "$fact" <<<"$1" || fail "'$1' does not mention $fact"
+    done
+}
+
 equal() {
     [[ $1 == "$2" ]] || fail "got '$1', not '$2'"
 }

@@ -1,12 +1,15 @@
 # shellcheck shell=bash
 # Writing a plugin: new, the conformance set, sweeps, the guide, and the installed copy.
 
-# broken SED_SCRIPT CASE DETAIL_GLOB: the template, with that edit, fails that conformance case.
+# broken SED_SCRIPT CASE GLOB: the template, with that edit, fails that conformance case.
+# GLOB is for the status, the fault and the request, as in "crash signal f 1".
 broken() {
     sed "$1" "$ROOT/allocators/template/starter.c" >p.c
     ! cmp -s p.c "$ROOT/allocators/template/starter.c" || fail "the edit changed nothing: $1"
     heapmark 1 check -a p.c -o out --timeout 20
-    like "$(result status "trace=conformance/$2.rep") $(result detail "trace=conformance/$2.rep")" "$3"
+    local row=trace=conformance/$2.rep request
+    request=$(sed -n "$(result line "$row")p" "out/conformance/$2.rep")
+    like "$(result status "$row") $(result fault "$row") $request" "$3"
 }
 
 test_new_writes_a_plugin_and_its_next_command_passes() {
@@ -25,21 +28,19 @@ test_new_writes_a_plugin_and_its_next_command_passes() {
 }
 
 test_conformance_catches_bad_corners() {
-    broken 's/if (payload != NULL) {/{/' free-null 'crash free(NULL) crashed*'
-    broken 's/if (bytes > SIZE_MAX.*{/if (0) {/' huge-malloc 'invalid malloc(18446744073709551615)*'
-    equal "$(sed -n "$(result line trace=conformance/huge-malloc.rep)p" out/conformance/huge-malloc.rep)" \
-        'a 100 18446744073709551615'
-    broken 's/if (payload == NULL) {/if (0) {/' realloc-corners 'crash realloc(NULL, 64)*'
+    broken 's/if (payload != NULL) {/{/' free-null 'crash signal f -1'
+    broken 's/if (bytes > SIZE_MAX.*{/if (0) {/' huge-malloc 'invalid * a 100 18446744073709551615'
+    broken 's/if (payload == NULL) {/if (0) {/' realloc-corners 'crash signal r * 64'
     broken 's/^    if (bytes > SIZE_MAX/    if (bytes == 0) return heap_start + 16;\n&/' zero-sizes \
         '[ci]*'
 }
 
 test_conformance_catches_bad_handling_of_failure() {
-    broken 's/if (block == NULL) {/if (0) {/' out-of-memory 'crash *refused*'
+    broken 's/if (block == NULL) {/if (0) {/' out-of-memory 'crash signal a *'
     broken 's/^    return moved;/    if (!moved) starter_free(payload);\n&/' realloc-out-of-memory 'invalid *'
     broken 's/^        block = host->grow(size);/static int dead; block = dead ? 0 : host->grow(size); dead = !block;/' \
-        out-of-memory 'invalid *NULL with memory to spare*'
-    broken '/^    free_list = NULL;/d' init-twice '*init resets every global'
+        out-of-memory 'invalid null-with-room *'
+    broken '/^    free_list = NULL;/d' init-twice '[ci]*'
 }
 
 test_every_allocator_and_choice_passes_the_conformance_set() {
@@ -57,7 +58,7 @@ test_every_allocator_and_choice_passes_the_conformance_set() {
         -a bins:mmap_threshold=4K "$ROOT/traces/tiny-mixed.rep"
     equal "$(result status memory_basis=heap | sort -u)" ok
     holds "$(result allocator | sort -u | wc -l) >= 30"
-    like "$(result detail allocator=minimal trace=conformance/out-of-memory.rep)" 'warning: *reuse*'
+    equal "$(result fault allocator=minimal trace=conformance/out-of-memory.rep)" no-reuse
     equal "$(result detail allocator=seglist | sort -u)" ''
 }
 

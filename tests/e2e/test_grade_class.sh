@@ -18,7 +18,8 @@ test_everyone_gets_a_row_and_feedback() {
     equal "$(graded empty index points)" ' '
     equal "$(result status allocator=empty | xargs)" 'skipped skipped'
     equal "$(find out/feedback -name '*.txt' | wc -l)" 5
-    has 'out/feedback/=SUM(A1).txt' 'returned NULL'
+    equal "$(result fault "allocator='=SUM(A1)" | xargs)" 'null-with-room null-with-room'
+    has 'out/feedback/=SUM(A1).txt' "$(result detail "allocator='=SUM(A1)" trace=one.rep)"
     has out/class.svg '2 ok, 1 failed, 0 build-error, 2 missing'
     heapmark 0 report out
 }

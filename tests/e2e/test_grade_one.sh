@@ -14,35 +14,36 @@ test_a_correct_file_gets_the_table_the_index_and_the_points() {
     equal "$(ls -A "$TMPDIR")" ''
 }
 
-# fault STATUS LINE DETAIL_GLOB DEFINITION...
+# fault STATUS LINE KIND DEFINITION...
 fault() {
     submission a '#include <stdlib.h>' "${@:4}"
     grade a
     equal "$(result status trace=one.rep):$(result line trace=one.rep)" "$1:$2"
-    like "$(result detail trace=one.rep)" "$3"
+    equal "$(result fault trace=one.rep)" "$3"
     equal "$(graded a status traces_passed utilization index)" 'failed 1  0.00'
     has stdout 'To replay it:'
 }
 
 test_the_faults_that_the_courses_drivers_miss() {
     local first='((char *)mem_heap_lo() + 16)'
-    fault invalid 5 '*wholly encloses block 1*' \
-        "#define ON_MALLOC if (size == 50) { mm_free(0); return $first + 2008; }"
-    fault invalid 6 'block 0*offset 1999*by the free of block 2 at line 4' \
+    fault invalid 5 overlap "#define ON_MALLOC if (size == 50) { mm_free(0); return $first + 2008; }"
+    fault invalid 6 overwritten \
         "#define ON_FREE if (size_of(block_of(payload)) == 96) ${first}[1999] = 0"
-    fault invalid 6 'block 0*offset 1500*' \
+    equal "$(result culprit_line trace=one.rep)" 4
+    fault invalid 6 overwritten \
         "#define ON_FREE if (size_of(block_of(payload)) == 96) ${first}[1500] &= ~1"
-    fault invalid 3 '*called malloc, which this course bans, in mm_malloc (mm.c:*)' \
-        '#define ON_MALLOC if (size == 77) return malloc(size)'
+    equal "$(result culprit_line trace=one.rep)" 4
+    fault invalid 3 broke-lab-rule '#define ON_MALLOC if (size == 77) return malloc(size)'
 }
 
 test_a_crash_or_a_hang_names_the_function_and_line() {
-    fault crash 3 '*SIGSEGV*, in poke (mm.c:2), called from mm_malloc (mm.c:*)' \
-        'void poke(int *p) { *p = 1; }' '#define ON_MALLOC if (size == 77) poke(0)'
+    fault crash 3 signal 'void poke(int *p) { *p = 1; }' '#define ON_MALLOC if (size == 77) poke(0)'
+    mentions "$(graded a detail)" poke mm.c:2 mm_malloc
     has stdout 'one.rep:3 (a 2 77): crash'
-    fault timeout 3 '*did not return within 0.3 s, in spin (mm.c:2), called from mm_malloc*' \
-        'void spin(void) { for (;;); }' '#define ON_MALLOC if (size == 77) spin()'
-    fault crash 3 '*called exit(3), in mm_malloc (mm.c:*' '#define ON_MALLOC if (size == 77) exit(3)'
+    fault timeout 3 hang 'void spin(void) { for (;;); }' '#define ON_MALLOC if (size == 77) spin()'
+    mentions "$(graded a detail)" 0.3 spin mm.c:2 mm_malloc
+    fault crash 3 exit '#define ON_MALLOC if (size == 77) exit(3)'
+    mentions "$(graded a detail)" mm_malloc
 }
 
 test_printing_a_score_earns_nothing() {
@@ -76,7 +77,8 @@ test_the_offered_command_stops_gdb_at_the_fault() {
 test_the_offered_command_stops_at_the_request_that_overwrote() {
     submission a '#define ON_MALLOC if (size == 77) ((char *)mem_heap_lo())[1500] = 0'
     grade a
-    like "$(graded a detail)" 'one.rep:6: *overwritten*at line 3'
+    equal "$(result line fault=overwritten) $(result culprit_line fault=overwritten)" '6 3'
+    equal "$(graded a detail)" "one.rep:6: $(result detail trace=one.rep)"
     replay
     grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
     heapmark 0 gdb --line 6 a set/one.rep
@@ -101,8 +103,9 @@ test_writing_past_the_break_warns_unless_the_course_fails_it() {
     submission far '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[5000000] = 1'
     grade near far
     equal "$(graded near status) $(graded far status)" 'ok ok'
-    like "$(graded near warnings)" 'one.rep:3: malloc(77) for block 2 wrote past the break*1 byte*'
-    like "$(graded far warnings)" 'one.rep:3: malloc(77) for block 2 wrote past the break*'
+    equal "$(result line fault=wrote-past-break trace=one.rep | xargs)" '3 3'
+    like "$(graded near warnings)" 'one.rep:3: ?*'
+    like "$(graded far warnings)" 'one.rep:3: ?*'
     has out/feedback/far.txt 'Warning: one.rep:3'
     course 's/^writing_past_break = warn/writing_past_break = fail/'
     grade --course my.ini near far
@@ -217,7 +220,7 @@ test_each_course_builds_its_own_kind_of_file() {
     equal "$(graded a status traces_passed)" 'ok 4'
     submission a '#define ON_INIT return false'
     grade --course cmu2017 a
-    like "$(graded a detail)" '*init reported failure'
+    equal "$(result fault trace=one.rep)" init-failed
 }
 
 test_csapp_runs_32_bit_code_unless_told_otherwise() {
@@ -231,11 +234,12 @@ test_csapp_runs_32_bit_code_unless_told_otherwise() {
         "#define ON_INIT if (open(\"$PWD/a/mm.c\", O_RDONLY) >= 0 || fork() >= 0) return -1"
     grade --course csapp a b c d
     equal "$(graded a status utilization)" 'ok 0.732638889'
-    like "$(graded b detail)" 'one.rep:3: *SIGSEGV*poke (mm.c:1)*'
-    like "$(graded c detail)" 'one.rep:3: *did not return*mm_malloc (mm.c:*'
+    equal "$(result fault allocator=b line=3) $(result fault allocator=c line=3)" 'signal hang'
+    mentions "$(graded b detail)" one.rep:3 poke mm.c:1
+    mentions "$(graded c detail)" one.rep:3 mm_malloc mm.c
     equal "$(graded d status)" ok
     grade --course csapp --bits 64 a
-    like "$(graded a detail)" '*init reported failure'
+    equal "$(result fault trace=one.rep)" init-failed
 }
 
 test_the_extra_credit_has_its_own_columns_and_never_harms_the_grade() {
@@ -275,7 +279,7 @@ test_the_collectors_trial_catches_each_kind_of_mistake() {
     has out/feedback/interior.txt 'was not freed'
     has out/feedback/shallow.txt 'in a reachable'
     has out/feedback/short.txt 'in a reachable'
-    has out/feedback/trusting.txt 'in reach (mm-gc.c:'
+    mentions "$(grep -w reach out/feedback/trusting.txt)" mm-gc.c
 }
 
 test_a_lab_file_runs_in_bench_beside_plugins() {

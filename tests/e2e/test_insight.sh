@@ -38,7 +38,7 @@ test_a_walk_that_does_not_add_up_gives_no_figures() {
     trace t.rep 'a 0 80'
     heapmark 0 check -a p.c -o out t.rep
     equal "$(result internal_fragmentation),$(cells out/timeline.csv free_bytes)" ,
-    like "$(result detail)" 'warning: *walk*'
+    equal "$(result status) $(result fault)" 'ok bad-walk'
 }
 
 test_the_split_is_taken_where_the_heap_peaks_not_the_payload() {

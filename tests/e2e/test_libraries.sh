@@ -54,7 +54,7 @@ test_plugins_can_be_measured_by_resident_pages() {
     holds "$(result peak_heap_bytes) >= 3002 * 4096 && $(result peak_heap_bytes) <= 3004 * 4096"
     trace t.rep 'a 0 77'
     heapmark 1 check -a "$PLUGINS/faulty.so:fault=outside" --memory rss -o out t.rep
-    like "$(result detail)" '*outside the heap*'
+    equal "$(result fault)" outside-heap
     heapmark 2 check --memory disk
 }
 

@@ -49,7 +49,8 @@ test_malformed_descriptors_are_refused() {
     variant 's/= 16,/= 16, .options = (const struct heapmark_option[]){{"n", .min = 1}, {0}},/'
     refused p.c "the default of its option 'n'"
     variant 's/"Maps and never unmaps."/(const char *)8/'
-    refused p.c 'while being loaded, it crashed'
+    refused p.c 'heapmark: p.c: '
+    mentions "$(<stderr)" 0x8
 }
 
 test_files_that_are_not_plugins_are_refused() {
@@ -107,7 +108,8 @@ END
     trace t.rep 'a 0 8' 'a 1 8'
     heapmark 1 check -a p.c -a p.c:step=16384 -o out t.rep
     equal "$(result peak_heap_bytes allocator=p.c)" 16384
-    like "$(result detail allocator=p.c:step=16384)" '*check failed*: no'
+    equal "$(result fault allocator=p.c:step=16384)" check-failed
+    mentions "$(result detail allocator=p.c:step=16384)" no
 }
 
 test_fields_past_the_descriptors_size_are_not_read() {
@@ -139,7 +141,7 @@ test_a_plugin_with_its_own_memory_is_on_the_rss_basis() {
     heapmark 1 check -a p.c -o out t.rep null.rep
     equal "$(result memory_basis trace=t.rep)" rss
     holds "$(result utilization trace=t.rep) > 0.48 && $(result utilization trace=t.rep) < 0.5"
-    like "$(result detail trace=null.rep)" '*NULL with memory to spare*'
+    equal "$(result fault trace=null.rep)" null-with-room
 }
 
 test_memory_from_libc_is_counted_with_a_warning() {
@@ -147,7 +149,7 @@ test_memory_from_libc_is_counted_with_a_warning() {
     trace t.rep 'a 0 8'
     heapmark 0 check -a p.c -o out t.rep
     holds "$(result peak_heap_bytes) >= 1048576 + 4096 + 50000"
-    like "$(result detail)" "warning: * bytes from libc's malloc*"
+    equal "$(result status) $(result fault)" 'ok used-libc'
 }
 
 test_a_plugins_own_names_win_over_libcs() {

@@ -24,7 +24,7 @@ __attribute__((constructor)) static void attempt(void) { if ($1) _exit(42); }"
     equal "$(graded a status)" ok
     { echo "$attempt" && cat "$ROOT/tests/plugins/bare.c"; } >control.c
     heapmark 2 list control.c
-    has stderr 'exit(42)'
+    mentions "$(<stderr)" 42
 }
 
 test_it_cannot_read_files() {
@@ -86,7 +86,8 @@ test_memory_time_and_output_are_bounded() {
     mkdir set && trace set/t.rep 'a 0 8'
     grade --course my.ini hog flood deaf early
     equal "$(result status | xargs)" 'timeout timeout timeout out-of-memory'
-    like "$(graded early detail)" '*loading the allocator did not return*in early (mm.c:1)*'
+    equal "$(result fault allocator=early),$(result line allocator=early)" hang,
+    mentions "$(graded early detail)" early mm.c:1
     holds "$(du -sk out | cut -f 1) < 1000"
 }
 

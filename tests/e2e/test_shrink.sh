@@ -42,25 +42,25 @@ test_three_blocks_are_found_among_100000_requests() {
     haystack 100000
     shrink 0 "$THREE" big.rep
     equal "$(paste -sd, small.rep)" '1,3,4,0,a 0 1001,a 1 2002,f 1,a 2 3003'
-    has stdout 'on small.rep:8: invalid: malloc(3003) for block 2 returned'
     lacks stdout 'To shrink it'
+    mv stdout shrunk
     heapmark 1 check -a "$THREE" small.rep -o out
-    equal "$(result line)" 8
-    like "$(result detail)" '*overlaps*block 0, allocated at line 5*'
+    equal "$(result line) $(result fault)" '8 overlap'
+    has shrunk "on small.rep:8: invalid: $(result detail)"
 }
 
 test_a_crash_stays_in_its_function() {
     haystack 400
     shrink 0 "$THREE:fault=crash" big.rep
     equal "$(requests)" 'a 0 1001,a 1 2002,f 1,a 2 3003'
-    has stdout 'in spring_fault'
+    mentions "$(<stdout)" spring_fault
 }
 
 test_a_hang_is_confirmed_with_the_real_limit() {
     haystack 400
     shrink 0 "$THREE:fault=hang" big.rep --timeout 0.5
     equal "$(requests)" 'a 0 1001,a 1 2002,f 1,a 2 3003'
-    has stdout 'small.rep:8: timeout: malloc(3003) for block 2 did not return within 0.5 s'
+    mentions "$(grep 'small.rep:8: timeout: ' stdout)" 3003 0.5
 }
 
 test_each_kind_of_fault_keeps_just_what_it_needs() {
@@ -113,7 +113,7 @@ test_a_named_course_sets_the_heap_limit() {
     shrink 2 ann/mm.c t.rep
     shrink 2 ann/mm.c t.rep --course cse351 --heap-limit 40M
     shrink 0 ann/mm.c t.rep --course cse351 --budget 0.3
-    has stdout 'its limit is 20971520'
+    mentions "$(<stdout)" 20971520
 }
 
 test_a_trace_with_realloc_uses_the_extra_credit_file() {
@@ -136,8 +136,10 @@ test_what_cannot_be_shrunk_is_an_error() {
     trace t.rep 'a 0 8' 'r 0 16'
     shrink 2 "$FAULTY" t.rep
     has stderr 'does not fail on t.rep'
+    heapmark 0 check -a "$THREE" t.rep -o out
+    equal "$(result fault)" needs-realloc
     shrink 2 "$THREE" t.rep
-    has stderr 'needs realloc'
+    has stderr "$(result detail)"
     haystack 4000
     shrink 2 "$FAULTY:fault=slow" big.rep --timeout 0.3
     has stderr 'no short trace can show that'

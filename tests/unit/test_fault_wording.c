@@ -1,0 +1,226 @@
+/* The words of every fault. Only this file and tests/e2e/test_wording.sh depend on them. */
+#include "unit.h"
+
+#include "results/fault_sentence.h"
+#include "support/memory.h"
+#include "trace/read.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+/* The requests of the trace that every case is about. */
+enum {
+    MALLOC,
+    REALLOC,
+    REALLOC_NULL,
+    FREE,
+    FREE_NULL
+};
+
+static struct trace trace;
+
+static int read_trace(void **state) {
+    (void)state;
+    struct error error;
+    return trace_read(scratch_text("a 7 100\nr 7 300\nr 8 64\nf 8\nf -1\n"), &trace, &error) ? 0
+                                                                                             : 1;
+}
+
+static int free_trace(void **state) {
+    (void)state;
+    trace_free(&trace);
+    return 0;
+}
+
+struct wording {
+    struct fault fault; /* in the request MALLOC, unless it says otherwise */
+    const char *sentence;
+};
+
+#define CALL "malloc(100) for block 7 "
+#define BLOCK "block 7, allocated at line 1"
+
+static const struct wording kinds[] = {
+    {{FAULT_INIT_FAILED, .stage = STAGE_INIT}, "init reported failure"},
+    {{FAULT_INIT_OUT_OF_MEMORY, .stage = STAGE_INIT, .refusal = REFUSAL_KERNEL, .refused_bytes = 9},
+     "init reported failure after 9 more bytes were refused: the kernel has no more memory for "
+     "this process"},
+    {{FAULT_NULL_WITH_ROOM, .heap_bytes = 100, .heap_limit = 500},
+     CALL
+     "returned NULL with memory to spare: the heap holds 100 bytes and could have grown by 400"},
+    {{.kind = FAULT_NULL_WITH_ROOM},
+     CALL "returned NULL with memory to spare: the kernel could give that much"},
+    {{FAULT_OUT_OF_MEMORY, .refusal = REFUSAL_HEAP_LIMIT, .heap_bytes = 10, .heap_limit = 50},
+     CALL "returned NULL: the heap holds 10 bytes and its limit is 50"},
+    {{FAULT_OUT_OF_MEMORY, .refusal = REFUSAL_HEAP_LIMIT, .refused_bytes = 128, .heap_limit = 50},
+     CALL "returned NULL after 128 more bytes were refused: the heap holds 0 bytes and its limit "
+          "is 50"},
+    {{FAULT_MISALIGNED, .address = 0x18, .amount = 16},
+     CALL "returned 0x18, which is misaligned: payloads must be aligned to 16 bytes"},
+    {{FAULT_ENDS_PAST_BREAK, .address = 0x10, .amount = 1},
+     CALL "returned 0x10, so the payload's last 1 byte lies outside the heap, past the break"},
+    {{FAULT_ENDS_PAST_BREAK, .address = 0x10, .amount = 2},
+     CALL "returned 0x10, so the payload's last 2 bytes lie outside the heap, past the break"},
+    {{FAULT_ENDS_PAST_MAPPING, .address = 0x10},
+     CALL "returned 0x10, so the payload runs outside the heap, past the end of its mapping"},
+    {{FAULT_OUTSIDE_HEAP, .address = 0x10, .span = {0x100, 0x200}},
+     CALL "returned 0x10, which is outside the heap (0x100 to 0x1ff)"},
+    {{FAULT_OUTSIDE_HEAP, .address = 0x10, .span = {0x100, 0x100}},
+     CALL "returned 0x10, which is outside the heap: the host never gave it that memory"},
+    {{FAULT_OVERLAP, .address = 0x100, .span = {0x110, 0x100 + 101}},
+     CALL "returned 0x100, which overlaps " BLOCK " and still live (85 bytes at 0x110)"},
+    {{FAULT_OVERLAP, .address = 0x100, .span = {0x110, 0x100 + 100}},
+     CALL "returned 0x100, which overlaps and wholly encloses " BLOCK
+          " and still live (84 bytes at 0x110)"},
+    {{.kind = FAULT_UNWRITABLE_PAYLOAD},
+     CALL "returned a block outside the heap: its payload cannot be written"},
+    {{FAULT_OVERWRITTEN, .culprit = FREE, .amount = 5, .span = {16, 116}},
+     BLOCK ", was overwritten at offset 5 of its 100 bytes, by the free of block 8 at line 4"},
+    {{FAULT_OVERWRITTEN, .culprit = NO_REQUEST, .amount = 5, .span = {16, 116}},
+     BLOCK ", was overwritten at offset 5 of its 100 bytes"},
+    {{FAULT_DATA_LOST, .request = REALLOC, .amount = 99},
+     "realloc of block 7 to 300 bytes lost data: the byte at offset 99 is not what it was before"},
+    {{FAULT_UNREADABLE_PAYLOAD, .request = FREE},
+     "a live payload could no longer be read at the free of block 8; was it unmapped?"},
+    {{FAULT_CHECK_FAILED, .request = FREE, .address = 0x10, .quote = "a loop"},
+     "the allocator's own check failed after free of block 8, at 0x10: a loop"},
+    {{FAULT_CHECK_FAILED, .request = FREE, .quote = "a loop"},
+     "the allocator's own check failed after free of block 8: a loop"},
+    {{FAULT_GAVE_BACK_LIVE, .request = FREE},
+     "free of block 8 gave back memory that still holds " BLOCK},
+    {{.kind = FAULT_MAPPED_TWICE},
+     CALL "was given pages that were mapped already; release pages with the host's unmap, not "
+          "with munmap"},
+    {{FAULT_UNMAPPED_FOREIGN, .span = {0x1000, 0x3000}},
+     CALL "unmapped 8192 bytes at 0x1000, which are not whole pages that it has mapped"},
+    {{FAULT_UNMAP_REFUSED, .refusal = REFUSAL_MAP_COUNT},
+     CALL "could not unmap its pages: the kernel's map limit (vm.max_map_count) was reached"},
+    {{FAULT_SIGNAL, .amount = SIGSEGV, .has_address = true, .address = 4095},
+     CALL "crashed with a segmentation fault (SIGSEGV) at address 0xfff, through a NULL pointer"},
+    {{FAULT_SIGNAL, .amount = SIGBUS, .has_address = true, .address = 4096},
+     CALL "crashed with a bus error (SIGBUS) at address 0x1000"},
+    {{FAULT_SIGNAL, .amount = SIGFPE},
+     CALL "crashed with an arithmetic error such as division by zero (SIGFPE)"},
+    {{FAULT_SIGNAL, .amount = SIGILL}, CALL "crashed on an illegal instruction (SIGILL)"},
+    {{FAULT_SIGNAL, .amount = SIGABRT, .quote = "oh"},
+     CALL "aborted (SIGABRT) after printing \"oh\""},
+    {{FAULT_SIGNAL, .amount = SIGSYS}, CALL "made a system call that the sandbox forbids (SIGSYS)"},
+    {{FAULT_SIGNAL, .amount = SIGKILL},
+     CALL "was killed (SIGKILL), as happens when the machine runs out of memory"},
+    {{FAULT_SIGNAL, .amount = SIGTERM}, CALL "was ended by signal 15 (Terminated)"},
+    {{FAULT_EXIT, .amount = 3}, CALL "called exit(3)"},
+    {{FAULT_HANG, .seconds = 0.5, .frames = {{"next", "mm.c:4"}, {"fit", "mm.c:9"}}},
+     CALL "did not return within 0.5 s, in next (mm.c:4), called from fit (mm.c:9); look for an "
+          "endless loop"},
+    {{FAULT_TOO_SLOW, .amount = 2, .seconds = 30},
+     "the replay is too slow: it finished 2 of 5 requests in the 30 s allowed"},
+    {{FAULT_TOO_SLOW, .stage = STAGE_TIMING, .seconds = 30},
+     "a timed replay did not return within 30 s"},
+    {{FAULT_TOO_MUCH_RESIDENT, .amount = 4096},
+     CALL "went over the limit of 4096 bytes of resident memory"},
+    {{FAULT_BROKE_LAB_RULE, .quote = "called sbrk"}, CALL "called sbrk"},
+    {{FAULT_WORKER_GAVE_UP, .stage = STAGE_SETUP, .quote = "no heap"},
+     "the replay could not go on: no heap"},
+    {{FAULT_WORKER_GAVE_UP, .stage = STAGE_DESCRIBING, .quote = "no symbol"}, "no symbol"},
+    {{.kind = FAULT_STARVED}, CALL "was stopped from outside, or got no core for minutes"},
+    {{.kind = FAULT_DISTURBED_WORKER}, CALL "ended the replay early by disturbing the worker"},
+    {{.kind = FAULT_DAMAGED_LOG},
+     CALL "damaged the worker's records with a write outside the heap"},
+    {{FAULT_DAMAGED_LOG, .stage = STAGE_TIMING}, "a timed replay damaged the worker's records"},
+    {{FAULT_NULL_IN_TIMING, .stage = STAGE_TIMING},
+     "a timed replay returned NULL where the checked replay had returned a block"},
+    {{FAULT_INIT_FAILED_IN_TIMING, .stage = STAGE_TIMING},
+     "init reported failure before a timed replay"},
+    {{FAULT_WROTE_PAST_BREAK, .address = 0x10, .amount = 2},
+     CALL "wrote past the break: 0x10 is 2 bytes beyond the heap's last; grow the heap first"},
+    {{FAULT_USED_LIBC, .amount = 64},
+     "the allocator held 64 bytes from libc's malloc, which are counted as heap; take memory from "
+     "the host"},
+    {{.kind = FAULT_NO_REUSE},
+     CALL "returned NULL after every block was freed: the allocator does not reuse memory"},
+    {{.kind = FAULT_BAD_WALK},
+     "the blocks of the allocator's walk do not add up to its payloads and its heap, so there are "
+     "no fragmentation figures"},
+    {{.kind = FAULT_NOT_RESIDENT},
+     "less private memory was resident than the payloads need, so they were shared or swapped out"},
+    {{.kind = FAULT_NEEDS_REALLOC}, "the trace needs realloc, which this allocator does not have"},
+    {{.kind = FAULT_NEEDS_64_BITS},
+     "the trace needs more memory than a 32-bit process can address"},
+    {{.kind = FAULT_NOT_IN_LAB}, "the lab does not ask for this"},
+    {{.kind = FAULT_NEEDS_HEAP_LIMIT}, "no heap limit holds for an allocator with its own memory"},
+};
+
+static void assert_worded(const struct wording *cases, size_t count,
+                          char *(*word)(const struct fault *, const struct trace *)) {
+    for (size_t i = 0; i < count; i++) {
+        char *const sentence = word(&cases[i].fault, &trace);
+        assert_string_equal(sentence, cases[i].sentence);
+        free(sentence);
+    }
+}
+
+static void every_kind_has_its_sentence(void **state) {
+    (void)state;
+    assert_worded(kinds, COUNT_OF(kinds), fault_sentence);
+    bool has_case[FAULT_KIND_COUNT] = {[FAULT_NONE] = true};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+        has_case[kinds[i].fault.kind] = true;
+    }
+    for (enum fault_kind kind = 0; kind < FAULT_KIND_COUNT; kind++) {
+        if (!has_case[kind]) {
+            fail_msg("add a case for the fault %s", fault_name(kind));
+        }
+    }
+}
+
+static void the_subject_is_what_was_running(void **state) {
+    (void)state;
+    static const struct wording cases[] = {
+        {{FAULT_EXIT, .request = REALLOC_NULL}, "realloc(NULL, 64) for block 8 called exit(0)"},
+        {{FAULT_EXIT, .request = FREE_NULL}, "free(NULL) called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_DESCRIBING}, "while being loaded, it called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_LOADING}, "loading the allocator called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_TRIAL}, "the trial called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_CHECK, .request = FREE},
+         "after free of block 8, the allocator's own check called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_WALK, .request = FREE},
+         "after free of block 8, the allocator's own walk called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_AFTER_LAST}, "the allocator called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_EARLIER_CALL}, "an earlier call called exit(0)"},
+    };
+    assert_worded(cases, COUNT_OF(cases), fault_sentence);
+}
+
+static void a_trigger_adds_advice(void **state) {
+    (void)state;
+    static const struct wording cases[] = {
+        {{FAULT_EXIT, .trigger = TRIGGER_SECOND_INIT},
+         CALL "called exit(0); the first replay was correct, so see that init resets every global"},
+        {{FAULT_EXIT, .trigger = TRIGGER_UNWRITTEN_PAYLOADS},
+         CALL "called exit(0); this happens only when payloads are left unwritten, as in timing"},
+    };
+    assert_worded(cases, COUNT_OF(cases), fault_sentence);
+}
+
+static void a_remark_says_what_it_costs(void **state) {
+    (void)state;
+    static const struct wording cases[] = {
+        {{.kind = FAULT_NO_REUSE},
+         "warning: " CALL
+         "returned NULL after every block was freed: the allocator does not reuse memory"},
+        {{.kind = FAULT_NOT_RESIDENT},
+         "no utilization: less private memory was resident than the payloads need, so they were "
+         "shared or swapped out"},
+    };
+    assert_worded(cases, COUNT_OF(cases), fault_remark);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_kind_has_its_sentence),
+        cmocka_unit_test(the_subject_is_what_was_running),
+        cmocka_unit_test(a_trigger_adds_advice),
+        cmocka_unit_test(a_remark_says_what_it_costs),
+    };
+    return cmocka_run_group_tests(tests, read_trace, free_trace);
+}
