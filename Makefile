@@ -236,7 +236,8 @@ $(FUZZERS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
 
 # ---- Lint
 
-C_FILES = $(shell find allocators driver tests -name '*.[ch]')
+# The files in tests/released stay as they were released.
+C_FILES = $(filter-out tests/released/%,$(shell find allocators driver tests -name '*.[ch]'))
 SHELL_FILES = .ci/run scripts/gradescope/run_autograder scripts/completion.bash $(shell find driver scripts tests -name '*.sh')
 TIDY_STAMPS = $(patsubst %,$(BUILD)/lint/tidy/%.ok,$(filter %.c,$(C_FILES)))
 

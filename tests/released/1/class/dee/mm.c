@@ -1,0 +1,15 @@
+/* Does not compile. */
+#include "memlib.h"
+#include "mm.h"
+
+int mm_init(void) {
+    return 0;
+}
+
+void *mm_malloc(size_t size) {
+    return heap;
+}
+
+void mm_free(void *payload) {
+    (void)payload;
+}
