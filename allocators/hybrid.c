@@ -13,14 +13,14 @@
  * malloc   O(1) amortized; above 1 MiB, O(free blocks of that magnitude)
  * free     O(1)
  *
- * This file holds the policy. The mechanisms are in common/hybrid_bins.h, hybrid_slabs.h and
- * hybrid_cache.h. Splitting and coalescing are in common/boundary_tags.h.
+ * This file holds the policy. The mechanisms are in hybrid/bins.h, hybrid/slabs.h and
+ * hybrid/cache.h. Splitting and coalescing are in common/boundary_tags.h.
  */
-#include "common/hybrid_bins.h"
-#include "common/hybrid_cache.h"
-#include "common/hybrid_check.h"
-#include "common/hybrid_slabs.h"
 #include "common/move.h"
+#include "hybrid/bins.h"
+#include "hybrid/cache.h"
+#include "hybrid/check.h"
+#include "hybrid/slabs.h"
 #include "plugin.h"
 
 /* A slow path: kept out of its callers, so that they save no registers, but whole in itself. */
@@ -51,7 +51,7 @@ struct table {
     uint8_t history[MAX_SLOT_CLASS]; /* tagged blocks made for each class, up to POPULAR_AFTER */
 };
 
-static_assert(offsetof(struct table, bins) == 0, "hybrid_bins.h looks for its lists there");
+static_assert(offsetof(struct table, bins) == 0, "hybrid/bins.h looks for its lists there");
 
 /* ---- Helpers */
 

@@ -12,11 +12,11 @@
  * malloc   O(1) up to 32 pages; otherwise O(free runs of a similar length)
  * free     O(1)
  *
- * Runs of pages are in common/page_runs.h, and their descriptors in common/page_map.h.
+ * Runs of pages are in slab/page_runs.h, and their descriptors in slab/page_map.h.
  */
 #include "common/move.h"
-#include "common/page_runs.h"
 #include "plugin.h"
+#include "slab/page_runs.h"
 
 /* ---- Layout */
 

@@ -56,8 +56,9 @@ put 644 $home/allocators "$build"/allocators/*.so
 put 644 $home/lab "$build"/lab/*.o driver/lab/build/build.sh
 put 644 $home/lab/include driver/lab/include/*.h
 put 644 include/heapmark allocators/plugin.h
-put 644 include/heapmark/common allocators/common/*.h
-put 644 include/heapmark/template allocators/template/*.c
+for part in allocators/*/; do
+    put 644 "include/heapmark/$(basename "$part")" "$part"*.[ch]
+done
 put 644 share/heapmark/traces traces/*.rep*
 put 644 share/heapmark/plots plots/*
 put 644 share/heapmark/courses driver/lab/courses/*.ini

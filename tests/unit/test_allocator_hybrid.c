@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 /* First, because it has a parameter with the name of one of the scene's functions. */
-#include "common/hybrid_cache.h"
+#include "hybrid/cache.h"
 
 #include "allocator_scene.h"
 

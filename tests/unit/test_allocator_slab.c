@@ -1,6 +1,6 @@
 /* The slab allocator: slots, runs of pages, the cost of descriptors, and its check. */
 #include "allocator_scene.h"
-#include "common/page_runs.h"
+#include "slab/page_runs.h"
 
 static const size_t PAGE = PAGE_BYTES;
 

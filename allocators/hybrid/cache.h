@@ -8,10 +8,10 @@
  *     capacity   16     24     32     40            248
  *                slot   block  slot   block         block
  */
-#ifndef HEAPMARK_COMMON_HYBRID_CACHE_H
-#define HEAPMARK_COMMON_HYBRID_CACHE_H
+#ifndef HEAPMARK_HYBRID_CACHE_H
+#define HEAPMARK_HYBRID_CACHE_H
 
-#include "common/hybrid_slabs.h"
+#include "hybrid/slabs.h"
 
 enum {
     CACHE_DEPTH = 32, /* absorbs the usual bursts, and bounds what a cache can pin */

@@ -7,8 +7,8 @@
  * A free block at the top of the heap is in no bin. It alone can grow, so it is used last; and a
  * program that works like a stack then touches no list at all.
  */
-#ifndef HEAPMARK_COMMON_HYBRID_BINS_H
-#define HEAPMARK_COMMON_HYBRID_BINS_H
+#ifndef HEAPMARK_HYBRID_BINS_H
+#define HEAPMARK_HYBRID_BINS_H
 
 #include "common/boundary_tags.h"
 #include "common/free_list.h"

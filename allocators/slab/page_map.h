@@ -9,8 +9,8 @@
  * A leaf is mapped only when one of its descriptors is needed, so the inside of a huge block
  * costs one NULL for every 64 pages. Leaves never move and are never given back.
  */
-#ifndef HEAPMARK_COMMON_PAGE_MAP_H
-#define HEAPMARK_COMMON_PAGE_MAP_H
+#ifndef HEAPMARK_SLAB_PAGE_MAP_H
+#define HEAPMARK_SLAB_PAGE_MAP_H
 
 #include <string.h>
 

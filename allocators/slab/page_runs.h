@@ -9,11 +9,11 @@
  * Descriptors are reserved before anything changes, so a refusal leaves the heap as it was, and
  * releasing a run needs no new ones.
  */
-#ifndef HEAPMARK_COMMON_PAGE_RUNS_H
-#define HEAPMARK_COMMON_PAGE_RUNS_H
+#ifndef HEAPMARK_SLAB_PAGE_RUNS_H
+#define HEAPMARK_SLAB_PAGE_RUNS_H
 
 #include "common/heap_check.h"
-#include "common/page_map.h"
+#include "slab/page_map.h"
 
 /* ---- Layout */
 

@@ -12,12 +12,12 @@
  * A slab with a free slot is *open*, and its links hold it on the list of its class.
  * The map is itself a used block of the heap. Tiles past its end belong to no slab.
  */
-#ifndef HEAPMARK_COMMON_HYBRID_SLABS_H
-#define HEAPMARK_COMMON_HYBRID_SLABS_H
+#ifndef HEAPMARK_HYBRID_SLABS_H
+#define HEAPMARK_HYBRID_SLABS_H
 
 #include <string.h>
 
-#include "common/hybrid_bins.h"
+#include "hybrid/bins.h"
 
 /* ---- Layout */
 

@@ -2,11 +2,11 @@
  * The check and the walk of hybrid. Nothing in the heap is trusted: each stage of the check
  * makes safe what the next one follows.
  */
-#ifndef HEAPMARK_COMMON_HYBRID_CHECK_H
-#define HEAPMARK_COMMON_HYBRID_CHECK_H
+#ifndef HEAPMARK_HYBRID_CHECK_H
+#define HEAPMARK_HYBRID_CHECK_H
 
 #include "common/hash.h"
-#include "common/hybrid_cache.h"
+#include "hybrid/cache.h"
 
 /* ---- The free slots of a slab */
 
