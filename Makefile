@@ -117,6 +117,7 @@ DRIVER_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml -lm -pthread
 ifdef SANITIZE
 WORKER_SANITIZER = -fsanitize=undefined -fno-sanitize-recover=all
 DRIVER_SANITIZER = -fsanitize=address $(WORKER_SANITIZER)
+ALLOCATOR_ASSERTS = -DHEAPMARK_ASSERTS
 endif
 
 ifdef VERBOSE
@@ -191,8 +192,8 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 $(BUILD)/obj/driver/cli/run_facts.o: DEFINES = -DHEAPMARK_CFLAGS='"$(CFLAGS)"'
 
 $(BUILD)/%.so: %.c $(BUILD)/flags
-	$(call announce,cc) $(COMPILE) -Iallocators $(WORKER_SANITIZER) -shared -fPIC \
-	    -fvisibility=hidden $(LDFLAGS) $< -lm -o $@
+	$(call announce,cc) $(COMPILE) -Iallocators $(WORKER_SANITIZER) $(ALLOCATOR_ASSERTS) \
+	    -shared -fPIC -fvisibility=hidden $(LDFLAGS) $< -lm -o $@
 
 # heapmark finds everything that it needs in its own folder.
 $(BUILD)/traces $(BUILD)/plots:
@@ -220,6 +221,8 @@ FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/*.c))
 
 .PHONY: test-programs
 test-programs: programs $(UNIT_TESTS) $(TEST_TOOLS) $(TEST_PLUGINS)
+
+$(BUILD)/obj/tests/unit/test_allocator_invariants.o: DEFINES = $(ALLOCATOR_ASSERTS)
 
 $(BUILD)/obj/libtest.a: $(call objects,$(LIBRARY_SOURCES) $(UNIT_HELPERS) driver/worker/payload.c)
 	$(call announce,ar) rm -f $@ && $(AR) qcs $@ $^

@@ -1,28 +1,71 @@
 /*
- * Bins: a free list for each exact size, and a last one for everything larger. A request takes a
- * block from its own bin, or else splits one from the nearest bin above. That is best fit with no
- * search for small blocks, and first fit on a single list for large ones.
+ * Bins: a free list, called a *bin*, for each exact size up to 1,024 bytes, and a last one for
+ * everything larger. A request takes a block from its own bin, or else splits one from the nearest
+ * bin above. For small blocks that is best fit with no search, and for large ones it is first fit
+ * on a single list.
  *
  *     lists  [ 32 ][ 48 ][ 64 ] ... [ 1008 ][ 1024 ][ larger ]
  *
  *     used   [ header | payload ..................... ]
  *     free   [ header | next | prev | ...... | footer ]
  *
- * With mmap_threshold, a large request gets a mapping of its own, as in the GNU C library. Its
- * pages go back to the host when it is freed, and it leaves no hole in the heap.
- *
  * malloc   O(1) for a small block; otherwise O(free blocks in the last bin)
  * free     O(1)
  *
- * The lists are in common/size_classes.h, and the mappings in common/mappings.h.
- * Splitting, coalescing and realloc are in common/boundary_tags.h.
+ * The bins are the size classes of common/size_classes.h. The option mmap_threshold, at the end of
+ * this file, puts large requests outside the heap.
  */
-#include "common/boundary_tags.h"
+#include "common/block_steps.h"
 #include "common/mappings.h"
+#include "common/realloc.h"
 #include "common/size_classes.h"
 #include "plugin.h"
 
-/* ---- The classes */
+static inline void split(struct block *block, size_t span, size_t size);
+static inline void coalesce(struct block *block);
+
+/* ---- malloc, free, split and coalesce */
+
+static inline void *bins_malloc(size_t bytes) {
+    if (bytes > MAX_REQUEST) {
+        return NULL;
+    }
+    const size_t size = block_size_for(bytes);
+    const size_t bin = class_of(size);
+    /* Only the last bin mixes sizes. In any other, the first block is an exact fit. */
+    struct block *block = bin == LAST_CLASS ? take_first_fit(bin, size) : take_first(bin);
+    block = block != NULL ? block : take_from_class_above(bin);
+    if (block != NULL) {
+        split(block, block_size(block), size);
+    } else {
+        block = grow_for_block(size, remove_from_its_class);
+    }
+    return payload_or_null(block);
+}
+
+static inline void bins_free(void *payload) {
+    if (payload != NULL) {
+        coalesce(used_block_of(payload));
+    }
+}
+
+/*
+ * Of the `span` bytes at `block`, which is in no bin, uses the first `size`. An exact fit leaves no
+ * rest. A rest that is large enough to be a block goes to the bin of its own size.
+ */
+static inline void split(struct block *block, size_t span, size_t size) {
+    split_off_rest(block, span, size, add_to_its_class);
+}
+
+/*
+ * Frees a block. Each neighbour that is free leaves its bin and merges with it, and the result
+ * goes to the bin of the combined size. So small blocks drift back into the last bin.
+ */
+static inline void coalesce(struct block *block) {
+    add_to_its_class(merge_with_neighbours(block, remove_from_its_class));
+}
+
+/* ---- The bins */
 
 enum {
     MAX_EXACT_SIZE = 1024,
@@ -35,7 +78,13 @@ static inline size_t class_of(size_t size) {
     return size <= MAX_EXACT_SIZE ? exact_class(size) : LAST_CLASS;
 }
 
-/* ---- Operations: each goes to the heap or to a mapping. */
+/*
+ * ---- mmap_threshold
+ *
+ * A request of at least this many bytes gets a mapping of its own (common/mappings.h), as in the
+ * GNU C library. Its pages go back to the host when it is freed, and it leaves no hole in the heap.
+ * The host calls the functions below, which send each request to a mapping or to the bins.
+ */
 
 static size_t mmap_threshold; /* SIZE_MAX for never */
 
@@ -48,40 +97,40 @@ static struct mapping *mapping_of_block(const struct block *block) {
 }
 
 /* If the host refuses a mapping, the heap may still have room. */
-static void *bins_malloc(size_t bytes) {
+static void *route_malloc(size_t bytes) {
     if (bytes >= mmap_threshold && bytes <= MAX_REQUEST) {
         const struct mapping *mapping = mapping_create(mapping_size_for(bytes));
         if (mapping != NULL) {
             return block_payload(&mapping->block);
         }
     }
-    return tagged_malloc(bytes);
+    return bins_malloc(bytes);
 }
 
-static void bins_free(void *payload) {
+static void route_free(void *payload) {
     if (payload != NULL && is_mapped(block_of_payload(payload))) {
         mapping_destroy(mapping_of_payload(payload));
     } else {
-        tagged_free(payload);
+        bins_free(payload);
     }
 }
 
-/* A block that can be resized where it is stays there, whichever side of the threshold it ends. */
-static bool bins_resize(struct block *block, size_t bytes) {
+/* A block that can be resized where it lies stays there, even if its size crosses the threshold. */
+static bool route_resize(struct block *block, size_t bytes) {
     return is_mapped(block) ? mapping_resize(mapping_of_block(block), bytes)
-                            : tagged_resize(block, bytes);
+                            : resize_with_following(block, bytes, remove_from_its_class, split);
 }
 
-static size_t bins_capacity(const struct block *block) {
+static size_t route_capacity(const struct block *block) {
     return is_mapped(block) ? mapping_capacity(mapping_of_block(block)) : block_capacity(block);
 }
 
-static void *bins_realloc(void *payload, size_t bytes) {
-    return resize_or_move(payload, bytes, bins_resize, bins_capacity, bins_malloc, bins_free);
+static void *route_realloc(void *payload, size_t bytes) {
+    return resize_or_move(payload, bytes, route_resize, route_capacity, route_malloc, route_free);
 }
 
 static const char *bins_check(const void **where) {
-    const char *problem = tagged_check(where);
+    const char *problem = classes_check(where);
     return problem != NULL ? problem : mappings_check(where);
 }
 
@@ -119,9 +168,9 @@ const struct heapmark_plugin heapmark_plugin = {
     .summary = "A bin for each exact size, and a last bin for everything larger.",
     .alignment = ALIGNMENT,
     .init = bins_init,
-    .malloc = bins_malloc,
-    .free = bins_free,
-    .realloc = bins_realloc,
+    .malloc = route_malloc,
+    .free = route_free,
+    .realloc = route_realloc,
     .options = OPTIONS,
     .check = bins_check,
     .walk = bins_walk,

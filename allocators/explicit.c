@@ -1,194 +1,116 @@
 /*
- * Explicit list: the free blocks are doubly linked, so a search never visits a used block.
- * Only a free neighbour is ever merged, so only free blocks need a footer; a bit in each header
- * says whether the preceding block is used. With footers=all, used blocks have one as well.
+ * Explicit list: the free blocks are on a doubly linked list, so a search never visits a used
+ * block. The links lie where the payload was. A freed block goes to the front of the list, and
+ * malloc takes the first block that fits.
  *
  *     used   [ header | payload ..................... ]
  *     free   [ header | next | prev | ...... | footer ]
  *
- * malloc   O(free blocks)
- * free     O(1) in LIFO order. In address order O(free blocks), unless it merges with a neighbour.
+ * A footer is read only to merge with a free block, so used blocks do without one. Instead, a bit
+ * in each header says whether the preceding block is used.
  *
- * Splitting, coalescing and realloc are in common/boundary_tags.h.
+ * malloc   O(free blocks)
+ * free     O(1). With order=address O(free blocks), unless the block merges with a neighbour.
+ *
+ * That is the default design. Its options are in explicit/: options.h declares them, list.h has the
+ * list's order and fit, and variants.h has splitting at the back and deferred merging.
  */
-#include "common/boundary_tags.h"
-#include "common/fit.h"
-#include "common/free_list.h"
+#include "common/block_steps.h"
+#include "common/realloc.h"
+#include "explicit/list.h"
+#include "explicit/options.h"
+#include "explicit/variants.h"
 #include "plugin.h"
 
-/* ---- Layout */
+static inline void split(struct block *block, size_t span, size_t size);
+static inline void coalesce(struct block *block);
 
-enum order {
-    ORDER_LIFO,
-    ORDER_ADDRESS,
-};
+/* ---- malloc, free, split and coalesce */
 
-/* The rover and the finger are blocks on the list, or NULL for its front. */
-struct table {
-    struct free_list list;
-    struct block *rover;  /* where next fit resumes */
-    struct block *finger; /* the latest removal was just after this block */
-    const void *vacated;  /* a word of the block that the rover had to leave */
-};
+static void *explicit_malloc(size_t bytes) {
+    if (bytes > MAX_REQUEST) {
+        return NULL;
+    }
+    const size_t size = block_size_for(bytes);
+    struct block *block = find_free_block(size); /* by default, the first on the list that fits */
+    if (block == NULL) {
+        return payload_or_null(grow_for_block(size, remove_from_list));
+    }
+    take_from_list(block);
+    if (splits_at_back(block, size)) {
+        return block_payload(split_at_back(block, size));
+    }
+    split(block, block_size(block), size);
+    return block_payload(block);
+}
 
-static_assert(sizeof(struct table) <= MIN_BLOCK_SIZE, "the table costs no more than one block");
-
-static enum fit fit_policy;
-static enum order list_order;
-
-/* ---- Helpers */
-
-static struct table *table(void) {
-    return heap.table;
+static void explicit_free(void *payload) {
+    if (payload == NULL) {
+        return;
+    }
+    if (merging_is_deferred()) {
+        free_without_merging(used_block_of(payload));
+    } else {
+        coalesce(used_block_of(payload));
+    }
 }
 
 /*
- * The last listed block below `block`, or NULL. What comes of a split or a merge belongs where a
- * block was just removed, so starting at the finger spares those cases the search.
+ * Of the `span` bytes at `block`, which is off the list, uses the first `size`. The rest becomes
+ * a free block and joins the list, unless it is too small to be worth that.
  */
-static struct block *last_below(const struct block *block) {
-    struct block *prev = table()->finger;
-    if (prev != NULL && prev > block) {
-        prev = NULL;
-    }
-    struct block *next = list_after(&table()->list, prev);
-    while (next != NULL && next < block) {
-        prev = next;
-        next = list_next(next);
-    }
-    return prev;
-}
-
-static struct block *search(size_t size) {
-    return find_fit(fit_policy, table()->list.first, table()->rover, NULL, list_next, size);
-}
-
-/* One pass over the list, which costs no more than the failed search that calls for it. */
-static void merge_all_runs(void) {
-    for (struct block *block = table()->list.first; block != NULL; block = list_next(block)) {
-        merge_run(block);
+static inline void split(struct block *block, size_t span, size_t size) {
+    if (span - size >= settings.min_split) {
+        struct block *rest = cut_in_two(block, span, size);
+        add_to_list(rest);
+    } else {
+        mark_used(block, span);
     }
 }
 
-/* The links must have passed list_check. */
-static const char *check_positions(const void **where) {
-    bool rover_found = table()->rover == NULL;
-    bool finger_found = table()->finger == NULL;
-    for (const struct block *block = table()->list.first; block != NULL; block = list_next(block)) {
-        if (list_order == ORDER_ADDRESS && list_next(block) != NULL && list_next(block) < block) {
-            *where = block;
-            return "the free list is out of address order";
-        }
-        rover_found = rover_found || block == table()->rover;
-        finger_found = finger_found || block == table()->finger;
+/*
+ * Frees a block and merges it with each neighbour that is free. Those neighbours are somewhere on
+ * the list and must leave it; the prev links are there so that they can do so without a search.
+ */
+static inline void coalesce(struct block *block) {
+    struct block *end = block_following(block);
+    if (block_is_free(end)) {
+        remove_from_list(end);
+        end = block_following(end);
     }
-    if (!rover_found) {
-        return "the rover is not on the free list";
+    struct block *start = block;
+    if (preceding_is_free(block)) {
+        start = block_preceding(block);
+        remove_from_list(start);
     }
-    return finger_found ? NULL : "the finger is not on the free list";
+    mark_free(start, bytes_between(start, end));
+    add_to_list(start);
 }
 
-/* ---- The index */
+/* ---- realloc and check */
 
-static inline void index_add(struct block *block) {
-    if (list_order == ORDER_LIFO) {
-        list_push(&table()->list, block);
-        return;
+static bool explicit_resize(struct block *block, size_t bytes) {
+    if (merging_is_deferred()) {
+        merge_before_resizing(block, bytes);
     }
-    list_insert(&table()->list, last_below(block), block);
-    /* When the rover's block comes back, split or merged, next fit has not finished with it. */
-    if (block_contains(block, table()->vacated)) {
-        table()->rover = block;
-    }
+    return resize_with_following(block, bytes, remove_from_list, split);
 }
 
-static inline void index_remove(struct block *block) {
-    if (table()->rover == block) {
-        table()->rover = list_next(block);
-        /* The end that a split leaves free. */
-        table()->vacated = policy.split == SPLIT_FRONT ? block_footer(block) : &block->header;
-    }
-    table()->finger = list_prev(block);
-    list_remove(&table()->list, block);
+static void *explicit_realloc(void *payload, size_t bytes) {
+    return resize_or_move(payload, bytes, explicit_resize, block_capacity, explicit_malloc,
+                          explicit_free);
 }
 
-static inline struct block *index_take(size_t size) {
-    struct block *block = search(size);
-    if (block == NULL && policy.coalesce == COALESCE_DEFERRED) {
-        merge_all_runs();
-        block = search(size);
-    }
-    if (block != NULL) {
-        table()->rover = block;
-        index_remove(block);
-    }
-    return block;
-}
-
-static inline const char *index_check(const struct census *free_blocks, const void **where) {
-    struct census listed = {0};
-    const char *problem = list_check(&table()->list, &listed, where);
-    if (problem != NULL) {
-        return problem;
-    }
-    *where = table();
-    problem = census_check(free_blocks, &listed);
-    return problem != NULL ? problem : check_positions(where);
+static const char *explicit_check(const void **where) {
+    struct census free_blocks = {0};
+    const char *problem = row_check(merging_is_deferred(), &free_blocks, where);
+    return problem != NULL ? problem : check_list(&free_blocks, where);
 }
 
 /* ---- The plugin */
 
-enum {
-    OPTION_FIT,
-    OPTION_ORDER,
-    OPTION_COALESCE,
-    OPTION_SPLIT,
-    OPTION_MIN_SPLIT,
-    OPTION_FOOTERS,
-    OPTION_COUNT,
-};
-
-static const char *const ORDER_CHOICES[] = {"lifo", "address", NULL};
-static const char *const COALESCE_CHOICES[] = {"now", "deferred", NULL};
-static const char *const SPLIT_CHOICES[] = {"front", "back", NULL};
-static const char *const FOOTERS_CHOICES[] = {"all", "free", NULL};
-
-static const struct heapmark_option OPTIONS[OPTION_COUNT + 1] = {
-    [OPTION_FIT] = {.name = "fit",
-                    .summary = "Which free block gets a request.",
-                    .choices = FIT_CHOICES,
-                    .default_value = FIT_FIRST},
-    [OPTION_ORDER] = {.name = "order",
-                      .summary = "Where a free block joins the list: at the front, or by address.",
-                      .choices = ORDER_CHOICES,
-                      .default_value = ORDER_LIFO},
-    [OPTION_COALESCE] = {.name = "coalesce",
-                         .summary = "When free neighbours merge: in free, or once nothing fits.",
-                         .choices = COALESCE_CHOICES,
-                         .default_value = COALESCE_NOW},
-    [OPTION_SPLIT] = {.name = "split",
-                      .summary = "Which end of a larger free block a request gets.",
-                      .choices = SPLIT_CHOICES,
-                      .default_value = SPLIT_FRONT},
-    [OPTION_MIN_SPLIT] = {.name = "min_split",
-                          .summary = "The fewest bytes that a split may leave free.",
-                          .default_value = MIN_BLOCK_SIZE,
-                          .min = MIN_BLOCK_SIZE,
-                          .max = UINT64_C(1) << 30},
-    [OPTION_FOOTERS] = {.name = "footers",
-                        .summary = "Which blocks have a footer.",
-                        .choices = FOOTERS_CHOICES,
-                        .default_value = FOOTERS_FREE},
-};
-
 static bool explicit_init(const struct heapmark_host *host, const uint64_t *options) {
-    fit_policy = (enum fit)options[OPTION_FIT];
-    list_order = (enum order)options[OPTION_ORDER];
-    policy = (struct policy){
-        .coalesce = (enum coalesce)options[OPTION_COALESCE],
-        .split = (enum split)options[OPTION_SPLIT],
-        .min_split = (size_t)options[OPTION_MIN_SPLIT],
-    };
+    settings = settings_from(options);
     return heap_init(host, sizeof(struct table), (enum footers)options[OPTION_FOOTERS]);
 }
 
@@ -198,10 +120,10 @@ const struct heapmark_plugin heapmark_plugin = {
     .summary = "One doubly linked list of the free blocks.",
     .alignment = ALIGNMENT,
     .init = explicit_init,
-    .malloc = tagged_malloc,
-    .free = tagged_free,
-    .realloc = tagged_realloc,
+    .malloc = explicit_malloc,
+    .free = explicit_free,
+    .realloc = explicit_realloc,
     .options = OPTIONS,
-    .check = tagged_check,
+    .check = explicit_check,
     .walk = heap_walk,
 };

@@ -78,7 +78,7 @@ static inline void assume_only_free_blocks_have_footers(void) {
 
 OUT_OF_LINE static void release_block(void *payload) {
     assume_only_free_blocks_have_footers();
-    coalesce(block_of_payload(payload));
+    coalesce(used_block_of(payload));
 }
 
 /* Frees a payload for good, past the cache. */

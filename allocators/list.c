@@ -102,7 +102,7 @@ static void *list_malloc(size_t bytes) {
 
 static void list_free(void *payload) {
     if (payload != NULL) {
-        struct block *block = block_of_payload(payload);
+        struct block *block = used_block_of(payload);
         release(link_towards(block), block, block_size(block));
     }
 }

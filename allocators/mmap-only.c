@@ -8,13 +8,13 @@
  * malloc   one mmap, and a page fault to write the header
  * free     one munmap
  *
- * The layout, check and walk are in common/mappings.h.
+ * The links and the seal are there only for check and walk; see common/mappings.h.
  */
 #include "common/mappings.h"
 #include "common/move.h"
 #include "plugin.h"
 
-/* ---- Operations */
+/* ---- malloc and free */
 
 static void *mmap_only_malloc(size_t bytes) {
     if (bytes > MAX_REQUEST) {
@@ -29,6 +29,16 @@ static void mmap_only_free(void *payload) {
         mapping_destroy(mapping_of_payload(payload));
     }
 }
+
+/*
+ * ---- No split and no coalesce
+ *
+ * malloc never finds a free block that is too large, and a freed block has no neighbours: the
+ * kernel keeps the free pages, and does the splitting and merging. The nearest thing to a split is
+ * in realloc, where a block that shrinks unmaps the pages that it can spare.
+ */
+
+/* ---- realloc */
 
 static void *mmap_only_realloc(void *payload, size_t bytes) {
     if (payload == NULL) {

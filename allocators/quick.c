@@ -108,7 +108,8 @@ static void quick_free(void *payload) {
     if (payload == NULL) {
         return;
     }
-    struct block *block = block_of_payload(payload);
+    struct block *block = used_block_of(payload);
+    INVARIANT(!is_parked(block), "a parked block is not freed again");
     if (block_size(block) <= MAX_QUICK_SIZE) {
         park(quick_list(block_size(block)), block);
     } else {

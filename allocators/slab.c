@@ -124,6 +124,7 @@ static void *take_slot(size_t size_class) {
 static void return_slot(size_t page, size_t offset) {
     struct run *slab = run_at(page);
     struct run_list *open = &table()->open[slab->size_class];
+    INVARIANT(!slot_is_free(slab, offset), "only a used slot is freed");
     if (slab_is_full(slab)) {
         run_list_push(open, page);
     }

@@ -54,7 +54,7 @@ static void stack_free(void *payload) {
     if (payload == NULL) {
         return;
     }
-    struct block *block = block_of_payload(payload);
+    struct block *block = used_block_of(payload);
     if (!is_top_block(block)) {
         bury(block);
         return;

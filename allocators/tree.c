@@ -224,6 +224,7 @@ static inline void index_add(struct block *block) {
 static inline void index_remove(struct block *block) {
     struct path path;
     path_find(&path, block);
+    INVARIANT(path_node(&path) == block, "every free block is in the tree");
     remove_last(&path);
 }
 

@@ -17,6 +17,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "common/invariant.h"
+
 enum {
     ALIGNMENT = 16,
     TAG_SIZE = 8,
@@ -81,6 +83,17 @@ static inline struct block *block_of_payload(void *payload) {
     return (struct block *)payload - 1;
 }
 
+/* The block of a payload that was passed to free or realloc. */
+static inline struct block *used_block_of(void *payload) {
+    INVARIANT(!block_is_free(block_of_payload(payload)), "only a used block is freed or resized");
+    return block_of_payload(payload);
+}
+
+/* What malloc returns for a block, or for the lack of one. */
+static inline void *payload_or_null(const struct block *block) {
+    return block == NULL ? NULL : block_payload(block);
+}
+
 /* "Following" and "preceding" are neighbours in memory; "next" and "prev" are list links. */
 static inline struct block *block_following(const struct block *block) {
     return block_at(block, block_size(block));
@@ -96,7 +109,10 @@ static inline tag_t *block_footer(const struct block *block) {
 
 /* Valid only when the preceding block has a footer. */
 static inline struct block *block_preceding(const struct block *block) {
-    return (struct block *)((const char *)block - tag_block_size(*footer_before(block)));
+    const size_t size = tag_block_size(*footer_before(block));
+    struct block *preceding = (struct block *)((const char *)block - size);
+    INVARIANT(size == 0 || block_size(preceding) == size, "a footer repeats its header's size");
+    return preceding;
 }
 
 /* For a check: NULL if the size is safe to follow in a row that stops at `end`, or a complaint. */

@@ -234,7 +234,7 @@ static inline void *buddy_malloc(size_t bytes) {
 
 static inline void buddy_free(void *payload) {
     if (payload != NULL) {
-        struct block *block = block_of_payload(payload);
+        struct block *block = used_block_of(payload);
         merge_up(block, block_order(block), block_ceiling(block));
     }
 }

@@ -83,7 +83,7 @@ static inline void *bump_malloc(size_t bytes) {
 /* The bytes are never used again. The mark only lets a walk tell the live from the dead. */
 static inline void bump_free(void *payload) {
     if (payload != NULL) {
-        block_of_payload(payload)->header &= ~TAG_USED;
+        used_block_of(payload)->header &= ~TAG_USED;
     }
 }
 

@@ -61,7 +61,19 @@ static inline void list_push(struct free_list *list, struct block *block) {
 }
 
 static inline void list_remove(struct free_list *list, const struct block *block) {
+    INVARIANT(list_after(list, list_prev(block)) == block &&
+                  (list_next(block) == NULL || list_prev(list_next(block)) == block),
+              "a listed block's neighbours on the list link back to it");
     list_join(list, list_prev(block), list_next(block));
+}
+
+/* The first block of at least `size` bytes, or NULL. It stays on the list. */
+static inline struct block *list_first_fit(const struct free_list *list, size_t size) {
+    struct block *block = list->first;
+    while (block != NULL && block_size(block) < size) {
+        block = list_next(block);
+    }
+    return block;
 }
 
 /*

@@ -76,7 +76,15 @@ static inline bool preceding_is_free(const struct block *block) {
     return (block->header & TAG_PRECEDING_USED) == 0;
 }
 
+/* For the invariants: whether a block of `size` could lie at `block`. */
+static inline bool is_possible_block(const struct block *block, size_t size) {
+    return size >= MIN_BLOCK_SIZE && size % ALIGNMENT == 0 && block >= heap.first &&
+           block < heap.end && size <= bytes_between(block, heap.end);
+}
+
+/* Writes the tags of a used block. The header's preceding-used bit must already be right. */
 static inline void mark_used(struct block *block, size_t size) {
+    INVARIANT(is_possible_block(block, size), "a used block has a legal size and lies in the heap");
     struct block *following = block_at(block, size);
     block->header = size | TAG_USED | (block->header & TAG_PRECEDING_USED);
     if (heap.footers == FOOTERS_ALL) {
@@ -86,7 +94,9 @@ static inline void mark_used(struct block *block, size_t size) {
     }
 }
 
+/* Writes the tags of a free block. The header's preceding-used bit must already be right. */
 static inline void mark_free(struct block *block, size_t size) {
+    INVARIANT(is_possible_block(block, size), "a free block has a legal size and lies in the heap");
     struct block *following = block_at(block, size);
     block->header = size | (block->header & TAG_PRECEDING_USED);
     *footer_before(following) = size;

@@ -7,7 +7,6 @@
 
 #include "common/hash.h"
 #include "common/heap.h"
-#include "common/policy.h"
 
 /*
  * A set of blocks, summed up in constant space. The heap's free blocks are counted once by
@@ -52,18 +51,20 @@ static inline const char *check_tags(const struct block *block) {
     return NULL;
 }
 
-static inline const char *check_boundary(const struct block *block, bool after_free) {
+static inline const char *check_boundary(const struct block *block, bool after_free,
+                                         bool merging_is_deferred) {
     if (preceding_is_free(block) != after_free) {
         return "a block's preceding-used bit is wrong";
     }
-    if (after_free && block_is_free(block) && policy.coalesce == COALESCE_NOW) {
+    if (after_free && block_is_free(block) && !merging_is_deferred) {
         return "two free blocks are adjacent";
     }
     return NULL;
 }
 
-/* Adds every free block to `free_blocks`. */
-static inline const char *heap_check(struct census *free_blocks, const void **where) {
+/* Adds every free block to `free_blocks`. They may be adjacent only if `merging_is_deferred`. */
+static inline const char *row_check(bool merging_is_deferred, struct census *free_blocks,
+                                    const void **where) {
     *where = heap.end;
     if (heap.host->grow(0) != block_at(heap.end, TAG_SIZE)) {
         return "the end marker is not at the break";
@@ -82,7 +83,7 @@ static inline const char *heap_check(struct census *free_blocks, const void **wh
         *where = block;
         const char *problem = check_tags(block);
         if (problem == NULL) {
-            problem = check_boundary(block, after_free);
+            problem = check_boundary(block, after_free, merging_is_deferred);
         }
         if (problem != NULL) {
             return problem;
@@ -93,7 +94,21 @@ static inline const char *heap_check(struct census *free_blocks, const void **wh
         }
     }
     *where = heap.end;
-    return check_boundary(heap.end, after_free);
+    return check_boundary(heap.end, after_free, merging_is_deferred);
+}
+
+/* row_check for the usual heap, in which free merges at once. */
+static inline const char *heap_check(struct census *free_blocks, const void **where) {
+    return row_check(false, free_blocks, where);
+}
+
+/* Checks the row, and then has `check_index` compare the allocator's lists or tree with it. */
+static inline const char *heap_check_with(const char *(*check_index)(const struct census *,
+                                                                     const void **),
+                                          const void **where) {
+    struct census free_blocks = {0};
+    const char *problem = heap_check(&free_blocks, where);
+    return problem != NULL ? problem : check_index(&free_blocks, where);
 }
 
 #endif

@@ -105,6 +105,7 @@ static inline struct mapping *mapping_create(size_t size) {
 
 /* At its limit on mappings the kernel may refuse to unmap. The pages then remain as overhead. */
 static inline void mapping_destroy(struct mapping *mapping) {
+    INVARIANT(mapping->seal == mapping_checksum(mapping), "a mapping's seal matches its header");
     mappings_join(mapping->prev, mapping->next);
     mappings.count--;
     (void)mappings.host->unmap(mapping, mapping_size(mapping));

@@ -28,7 +28,7 @@ resize_or_move(void *payload, size_t bytes, resize_fn *resize, capacity_fn *capa
     if (bytes > MAX_REQUEST) {
         return NULL;
     }
-    struct block *block = block_of_payload(payload);
+    struct block *block = used_block_of(payload);
     if (resize(block, bytes)) {
         return payload;
     }

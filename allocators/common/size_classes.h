@@ -1,22 +1,20 @@
 /*
- * An index for boundary_tags.h with one LIFO free list for each class of sizes. A bitmap of the
- * classes that hold a block lets a search pass over all the empty ones in a single step.
+ * A free list for each *class* of sizes. A block joins its list at the front. A bitmap tells which
+ * lists hold a block, so that a search can pass over all the empty ones in a single step.
  *
  *     occupied   1    0    1    ...
  *     lists    [ 0 ][ 1 ][ 2 ]  ...
  *                |         |
  *              block     block <-> block
  *
- * What is left to an allocator is where the classes begin and end.
+ * The allocator decides where the classes begin and end, by defining class_of.
  */
 #ifndef HEAPMARK_COMMON_SIZE_CLASSES_H
 #define HEAPMARK_COMMON_SIZE_CLASSES_H
 
-#include "common/boundary_tags.h"
-#include "common/fit.h"
 #include "common/free_list.h"
 
-/* At most LAST_CLASS, and never lower for a larger size. */
+/* The class of a block size: at most LAST_CLASS, and never lower for a larger size. */
 static inline size_t class_of(size_t size);
 
 /* ---- Layout */
@@ -64,13 +62,63 @@ static inline size_t doubling_class(size_t size, size_t max_exact_log2) {
     return size_class < LAST_CLASS ? size_class : LAST_CLASS;
 }
 
+/* ---- Adding and removing */
+
+static inline void class_add(size_t size_class, struct block *block) {
+    list_push(&classes()->lists[size_class], block);
+    classes()->occupied |= class_bit(size_class);
+}
+
 static inline void class_remove(size_t size_class, const struct block *block) {
+    INVARIANT((classes()->occupied & class_bit(size_class)) != 0,
+              "a class that holds a block has its bit set");
     struct free_list *list = &classes()->lists[size_class];
     list_remove(list, block);
     if (list->first == NULL) {
         classes()->occupied &= ~class_bit(size_class);
     }
 }
+
+static inline void add_to_its_class(struct block *block) {
+    class_add(class_of(block_size(block)), block);
+}
+
+static inline void remove_from_its_class(struct block *block) {
+    class_remove(class_of(block_size(block)), block);
+}
+
+/* ---- Searching: each function removes the block that it returns, or returns NULL. */
+
+static inline struct block *take_first(size_t size_class) {
+    struct block *block = classes()->lists[size_class].first;
+    if (block != NULL) {
+        class_remove(size_class, block);
+    }
+    return block;
+}
+
+static inline struct block *take_first_fit(size_t size_class, size_t size) {
+    struct block *block = list_first_fit(&classes()->lists[size_class], size);
+    if (block != NULL) {
+        class_remove(size_class, block);
+    }
+    return block;
+}
+
+/* The first block of the nearest class above this one that has any. */
+static inline struct block *take_from_class_above(size_t size_class) {
+    /* Two shifts, since a single one by 64 would be undefined. */
+    const uint64_t higher = classes()->occupied >> size_class >> 1;
+    if (higher == 0) {
+        return NULL;
+    }
+    const size_t nearest = size_class + 1 + (size_t)__builtin_ctzll(higher);
+    struct block *block = classes()->lists[nearest].first;
+    class_remove(nearest, block);
+    return block;
+}
+
+/* ---- The check */
 
 static inline const char *class_check(size_t size_class, struct census *listed,
                                       const void **where) {
@@ -87,35 +135,7 @@ static inline const char *class_check(size_t size_class, struct census *listed,
     return NULL;
 }
 
-/* ---- The index */
-
-static inline void index_add(struct block *block) {
-    const size_t size_class = class_of(block_size(block));
-    list_push(&classes()->lists[size_class], block);
-    classes()->occupied |= class_bit(size_class);
-}
-
-static inline void index_remove(struct block *block) {
-    class_remove(class_of(block_size(block)), block);
-}
-
-/* The request's own class may hold blocks that are too small. In a higher class, all fit. */
-static inline struct block *index_take(size_t size) {
-    size_t size_class = class_of(size);
-    struct block *block = first_fit(classes()->lists[size_class].first, NULL, list_next, size);
-    if (block == NULL) {
-        /* Two shifts, since a single one by 64 would be undefined. */
-        const uint64_t higher = classes()->occupied >> size_class >> 1;
-        if (higher == 0) {
-            return NULL;
-        }
-        size_class += 1 + (size_t)__builtin_ctzll(higher);
-        block = classes()->lists[size_class].first;
-    }
-    class_remove(size_class, block);
-    return block;
-}
-
+/* Checks that the lists hold just the heap's free blocks, each in its own class. */
 static inline const char *index_check(const struct census *free_blocks, const void **where) {
     struct census listed = {0};
     for (size_t size_class = 0; size_class < CLASS_COUNT; size_class++) {
@@ -126,6 +146,27 @@ static inline const char *index_check(const struct census *free_blocks, const vo
     }
     *where = classes();
     return census_check(free_blocks, &listed);
+}
+
+/* The whole check, for a heap with boundary tags. */
+static inline const char *classes_check(const void **where) {
+    return heap_check_with(index_check, where);
+}
+
+/* ---- With index_check, these make the lists an index for common/boundary_tags.h. */
+
+static inline void index_add(struct block *block) {
+    add_to_its_class(block);
+}
+
+static inline void index_remove(struct block *block) {
+    remove_from_its_class(block);
+}
+
+static inline struct block *index_take(size_t size) {
+    const size_t size_class = class_of(size);
+    struct block *block = take_first_fit(size_class, size);
+    return block != NULL ? block : take_from_class_above(size_class);
 }
 
 #endif

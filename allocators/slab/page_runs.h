@@ -194,6 +194,7 @@ static inline size_t run_allocate(size_t length, enum run_kind kind) {
 }
 
 static inline void run_release(size_t page) {
+    INVARIANT(run_at(page)->kind != RUN_FREE, "only a used run is released");
     const size_t length = run_at(page)->length;
     const size_t before = free_pages_before(page);
     const size_t after = free_pages_from(page + length);
