@@ -59,7 +59,7 @@ static inline void split(struct block *block, size_t span, size_t size) {
 
 /*
  * Frees a block. Each neighbour that is free leaves its bin and merges with it, and the result
- * goes to the bin of the combined size. So small blocks drift back into the last bin.
+ * goes to the bin of the combined size.
  */
 static inline void coalesce(struct block *block) {
     add_to_its_class(merge_with_neighbours(block, remove_from_its_class));

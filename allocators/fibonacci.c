@@ -1,8 +1,8 @@
 /*
  * Fibonacci buddies: every size is the sum of the two before it, and a block splits into those
  * two. Sizes are 1.6 times apart, not twice, so rounding wastes less than with binary buddies.
- * The price is the uneven split: many requests of one size leave as a remainder blocks of the
- * size below, which they cannot use. Nor does an offset show at a glance where the buddy lies.
+ * The price is the uneven split: many requests of one size leave behind blocks of the next smaller
+ * size, which they cannot use. Also, a buddy cannot be found by flipping one bit of the offset.
  *
  *     taking 2 units from 34:   [          21          |   8   | 3 |2]
  *
@@ -38,7 +38,10 @@ static inline size_t size_of_order(size_t order) {
     return (size_t)UNITS[order] * ALIGNMENT;
 }
 
-/* Each doubling spans just over 23/16 orders, which gives a guess at most three too low. */
+/*
+ * Guesses the order from the size's logarithm, and then steps up to the right one. Sizes double
+ * about every 23/16 orders, which gives a guess that is never too high and at most three too low.
+ */
 static inline size_t class_of(size_t size) {
     const size_t doublings = log2_rounded_up(size / MIN_BLOCK_SIZE + 1) - 1;
     const size_t guess = doublings * 23 / 16;
@@ -54,8 +57,9 @@ static inline size_t order_gap(void) {
 }
 
 /*
- * Goes down the tree, passing over each left buddy that ends at or before the offset. The last
- * one passed has its right buddy at the offset. This is slow, so headers remember the answer.
+ * Goes down the tree towards the offset, skipping each left buddy that ends at or before it. The
+ * last one skipped ends exactly there, and the order of its right buddy is the ceiling. This is
+ * slow, so each header stores its block's ceiling.
  */
 static inline size_t ceiling_at(size_t offset) {
     if (offset == 0) {

@@ -1,8 +1,11 @@
 /*
- * Hybrid: slabs where they pay, and boundary tags everywhere else. Every size starts out in tagged
- * blocks, closely fitted in a heap that grows by just what is missing. A small size that proves
- * popular moves into slabs, where it needs no header and no longer splinters the space between
- * larger blocks. In front of both, a short stack for each small size serves most requests.
+ * Hybrid: slabs for the small sizes that a program uses often, and boundary tags for the rest.
+ *
+ * At first every request gets an ordinary block with tags, in a heap that grows by just what is
+ * missing. Once a small size has been requested often, it gets *slabs*: blocks that are cut into
+ * *slots* of that one size. A slot needs no header, and small payloads that lie together do not
+ * break up the space between larger blocks. In front of both is a *cache*, a short stack of freed
+ * payloads for each small size, which serves most requests.
  *
  *     heap   [ table ][ block ][ slab of 32 ][ block ...... ][ map ][ slab of 16 ][ free ] ...
  *
@@ -13,8 +16,9 @@
  * malloc   O(1) amortized; above 1 MiB, O(free blocks of that magnitude)
  * free     O(1)
  *
- * This file holds the policy. The mechanisms are in hybrid/bins.h, hybrid/slabs.h and
- * hybrid/cache.h. Splitting and coalescing are in common/boundary_tags.h.
+ * This file decides where each request goes. The parts are in hybrid/: the free lists in bins.h,
+ * the slabs and their map in slabs.h, the cache in cache.h, and the check and walk in check.h.
+ * Splitting and coalescing are in common/boundary_tags.h.
  */
 #include "common/move.h"
 #include "hybrid/bins.h"
@@ -23,21 +27,39 @@
 #include "hybrid/slabs.h"
 #include "plugin.h"
 
-/* A slow path: kept out of its callers, so that they save no registers, but whole in itself. */
+/*
+ * Marks a slow path. It is not inlined, so that the fast path that calls it need not save
+ * registers; and all that it calls is inlined into it.
+ */
 #define OUT_OF_LINE __attribute__((noinline, flatten))
 
 /* ---- Layout */
 
 enum {
-    /* The tags of this many blocks can cost as much as a first slab is likely to leave unused. */
+    /*
+     * A size gets slabs after this many tagged blocks. By then their tags can have cost as much as
+     * a first slab is likely to leave unused.
+     */
     POPULAR_AFTER = 16,
-    /* A new slab adds a quarter to its class, so a class that stops growing leaves little idle. */
+    /*
+     * A new slab is about a quarter as large as all the slabs of its class together, so little is
+     * left unused when the class stops growing.
+     */
     SLAB_GROWTH = 4,
-    /* The map must cost less than tags would: a sixteenth of what small requests have taken. */
+    /*
+     * The map may take at most a sixteenth of the bytes that small requests have taken. A larger
+     * one would cost more than the tags that slabs save.
+     */
     MAP_SHARE = 16,
-    /* Holes that come to under a 32nd of the heap are cheap to keep for requests of their size. */
+    /*
+     * While the free blocks in the bins add up to less than a 32nd of the heap, a small request may
+     * open a slab and leave them for others. Above that, it fills them first.
+     */
     HOLE_SHARE = 32,
-    /* A block that moves in order to grow gains an eighth, which keeps the copying linear. */
+    /*
+     * When realloc must move a block, it makes it at least an eighth larger if it can. Then a
+     * buffer that grows in small steps is not copied at every step.
+     */
     MOVE_GROWTH = 8,
     /* A free block of this size holds a slab wherever it starts. */
     SLAB_ROOM = (MIN_SLAB_TILES + 1) * TILE_BYTES + ALIGNMENT,
@@ -67,7 +89,10 @@ static size_t least(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-/* Lets the compiler drop the other layout from the shared code that is inlined after this. */
+/*
+ * The shared code tests heap.footers at run time. This tells the compiler the answer, so that it
+ * drops those tests from the code that is inlined after the call.
+ */
 static inline void assume_only_free_blocks_have_footers(void) {
     if (heap.footers != FOOTERS_FREE) {
         __builtin_unreachable();
@@ -81,7 +106,7 @@ OUT_OF_LINE static void release_block(void *payload) {
     coalesce(used_block_of(payload));
 }
 
-/* Frees a payload for good, past the cache. */
+/* Returns a payload to its slab or to the heap, without caching it. */
 OUT_OF_LINE static void release(void *payload) {
     const size_t slot_class = slot_class_at(payload);
     if (slot_class != 0) {
@@ -93,14 +118,17 @@ OUT_OF_LINE static void release(void *payload) {
 
 OUT_OF_LINE static void flush(void) {
     cache_flush(&table()->cache, release);
-    /* With no slabs left, the map would only split the space that they gave back. */
+    /* With no slabs left the map is useless, and it may stand between two free blocks. */
     if (slabs.count == 0 && slabs.map != NULL) {
         map_drop();
-        table()->demand = 0; /* the next map is paid for anew */
+        table()->demand = 0; /* small requests must earn the next map from the start */
     }
 }
 
-/* Comes before the heap grows for a malloc. False if there was nothing to give back. */
+/*
+ * Empties the cache, as a last try before the heap grows. False if nothing has been cached since
+ * the last flush.
+ */
 static bool reclaim(void) {
     if (table()->cache.stirred == 0) {
         return false;
@@ -111,7 +139,10 @@ static bool reclaim(void) {
 
 /* ---- Tagged blocks */
 
-/* Makes a block in `room`, which is in no bin, or with no room at the top of the heap. */
+/*
+ * Makes a used block in `room`, a free block that is in no bin. If `room` is NULL, the heap grows
+ * for it.
+ */
 static inline void *make_block(struct block *room, size_t size) {
     if (room == NULL) {
         room = place_at_top(size);
@@ -138,7 +169,8 @@ OUT_OF_LINE static void *large_malloc(size_t bytes) {
 
 /* Makes the map cover any slab that could be opened next, if that is worth its bytes. */
 static bool prepare_map(void) {
-    const size_t needed = tile_of(heap.end) + 2 + MAX_SLAB_TILES; /* a gap ends within two */
+    /* The gap before a slab at the top ends within two tiles. */
+    const size_t needed = tile_of(heap.end) + 2 + MAX_SLAB_TILES;
     if (needed <= slabs.map_length) {
         return true;
     }
@@ -159,7 +191,7 @@ static bool holes_are_few(void) {
     return bins()->bytes < bytes_between(heap.first, heap.end) / HOLE_SHARE;
 }
 
-/* NULL if the host refuses. */
+/* Room for a slab at the top of the heap, which grows if it must. NULL if the host refuses. */
 static struct block *slab_room_at_top(size_t tiles) {
     struct block *top = top_block();
     return tiles_within(top) >= tiles ? top
@@ -167,9 +199,12 @@ static struct block *slab_room_at_top(size_t tiles) {
 }
 
 /*
- * Serves a class that has nothing cached and no open slab, with a slot or with a block of `size`.
- * A hole that is too small for a slab gets a block, unless a slot would be smaller and the hole
- * can be spared.
+ * The slow path of a small request, whose class has nothing cached and no open slab. It opens a
+ * slab and takes a slot, or else makes a tagged block of `size`.
+ *
+ * A popular class gets a slab if the free block that is found has room for one, and a tagged block
+ * if not. But when a slot is smaller than a tagged block and little of the heap is free, the search
+ * asks for room for a slab, and so passes over the small free blocks.
  */
 __attribute__((noinline)) static void *small_malloc(size_t slot_class, size_t size) {
     size_t tiles = 0;
@@ -229,7 +264,10 @@ static void hybrid_free(void *payload) {
     }
 }
 
-/* Grows a block down into the free one before it. NULL if even both neighbours are too little. */
+/*
+ * Grows a block into the free block before it, and the one after it if that is free too, and moves
+ * the payload down. NULL if they are not enough.
+ */
 static void *slide_down(struct block *block, size_t bytes) {
     if (!preceding_is_free(block)) {
         return NULL;
@@ -260,7 +298,10 @@ static void *move_block(struct block *block, size_t bytes) {
 static void *realloc_block(struct block *block, size_t bytes) {
     const size_t capacity = block_capacity(block);
     const size_t slack = capacity / MOVE_GROWTH;
-    /* Trimming a block that is nearly full would take back the room that a move gave it. */
+    /*
+     * A block that stays nearly full is not trimmed, or it would lose the spare room from its last
+     * move.
+     */
     if ((bytes <= capacity && capacity - bytes <= slack) || tagged_resize(block, bytes)) {
         return block_payload(block);
     }

@@ -135,7 +135,10 @@ static void *list_realloc(void *payload, size_t bytes) {
     return resize_or_move(payload, bytes, list_resize, bump_capacity, list_malloc, list_free);
 }
 
-/* The list is in the order of the row, so each link can be checked without being followed. */
+/*
+ * The list is in address order, so a pass over the blocks knows where each link should lead, and
+ * never has to follow one that may be damaged.
+ */
 static const char *list_check(const void **where) {
     const char *problem = bump_check(where);
     if (problem != NULL) {

@@ -1,5 +1,7 @@
 /*
- * The heapmark plugin ABI: everything an allocator and the host know of each other.
+ * The heapmark plugin ABI. A *plugin* is an allocator that heapmark can load. The *host* is the
+ * part of heapmark that loads it, calls it and gives it memory. This file is all that the two know
+ * of each other. `heapmark new NAME` writes a working plugin to start from.
  *
  * A plugin is a shared object that exports one descriptor, `heapmark_plugin`:
  *
@@ -17,7 +19,8 @@
  *   request   one call of malloc, free or realloc
  *   payload   the bytes that a request asked for
  *   block     a payload with the allocator's tags and padding, or a run of free bytes
- *   break     the end of the contiguous heap
+ *   break     the end of the contiguous heap, which moves up as the heap grows
+ *   replay    one run through all the requests of a trace, starting from an empty heap
  *
  * Compatibility: fields are only ever appended, to the descriptor and to the host, and each
  * carries its own size. A plugin built against this header loads in every later heapmark.
@@ -39,8 +42,9 @@ extern "C" {
 #define HEAPMARK_ABI_VERSION 1
 
 /*
- * Where memory comes from. Utilization is the peak payload over the peak of
- * (bytes below the break + mapped bytes), so every byte taken here counts.
+ * Where memory comes from. Every byte taken here counts against the allocator: its utilization is
+ * the most payload that was ever live, divided by the most memory that it ever held (the bytes
+ * below the break plus the mapped bytes).
  */
 struct heapmark_host {
     uint32_t struct_size;
@@ -48,8 +52,8 @@ struct heapmark_host {
 
     /*
      * Like sbrk: moves the break up and returns the old break, or NULL when memory has run out.
-     * grow(0) returns the break. The heap starts empty, at a page-aligned address, and bytes
-     * that it has not held since init are zero.
+     * grow(0) returns the break. The heap starts empty, at a page-aligned address. New bytes are
+     * zero, except those that the plugin has had before and given back with shrink.
      */
     void *(*grow)(size_t bytes);
 
@@ -59,13 +63,19 @@ struct heapmark_host {
     /* A real mmap of zeroed pages; `bytes` is rounded up to whole pages. NULL on failure. */
     void *(*map)(size_t bytes);
 
-    /* A real munmap of any whole pages that came from map; `bytes` is rounded up likewise. */
+    /*
+     * A real munmap. It takes any whole pages that came from map, so a part of a mapping will do.
+     * `bytes` is rounded up to whole pages. False on failure.
+     */
     bool (*unmap)(void *start, size_t bytes);
 };
 
 /*
- * One setting, given by the user as `plugin:name=value`. The host validates it.
- * With `choices` the value is the index of the chosen word; without, a number in [min, max].
+ * One setting, which the user gives as `-a plugin:name=value`. The host validates the value, and
+ * passes it to init as a number:
+ *
+ *   with `choices`   the index of the chosen word: 1 for "next" in {"first", "next", NULL}
+ *   without          the number that the user gave, from `min` to `max`
  */
 struct heapmark_option {
     const char *name; /* letters, digits, '_' and '-'; so is each choice */
@@ -78,21 +88,25 @@ struct heapmark_option {
 
 #define HEAPMARK_MAX_OPTIONS 32
 
-/* What the bytes of a visited block are doing. Bytes that a walk leaves out are overhead too. */
+/* What a block that `walk` reports is used for. Bytes that a walk leaves out count as overhead. */
 enum heapmark_block_state {
     HEAPMARK_BLOCK_FREE = 0,    /* could serve a later request */
     HEAPMARK_BLOCK_USED = 1,    /* holds one live payload */
     HEAPMARK_BLOCK_OVERHEAD = 2 /* the allocator's own tables, or bytes it cannot use */
 };
 
-/* `start` and `bytes` cover the whole block, tags and padding included. */
+/*
+ * `walk` calls this for each block. `start` and `bytes` cover the whole block, tags and padding
+ * included.
+ */
 typedef void heapmark_visit_fn(void *context, const void *start, size_t bytes,
                                enum heapmark_block_state state);
 
 /*
- * The allocator takes memory from the kernel itself, as a wrapper around a malloc library does.
- * Its blocks may lie anywhere and it is measured by resident pages (the `rss` basis).
- * The host frees every live block before it calls init again.
+ * A flag for an allocator that takes memory from the kernel and not from the host, as a wrapper
+ * around a malloc library does. Its blocks may lie anywhere. The host cannot count its bytes, so it
+ * counts the pages that are resident instead (results call this the `rss` basis). Nor can it empty
+ * such a heap, so it frees every live block before it calls init again.
  */
 #define HEAPMARK_OWN_MEMORY 1U
 
@@ -108,14 +122,17 @@ struct heapmark_plugin {
     uint32_t flags;      /* 0, or HEAPMARK_OWN_MEMORY */
 
     /*
-     * Starts from nothing; false means failure. It is called before every replay, many times in
-     * one process, so it must reset every global: the host has already emptied the heap and
-     * unmapped every mapping. options[i] is the value of the descriptor's options[i].
-     * Both pointers stay valid until the process ends.
+     * Sets up an allocator with no blocks, and returns false if it cannot. It is called before
+     * every replay, many times in one process, so it must reset every global: the host has already
+     * emptied the heap and unmapped every mapping. options[i] is the value of the descriptor's
+     * options[i]. Both pointers stay valid until the process ends.
      */
     bool (*init)(const struct heapmark_host *host, const uint64_t *options);
 
-    /* NULL when memory has run out, with the heap still sound. malloc(0) may return NULL. */
+    /*
+     * Returns NULL when memory has run out; the heap must then still be sound, because more
+     * requests may follow. malloc(0) may return NULL.
+     */
     void *(*malloc)(size_t bytes);
 
     /* free(NULL) does nothing. */
@@ -132,13 +149,16 @@ struct heapmark_plugin {
     const struct heapmark_option *options; /* ends with an entry whose name is NULL */
 
     /*
-     * Checks every invariant and changes nothing. Returns NULL if the heap is sound; if not, a
-     * phrase such as "two free blocks are adjacent", and it may point *where at the place.
-     * Never timed.
+     * Checks every invariant and changes nothing. Returns NULL if the heap is sound. If not, it
+     * returns a phrase such as "two free blocks are adjacent", and may set *where to the address of
+     * the damage. Never timed.
      */
     const char *(*check)(const void **where);
 
-    /* Visits each block once, in any order, and changes nothing. Never timed. */
+    /*
+     * Calls visit(context, ...) once for each block, in any order, and changes nothing. heapmark
+     * works out fragmentation from it. Never timed.
+     */
     void (*walk)(heapmark_visit_fn *visit, void *context);
 };
 

@@ -1,7 +1,8 @@
 /*
- * Quick lists: a freed small block is parked, unmerged, on a list for its exact size, in the hope
- * that the size is soon wanted again. Behind the lists is a general heap of segregated lists, to
- * which a parked block looks used. Before the heap grows, the lists are flushed into it.
+ * Quick lists: a freed small block is not merged, but *parked* on a list for its exact size, in the
+ * hope that the size is soon wanted again. Other requests go to a general heap of segregated lists,
+ * as in seglist.c. To that heap a parked block looks used. Before the heap grows, the quick lists
+ * are *flushed*: every parked block is really freed, and merges with its neighbours.
  *
  *     quick lists  [ 32 ][ 48 ] ... [ 512 ]
  *
@@ -117,7 +118,7 @@ static void quick_free(void *payload) {
     }
 }
 
-/* Flushes first if the block would run into a parked one, or would grow the heap. */
+/* Flushes first if a parked block is in the way of growing, or if the heap would have to grow. */
 static bool quick_resize(struct block *block, size_t bytes) {
     const struct block *obstacle = block_following(block);
     if (block_is_free(obstacle)) {
@@ -136,7 +137,7 @@ static void *quick_realloc(void *payload, size_t bytes) {
 
 /* ---- Check and walk */
 
-/* Adds the list's blocks to `listed`. The count of parked blocks cuts a cycle short. */
+/* Adds the list's blocks to `listed`. A cycle ends the loop by exceeding the parked count. */
 static const char *check_quick_list(size_t size, struct census *listed, const void **where) {
     *where = quick_list(size);
     for (const struct block *block = *quick_list(size); block != NULL; block = list_next(block)) {

@@ -6,8 +6,9 @@
  *     descriptors   [ slab of 48: free 0 1 0 ... ][ large: 3 pages ]           [ free: 1 page ]
  *     pages         [ slot | slot | slot | ...   ][ payload .................. ][              ]
  *
- * Even the record of free slots is in the descriptor, so an overrun of a payload cannot reach the
- * allocator's own data. The price is rounding, and pages that a single live slot holds on to.
+ * Even the record of free slots is in the descriptor, so writing past the end of a payload cannot
+ * damage the allocator's own data. The price is that requests are rounded up to a slot size, and
+ * that one live slot keeps a whole page in use.
  *
  * malloc   O(1) up to 32 pages; otherwise O(free runs of a similar length)
  * free     O(1)
@@ -20,7 +21,10 @@
 
 /* ---- Layout */
 
-/* From 336 up, each is the largest size of which some number of slots still fit in a page. */
+/*
+ * From 336 up, each size is as large as it can be for its number of slots in a page: 12 slots of
+ * 336 bytes fit, but not 12 of 352.
+ */
 static const uint16_t SLOT_SIZES[] = {16,  32,  48,  64,  80,  96,  112, 128, 160,  192,  224,
                                       256, 336, 400, 448, 512, 576, 672, 816, 1024, 1360, 2048};
 
@@ -57,7 +61,10 @@ static size_t slot_size(const struct run *slab) {
     return SLOT_SIZES[slab->size_class];
 }
 
-/* Slots are named by their offsets in the page, which spares free a division by the size. */
+/*
+ * A slot's bit in the bitmap is found from its offset in the page, not from its number, so that
+ * free need not divide by the slot size.
+ */
 static size_t slot_word(size_t offset) {
     return offset / ALIGNMENT / 64;
 }
@@ -131,7 +138,10 @@ static void return_slot(size_t page, size_t offset) {
     slab->free_slots[slot_word(offset)] |= slot_bit(offset);
     slab->used_count--;
 
-    /* A class keeps its only open slab, or one block coming and going would build it each time. */
+    /*
+     * An empty slab is given back, unless it is the only open one of its class. Otherwise a program
+     * that allocates and frees one block in a loop would build a slab each time.
+     */
     if (slab->used_count == 0 && (slab->prev != NO_PAGE || slab->next != NO_PAGE)) {
         run_list_remove(open, slab);
         run_release(page);
@@ -160,7 +170,9 @@ static void slab_free(void *payload) {
     }
 }
 
-/* A slot stays while the request is of its class, and a run while the request is too big for one.
+/*
+ * A slot can stay if the new size is of the same class. A run can stay if the new size is still too
+ * large for a slot, and there is room.
  */
 static bool resize_in_place(size_t page, size_t bytes) {
     const struct run *run = run_at(page);

@@ -1,7 +1,8 @@
 /*
- * Stack: malloc pushes a block, and freeing the top block pops it. A block freed out of turn stays
- * buried until everything above it has gone, and is then popped too. That wastes nothing when
- * lifetimes nest, but one long-lived block pins all that is under it.
+ * Stack: malloc pushes a block, and freeing the top block pops it. A freed block that is not on top
+ * is *buried*: it stays until everything above it has gone, and is then popped too. That wastes
+ * nothing when blocks are freed in reverse order, but one long-lived block keeps all the memory
+ * under it from being used again.
  *
  *     used     [ header | payload ......... ]
  *     buried   [ header | ........ | footer ]

@@ -1,8 +1,9 @@
 /*
- * Two-level segregated fit: each power of two is a row, cut into 16 columns of equal width, and
- * each cell is a free list. One bitmap tells which rows hold a block, and one for each row tells
- * which of its columns do. Two bit scans lead to the nearest class above a request's own, where
- * every block fits, so no list is ever searched. The price is a good fit in place of the best.
+ * Two-level segregated fit: the free lists form a grid. Each power of two is a row, and is cut into
+ * 16 columns that each cover an equal range of sizes. One bitmap tells which rows hold a block, and
+ * one for each row tells which of its columns do. Two bit scans find the nearest list above a
+ * request's own. Every block there is large enough, so no list is ever searched. The price is that
+ * the block found is a good fit, but not always the best.
  *
  *     row 0   [     ][     ][   32 ][   48 ] ... [  240 ]     the least size of each class
  *     row 1   [ 256 ][ 272 ][  288 ][  304 ] ... [  496 ]
@@ -14,7 +15,7 @@
  * malloc   O(1)
  * free     O(1)
  *
- * Splitting, coalescing and realloc are in common/boundary_tags.h.
+ * This file is the index of free blocks. malloc, free and realloc are in common/boundary_tags.h.
  */
 #include "common/boundary_tags.h"
 #include "common/free_list.h"
@@ -140,7 +141,10 @@ static inline struct block *index_take(size_t size) {
     if (block == NULL) {
         block = first_above(size_class);
     }
-    /* The top block may be one that was passed over, and the heap must not grow if it fits. */
+    /*
+     * A free block at the top may fit and yet not be first on its list. The heap must not grow
+     * then.
+     */
     if (block == NULL && preceding_is_free(heap.end)) {
         block = if_large_enough(block_preceding(heap.end), size);
     }

@@ -7,13 +7,14 @@
  *     free   [ header | left | right | ....... | footer ]
  *
  * At every node the heights of the two subtrees differ by at most one. The smallest block has no
- * room for a height or a parent link: a spare bit in each link marks the taller side, and an
- * operation remembers its way down in order to repair the balance on its way up.
+ * room for a height or a parent link. In place of the height, a spare bit in each link says whether
+ * that side is the taller one. In place of parent links, an insertion or removal records its path
+ * down from the root, and climbs back along it to repair the balance.
  *
  * malloc   O(log free blocks), in the worst case
  * free     O(log free blocks), in the worst case
  *
- * Splitting, coalescing and realloc are in common/boundary_tags.h.
+ * This file is the index of free blocks. malloc, free and realloc are in common/boundary_tags.h.
  */
 #include "common/boundary_tags.h"
 #include "plugin.h"
@@ -35,7 +36,8 @@ static_assert(TAG_SIZE + 2 * sizeof(link_t) + TAG_SIZE <= MIN_BLOCK_SIZE,
               "the smallest block has room for two tags and two links");
 
 enum {
-    MAX_HEIGHT = 88, /* n nodes are under 1.45 log2(n + 2) high, and n is under 2^59 */
+    /* A tree of n nodes is less than 1.45 log2(n + 2) high, and n is less than 2^59. */
+    MAX_HEIGHT = 88,
 };
 
 /* The links followed from the root: links[0] is the root's, and links[depth] the last. */
@@ -172,7 +174,7 @@ static void repair_after_growing(struct path *path) {
     }
 }
 
-/* Likewise, when it is one shorter. */
+/* The subtree at the end of the path is one shorter. Climbs until a node's height is unchanged. */
 static void repair_after_shrinking(struct path *path) {
     while (path->depth > 0) {
         const enum side shrunk = path_ascend(path);
@@ -252,11 +254,13 @@ static inline struct block *index_take(size_t size) {
 /* ---- The check */
 
 /*
- * A link that is still to be checked, and the nodes between which its own must sort (NULL for no
- * bound). A node can be within the bounds of only one link, so a cycle cannot trap the check.
+ * A link that is still to be checked. The node that it leads to must sort between `low` and `high`;
+ * NULL means no bound. A link back to an ancestor is always out of those bounds, so a cycle fails
+ * the check and cannot make it loop.
  *
- * `drop` is how far its subtree's height is below the root's, if the marks are true: a step down
- * adds 1, or 2 on the shorter side. They are true exactly when all empty links have the same drop.
+ * `drop` is how much lower this subtree is than the whole tree, according to the TALLER marks: each
+ * step down adds 1, or 2 on a node's shorter side. Every empty subtree has height 0, so the marks
+ * are right exactly when all empty links have the same drop.
  */
 struct pending {
     const link_t *link;

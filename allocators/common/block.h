@@ -1,13 +1,15 @@
 /*
  * A block and its tags.
  *
- * A tag is an 8-byte word: the size of the whole block, with flags in the low bits that a
- * multiple of 16 leaves clear. A header is the tag at a block's start, a footer one at its end.
+ * A tag is an 8-byte word that holds the size of the whole block. A size is a multiple of 16, so
+ * its low bits are always 0 and can hold flags. A header is the tag at a block's start, and a
+ * footer is one at its end.
  *
  *     63                      2    1                0
  *     [ size                   | preceding used | used ]
  *
- * A block starts 8 bytes short of a multiple of 16, so its payload is aligned.
+ * A block starts 8 bytes short of a multiple of 16, so that the payload after its header is
+ * aligned.
  */
 #ifndef HEAPMARK_COMMON_BLOCK_H
 #define HEAPMARK_COMMON_BLOCK_H
@@ -115,7 +117,10 @@ static inline struct block *block_preceding(const struct block *block) {
     return preceding;
 }
 
-/* For a check: NULL if the size is safe to follow in a row that stops at `end`, or a complaint. */
+/*
+ * For a check. Returns NULL if it is safe to step over the block by its size, in a row of blocks
+ * that stops at `end`. Otherwise it says what is wrong.
+ */
 static inline const char *check_size(const struct block *block, size_t min_size, const void *end) {
     const size_t size = block_size(block);
     if (size < min_size) {

@@ -5,17 +5,21 @@
  *     size(order) = size(order - 1) + size(order - 1 - gap)
  *                   left buddy        right buddy
  *
- * So the blocks are the leaves of one fixed tree. The heap is as much of the tree's left edge as
- * has been needed so far, and the break may lie between any two blocks.
+ * The gap is 0 for binary buddies, whose halves are equal, and 1 for Fibonacci buddies.
+ *
+ * Picture one huge block, split again and again: every block that can ever exist is a node of that
+ * tree. The heap holds only as much of the huge block, from the left, as has been needed so far,
+ * and the break may lie between any two blocks. Here are three blocks, with their orders:
  *
  *     [           2           |     1     |  0  :  not yet grown ...
  *     ^ first                                   ^ end
  *
- * A left buddy starts where its parent does. The *ceiling* of a place is the highest order that
- * can start there: a block below its ceiling is a left buddy, and one at its ceiling a right one.
+ * A left buddy starts at the same address as its parent, so blocks of several orders can start at
+ * one address. The highest of those orders is the *ceiling* of that address. A block whose order is
+ * below its ceiling is a left buddy, and one whose order equals it is a right buddy.
  *
- * What is left to an allocator is the series. It defines class_of, which gives the lowest order
- * that holds a size, and the four functions below. Offsets are in bytes from the first block.
+ * An allocator supplies the series of sizes. It defines class_of, which gives the lowest order that
+ * holds a size, and the four functions below. Offsets are in bytes from the first block.
  */
 #ifndef HEAPMARK_COMMON_BUDDY_SYSTEM_H
 #define HEAPMARK_COMMON_BUDDY_SYSTEM_H
@@ -26,13 +30,13 @@
 #include "common/realloc.h"
 #include "common/size_classes.h"
 
-/* For every order up to one past that of MAX_BUDDY_REQUEST. */
+/* The size in bytes. It must work for every order up to one past that of MAX_BUDDY_REQUEST. */
 static inline size_t size_of_order(size_t order);
 
 /* How many orders a right buddy is below its left one. */
 static inline size_t order_gap(void);
 
-/* A block can start at `offset`. At 0 the answer is LAST_CLASS. */
+/* The ceiling of an offset at which some block can start. That of offset 0 is LAST_CLASS. */
 static inline size_t ceiling_at(size_t offset);
 
 static inline size_t buddy_offset(size_t offset, size_t order, bool is_left);
@@ -80,7 +84,10 @@ static inline bool can_split(size_t order) {
     return order > order_gap();
 }
 
-/* `order`, or the next if that is as far as a block under `ceiling` can be split. */
+/*
+ * The order that a request for `order` gets at a place with this ceiling. That is `order` itself,
+ * unless it would take splitting a block that is too small to split; then it is that block's.
+ */
 static inline size_t reachable_order(size_t order, size_t ceiling) {
     return order < ceiling && !can_split(order + 1) ? order + 1 : order;
 }
@@ -95,14 +102,18 @@ static inline void set_free(struct block *block, size_t order, size_t ceiling) {
     classes()->occupied |= class_bit(order);
 }
 
-/* A buddy that is split starts with a block of a lower order, and one not yet grown is "used". */
+/*
+ * Whether a buddy can be merged with. If it has been split, its header is that of a part, with a
+ * lower order. If the heap ends before it, its header is the end marker, which counts as used.
+ */
 static inline bool is_free_and_whole(const struct block *block, size_t order) {
     return block_is_free(block) && block_order(block) == order;
 }
 
 /*
- * Splits a block that is on no list down to `wanted`, and frees the parts it does not keep.
- * If it `may_move`, it keeps a right buddy that is smaller than the left one and still enough.
+ * Splits a block that is on no list until it is of order `wanted`, and frees the other parts. It
+ * usually keeps the left buddy. With `may_move`, it keeps the right one when that is smaller and
+ * still large enough. realloc cannot allow this, because its payload is at the left.
  */
 static inline struct block *split_down(struct block *block, size_t wanted, bool may_move) {
     size_t order = block_order(block);
@@ -148,8 +159,9 @@ static inline void merge_up(struct block *block, size_t order, size_t ceiling) {
 /* ---- Growing */
 
 /*
- * Takes the bytes from `from` up to the offset `end` off the lists, and from the host where they
- * are past the break. False, with nothing changed, if any are in use or the host refuses.
+ * Claims the bytes from `from` up to the offset `end`: takes the free blocks there off their lists,
+ * and grows the heap if `end` is past the break. False, with nothing changed, if one of the blocks
+ * is used or the host refuses.
  */
 static inline bool claim_span(const struct block *from, size_t end) {
     const size_t heap_size = block_offset(heap.end);
@@ -168,9 +180,12 @@ static inline bool claim_span(const struct block *from, size_t end) {
     return true;
 }
 
-/* The lowest offset at which a block of `order` would lie wholly in free or ungrown bytes. */
+/*
+ * Where to put a new block of `order` at the top of the heap: the lowest offset at which it can
+ * start and cover only free blocks and bytes past the break.
+ */
 static inline size_t lowest_opening(size_t order) {
-    /* Down from the break, over free left buddies, in case the block has already been begun. */
+    /* Look below the break first: the free blocks at the top may be the start of such a block. */
     size_t offset = block_offset(heap.end);
     const size_t ceiling_at_break = ceiling_at(offset);
     size_t ceiling = ceiling_at_break;
@@ -185,7 +200,7 @@ static inline size_t lowest_opening(size_t order) {
     if (ceiling >= order) {
         return offset;
     }
-    /* Otherwise up from the break, over right buddies that are too small. */
+    /* Otherwise go up from the break, skipping each place whose ceiling is too low. */
     offset = block_offset(heap.end);
     for (ceiling = ceiling_at_break; ceiling < order; ceiling = ceiling_at(offset)) {
         offset += size_of_order(ceiling);
@@ -239,7 +254,10 @@ static inline void buddy_free(void *payload) {
     }
 }
 
-/* A block shrinks by shedding right buddies, and grows by taking them in, up to its ceiling. */
+/*
+ * A block shrinks by splitting off right buddies. It grows by merging with right buddies that are
+ * free, which is possible only up to its ceiling.
+ */
 static inline bool buddy_resize(struct block *block, size_t bytes) {
     if (bytes > MAX_BUDDY_REQUEST) {
         return false;
@@ -263,7 +281,7 @@ static inline void *buddy_realloc(void *payload, size_t bytes) {
 
 static inline bool buddy_init(const struct heapmark_host *host, const uint64_t *options) {
     (void)options;
-    /* No block has a footer here; of the two choices, this one charges a used block for none. */
+    /* Buddies need no footers. FOOTERS_FREE makes block_size_for leave no room for one. */
     return heap_init(host, sizeof(struct class_table), FOOTERS_FREE);
 }
 

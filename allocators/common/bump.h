@@ -4,8 +4,9 @@
  *     [ table | block | block | ... | block | reserve ]
  *             ^ first                       ^ top     ^ break
  *
- * The table is the one word that aligns the first payload; it is the allocator's own. The reserve
- * is what the host has given and no block has yet taken. The smallest block is 16 bytes.
+ * The heap starts with one spare word, the table, which makes the first payload aligned. An
+ * allocator may keep its own data there. The reserve is memory that the host has given and no block
+ * has yet taken. The smallest block is 16 bytes.
  */
 #ifndef HEAPMARK_COMMON_BUMP_H
 #define HEAPMARK_COMMON_BUMP_H
@@ -80,14 +81,14 @@ static inline void *bump_malloc(size_t bytes) {
     return block_payload(block);
 }
 
-/* The bytes are never used again. The mark only lets a walk tell the live from the dead. */
+/* The bytes are never used again. The block is marked free only so that a walk can report it. */
 static inline void bump_free(void *payload) {
     if (payload != NULL) {
         used_block_of(payload)->header &= ~TAG_USED;
     }
 }
 
-/* Any block can hold less, but only the top block can grow. */
+/* Shrinking leaves the block as it is. Only the top block has room to grow. */
 static inline bool bump_resize(struct block *block, size_t bytes) {
     if (bytes <= bump_capacity(block)) {
         return true;

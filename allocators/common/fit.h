@@ -32,7 +32,10 @@ static inline struct block *first_fit(struct block *first, const struct block *e
     return NULL;
 }
 
-/* First fit that starts at `resume` and wraps around, to skip the splinters near the front. */
+/*
+ * First fit that starts at `resume` and wraps around. It avoids searching again and again through
+ * the small leftovers that collect near the front.
+ */
 static inline struct block *next_fit(struct block *first, struct block *resume,
                                      const struct block *end, step_fn *step, size_t size) {
     struct block *block = first_fit(resume, end, step, size);

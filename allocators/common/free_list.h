@@ -34,7 +34,7 @@ static inline struct block *list_prev(const struct block *block) {
     return block_links(block)->prev;
 }
 
-/* Here and below, a `prev` of NULL stands for the front of the list. */
+/* The block after `prev`. In all of these functions, a NULL `prev` means the front of the list. */
 static inline struct block *list_after(const struct free_list *list, const struct block *prev) {
     return prev == NULL ? list->first : list_next(prev);
 }
@@ -77,8 +77,9 @@ static inline struct block *list_first_fit(const struct free_list *list, size_t 
 }
 
 /*
- * Adds the list's blocks to `listed`. A cycle cannot trap this loop: the block at which the cycle
- * closes is reached from two places, and its prev link can name only one.
+ * Checks the links, and adds the list's blocks to `listed`. The loop ends even if damage has made a
+ * cycle: the block where the cycle closes is reached from two places, its prev link can name only
+ * one of them, and so the check fails there.
  */
 static inline const char *list_check(const struct free_list *list, struct census *listed,
                                      const void **where) {

@@ -4,7 +4,10 @@
 
 #include <stdint.h>
 
-/* Distinct words get distinct hashes, and the shift keeps errors from cancelling in a sum. */
+/*
+ * Different words get different hashes. Checksums add hashes up, and with multiplication alone two
+ * errors could cancel, as +16 and -16 would; the shift prevents that.
+ */
 static inline uint64_t hash_word(uint64_t word) {
     const uint64_t odd = 0x9e3779b97f4a7c15; /* 2^64 over the golden ratio */
     const uint64_t product = word * odd;

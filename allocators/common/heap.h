@@ -4,8 +4,9 @@
  *     [ table | start marker | block | block | ... | block | end marker ]
  *                            ^ first                       ^ end        ^ break
  *
- * The table is the allocator's own. The markers are tags that say "used, size 0", so the first
- * and last blocks have neighbours like any other and need no special cases.
+ * The table is room for the allocator's own data, such as the heads of its lists. The markers are
+ * tags that say "used, size 0", so the first and last blocks have neighbours like any other and
+ * need no special cases.
  */
 #ifndef HEAPMARK_COMMON_HEAP_H
 #define HEAPMARK_COMMON_HEAP_H
@@ -103,7 +104,7 @@ static inline void mark_free(struct block *block, size_t size) {
     following->header &= ~TAG_PRECEDING_USED;
 }
 
-/* Reports as free the blocks for which `is_available` holds. */
+/* A walk in which `is_available` decides which blocks are reported as free. */
 static inline void heap_walk_with(bool (*is_available)(const struct block *),
                                   heapmark_visit_fn *visit, void *context) {
     visit(context, heap.table, bytes_between(heap.table, heap.first), HEAPMARK_BLOCK_OVERHEAD);

@@ -1,6 +1,7 @@
 /*
- * Checks the row of blocks in one pass. Nothing in the heap is trusted: each size is tested
- * before it is followed. Like a plugin's check, these functions return NULL or a complaint.
+ * Checks the row of blocks in one pass. The heap may be damaged, so each size is tested before it
+ * is followed. Like a plugin's check, these functions return NULL if all is well, and otherwise say
+ * what is wrong.
  */
 #ifndef HEAPMARK_COMMON_HEAP_CHECK_H
 #define HEAPMARK_COMMON_HEAP_CHECK_H
@@ -9,8 +10,9 @@
 #include "common/heap.h"
 
 /*
- * A set of blocks, summed up in constant space. The heap's free blocks are counted once by
- * address and once through the allocator's links, and the two must agree.
+ * Stands for a set of blocks without storing it: their number, and a sum of the hashes of their
+ * addresses. A check takes one census of the free blocks by stepping through the heap, and another
+ * by following the allocator's links. If the two differ, the links are wrong.
  */
 struct census {
     size_t count;

@@ -3,9 +3,12 @@
  *
  *     [ next | prev | seal | header | payload ...... | rest of the last page ]
  *
- * Freeing needs only the header, whose size is that of the whole mapping. The links let check
- * and walk find every block. Mappings lie anywhere, so a link has no bounds to be tested against;
- * the seal, a checksum of the other three words, says instead whether it is safe to follow.
+ * Freeing needs only the header, whose size is that of the whole mapping. The links put all
+ * mappings on one list, so that check and walk can find them.
+ *
+ * A check must not follow a damaged link. In a contiguous heap it can compare a link with the
+ * heap's bounds, but mappings lie anywhere. So each mapping has a *seal*, a checksum of its address
+ * and its other three words, and its links are followed only if the seal matches.
  */
 #ifndef HEAPMARK_COMMON_MAPPINGS_H
 #define HEAPMARK_COMMON_MAPPINGS_H
@@ -61,7 +64,10 @@ static inline uint64_t mapping_checksum(const struct mapping *mapping) {
     return hash_word(sum + mapping->block.header);
 }
 
-/* Called before and after a change. Sealing afresh would hide any damage done earlier. */
+/*
+ * Call this before a change, to take the old checksum out of the seal, and after it, to put the new
+ * one in. Simply storing the new checksum would make a damaged mapping look whole.
+ */
 static inline void toggle_seal(struct mapping *mapping) {
     mapping->seal ^= mapping_checksum(mapping);
 }

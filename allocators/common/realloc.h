@@ -1,4 +1,4 @@
-/* The corners of realloc, which are the same in every design. */
+/* The part of realloc that is the same in every design: NULL, size 0, huge sizes, and moving. */
 #ifndef HEAPMARK_COMMON_REALLOC_H
 #define HEAPMARK_COMMON_REALLOC_H
 

@@ -41,7 +41,7 @@ static inline uint64_t class_bit(size_t size_class) {
     return UINT64_C(1) << size_class;
 }
 
-/* Numbers the block sizes: 32 is 0, 48 is 1, and so on. */
+/* A class for each block size: 32 bytes is class 0, 48 is class 1, and so on. */
 static inline size_t exact_class(size_t size) {
     return (size - MIN_BLOCK_SIZE) / ALIGNMENT;
 }

@@ -26,8 +26,7 @@ static inline struct block *split_at_back(struct block *block, size_t size) {
     return back;
 }
 
-/* ---- coalesce=deferred: free leaves free blocks side by side, until a request needs them merged.
- */
+/* ---- coalesce=deferred: free blocks stay side by side until a request needs them merged. */
 
 static inline bool merging_is_deferred(void) {
     return settings.coalesce == COALESCE_DEFERRED;

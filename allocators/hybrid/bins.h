@@ -4,8 +4,8 @@
  *
  *     bins   [ 32 ][ 48 ] ... [ 240 ][ 256 ][ 320 ][ 384 ][ 448 ][ 512 ][ 640 ] ... [ 1.25 MiB ]
  *
- * A free block at the top of the heap is in no bin. It alone can grow, so it is used last; and a
- * program that works like a stack then touches no list at all.
+ * A free block at the top of the heap is in no bin. It is the only free block that can grow, so it
+ * is used last. This also means that a program that frees in reverse order touches no list at all.
  */
 #ifndef HEAPMARK_HYBRID_BINS_H
 #define HEAPMARK_HYBRID_BINS_H
@@ -21,7 +21,11 @@ enum {
     STEPS_LOG2 = 2,
     BIN_COUNT = 64,
     LAST_BIN = BIN_COUNT - 1,
-    MAX_LOOKS = 4, /* bounds a search; the best of a few is nearly the best of all */
+    /*
+     * A search looks at only this many blocks of a bin: the best of a few is nearly the best of
+     * all.
+     */
+    MAX_LOOKS = 4,
 };
 
 /* The heap's table starts with this. */
@@ -52,7 +56,10 @@ static inline struct block *top_block(void) {
     return preceding_is_free(heap.end) ? block_preceding(heap.end) : heap.end;
 }
 
-/* The top block's prev link names itself, which still tells once the heap has grown past it. */
+/*
+ * index_add marks the top block by pointing its prev link at itself. Comparing with heap.end would
+ * not do, because the heap may have just grown when index_remove is called.
+ */
 static inline bool is_binned(const struct block *block) {
     return list_prev(block) != block;
 }
@@ -64,7 +71,10 @@ static inline void bin_remove(size_t bin, const struct block *block) {
     table->occupied &= ~((uint64_t)(table->lists[bin].first == NULL) << bin);
 }
 
-/* The last bin is searched to its end: its sizes have no bound, and blocks so large are few. */
+/*
+ * The closest fit among the first few blocks of a bin, or NULL. The last bin is searched to its
+ * end, because its sizes have no upper bound and blocks so large are few.
+ */
 static inline struct block *closest_in_bin(size_t bin, size_t size) {
     struct block *best = NULL;
     size_t least_excess = MAX_REQUEST;

@@ -1,6 +1,7 @@
 /*
- * For each small capacity, a short stack of the payloads that were freed last. To its slab, or to
- * the heap, a cached payload is still in use, so push and pop touch no tag and no slab.
+ * hybrid's cache: for each small capacity, a short stack of the payloads that were freed last. A
+ * cached payload still counts as used in its slab or in the heap, so push and pop change no tag and
+ * no slab.
  *
  * Slots hold a multiple of 16 bytes and tagged blocks 8 more, so the two never share a stack:
  *
@@ -14,7 +15,8 @@
 #include "hybrid/slabs.h"
 
 enum {
-    CACHE_DEPTH = 32, /* absorbs the usual bursts, and bounds what a cache can pin */
+    /* Enough for the usual bursts of frees, and few enough that the cache holds little memory. */
+    CACHE_DEPTH = 32,
     STACK_COUNT = 2 * MAX_SLOT_CLASS,
 };
 

@@ -1,6 +1,7 @@
 /*
- * The check and the walk of hybrid. Nothing in the heap is trusted: each stage of the check
- * makes safe what the next one follows.
+ * hybrid's check and walk. The heap may be damaged, so the check goes in stages, and each relies
+ * only on what the earlier ones have passed: first the tags and bins, then the slabs, then the
+ * cache.
  */
 #ifndef HEAPMARK_HYBRID_CHECK_H
 #define HEAPMARK_HYBRID_CHECK_H
@@ -15,7 +16,10 @@ struct slot_marks {
     bool is_free[MAX_SLAB_TILES * TILE_BYTES / ALIGNMENT];
 };
 
-/* Follows the slab's chain into zeroed marks. A mark that is already set shows a cycle. */
+/*
+ * Marks each slot on the slab's chain. `marks` starts zeroed, so a slot that is already marked
+ * shows a cycle.
+ */
 static inline const char *mark_free_slots(const struct block *slab, size_t slot_class,
                                           struct slot_marks *marks) {
     const size_t size = slot_class * ALIGNMENT;
@@ -115,7 +119,9 @@ struct tour {
     size_t cached_met;
 };
 
-/* Visits a slot or block that the slabs and tags take to be in use. */
+/*
+ * Visits a slot or block that its slab or tag calls used. If it is cached, it is reported as free.
+ */
 static inline void tour_used(struct tour *tour, const void *start, size_t bytes,
                              const void *payload) {
     const bool is_cached = *set_cell(&tour->cached, payload) != NULL;
@@ -192,7 +198,10 @@ static inline const char *check_slab(const struct block *slab, size_t slot_class
     return mark_free_slots(slab, slot_class, &(struct slot_marks){0});
 }
 
-/* As in free_list.h, the prev links rule out a cycle. */
+/*
+ * Checks a class's list of open slabs. A cycle cannot make this loop for ever: where it closes, the
+ * prev link is wrong.
+ */
 static inline const char *check_shelf(const struct shelf *shelf, const struct shelf_tally *tally,
                                       const void **where) {
     struct census listed = {0};
@@ -216,7 +225,7 @@ static inline const char *check_shelf(const struct shelf *shelf, const struct sh
     return shelf->tiles == tally->tiles ? NULL : "a shelf's count of tiles is wrong";
 }
 
-/* The slabs' own entries are known to be right, so any further one is stray. */
+/* check_slab has checked each slab's entries. Counting shows whether the map has any others. */
 static inline const char *check_map(size_t slab_count, size_t tiles, const void **where) {
     size_t entries = 0;
     for (size_t tile = 0; tile < slabs.map_length; tile++) {
@@ -263,7 +272,7 @@ static inline void visit_nothing(void *context, const void *start, size_t bytes,
     (void)state;
 }
 
-/* Whatever is cached must be met on a tour, as a slot or block that is otherwise in use. */
+/* Each cached payload must be a slot or block that is marked used. A walk counts those it meets. */
 static inline const char *check_cache(const struct cache *cache, const void **where) {
     struct tour tour = {.visit = visit_nothing};
     const char *problem = gather_cached(cache, &tour.cached, where);

@@ -1,8 +1,11 @@
 /*
- * Slabs inside a heap with boundary tags. A slab is a used block that is cut into *slots* of one
- * *class*: class c holds 16 c bytes. A slot has no header, so free must tell it from a tagged
- * block by its address. For that, the heap is divided into *tiles* of 256 bytes, counted from the
- * first block. A slab covers whole tiles, and a *map* has a byte for each tile.
+ * hybrid's slabs. A slab is a used block of the heap that is cut into *slots* of one *class*; a
+ * slot of class c holds 16 * c bytes.
+ *
+ * A slot has no header, so free must tell it from a tagged block by its address alone. For that,
+ * the heap is divided into *tiles* of 256 bytes, counted from the first block, and a slab covers
+ * whole tiles. The *map* has a byte for each tile: 0 outside a slab, and otherwise the slab's class
+ * and the tile's *place*, which is 0 for the slab's first tile, 1 for its second, and so on.
  *
  *     map    [    0     ][    0     ][   3, 0   ][   3, 1   ][    0     ]     class, place
  *     heap   [ block ][ block ][free][ slab of class 3 .... ][ block ] ...
@@ -24,19 +27,23 @@
 enum {
     TILE_BYTES = 256,
     MIN_SLAB_TILES = 2,
-    MAX_SLAB_TILES = 16, /* overhead is under 1%; more would only let one slot pin more */
-    PLACE_BITS = 4,      /* a map entry is a class, and then the tile's place in its slab */
+    /*
+     * At this size the overhead is under 1%. In a larger slab, one live slot would hold more
+     * memory.
+     */
+    MAX_SLAB_TILES = 16,
+    PLACE_BITS = 4, /* a map entry is a class, and then the tile's place in its slab */
     MAX_SLOT_CLASS = UINT8_MAX >> PLACE_BITS,
     MAX_SLOT_SIZE = MAX_SLOT_CLASS * ALIGNMENT,
 };
 
-/* It lies where a footer would, in 8 bytes that are too few for a slot. */
+/* A slab's record of its slots. It lies in the last 8 bytes, which are too few for a slot. */
 struct __attribute__((may_alias)) stock {
     uint32_t first_free; /* an offset from the slab's start, or 0 if the slab is full */
     uint32_t used_count;
 };
 
-/* A free slot starts with the offset of the next. */
+/* The free slots of a slab form a *chain*: each starts with the offset of the next, or 0. */
 typedef uint32_t __attribute__((may_alias)) slot_link_t;
 
 enum {
@@ -123,7 +130,7 @@ static inline slot_link_t *slot_at(const struct block *slab, size_t offset) {
     return (slot_link_t *)((const char *)slab + offset);
 }
 
-/* Its block may be 16 bytes longer, when those were too few to split off. */
+/* Rounds down: a slab's block may be 16 bytes longer, if those were too few to split off. */
 static inline size_t slab_tiles(const struct block *slab) {
     return block_size(slab) / TILE_BYTES;
 }
@@ -133,7 +140,10 @@ static inline size_t slot_limit(const struct block *slab, size_t slot_class) {
     return slab_tiles(slab) * TILE_BYTES - sizeof(struct stock) - slot_class * ALIGNMENT;
 }
 
-/* How far into `block` a slab could start. The gap must be empty or able to be a free block. */
+/*
+ * How far into `block` a slab could start: at a tile boundary, and so that the gap before it is
+ * either empty or large enough to be a free block.
+ */
 static inline size_t gap_before_slab(const struct block *block) {
     const size_t offset = bytes_between(heap.first, block);
     const size_t gap = round_up(offset, TILE_BYTES) - offset;
@@ -157,7 +167,10 @@ static inline void link_every_slot(struct block *slab, size_t slot_class) {
     *stock_of(slab) = (struct stock){.first_free = FIRST_SLOT};
 }
 
-/* Opens a slab in `room`, which is in no bin and which the map covers. The rest is freed. */
+/*
+ * Makes a slab in `room`, a block that is in no bin and that the map covers. What is left of `room`
+ * before and after the slab is freed.
+ */
 static inline void slab_open(struct block *room, size_t slot_class, size_t tiles) {
     const size_t gap = gap_before_slab(room);
     const size_t span = block_size(room) - gap;

@@ -1,6 +1,7 @@
 /*
- * Descriptors for a heap of pages, kept apart from it in mappings. A page's number leads to its
- * descriptor through two levels, as in a page table.
+ * Where slab keeps what it knows about each page: in a *descriptor*, which lies in a separate
+ * mapping and not in the page. A page's number leads to its descriptor through two levels, as in a
+ * page table.
  *
  *     directory   [ leaf | NULL | NULL | leaf ]
  *                    |                    |
@@ -58,7 +59,10 @@ static struct page_map {
     const struct heapmark_host *host;
     struct leaf **directory;
     size_t capacity; /* in entries */
-    uint64_t seal;   /* leaves lie anywhere, so only a checksum can vouch for the entries */
+    /*
+     * A checksum of the directory. Leaves lie anywhere, so a check has no bounds to test them by.
+     */
+    uint64_t seal;
 } page_map;
 
 /* ---- Helpers */

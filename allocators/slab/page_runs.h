@@ -5,9 +5,12 @@
  *     [ bins | table | run | run ........ | run | run ... ]
  *                    ^ page 0                             ^ break
  *
- * The table is the allocator's own. Free runs are kept in bins by length, and no two are adjacent.
- * Descriptors are reserved before anything changes, so a refusal leaves the heap as it was, and
- * releasing a run needs no new ones.
+ * The table is slab.c's own data. Free runs are kept in lists by length, called bins, and no two
+ * are adjacent.
+ *
+ * A new descriptor may need memory, which the host may refuse. So an operation reserves its
+ * descriptors before it changes anything, and a refusal leaves the heap as it was. Releasing a run
+ * needs no new descriptors, and so cannot fail.
  */
 #ifndef HEAPMARK_SLAB_PAGE_RUNS_H
 #define HEAPMARK_SLAB_PAGE_RUNS_H
@@ -127,7 +130,10 @@ static inline size_t find_room(size_t length) {
     return pages.count - free_pages_before(pages.count);
 }
 
-/* The heap is asked for first, so that an absurd request is refused before it costs a directory. */
+/*
+ * Grows the heap before it reserves descriptors. In the other order, a request that is far too
+ * large would make the directory grow before it was refused.
+ */
 static inline bool pages_grow_to(size_t count) {
     const size_t bytes = (count - pages.count) * PAGE_BYTES;
     if (page_map.host->grow(bytes) == NULL) {
@@ -145,7 +151,10 @@ static inline bool reserve_boundary(size_t page) {
     return reserve_descriptor(page - 1) && reserve_descriptor(page);
 }
 
-/* Takes the pages from the boundary `page` up to `end` out of a free run or from the host. */
+/*
+ * Claims the pages from `page`, where a run starts or the heap ends, up to `end`. They come from
+ * the free run there, and from the host if they reach past the break. False if they cannot be had.
+ */
 static inline bool claim_pages(size_t page, size_t end) {
     const size_t free_end = page + free_pages_from(page);
     if (end > free_end && (free_end != pages.count || !pages_grow_to(end))) {
@@ -233,7 +242,10 @@ static inline void census_add_run(struct census *census, size_t page) {
 /* Whether a run belongs on list number `index`. */
 typedef bool belongs_fn(const struct run *run, size_t index);
 
-/* Adds the list's runs to `listed`. As in free_list.h, the prev links rule out a cycle. */
+/*
+ * Adds the list's runs to `listed`. A cycle cannot make this loop for ever: where it closes, the
+ * prev link is wrong.
+ */
 static inline const char *run_list_check(const struct run_list *list, size_t index,
                                          belongs_fn *belongs, struct census *listed,
                                          const void **where) {

@@ -122,7 +122,7 @@ static const char *starter_check(const void **where) {
     return free_blocks == 0 ? NULL : "a free block is not on the free list";
 }
 
-/* From this heapmark tells free space from overhead, and works out fragmentation. */
+/* heapmark uses the walk to tell free space from overhead, and to work out fragmentation. */
 static void starter_walk(heapmark_visit_fn *visit, void *context) {
     const uint8_t *const heap_end = host->grow(0);
     for (const uint8_t *at = heap_start; at != heap_end; at += ((const struct block *)at)->size) {
