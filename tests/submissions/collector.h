@@ -6,6 +6,9 @@
 #ifndef WORDS_SCANNED
 #define WORDS_SCANNED(block) ((size_of(block) - 2 * TAG) / sizeof(void *))
 #endif
+#ifndef CLEARS_MARKS
+#define CLEARS_MARKS 1
+#endif
 
 enum {
     MARKED = 2
@@ -28,6 +31,8 @@ static void reach(void *word) {
 }
 
 void mm_garbage_collect(void *roots[], int count) {
+    static int collections;
+    collections++;
     for (int i = 0; i < count; i++) {
         reach(roots[i]);
     }
@@ -36,6 +41,8 @@ void mm_garbage_collect(void *roots[], int count) {
         if ((block->tag & (USED | MARKED)) == USED) {
             block = release(block, size_of(block));
         }
-        block->tag &= ~(uint64_t)MARKED;
+        if (CLEARS_MARKS) {
+            block->tag &= ~(uint64_t)MARKED;
+        }
     }
 }
