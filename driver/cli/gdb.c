@@ -13,6 +13,7 @@ struct gdb_order {
     struct text_list operands;
     uint32_t line;
     uint32_t graph;
+    struct debug_case debug_case; /* as far as flags fill it in */
 };
 
 static bool find_request(const struct trace *trace, uint32_t line, uint32_t *request,
@@ -37,9 +38,10 @@ static bool debug(const struct gdb_order *order, const struct assignment *assign
                            "file with your rights, add --" PARTIAL_SANDBOX_FLAG);
     }
     struct build build = {0};
-    struct debug_case debug_case = {
-        .pair = {.allocator = &build.allocator, .trace = trace, .settings = &assignment->settings},
-        .stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL};
+    struct debug_case debug_case = order->debug_case;
+    debug_case.pair = (struct pair){
+        .allocator = &build.allocator, .trace = trace, .settings = &assignment->settings};
+    debug_case.stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL;
     bool ok = find_request(trace, order->line, &debug_case.stop_request, error) &&
               lab_build(assignment, sources, file, order->operands.items[0], &build, error);
     build.allocator.options[ADAPTER_GC_SEED] = order->graph;
@@ -74,6 +76,12 @@ enum exit_status command_gdb(int count, char **arguments) {
     const struct flag flags[] = {
         {"line", 0, FLAG_COUNT, &order.line, "N", "stop as the request on this line begins"},
         {"graph", 0, FLAG_COUNT, &order.graph, "N", "in place of a trace: mm-gc.c on that graph"},
+        {"second-init", 0, FLAG_SWITCH, &order.debug_case.inits_twice, NULL,
+         "replay the trace once, and debug a second replay"},
+        {"dirty-heap", 0, FLAG_SWITCH, &order.debug_case.has_dirty_heap, NULL,
+         "start with 0x7f in every byte of the heap, not 0"},
+        {"guarded-heap", 0, FLAG_SWITCH, &order.debug_case.guards_heap, NULL,
+         "stop at a write below the heap"},
         LAB_FLAGS(&order.assignment, GUESSED_COURSE_HELP),
     };
     const struct usage usage = {

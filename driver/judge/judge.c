@@ -3,6 +3,7 @@
 #include "judge/parts.h"
 #include "support/large_array.h"
 #include "support/memory.h"
+#include "support/random.h"
 
 void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
     *judge = (struct judge){
@@ -103,8 +104,9 @@ static void tolerate_null(struct judge *judge, const struct request *request) {
         place_block(judge, block, block->payload);
     }
     const uint32_t recovery = judge->trace->conformance.recovery_request;
-    if (recovery != 0 && verdict->completed >= recovery && verdict->warning.kind == FAULT_NONE) {
-        verdict->warning = fault_in_call(judge, FAULT_NO_REUSE);
+    if (recovery != 0 && verdict->completed >= recovery) {
+        const struct fault warning = fault_in_call(judge, FAULT_NO_REUSE);
+        warnings_add(&verdict->warnings, &warning);
     }
 }
 
@@ -187,6 +189,7 @@ static void hear_return(struct judge *judge, uint64_t address) {
     }
     if (verdict_is_ok(verdict)) {
         verdict->address_sum += address;
+        verdict->placement = random_mix(verdict->placement + address);
         verdict->null_returns += request_traits(request).has_size && address == 0;
         verdict->completed++;
         begin_request(judge);
@@ -213,17 +216,18 @@ static void hear_overwritten(struct judge *judge, uint32_t slot, uint64_t offset
 }
 
 static void hear_stray(struct judge *judge, const struct event *event) {
-    struct fault *const warning = &judge->verdict.warning;
-    *warning = fault_in_call(judge, FAULT_WROTE_PAST_BREAK);
-    warning->stage = event->code != 0 ? STAGE_EARLIER_CALL : warning->stage;
-    warning->address = event->address;
-    warning->amount = event->value + 1;
+    struct fault warning = fault_in_call(judge, FAULT_WROTE_PAST_BREAK);
+    warning.stage = event->code != 0 ? STAGE_EARLIER_CALL : warning.stage;
+    warning.address = event->address;
+    warning.amount = event->value + 1;
+    warnings_add(&judge->verdict.warnings, &warning);
 }
 
 static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {
     judge_note_footprint(judge, judge->heap_bytes + judge->mapped_bytes + bytes);
-    judge->verdict.warning = fault_at(FAULT_USED_LIBC, STAGE_EARLIER_CALL, NO_REQUEST);
-    judge->verdict.warning.amount = bytes;
+    struct fault warning = fault_at(FAULT_USED_LIBC, STAGE_EARLIER_CALL, NO_REQUEST);
+    warning.amount = bytes;
+    warnings_add(&judge->verdict.warnings, &warning);
 }
 
 /* For events that follow the request which has just returned. */
@@ -285,6 +289,14 @@ bool judge_hear(struct judge *judge, const struct event *event) {
         break;
     case EVENT_LIBC_BYTES:
         hear_libc_bytes(judge, event->value);
+        break;
+    case EVENT_STALE:
+        if (judge->verdict.stale_count < MOST_STALE_RUNS) {
+            judge->verdict.stale[judge->verdict.stale_count++] = range;
+        }
+        break;
+    case EVENT_AS_BEFORE:
+        judge->has_ended = judge->rules.may_be_as_before && !judge->has_started;
         break;
     case EVENT_WALK_USED:
     case EVENT_WALK_FREE:

@@ -18,6 +18,7 @@ struct rules {
     bool has_own_memory;
     bool aligns_by_size; /* as C23 allows: no more than the largest power of two that fits */
     bool forbids_mappings;
+    bool may_be_as_before; /* a second replay, which need not go on after init */
 };
 
 struct live_block {

@@ -2,7 +2,9 @@
 #ifndef HEAPMARK_JUDGE_VERDICT_H
 #define HEAPMARK_JUDGE_VERDICT_H
 
-#include "results/fault.h"
+#include "results/warnings.h"
+
+#define MOST_STALE_RUNS 256
 
 /* A zeroed verdict is a pass. */
 struct verdict {
@@ -10,8 +12,14 @@ struct verdict {
     uint32_t completed; /* requests that went well */
     bool is_watch_hit;  /* the watched byte changed in the last of those */
 
+    /* After a second init: bytes of the plugin's globals that it did not reset, by offset. */
+    struct range stale[MOST_STALE_RUNS];
+    uint32_t stale_count;
+
     /* For a pass. */
-    struct fault warning;
+    struct warnings warnings;
+    bool is_same_on_dirty_heap; /* false also if that was not tried */
+    uint64_t placement;         /* a hash of the returned addresses, in order */
     uint64_t peak_heap_bytes;
     uint64_t peak_break_bytes;
     uint64_t growth_calls;
@@ -22,6 +30,12 @@ struct verdict {
 
 static inline bool verdict_is_ok(const struct verdict *verdict) {
     return verdict->fault.kind == FAULT_NONE;
+}
+
+/* Both are passes, with every block in the same place and a heap of the same size. */
+static inline bool verdict_is_alike(const struct verdict *left, const struct verdict *right) {
+    return verdict_is_ok(left) && verdict_is_ok(right) && left->placement == right->placement &&
+           left->peak_break_bytes == right->peak_break_bytes;
 }
 
 /* Returns the verdict's own copy of the fault, for the caller to fill in further. */

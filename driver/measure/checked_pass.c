@@ -1,6 +1,7 @@
 #include "measure/checked_pass.h"
 
 #include "judge/history.h"
+#include "measure/habits.h"
 #include "measure/shrink_hint.h"
 #include "results/timeline.h"
 
@@ -26,6 +27,7 @@ static bool name_culprit(const struct pair *pair, struct job job, struct verdict
                          struct error *error) {
     job.watch_birth = verdict->fault.block;
     job.watch_offset = verdict->fault.amount;
+    job.probes_dirty_heap = 0;
     struct verdict second;
     if (!pair_replay_afresh(pair, &job, &second, NULL, error)) {
         return false;
@@ -62,37 +64,69 @@ static void fill_in_memory(struct pair *pair, const struct verdict *verdict) {
     }
 }
 
-/*
- * A write far past the break shows only when the heap grows over it. A second replay watches that
- * byte throughout, and its verdict, which names the request, takes the first one's place.
- */
-static bool locate_stray(const struct pair *pair, struct job job, struct verdict *verdict,
-                         struct error *error) {
-    job.stray_address = verdict->warning.address;
-    return pair_replay_afresh(pair, &job, verdict, NULL, error);
+static enum second_replay choose_second_replay(const struct pair *pair) {
+    const struct allocator *const allocator = pair->allocator;
+    if (pair->trace->conformance.replays_twice) {
+        return SECOND_REPLAY_ALWAYS;
+    }
+    /* A malloc library has no init, and a trial is of the collector alone. */
+    if (allocator->plugin_path == NULL || pair->runs_trial_in_init) {
+        return SECOND_REPLAY_NEVER;
+    }
+    return allocator_basis(allocator) == BASIS_RSS ? SECOND_REPLAY_ALWAYS : SECOND_REPLAY_IF_STALE;
+}
+
+/* The replay that gives the figures. If it hits the guard, `job` goes on without one. */
+static bool replay_first(const struct pair *pair, struct job *job, struct verdict *verdict,
+                         struct history *history, struct error *error) {
+    struct job shown = *job;
+    shown.shows_output = pair->settings->allocator_output != NULL;
+    shown.even_samples = history != NULL ? sample_count(pair->trace) : 0;
+    struct fault below;
+    bool ok = pair_replay_afresh(pair, &shown, verdict, history, error);
+    if (ok && habits_find_write_below(job, verdict, &below)) {
+        job->guards_heap = shown.guards_heap = 0;
+        ok = pair_replay_afresh(pair, &shown, verdict, history, error);
+        warnings_add(&verdict->warnings, &below);
+    }
+    return ok;
+}
+
+static bool replay_inverted(const struct pair *pair, struct job *job, struct verdict *verdict,
+                            struct error *error) {
+    struct job inverted = *job;
+    inverted.inverts_pattern = 1;
+    inverted.second_replay = SECOND_REPLAY_NEVER;
+    inverted.guards_heap = 0;
+    struct verdict second;
+    const bool ok = pair_replay_afresh(pair, &inverted, &second, NULL, error);
+    if (ok && !verdict_is_ok(&second)) {
+        *job = inverted;
+        *verdict = second;
+    }
+    return ok;
+}
+
+static bool was_right_once(const struct verdict *verdict) {
+    return verdict_is_ok(verdict) || verdict->fault.trigger == TRIGGER_SECOND_INIT;
 }
 
 static bool find_verdict(const struct pair *pair, struct verdict *verdict, struct history *history,
                          struct error *error) {
     struct job job = pair_job(pair);
-    job.shows_output = pair->settings->allocator_output != NULL;
-    job.even_samples = history != NULL ? sample_count(pair->trace) : 0;
-    bool ok = pair_replay_afresh(pair, &job, verdict, history, error);
-    job.shows_output = 0;
-    job.even_samples = 0;
+    job.second_replay = (uint8_t)choose_second_replay(pair);
+    /* Plugins are promised a zeroed heap, and have no page below it. */
+    job.guards_heap = job.probes_dirty_heap = job.has_lab_heap != 0 && !pair->runs_trial_in_init;
+    bool ok = replay_first(pair, &job, verdict, history, error);
     if (ok && verdict_is_ok(verdict) && pair->trace->slot_count > 2 &&
         pair->trace->count <= SHORT_TRACE_REQUESTS &&
         pair->trace->peak_payload_bytes <= job.sample_above_bytes / 16) {
-        job.inverts_pattern = 1;
-        ok = pair_replay_afresh(pair, &job, verdict, NULL, error);
+        ok = replay_inverted(pair, &job, verdict, error);
     }
     if (ok && verdict->fault.kind == FAULT_OVERWRITTEN) {
-        return name_culprit(pair, job, verdict, error);
+        ok = name_culprit(pair, job, verdict, error);
     }
-    const bool has_late_stray = verdict_is_ok(verdict) &&
-                                verdict->warning.kind == FAULT_WROTE_PAST_BREAK &&
-                                verdict->warning.stage == STAGE_EARLIER_CALL;
-    return ok && (!has_late_stray || locate_stray(pair, job, verdict, error));
+    return ok && (!was_right_once(verdict) || habits_find_rest(pair, job, verdict, error));
 }
 
 /* Why the trace cannot be run on this allocator; FAULT_NONE if it can. */
@@ -146,7 +180,7 @@ static bool fill_in_history(struct pair *pair, struct history *history, struct e
         history->samples[i].free_bytes = UNKNOWN_COUNT;
         history->samples[i].largest_free_bytes = UNKNOWN_COUNT;
     }
-    if (history->has_bad_walk && row->fault == FAULT_NONE) {
+    if (history->has_bad_walk) {
         pair_warn(pair, fault_at(FAULT_BAD_WALK, STAGE_AFTER_LAST, NO_REQUEST));
     }
     const struct sample *const peak = history_sample_at(history, history->fullest.request);
@@ -186,18 +220,22 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     if (!find_verdict(pair, &verdict, history, error)) {
         return false;
     }
-    const bool has_warning = verdict_is_ok(&verdict) && verdict.warning.kind != FAULT_NONE;
-    if (has_warning && pair->allocator->terms.strays_fail) {
-        verdict_fail(&verdict, verdict.warning);
+    const struct fault *const forbidden =
+        warnings_find(&verdict.warnings, pair->allocator->terms.failing_warnings);
+    if (forbidden != NULL && verdict_is_ok(&verdict)) {
+        verdict_fail(&verdict, *forbidden);
     }
-    if (!verdict_is_ok(&verdict)) {
+    if (verdict_is_ok(&verdict)) {
+        row->status = STATUS_OK;
+        row->ops = trace->count;
+    } else {
         reject(pair, &verdict);
-        return true;
     }
-    row->status = STATUS_OK;
-    row->ops = trace->count;
-    if (has_warning) {
-        pair_warn(pair, verdict.warning);
+    for (size_t i = 0; i < verdict.warnings.count; i++) {
+        pair_warn(pair, verdict.warnings.items[i]);
+    }
+    if (row->status != STATUS_OK) {
+        return true;
     }
     /* Where requests may fail, the trace's peak payload is not what was live. */
     if (!trace->conformance.tolerates_null && !trace->conformance.replays_twice) {

@@ -2,6 +2,7 @@
 
 #include "judge/history.h"
 #include "measure/blame.h"
+#include "measure/second_replay.h"
 #include "runner/loss.h"
 #include "support/interrupt.h"
 
@@ -67,6 +68,7 @@ struct job pair_job(const struct pair *pair) {
 
 void pair_reject(struct pair *pair, const struct verdict *verdict) {
     pair->fault = verdict->fault;
+    pair->fault.is_in_lab_file = pair->allocator->terms.has_lab_contract;
     if (pair->fault.stage == STAGE_INIT && pair->runs_trial_in_init) {
         pair->fault.stage = STAGE_TRIAL;
     }
@@ -75,8 +77,11 @@ void pair_reject(struct pair *pair, const struct verdict *verdict) {
 }
 
 void pair_warn(struct pair *pair, struct fault warning) {
-    pair->fault = warning;
-    result_warn(pair->row, &warning, pair->trace);
+    warning.is_in_lab_file = pair->allocator->terms.has_lab_contract;
+    warnings_add(&pair->warnings, &warning);
+    if (pair->row->status == STATUS_OK) {
+        result_warn(pair->row, &pair->warnings, pair->trace);
+    }
 }
 
 bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
@@ -154,7 +159,8 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
                                 .basis = pair_basis(pair),
                                 .has_own_memory = allocator_basis(pair->allocator) == BASIS_RSS,
                                 .aligns_by_size = pair->allocator->preload_path != NULL,
-                                .forbids_mappings = pair->allocator->terms.has_lab_heap};
+                                .forbids_mappings = pair->allocator->terms.has_lab_heap,
+                                .may_be_as_before = pair->is_second_replay};
     struct judge judge;
     judge_start(&judge, pair->trace, &rules);
     if (history != NULL) {
@@ -187,12 +193,9 @@ static bool replay_in_new_worker(const struct pair *pair, const struct job *job,
     if (!pair_start_worker(pair, job, &worker, verdict, error)) {
         return false;
     }
-    bool ok = !verdict_is_ok(verdict) || pair_replay(pair, &worker, verdict, history, error);
-    if (ok && verdict_is_ok(verdict) && pair->trace->conformance.replays_twice &&
-        job->watch_birth == NO_REQUEST) {
-        ok = pair_replay(pair, &worker, verdict, NULL, error);
-        verdict->fault.trigger = TRIGGER_SECOND_INIT;
-    }
+    const bool ok =
+        !verdict_is_ok(verdict) || (pair_replay(pair, &worker, verdict, history, error) &&
+                                    second_replay_run(pair, job, &worker, verdict, error));
     worker_stop(&worker);
     return ok;
 }

@@ -11,7 +11,8 @@ struct pair {
     const struct trace *trace;
     const struct settings *settings;
     struct result *row;
-    struct fault fault; /* the failure or the warning that the row tells of */
+    struct fault fault; /* the failure that the row tells of */
+    struct warnings warnings;
 
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
@@ -21,6 +22,7 @@ struct pair {
     /* A course's yardstick: timed on the same heap as a submission, and without a checked pass. */
     bool is_reference;
     bool runs_trial_in_init; /* of a lab's collector */
+    bool is_second_replay;   /* its worker has passed this trace once already */
 };
 
 enum memory_basis pair_basis(const struct pair *pair);
@@ -30,7 +32,7 @@ struct job pair_job(const struct pair *pair);
 
 /* Each puts a fault on the pair and on its row. */
 void pair_reject(struct pair *pair, const struct verdict *verdict);
-void pair_warn(struct pair *pair, struct fault warning);
+void pair_warn(struct pair *pair, struct fault warning); /* a row that has failed stays as it is */
 
 /*
  * Each of these is false only if heapmark itself cannot go on. What went wrong in the

@@ -41,7 +41,10 @@ static bool observe(const struct allocator *allocator, struct trace *trace,
     return true;
 }
 
-static uint32_t last_request_needed(const struct fault *fault) {
+static uint32_t last_request_needed(const struct fault *fault, const struct trace *trace) {
+    if (fault->trigger == TRIGGER_SECOND_INIT) {
+        return trace->count - 1; /* any request of the first replay may have left the damage */
+    }
     return fault->request == NO_REQUEST ? 0 : fault->request;
 }
 
@@ -62,7 +65,7 @@ static bool ask(void *context, struct trace *candidate, struct shrink_answer *an
     const bool ok = observe(request->allocator, candidate, &hunt->settings, &rows, &seen, error);
     results_free(&rows);
     answer->fails = ok && fault_is_same(&hunt->wanted, &seen);
-    answer->request = last_request_needed(&seen);
+    answer->request = last_request_needed(&seen, candidate);
     if (answer->fails && request->on_progress != NULL) {
         request->on_progress(candidate->count, request->trace->count);
     }
@@ -88,7 +91,7 @@ static bool pursue(struct hunt *hunt, const struct manner *manner,
     }
     struct fault seen = {0};
     const bool ok =
-        trace_shrink(request->trace, last_request_needed(&hunt->wanted),
+        trace_shrink(request->trace, last_request_needed(&hunt->wanted, request->trace),
                      &(struct shrink_test){ask, hunt}, &reproduction->small, error) &&
         observe(request->allocator, &reproduction->small, &real, &reproduction->rows, &seen, error);
     reproduction->is_cut_short = hunt->is_out_of_time;

@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 bool shrink_can_help(const struct result *row) {
-    return status_is_failure(row->status) && row->fault != FAULT_TOO_SLOW;
+    return status_is_failure(row->status) && row->fault != FAULT_TOO_SLOW &&
+           row->trigger < TRIGGER_TIMING;
 }
 
 char *shrink_hint(const struct pair *pair) {

@@ -4,7 +4,7 @@
 
 #include "measure/pair.h"
 
-/* False for an ok row, and for a replay that was only too slow, which no one request is. */
+/* False for an ok row, a replay that was only too slow, and a failure that takes timing to show. */
 bool shrink_can_help(const struct result *row);
 
 /* For a pair that has failed its checked pass; empty if no trace file can show the failure. */

@@ -107,7 +107,7 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
             return false;
         }
     }
-    verdict.fault.trigger = replays > 1 ? TRIGGER_SECOND_INIT : TRIGGER_UNWRITTEN_PAYLOADS;
+    verdict.fault.trigger = replays > 1 ? TRIGGER_LATER_INIT : TRIGGER_UNWRITTEN_PAYLOADS;
     return settle(racer, verdict_is_ok(&verdict) ? *unlocated : verdict, error);
 }
 
@@ -239,7 +239,7 @@ static bool finish_racer(struct racer *racer, struct error *error) {
         return false;
     }
     if (!verdict_is_ok(&verdict)) {
-        verdict.fault.trigger = TRIGGER_SECOND_INIT;
+        verdict.fault.trigger = TRIGGER_LATER_INIT;
         return settle(racer, verdict, error);
     }
     if (racer->rounds > racer->earlier_rounds) {

@@ -24,6 +24,8 @@ enum event_kind {
     EVENT_SAMPLE,     /* after a request */
     EVENT_CLOCK,      /* value: picoseconds that reading the clock adds to a latency */
     EVENT_LATENCY,    /* value: nanoseconds; one for each request, in order */
+    EVENT_STALE, /* address, value: an offset in the plugin, and bytes that init did not reset */
+    EVENT_AS_BEFORE, /* in place of EVENT_INIT and all the rest, which would be as the first time */
     EVENT_END
 };
 

@@ -7,6 +7,17 @@
 
 #define TIMELINE_SAMPLES 80
 
+/* It sets every flag, and makes a size too large and a pointer wild, in 32 bits as in 64. */
+#define DIRTY_BYTE 0x7FU
+#define MOST_DIRTY_BYTES (UINT32_C(32) << 20U)
+
+/* Whether a correct checked replay is followed by another in the same process. */
+enum second_replay {
+    SECOND_REPLAY_NEVER,
+    SECOND_REPLAY_IF_STALE, /* it ends after init, if that has left the globals as the first did */
+    SECOND_REPLAY_ALWAYS
+};
+
 struct job {
     uint64_t heap_base;
     uint64_t heap_limit; /* on the break plus the mapped bytes */
@@ -31,6 +42,11 @@ struct job {
     uint32_t stop_request; /* if debugged */
     uint16_t inverts_pattern;
     uint16_t tolerates_null;
+    uint32_t dirty_bytes;      /* this much of a lab's heap starts as DIRTY_BYTE, not as zero */
+    uint8_t guards_heap;       /* a write to the page below a lab's heap is a crash */
+    uint8_t second_replay;     /* an enum second_replay */
+    uint8_t probes_dirty_heap; /* for the parent: an unchecked replay on a dirty heap comes last */
+    uint8_t unused;
 
     /* For ORDER_TIME. Replays go on until either is reached. */
     uint64_t round_timed_nanoseconds;

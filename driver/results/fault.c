@@ -43,6 +43,8 @@ static const struct {
     [FAULT_NULL_IN_TIMING] = {"null-in-timing", STATUS_INVALID},
     [FAULT_INIT_FAILED_IN_TIMING] = {"init-failed-in-timing", STATUS_INVALID},
     [FAULT_WROTE_PAST_BREAK] = {"wrote-past-break", STATUS_INVALID},
+    [FAULT_WROTE_BELOW_HEAP] = {"wrote-below-heap", STATUS_INVALID},
+    [FAULT_NEEDS_ZEROED_HEAP] = {"needs-zeroed-heap", STATUS_INVALID},
     [FAULT_USED_LIBC] = {"used-libc", STATUS_INVALID},
     [FAULT_NO_REUSE] = {"no-reuse", STATUS_INVALID},
     [FAULT_BAD_WALK] = {"bad-walk", STATUS_INVALID},
@@ -83,6 +85,26 @@ enum fault_kind fault_kind_named(const char *name) {
     return kind;
 }
 
+const char *trigger_name(enum fault_trigger trigger) {
+    static const char *const names[TRIGGER_COUNT] = {[TRIGGER_NONE] = "",
+                                                     [TRIGGER_SECOND_INIT] = "second-init",
+                                                     [TRIGGER_DIRTY_HEAP] = "dirty-heap",
+                                                     [TRIGGER_GUARDED_HEAP] = "guarded-heap",
+                                                     [TRIGGER_TIMING] = "timing",
+                                                     [TRIGGER_LATER_INIT] = "later-init",
+                                                     [TRIGGER_UNWRITTEN_PAYLOADS] =
+                                                         "unwritten-payloads"};
+    return names[trigger];
+}
+
+enum fault_trigger trigger_named(const char *name) {
+    enum fault_trigger trigger = TRIGGER_COUNT - 1;
+    while (trigger != TRIGGER_NONE && !text_equal(trigger_name(trigger), name)) {
+        trigger--;
+    }
+    return trigger;
+}
+
 /* Any word that starts with a digit counts as a number, so 0x1f does too. */
 static const char *skip_number(const char *text) {
     const bool is_number = isdigit((uint8_t)*text) != 0;
@@ -105,7 +127,8 @@ static bool differ_only_in_numbers(const char *left, const char *right) {
 }
 
 bool fault_is_same_kind(const struct fault *left, const struct fault *right) {
-    if (left->kind != right->kind || left->stage != right->stage) {
+    if (left->kind != right->kind || left->stage != right->stage ||
+        left->trigger != right->trigger) {
         return false;
     }
     /* What an allocator printed before it died depends on the trace, so it is not compared. */

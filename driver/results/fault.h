@@ -50,9 +50,11 @@ enum fault_kind {
     FAULT_NULL_IN_TIMING,
     FAULT_INIT_FAILED_IN_TIMING,
 
-    /* Warnings: the row stays ok, unless a course says otherwise. */
-    FAULT_WROTE_PAST_BREAK, /* address; amount: how far beyond the heap's last byte */
-    FAULT_USED_LIBC,        /* amount: bytes */
+    /* Warnings: the row stays ok, unless a course says otherwise. warnings.h counts them. */
+    FAULT_WROTE_PAST_BREAK,  /* address; amount: how far beyond the heap's last byte */
+    FAULT_WROTE_BELOW_HEAP,  /* address; amount: how far below the heap's first byte; frames */
+    FAULT_NEEDS_ZEROED_HEAP, /* effect, and the fields of that kind */
+    FAULT_USED_LIBC,         /* amount: bytes */
     FAULT_NO_REUSE,
     FAULT_BAD_WALK,
     FAULT_NOT_RESIDENT,
@@ -90,7 +92,15 @@ enum fault_stage {
 enum fault_trigger {
     TRIGGER_NONE,
     TRIGGER_SECOND_INIT,
-    TRIGGER_UNWRITTEN_PAYLOADS
+    TRIGGER_DIRTY_HEAP,
+    TRIGGER_GUARDED_HEAP,
+
+    /* No checked pass repeats these, so there is no command to replay or shrink them. */
+    TRIGGER_TIMING,
+    TRIGGER_LATER_INIT,
+    TRIGGER_UNWRITTEN_PAYLOADS,
+
+    TRIGGER_COUNT
 };
 
 #define FAULT_FRAMES 3
@@ -105,6 +115,8 @@ struct fault {
     enum fault_owner owner;
     enum fault_stage stage;
     enum fault_trigger trigger;
+    enum fault_kind effect; /* of a dirty heap; FAULT_NONE if blocks were only placed elsewhere */
+    bool is_in_lab_file;    /* whose init is called mm_init */
 
     /* Indexes of requests, or NO_REQUEST. */
     uint32_t request; /* where it showed */
@@ -126,6 +138,7 @@ struct fault {
 
     struct frame frames[FAULT_FRAMES]; /* innermost first; the unknown ones are empty */
     char quote[1024];                  /* text from the worker's side, made printable */
+    char stale_globals[160];           /* the names of those that a second init did not reset */
 };
 
 /* A fault with no other field filled in. */
@@ -141,6 +154,10 @@ const char *fault_name(enum fault_kind kind);
 
 /* FAULT_NONE for a name that this version does not know. */
 enum fault_kind fault_kind_named(const char *name);
+
+/* As the `trigger` column has it. Those that heapmark gdb can repeat are named as its flags. */
+const char *trigger_name(enum fault_trigger trigger);
+enum fault_trigger trigger_named(const char *name);
 
 /* The same kind of fault at the same stage, whatever its request, addresses and sizes. */
 bool fault_is_same_kind(const struct fault *left, const struct fault *right);

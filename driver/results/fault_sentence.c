@@ -1,5 +1,7 @@
 #include "results/fault_sentence.h"
 
+#include "protocol/job.h"
+
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -43,6 +45,10 @@ static struct phrase name_block(const struct trace *trace, uint32_t birth) {
     return phrase;
 }
 
+static const char *name_init(const struct fault *fault) {
+    return fault->is_in_lab_file ? "mm_init" : "init";
+}
+
 /* What was running, as the subject of the sentence. */
 static struct phrase name_stage(const struct fault *fault, const struct trace *trace) {
     struct phrase phrase = {""};
@@ -56,7 +62,8 @@ static struct phrase name_stage(const struct fault *fault, const struct trace *t
     case STAGE_SETUP:
         return (struct phrase){"the replay"};
     case STAGE_INIT:
-        return (struct phrase){"init"};
+        PHRASE(phrase, "%s", name_init(fault));
+        break;
     case STAGE_TRIAL:
         return (struct phrase){"the trial"};
     case STAGE_CHECK:
@@ -273,6 +280,14 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
         return text_format("%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
                            " byte%s beyond the heap's last; grow the heap first",
                            subject, fault->address, fault->amount, text_plural(fault->amount));
+    case FAULT_WROTE_BELOW_HEAP:
+        return text_format("%s wrote below the heap: 0x%" PRIx64 " is %" PRIu64
+                           " byte%s before the heap's first",
+                           subject, fault->address, fault->amount, text_plural(fault->amount));
+    case FAULT_NEEDS_ZEROED_HEAP:
+        return text_format(fault->stage == STAGE_REQUEST ? "%s returned another address"
+                                                         : "%s took another amount of memory",
+                           subject);
     case FAULT_USED_LIBC:
         return text_format("the allocator held %" PRIu64 " bytes from libc's malloc, which are "
                            "counted as heap; take memory from the host",
@@ -299,32 +314,56 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     return text_copy("");
 }
 
-static const char *advise(enum fault_trigger trigger) {
-    switch (trigger) {
+static void advise(const struct fault *fault, char **text) {
+    switch (fault->trigger) {
     case TRIGGER_NONE:
+    case TRIGGER_DIRTY_HEAP:
+    case TRIGGER_GUARDED_HEAP:
+    case TRIGGER_TIMING:
+    case TRIGGER_COUNT:
         break;
     case TRIGGER_SECOND_INIT:
-        return "; the first replay was correct, so see that init resets every global";
+    case TRIGGER_LATER_INIT:
+        text_append(text, "; the first replay was correct, so see that %s resets every global",
+                    name_init(fault));
+        break;
     case TRIGGER_UNWRITTEN_PAYLOADS:
-        return "; this happens only when payloads are left unwritten, as in timing";
+        text_append(text, "; this happens only when payloads are left unwritten, as in timing");
+        break;
     }
-    return "";
+    if (*fault->stale_globals != '\0') {
+        text_append(text, " (it did not reset %s)", fault->stale_globals);
+    }
 }
 
-char *fault_sentence(const struct fault *fault, const struct trace *trace) {
+static char *tell(const struct fault *fault, const struct trace *trace) {
     char *text = tell_kind(fault, trace, name_stage(fault, trace).text);
     for (size_t i = 0; i < FAULT_FRAMES && *fault->frames[i].function != '\0'; i++) {
         text_append(&text, ", %s %s (%s)", i == 0 ? "in" : "called from", fault->frames[i].function,
                     fault->frames[i].source);
     }
-    if (fault->kind == FAULT_HANG) {
+    if (fault->kind == FAULT_HANG && fault->trigger == TRIGGER_NONE) {
         text_append(&text, "; look for an endless loop");
     }
     if (fault->refused_bytes != 0) {
         text_append(&text, " after %" PRIu64 " more bytes were refused: %s", fault->refused_bytes,
                     explain_refusal(fault).text);
     }
-    text_append(&text, "%s", advise(fault->trigger));
+    advise(fault, &text);
+    return text;
+}
+
+char *fault_sentence(const struct fault *fault, const struct trace *trace) {
+    if (fault->kind != FAULT_NEEDS_ZEROED_HEAP) {
+        return tell(fault, trace);
+    }
+    struct fault effect = *fault;
+    effect.kind = fault->effect != FAULT_NONE ? fault->effect : fault->kind;
+    char *const outcome = tell(&effect, trace);
+    char *const text = text_format("the allocator reads heap bytes that it never wrote, and counts "
+                                   "on their being zero: with 0x%x in each, %s",
+                                   DIRTY_BYTE, outcome);
+    free(outcome);
     return text;
 }
 

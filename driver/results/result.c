@@ -5,6 +5,7 @@
 #include "support/text.h"
 #include "trace/weight.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 struct result *results_add(struct results *results, const char *allocator, const char *trace) {
@@ -50,6 +51,8 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->status = status;
     result->line = line;
     result->fault = FAULT_NONE;
+    result->trigger = TRIGGER_NONE;
+    result->warning_kinds = 0;
     result->culprit_line = UNKNOWN_COUNT;
     result->peak_payload_bytes = UNKNOWN_COUNT;
     result->peak_heap_bytes = UNKNOWN_COUNT;
@@ -72,23 +75,40 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->sample_count = 0;
 }
 
-static uint64_t line_of(const struct trace *trace, uint32_t request) {
+uint64_t result_line_of(const struct trace *trace, uint32_t request) {
     return request == NO_REQUEST ? UNKNOWN_COUNT : trace->lines[request];
 }
 
 void result_fail(struct result *result, const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
-    result_reject(result, fault_status(fault->kind), line_of(trace, fault->request), sentence);
+    result_reject(result, fault_status(fault->kind), result_line_of(trace, fault->request),
+                  sentence);
     result->fault = fault->kind;
-    result->culprit_line = line_of(trace, fault->culprit);
+    result->trigger = fault->stage == STAGE_TIMING ? TRIGGER_TIMING : fault->trigger;
+    result->culprit_line = result_line_of(trace, fault->culprit);
     free(sentence);
 }
 
-void result_warn(struct result *result, const struct fault *fault, const struct trace *trace) {
-    free(result->detail);
-    result->detail = fault_remark(fault, trace);
-    result->line = line_of(trace, fault->request);
-    result->fault = fault->kind;
+void result_warn(struct result *result, const struct warnings *warnings,
+                 const struct trace *trace) {
+    *result->detail = '\0';
+    for (size_t i = 0; i < warnings->count; i++) {
+        const struct fault *const warning = &warnings->items[i];
+        const uint64_t line = result_line_of(trace, warning->request);
+        char *const remark = fault_remark(warning, trace);
+        result->warning_kinds |= fault_bit(warning->kind);
+        if (i == 0) {
+            result->line = line;
+            result->fault = warning->kind;
+            result->trigger = warning->trigger;
+        } else if (line == UNKNOWN_COUNT) {
+            text_append(&result->detail, ". Also, ");
+        } else {
+            text_append(&result->detail, ". Also, at line %" PRIu64 ", ", line);
+        }
+        text_append(&result->detail, "%s", remark);
+        free(remark);
+    }
 }
 
 const char *status_name(enum status status) {

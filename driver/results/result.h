@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_RESULTS_RESULT_H
 #define HEAPMARK_RESULTS_RESULT_H
 
-#include "results/fault.h"
+#include "results/warnings.h"
 #include "trace/trace.h"
 
 #include <math.h>
@@ -36,8 +36,10 @@ struct result {
     enum status status;
     uint64_t line;
     char *detail;          /* never NULL */
-    enum fault_kind fault; /* the failure, the warning, or why the trace was not run */
-    uint64_t culprit_line; /* of the request that did the damage, if it showed only later */
+    enum fault_kind fault; /* the failure, the first warning, or why the trace was not run */
+    enum fault_trigger trigger;
+    uint64_t warning_kinds; /* as a set of fault_bit; it has no column */
+    uint64_t culprit_line;  /* of the request that did the damage, if it showed only later */
     uint64_t ops;
     uint64_t peak_payload_bytes;
     uint64_t peak_heap_bytes;
@@ -89,11 +91,14 @@ void results_free(struct results *results);
 /* Gives a row its status and cause, and clears every figure but `ops`. */
 void result_reject(struct result *result, enum status status, uint64_t line, const char *detail);
 
-/* The same, for a fault in a replay of `trace`. */
+/* As the `line` column has it: unknown for NO_REQUEST. */
+uint64_t result_line_of(const struct trace *trace, uint32_t request);
+
+/* Like result_reject, for a fault in a replay of `trace`. */
 void result_fail(struct result *result, const struct fault *fault, const struct trace *trace);
 
-/* Notes a warning on a row that is ok, in place of any earlier one. */
-void result_warn(struct result *result, const struct fault *fault, const struct trace *trace);
+/* Tells of every warning in the detail of a row that is ok. Its other columns are of the first. */
+void result_warn(struct result *result, const struct warnings *warnings, const struct trace *trace);
 
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);

@@ -14,6 +14,7 @@ enum column_type {
     COLUMN_STATUS,
     COLUMN_BASIS,
     COLUMN_FAULT,
+    COLUMN_TRIGGER,
     COLUMN_COUNT,
     COLUMN_FRACTION,
     COLUMN_RATIO, /* 0 or more */
@@ -62,6 +63,7 @@ static const struct column columns[] = {
     COLUMN(shrink_command, COLUMN_TEXT, false),
     COLUMN(fault, COLUMN_FAULT, false),
     COLUMN(culprit_line, COLUMN_COUNT, false),
+    COLUMN(trigger, COLUMN_TRIGGER, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,
@@ -79,6 +81,9 @@ static void write_cell(struct sheet_writer *writer, const struct column *column,
         break;
     case COLUMN_FAULT:
         sheet_put_text(writer, fault_name(result->fault));
+        break;
+    case COLUMN_TRIGGER:
+        sheet_put_text(writer, trigger_name(result->trigger));
         break;
     case COLUMN_COUNT:
         sheet_put_count(writer, *(const uint64_t *)field);
@@ -145,6 +150,9 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
         return parse_basis(cell, field) ? NULL : "heap or rss";
     case COLUMN_FAULT:
         result->fault = fault_kind_named(cell);
+        return NULL;
+    case COLUMN_TRIGGER:
+        result->trigger = trigger_named(cell);
         return NULL;
     case COLUMN_COUNT:
         return *cell == '\0' || sheet_to_count(cell, field) ? NULL

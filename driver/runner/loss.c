@@ -64,27 +64,33 @@ static void describe_death(const struct worker *worker, struct fault *fault) {
     }
 }
 
-/* Two lines for each frame, inlined ones too: the function, and then file:line. */
-static void look_up_frames(const struct worker *worker, struct text_list *lines) {
+void loss_run_on_plugin(const struct worker *worker, const char *const *tool,
+                        struct text_list *lines) {
     struct text_list command = {0};
     if (worker->terms.uses_bubblewrap) {
         const char *const readable[] = {worker->plugin_path, NULL};
         bubblewrap_prefix(&(struct bubble){.readable = readable}, &command);
     }
-    text_list_add_all(&command,
-                      (const char *const[]){"addr2line", "-fie", worker->plugin_path, NULL});
-    for (uint32_t i = 0; i < worker->board->frame_count && i < MAX_FRAMES; i++) {
-        char *const address = text_format("0x%" PRIx64, worker->board->frames[i]);
-        text_list_add(&command, address);
-        free(address);
-    }
+    text_list_add_all(&command, tool);
     const struct process_setup setup = {.arguments = (const char *const *)command.items};
     struct process_outcome outcome;
-    struct error ignored; /* the verdict stands without a place */
+    struct error ignored; /* the verdict stands without a place or a name */
     if (process_run(&setup, 5, &outcome, &ignored) && outcome.succeeded) {
         text_list_split(lines, outcome.output, '\n');
     }
     free(outcome.output);
+    text_list_free(&command);
+}
+
+/* Two lines for each frame, inlined ones too: the function, and then file:line. */
+static void look_up_frames(const struct worker *worker, struct text_list *lines) {
+    struct text_list command = {0};
+    text_list_add_all(&command,
+                      (const char *const[]){"addr2line", "-fie", worker->plugin_path, NULL});
+    for (uint32_t i = 0; i < worker->board->frame_count && i < MAX_FRAMES; i++) {
+        text_list_add_format(&command, "0x%" PRIx64, worker->board->frames[i]);
+    }
+    loss_run_on_plugin(worker, (const char *const *)command.items, lines);
     text_list_free(&command);
 }
 

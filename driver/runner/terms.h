@@ -11,12 +11,12 @@ struct terms {
     /* Only what the lab asks for: no conformance set, and libc's malloc is the course's to ban. */
     bool has_lab_contract;
     bool is_untrusted; /* its code must not run with the user's rights */
-    bool strays_fail;  /* a write past the break is a failure, not a warning */
     bool is_32_bit;
     bool is_emulated; /* the kernel does not run 32-bit programs, so qemu does */
     bool uses_seccomp;
     bool uses_bubblewrap;
-    uint64_t resident_limit; /* in bytes; 0 for none */
+    uint64_t failing_warnings; /* the kinds that are failures instead, as a set of fault_bit */
+    uint64_t resident_limit;   /* in bytes; 0 for none */
 };
 
 #endif

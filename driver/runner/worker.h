@@ -10,6 +10,7 @@ struct worker {
     struct board *board;
     const char *plugin_path;
     struct terms terms;
+    FILE *echo;       /* gets what it prints; the caller may set it to NULL */
     pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
     bool has_started; /* it has all that it needs, and has gone on to load the allocator */
     int wait_status;
@@ -25,7 +26,6 @@ struct worker {
     /* The rest is private. */
     pid_t child; /* the same, or bubblewrap around it; 0 once it is reaped */
     enum order order;
-    FILE *echo;
     size_t echoed_bytes;
     int channel;
     int error_output;

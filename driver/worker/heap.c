@@ -26,6 +26,8 @@ static struct {
     size_t highest_size; /* since the last reset */
     size_t mapped;
     bool wants_huge_pages;
+    uint8_t *page_below; /* NULL unless it is mapped */
+    bool is_guarded;
 } heap;
 
 static void zero_run(void *start, size_t bytes, bool is_resident, void *context) {
@@ -47,6 +49,11 @@ void heap_reset(uintptr_t base, bool wants_huge_pages) {
         } else {
             resident_visit_runs(heap.base, used, zero_run, NULL);
         }
+    }
+    if (heap.is_guarded) {
+        heap.is_guarded = mprotect(heap.page_below, page_size(), PROT_READ | PROT_WRITE) != 0;
+    } else if (heap.page_below != NULL) {
+        memset(heap.page_below, 0, page_size());
     }
     heap.size = 0;
     heap.highest_size = 0;
@@ -95,9 +102,24 @@ static bool map_up_to(size_t size) {
 void heap_map_around(size_t bytes) {
     if (heap.mapped < bytes) {
         map_up_to(bytes);
-        (void)mmap(heap.base - page_size(), page_size(), PROT_READ | PROT_WRITE,
-                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+        uint8_t *const below = heap.base - page_size();
+        if (mmap(below, page_size(), PROT_READ | PROT_WRITE,
+                 MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) == below) {
+            heap.page_below = below;
+        }
     }
+}
+
+void heap_fill(size_t bytes, uint8_t byte) {
+    memset(heap.base, byte, bytes < heap.mapped ? bytes : heap.mapped);
+    if (heap.page_below != NULL) {
+        memset(heap.page_below, byte, page_size());
+    }
+}
+
+void heap_guard_below(void) {
+    heap.is_guarded =
+        heap.page_below != NULL && mprotect(heap.page_below, page_size(), PROT_READ) == 0;
 }
 
 uint8_t *heap_unused(void) {

@@ -18,6 +18,12 @@ void heap_release(void);
  */
 void heap_map_around(size_t bytes);
 
+/* After heap_map_around: fills that much of the heap, and the page below it, with `byte`. */
+void heap_fill(size_t bytes, uint8_t byte);
+
+/* After heap_map_around: makes a write to the page below the heap a crash, until the next reset. */
+void heap_guard_below(void);
+
 /* The mapped bytes that the heap has not held since the last reset. */
 uint8_t *heap_unused(void);
 size_t heap_unused_bytes(void);

@@ -126,6 +126,13 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
     if (has_lab_heap) {
         heap_map_around(LAB_MAPPED_BYTES);
     }
-    strays_start(has_lab_heap && is_checked);
+    const bool is_dirty = board->job.dirty_bytes != 0;
+    if (is_dirty) {
+        heap_fill(board->job.dirty_bytes, DIRTY_BYTE);
+    }
+    if (board->job.guards_heap != 0) {
+        heap_guard_below();
+    }
+    strays_start(has_lab_heap && is_checked && !is_dirty);
     return plugin->init(&host, options);
 }

@@ -28,6 +28,17 @@ static void buffer_output(void) {
     setvbuf(stdout, buffer, board->job.shows_output != 0 ? _IOLBF : _IOFBF, sizeof buffer);
 }
 
+/* gdb stops only in the last replay. */
+static void replay_for_gdb(const struct heapmark_plugin *plugin) {
+    const uint32_t stop_request = board->job.stop_request;
+    if (board->job.second_replay != SECOND_REPLAY_NEVER) {
+        board->job.stop_request = NO_REQUEST;
+        replay_checked(plugin);
+        board->job.stop_request = stop_request;
+    }
+    replay_checked(plugin);
+}
+
 int main(int argument_count, char **arguments) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     channel_open();
@@ -40,7 +51,7 @@ int main(int argument_count, char **arguments) {
     channel_greet();
     const struct heapmark_plugin plugin = loader_load(plugin_path);
     if (board->job.is_debugged != 0) {
-        replay_checked(&plugin);
+        replay_for_gdb(&plugin);
         return 0;
     }
     for (;;) {

@@ -3,6 +3,7 @@
 #include "protocol/services.h"
 #include "worker/call.h"
 #include "worker/channel.h"
+#include "worker/globals.h"
 #include "worker/host.h"
 #include "worker/mappings.h"
 #include "worker/payload.h"
@@ -246,10 +247,16 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
     return true;
 }
 
+/* True if the whole trace was replayed. */
 static bool replay_all(struct replay *replay) {
     channel_set_phase(PHASE_INIT);
     const bool is_started = host_start(replay->plugin, true);
     strays_look_near();
+    const bool is_reset = replay->job.second_replay != SECOND_REPLAY_NEVER && globals_after_init();
+    if (is_started && is_reset && replay->job.second_replay == SECOND_REPLAY_IF_STALE) {
+        channel_log((struct event){.kind = EVENT_AS_BEFORE});
+        return false;
+    }
     channel_log((struct event){.kind = EVENT_INIT, .value = is_started});
     bool ok = is_started;
     for (uint32_t i = 0; ok && i < replay->job.request_count; i++) {
@@ -274,13 +281,17 @@ void replay_checked(const struct heapmark_plugin *plugin) {
     replay.counts_libc_bytes =
         !replay.samples_resident && replay.checks_payloads && replay.job.counts_libc_bytes != 0;
     replay.own_libc_bytes = replay.counts_libc_bytes ? libc_bytes() : 0;
+    if (replay.job.second_replay != SECOND_REPLAY_NEVER) {
+        globals_before_init(plugin);
+    }
     if (replay.samples_resident) {
         resident_start();
     }
     if (replay_all(&replay)) {
         channel_log((struct event){.kind = EVENT_END});
-        /* Only an addresses-only replay is ever followed by another. */
-        const bool frees_leftovers = has_own_memory && !replay.checks_payloads;
+        const bool is_followed =
+            !replay.checks_payloads || replay.job.second_replay != SECOND_REPLAY_NEVER;
+        const bool frees_leftovers = has_own_memory && is_followed;
         for (uint32_t slot = 0; frees_leftovers && slot < replay.job.slot_count; slot++) {
             plugin->free(replay.blocks[slot].start);
         }

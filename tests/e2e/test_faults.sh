@@ -135,8 +135,10 @@ test_the_plugins_own_check() {
 }
 
 test_faults_that_only_a_second_replay_shows() {
-    COMMAND=bench expect null-later invalid 7 null-with-room --budget 0.01
+    expect null-later invalid 7 null-with-room
     trace t.rep 'a 0 0' 'f -1' 'a 1 1'
+    expect stale-top invalid 3 outside-heap
+    mentions "$(result detail status=invalid)" stale_top
     COMMAND=bench expect stale-top invalid 3 outside-heap --budget 0.0001
 }
 

@@ -8,7 +8,7 @@ source "$ROOT/tests/e2e/lab.sh"
 worded() {
     [[ -e t.rep ]] ||
         trace t.rep 1 4 8 0 'a 12 2000' 'a 1 8' 'a 2 77' 'f 2' 'a 3 50' 'f 12' 'f 1' 'f 3'
-    heapmark 1 "${COMMAND:-check}" -a "$PLUGINS/faulty.so:fault=$1" -o out t.rep "${@:3}"
+    heapmark 1 check -a "$PLUGINS/faulty.so:fault=$1" -o out t.rep "${@:3}"
     like "$(result detail)" "$2"
 }
 
@@ -73,9 +73,9 @@ test_the_plugins_own_check_is_quoted() {
 }
 
 test_a_fault_of_the_second_replay_points_to_init() {
-    COMMAND=bench worded null-later '*returned NULL*init resets every global' --budget 0.01
+    worded null-later '*returned NULL*init resets every global'
     trace t.rep 'a 0 0' 'f -1' 'a 1 1'
-    COMMAND=bench worded stale-top '*outside the heap*init resets*' --budget 0.0001
+    worded stale-top '*outside the heap*init resets*it did not reset stale_top)'
 }
 
 test_a_conformance_case_tells_what_led_to_the_fault() {
@@ -85,7 +85,7 @@ test_a_conformance_case_tells_what_led_to_the_fault() {
     heapmark 1 check --conformance -a trusting.c -a forgetful.c -o out --timeout 20 t.rep
     like "$(result detail allocator=trusting.c trace=conformance/out-of-memory.rep)" '*refused*'
     like "$(result detail allocator=forgetful.c trace=conformance/init-twice.rep)" \
-        '*init resets every global'
+        '*init resets every global (it did not reset free_list)'
 }
 
 test_a_warning_is_marked_as_one() {

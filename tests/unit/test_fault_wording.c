@@ -38,6 +38,9 @@ struct wording {
 };
 
 #define CALL "malloc(100) for block 7 "
+#define UNWRITTEN                                                                                  \
+    "the allocator reads heap bytes that it never wrote, and counts on their being zero: with "    \
+    "0x7f in each, "
 #define BLOCK "block 7, allocated at line 1"
 
 static const struct wording kinds[] = {
@@ -147,6 +150,13 @@ static const struct wording kinds[] = {
     {{.kind = FAULT_NEEDS_64_BITS},
      "the trace needs more memory than a 32-bit process can address"},
     {{.kind = FAULT_NOT_IN_LAB}, "the lab does not ask for this"},
+    {{FAULT_WROTE_BELOW_HEAP, .stage = STAGE_INIT, .is_in_lab_file = true, .address = 0xff8,
+      .amount = 8},
+     "mm_init wrote below the heap: 0xff8 is 8 bytes before the heap's first"},
+    {{.kind = FAULT_NEEDS_ZEROED_HEAP}, UNWRITTEN CALL "returned another address"},
+    {{FAULT_NEEDS_ZEROED_HEAP, .stage = STAGE_AFTER_LAST},
+     UNWRITTEN "the allocator took another amount of memory"},
+    {{FAULT_NEEDS_ZEROED_HEAP, .effect = FAULT_EXIT}, UNWRITTEN CALL "called exit(0)"},
     {{.kind = FAULT_NEEDS_HEAP_LIMIT}, "no heap limit holds for an allocator with its own memory"},
 };
 
@@ -196,6 +206,10 @@ static void a_trigger_adds_advice(void **state) {
     static const struct wording cases[] = {
         {{FAULT_EXIT, .trigger = TRIGGER_SECOND_INIT},
          CALL "called exit(0); the first replay was correct, so see that init resets every global"},
+        {{FAULT_HANG, .trigger = TRIGGER_SECOND_INIT, .seconds = 1, .is_in_lab_file = true,
+          .stale_globals = "heads, top"},
+         CALL "did not return within 1 s; the first replay was correct, so see that mm_init resets "
+              "every global (it did not reset heads, top)"},
         {{FAULT_EXIT, .trigger = TRIGGER_UNWRITTEN_PAYLOADS},
          CALL "called exit(0); this happens only when payloads are left unwritten, as in timing"},
     };

@@ -17,19 +17,20 @@
 WEAK int verbose;
 
 static const struct heapmark_host *host;
-static uint8_t *heap_start;
-static uint8_t *heap_break;
+/* The prefix keeps these out of the globals that a student is told to reset. */
+static uint8_t *heapmark_start;
+static uint8_t *heapmark_break;
 static bool step_is_int;
 
 void heapmark_memlib_start(const struct heapmark_host *given_host, bool sbrk_takes_int) {
     host = given_host;
     step_is_int = sbrk_takes_int;
-    heap_start = host->grow(0);
-    heap_break = heap_start;
+    heapmark_start = host->grow(0);
+    heapmark_break = heapmark_start;
 }
 
 size_t heapmark_heap_bytes(void) {
-    return (size_t)(heap_break - heap_start);
+    return (size_t)(heapmark_break - heapmark_start);
 }
 
 WEAK void *mem_sbrk(size_t step) {
@@ -40,13 +41,13 @@ WEAK void *mem_sbrk(size_t step) {
         errno = ENOMEM;
         return (void *)-1;
     }
-    heap_break = old_break + bytes;
+    heapmark_break = old_break + bytes;
     return old_break;
 }
 
 WEAK void mem_reset_brk(void) {
     host->shrink(heapmark_heap_bytes());
-    heap_break = heap_start;
+    heapmark_break = heapmark_start;
 }
 
 /* The heap is made and unmade around the submission, so there is nothing left for these to do. */
@@ -57,11 +58,11 @@ WEAK void mem_deinit(void) {
 }
 
 WEAK void *mem_heap_lo(void) {
-    return heap_start;
+    return heapmark_start;
 }
 
 WEAK void *mem_heap_hi(void) {
-    return heap_break - 1;
+    return heapmark_break - 1;
 }
 
 WEAK size_t mem_heapsize(void) {

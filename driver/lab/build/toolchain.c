@@ -63,7 +63,7 @@ bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
                                     .terms = {.has_lab_heap = true,
                                               .has_lab_contract = true,
                                               .is_untrusted = true,
-                                              .strays_fail = course->strays_fail,
+                                              .failing_warnings = course_failing_warnings(course),
                                               .is_32_bit = course->bits == 32,
                                               .resident_limit = course->resident_memory}};
     char *const found = process_find(course->compiler);

@@ -1,6 +1,7 @@
 #include "lab/course/course.h"
 
 #include "lab/course/keys.h"
+#include "results/warnings.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/line_reader.h"
@@ -202,6 +203,12 @@ bool course_read(const char *name, struct course *course, struct error *error) {
         course_free(course);
     }
     return ok;
+}
+
+uint64_t course_failing_warnings(const struct course *course) {
+    return (course->past_break_fails ? fault_bit(FAULT_WROTE_PAST_BREAK) : 0) |
+           (course->below_heap_fails ? fault_bit(FAULT_WROTE_BELOW_HEAP) : 0) |
+           (course->zeroed_heap_fails ? fault_bit(FAULT_NEEDS_ZEROED_HEAP) : 0);
 }
 
 void course_free(struct course *course) {

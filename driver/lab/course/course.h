@@ -54,7 +54,9 @@ struct course {
     double collector_points;
 
     bool globals_fail;
-    bool strays_fail;
+    bool past_break_fails;
+    bool below_heap_fails;
+    bool zeroed_heap_fails;
     bool is_harmonic;
     bool rounds_up;
     bool has_collector;
@@ -67,6 +69,9 @@ char *course_find(const char *name, struct error *error);
 
 /* On failure there is nothing to free. */
 bool course_read(const char *name, struct course *course, struct error *error);
+
+/* The kinds of warning that it makes failures, as a set of fault_bit. */
+uint64_t course_failing_warnings(const struct course *course);
 
 void course_free(struct course *course);
 

@@ -110,6 +110,9 @@ bool debug_run(const struct debug_case *debug, struct error *error) {
     setup.job.is_debugged = 1;
     setup.job.shows_output = 1;
     setup.job.stop_request = debug->stop_request;
+    setup.job.second_replay = debug->inits_twice ? SECOND_REPLAY_ALWAYS : SECOND_REPLAY_NEVER;
+    setup.job.dirty_bytes = debug->has_dirty_heap ? MOST_DIRTY_BYTES : 0;
+    setup.job.guards_heap = debug->guards_heap;
     int board_file = -1;
     struct board *const board = worker_make_board(&setup, &board_file, error);
     const struct process_setup process = {

@@ -9,6 +9,9 @@ struct debug_case {
     struct pair pair;
     uint32_t stop_request;     /* gdb stops as this one enters the student's code; or NO_REQUEST */
     const char *stop_function; /* or at this function; may be NULL */
+    bool inits_twice;          /* the trace is first replayed once without a stop */
+    bool has_dirty_heap;
+    bool guards_heap;
 };
 
 /* Gives gdb the terminal, and returns when it quits. */

@@ -144,10 +144,9 @@ static void drop_lines(struct results *rows) {
     }
 }
 
-static char *locate(const struct result *row, const char *sentence) {
-    return row->line == UNKNOWN_COUNT
-               ? text_format("%s: %s", row->trace, sentence)
-               : text_format("%s:%" PRIu64 ": %s", row->trace, row->line, sentence);
+static char *locate(const char *trace, uint64_t line, const char *sentence) {
+    return line == UNKNOWN_COUNT ? text_format("%s: %s", trace, sentence)
+                                 : text_format("%s:%" PRIu64 ": %s", trace, line, sentence);
 }
 
 static void conclude_part(struct grade_part *part, enum part index) {
@@ -155,9 +154,9 @@ static void conclude_part(struct grade_part *part, enum part index) {
         return;
     }
     for (size_t i = 0; i < part->rows.count; i++) {
-        if (part->rows.rows[i].status != STATUS_OK) {
-            grade_part_set(part, GRADE_FAILED,
-                           locate(&part->rows.rows[i], part->rows.rows[i].detail));
+        const struct result *const row = &part->rows.rows[i];
+        if (row->status != STATUS_OK) {
+            grade_part_set(part, GRADE_FAILED, locate(row->trace, row->line, row->detail));
             return;
         }
     }
@@ -193,6 +192,23 @@ static void apply_globals_limit(const struct examination *exam) {
     grade_part_set(part, GRADE_FAILED, excess);
 }
 
+/* A habit shows on many traces, and is told of once: by the first graded trace, if any has it. */
+static void tell_habits(const struct examination *exam) {
+    uint64_t told = 0;
+    for (size_t i = 0; i < exam->pair_count; i++) {
+        const struct pair *const pair = &exam->pairs[(exam->extra_ends[1] + i) % exam->pair_count];
+        told |= fault_bit(pair->fault.kind); /* as a failure */
+        const struct fault *warning = NULL;
+        while ((warning = warnings_find(&pair->warnings, ~told)) != NULL) {
+            told |= fault_bit(warning->kind);
+            char *const sentence = fault_sentence(warning, pair->trace);
+            warn(exam->grade,
+                 locate(pair->row->trace, result_line_of(pair->trace, warning->request), sentence));
+            free(sentence);
+        }
+    }
+}
+
 static void apply_rules(const struct examination *exam) {
     const struct course *const course = &exam->assignment->course;
     const struct build *const build = &exam->builds[PART_MAIN];
@@ -202,15 +218,7 @@ static void apply_rules(const struct examination *exam) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
     }
-    for (size_t i = exam->extra_ends[1]; i < exam->pair_count; i++) {
-        const struct pair *const pair = &exam->pairs[i];
-        if (pair->row->status == STATUS_OK && pair->fault.kind != FAULT_NONE) {
-            char *const sentence = fault_sentence(&pair->fault, pair->trace);
-            warn(grade, locate(pair->row, sentence));
-            free(sentence);
-            break; /* the same habit shows on every trace */
-        }
-    }
+    tell_habits(exam);
     const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
     if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
         warn(grade,

@@ -96,8 +96,12 @@ static char *gdb_command(const struct feedback *feedback, enum part part, size_t
     if (!assignment->toolchain.terms.uses_bubblewrap || !assignment->toolchain.terms.uses_seccomp) {
         text_append(&command, " --" PARTIAL_SANDBOX_FLAG);
     }
+    if (result->trigger != TRIGGER_NONE) {
+        text_append(&command, " --%s", trigger_name(result->trigger));
+    }
     /* A crash stops gdb by itself. */
-    if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH) {
+    if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH &&
+        result->trigger != TRIGGER_GUARDED_HEAP) {
         text_append(&command, " --line %" PRIu64,
                     result->culprit_line != UNKNOWN_COUNT ? result->culprit_line : result->line);
     }
@@ -145,7 +149,7 @@ static void print_failure(const struct feedback *feedback, enum part part, size_
     fputs(": ", stream);
     terminal_write(terminal, STYLE_BAD, status_name(row->status));
     print_defused(stream, "\n  ", row->detail, "\n");
-    if (row->status != STATUS_UNSUPPORTED) {
+    if (row->status != STATUS_UNSUPPORTED && row->trigger < TRIGGER_TIMING) {
         char *const command = gdb_command(feedback, part, index);
         print_defused(stream, "  To replay it: ", command, "\n");
         free(command);

@@ -133,11 +133,28 @@ void summary_print_ranking(const struct ranking *ranking, const struct terminal 
     }
 }
 
+/* A habit shows on many traces, with other addresses each time. */
+static bool have_same_warning(const struct result *left, const struct result *right) {
+    return left->status == STATUS_OK && right->status == STATUS_OK && left->warning_kinds != 0 &&
+           left->warning_kinds == right->warning_kinds &&
+           text_equal(left->allocator, right->allocator);
+}
+
+static size_t count_same_warnings(const struct result *row, const struct result *from,
+                                  const struct result *end) {
+    size_t count = 0;
+    for (; from != end; from++) {
+        count += have_same_warning(row, from);
+    }
+    return count;
+}
+
 void summary_print_problems(const struct results *results, const struct terminal *terminal) {
     const char *gap = "\n";
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        if (row->status == STATUS_OK && *row->detail == '\0') {
+        if (row->status == STATUS_OK &&
+            (*row->detail == '\0' || count_same_warnings(row, results->rows, row) > 0)) {
             continue;
         }
         fprintf(terminal->stream, "%s%s on %s", gap, row->allocator, row->trace);
@@ -147,6 +164,10 @@ void summary_print_problems(const struct results *results, const struct terminal
         fputs(": ", terminal->stream);
         terminal_write(terminal, style_of(row->status), status_name(row->status));
         fprintf(terminal->stream, "%s%s\n", *row->detail == '\0' ? "" : ": ", row->detail);
+        const size_t more = count_same_warnings(row, row + 1, results->rows + results->count);
+        if (more > 0) {
+            fprintf(terminal->stream, "  Likewise on %zu more trace%s.\n", more, text_plural(more));
+        }
         if (*row->shrink_command != '\0') {
             fprintf(terminal->stream, "  To shrink it: %s\n", row->shrink_command);
         }
