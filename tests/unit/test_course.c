@@ -136,6 +136,42 @@ static void overall_figures_follow_weights_and_the_courses_mean(void **state) {
     results_free(&rows);
 }
 
+static void a_trace_that_asks_for_nothing_is_left_out_of_the_utilization(void **state) {
+    (void)state;
+    struct results rows = {0};
+    results_add(&rows, "", "empty")->peak_payload_bytes = 0;
+    struct result *const row = results_add(&rows, "", "full");
+    row->peak_payload_bytes = 8;
+    row->utilization = 0.5;
+    assert_near(formula_utilization(&rows), 0.5);
+    results_free(&rows);
+}
+
+/* In doubles, 100 x 0.55 is a little more than 55. */
+static void whole_points_are_not_rounded_up(void **state) {
+    (void)state;
+    const struct course course = {.utilization_share = 1,
+                                  .utilization = {0, 1},
+                                  .throughput = {0, 1},
+                                  .performance_points = 100,
+                                  .rounds_up = true};
+    struct grade grade;
+    grade_start(&grade);
+    struct grade_part *const part = &grade.parts[PART_MAIN];
+    results_add(&part->rows, "", "")->status = STATUS_OK;
+    part->status = GRADE_OK;
+    grade.ops_per_second = 1;
+    for (uint32_t percent = 0; percent < 100; percent++) {
+        part->utilization = percent / 100.0;
+        formula_award_points(&course, &grade);
+        assert_near(grade.points, percent);
+        part->utilization += 0.0001;
+        formula_award_points(&course, &grade);
+        assert_near(grade.points, percent + 1);
+    }
+    grade_free(&grade);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(typed_forms_read_as_the_plain_one),
@@ -143,6 +179,8 @@ int main(void) {
         cmocka_unit_test(mistakes_are_refused_by_name),
         cmocka_unit_test(each_course_has_its_handouts_formula),
         cmocka_unit_test(overall_figures_follow_weights_and_the_courses_mean),
+        cmocka_unit_test(a_trace_that_asks_for_nothing_is_left_out_of_the_utilization),
+        cmocka_unit_test(whole_points_are_not_rounded_up),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

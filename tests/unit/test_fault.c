@@ -1,6 +1,8 @@
 #include "unit.h"
 
 #include "results/fault.h"
+#include "support/memory.h"
+#include "support/text.h"
 
 #include <signal.h>
 
@@ -49,6 +51,46 @@ static void a_loop_is_the_same_when_stopped_in_its_helper(void **state) {
         hang, (struct fault){FAULT_HANG, .frames = {{"grow", "mm.c:7"}, {"get", "mm.c:9"}}}));
 }
 
+static void a_limit_is_the_same_wherever_it_was_reached(void **state) {
+    (void)state;
+    static const enum fault_kind limits[] = {FAULT_TOO_SLOW, FAULT_TOO_MUCH_RESIDENT};
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        assert_true(are_same((struct fault){limits[i], .frames = {{"fit", "mm.c:4"}}},
+                             (struct fault){limits[i], .frames = {{"grow", "mm.c:7"}}}));
+    }
+}
+
+/* These are in users' results.csv files. Names may be added, but none may change. */
+static void each_name_keeps_its_spelling_and_status(void **state) {
+    (void)state;
+    static const struct {
+        enum status status;
+        const char *names;
+    } groups[] = {
+        {STATUS_INVALID,
+         "init-failed null-with-room misaligned ends-past-break ends-past-mapping "
+         "outside-heap overlap unwritable-payload overwritten data-lost unreadable-payload"
+         " check-failed gave-back-live mapped-twice unmapped-foreign broke-lab-rule "
+         "disturbed-worker damaged-log null-in-timing init-failed-in-timing "
+         "wrote-past-break used-libc no-reuse bad-walk not-resident"},
+        {STATUS_OUT_OF_MEMORY, "init-out-of-memory out-of-memory unmap-refused too-much-resident"},
+        {STATUS_CRASH, "signal exit worker-gave-up"},
+        {STATUS_TIMEOUT, "hang too-slow starved"},
+        {STATUS_UNSUPPORTED, "needs-realloc needs-64-bits"},
+        {STATUS_SKIPPED, "not-in-lab needs-heap-limit"},
+    };
+    for (size_t g = 0; g < COUNT_OF(groups); g++) {
+        struct text_list names = {0};
+        text_list_split(&names, groups[g].names, ' ');
+        for (size_t i = 0; i < names.count; i++) {
+            const enum fault_kind kind = fault_kind_named(names.items[i]);
+            assert_string_equal(fault_name(kind), names.items[i]);
+            assert_int_equal(fault_status(kind), groups[g].status);
+        }
+        text_list_free(&names);
+    }
+}
+
 static void every_kind_has_a_name_of_its_own_and_is_not_ok(void **state) {
     (void)state;
     for (enum fault_kind kind = 0; kind < FAULT_KIND_COUNT; kind++) {
@@ -64,6 +106,8 @@ int main(void) {
         cmocka_unit_test(a_failed_check_is_the_same_if_its_words_are),
         cmocka_unit_test(a_crash_is_the_same_in_the_same_function),
         cmocka_unit_test(a_loop_is_the_same_when_stopped_in_its_helper),
+        cmocka_unit_test(a_limit_is_the_same_wherever_it_was_reached),
+        cmocka_unit_test(each_name_keeps_its_spelling_and_status),
         cmocka_unit_test(every_kind_has_a_name_of_its_own_and_is_not_ok),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

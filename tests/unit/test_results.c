@@ -2,6 +2,7 @@
 
 #include "results/ranking.h"
 #include "results/results_csv.h"
+#include "results/sheet.h"
 #include "support/memory.h"
 #include "trace/weight.h"
 
@@ -16,10 +17,6 @@ static struct results read_results(const char *path) {
         fail_msg("%s", error.message);
     }
     return results;
-}
-
-static void assert_near(double value, double expected) {
-    assert_true(fabs(value - expected) < 1e-6);
 }
 
 static void names_and_unknown_figures_survive_the_file(void **state) {
@@ -44,6 +41,28 @@ static void names_and_unknown_figures_survive_the_file(void **state) {
     }
     results_free(&written);
     results_free(&read);
+}
+
+static void text_that_a_spreadsheet_would_run_is_guarded(void **state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"=1", "\"'=1\""},   {"+1", "\"'+1\""},   {"-1", "\"'-1\""},   {"@x", "\"'@x\""},
+        {"\tx", "\"'\tx\""}, {"\rx", "\"'\rx\""}, {" =1", "\"' =1\""}, {"'=1", "\"''=1\""},
+        {"a=1", "a=1"},      {"a@x", "\"a@x\""}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        const char *const path = scratch_text("");
+        struct sheet_writer writer;
+        struct error error;
+        assert_true(sheet_create(&writer, path, &error));
+        sheet_put_text(&writer, cases[i][0]);
+        assert_true(sheet_commit(&writer, &error));
+        FILE *const file = fopen(path, "r");
+        assert_non_null(file);
+        char written[16];
+        assert_non_null(fgets(written, sizeof written, file));
+        fclose(file);
+        assert_string_equal(written, cases[i][1]);
+    }
 }
 
 /* The first text is the format as first released. It must keep reading as it is. */
@@ -154,6 +173,7 @@ static void text_is_made_safe_to_print(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(names_and_unknown_figures_survive_the_file),
+        cmocka_unit_test(text_that_a_spreadsheet_would_run_is_guarded),
         cmocka_unit_test(stored_and_resaved_files_read_alike),
         cmocka_unit_test(bad_files_are_refused_with_line_and_cause),
         cmocka_unit_test(overall_figures_follow_the_weights_and_the_common_traces),

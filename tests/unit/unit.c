@@ -2,6 +2,7 @@
 
 #include "support/files.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,5 +35,11 @@ const char *scratch_text(const char *text) {
 void assert_contains(const char *text, const char *part) {
     if (strstr(text, part) == NULL) {
         fail_msg("\"%s\" lacks \"%s\"", text, part);
+    }
+}
+
+void assert_near(double value, double expected) {
+    if (!(fabs(value - expected) < 1e-6)) {
+        fail_msg("%.9g is not %.9g", value, expected);
     }
 }

@@ -15,4 +15,7 @@ const char *scratch_text(const char *text);
 
 void assert_contains(const char *text, const char *part);
 
+/* To within a millionth. NAN is near nothing. */
+void assert_near(double value, double expected);
+
 #endif

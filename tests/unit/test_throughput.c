@@ -1,0 +1,95 @@
+/* How a submission is timed and set against the reference, with a timed pass that needs no clock.
+ */
+#include "unit.h"
+
+#include "lab/grading/throughput.h"
+#include "measure/timed_pass.h"
+#include "support/memory.h"
+
+#define TIMING_SECONDS 0.5
+
+enum {
+    TRACE_COUNT = 2,
+    REQUESTS = 10
+};
+
+/* Requests a second. The second trace has no weight for throughput, so none of its rates counts. */
+static const double quick_rates[TRACE_COUNT] = {1000, 1};
+static const double full_rates[TRACE_COUNT] = {1100, 1};
+static const double reference_rates[TRACE_COUNT] = {4000, 2};
+
+static const struct trace traces[TRACE_COUNT] = {{.count = REQUESTS, .weight = WEIGHT_BOTH},
+                                                 {.count = REQUESTS, .weight = WEIGHT_UTILIZATION}};
+
+/* The linker takes this in place of the real one. */
+bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
+    (void)error;
+    const double *const rates = budget_seconds == TIMING_SECONDS ? full_rates : quick_rates;
+    for (size_t i = 0; i < count; i++) {
+        pairs[i].row->ops_per_second =
+            (pairs[i].is_reference ? reference_rates : rates)[pairs[i].trace - traces];
+        pairs[i].row->rounds = 3;
+    }
+    return true;
+}
+
+struct figures {
+    double own;
+    double reference;
+};
+
+static struct figures measure(struct assignment *assignment) {
+    assignment->course.timing_seconds = TIMING_SECONDS;
+    assignment->settings.jobs = 1;
+    struct grade grade;
+    grade_start(&grade);
+    struct results *const rows = &grade.parts[PART_MAIN].rows;
+    for (size_t t = 0; t < TRACE_COUNT; t++) {
+        struct result *const row = results_add(rows, "", "");
+        row->status = STATUS_OK;
+        row->ops = REQUESTS;
+        row->weight = traces[t].weight;
+    }
+    struct pair pairs[TRACE_COUNT];
+    for (size_t t = 0; t < TRACE_COUNT; t++) {
+        pairs[t] = (struct pair){.trace = &traces[t], .row = &rows->rows[t]};
+    }
+    struct error error;
+    assert_true(throughput_measure(assignment, pairs, &grade, &error));
+    const struct figures figures = {grade.ops_per_second, grade.reference_ops_per_second};
+    grade_free(&grade);
+    return figures;
+}
+
+static void a_figure_on_or_near_the_scale_is_timed_again_in_full(void **state) {
+    (void)state;
+    static const struct {
+        struct scale scale;
+        double rate;
+    } cases[] = {{{0, 2000}, 1100},
+                 {{0, 800}, 1100},
+                 {{0, 700}, 1000},
+                 {{1200, 2000}, 1100},
+                 {{1400, 2000}, 1000}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        assert_near(measure(&(struct assignment){.course.throughput = cases[i].scale}).own,
+                    cases[i].rate);
+    }
+}
+
+static void the_reference_has_the_courses_factor_and_the_traces_weights(void **state) {
+    (void)state;
+    char name[] = "bins";
+    const struct figures figures = measure(&(struct assignment){
+        .course = {.reference = name, .reference_factor = 0.3, .throughput = {0.9, 1}}});
+    assert_near(figures.reference, 1200);
+    assert_near(figures.own, 1100); /* only the factor brings it near the scale */
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_figure_on_or_near_the_scale_is_timed_again_in_full),
+        cmocka_unit_test(the_reference_has_the_courses_factor_and_the_traces_weights),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
