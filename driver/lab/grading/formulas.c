@@ -57,7 +57,7 @@ static double to_hundredths(double value) {
 }
 
 static double performance_points(const struct course *course, double index) {
-    const double rounding_slack = 1e-9; /* 5 x (0.7 + 0.1) must not be rounded up to 5 */
+    const double rounding_slack = 1e-9; /* 100 x 0.55 is a hair over 55, and must not become 56 */
     double points = course->performance_points * (index / 100 + course->index_bonus);
     points = course->rounds_up ? ceil(points - rounding_slack) : points;
     return points > course->performance_points ? course->performance_points : points;
