@@ -136,7 +136,7 @@ PRELOAD_SOURCES = $(wildcard driver/preload/*/*.c)
 ADAPTER_SOURCES = $(wildcard driver/lab/adapter/*.c)
 LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES) \
                     $(ADAPTER_SOURCES),$(wildcard driver/*/*.c driver/*/*/*.c))
-PRELOADS = $(BUILD)/heapmark-record.so $(BUILD)/heapmark-shim.so
+PRELOADS = $(BUILD)/heapmark-record.so $(BUILD)/heapmark-shim.so $(BUILD)/heapmark-steady.so
 PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
 STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
 LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(BUILD)/apps $(LAB_LINKS)

@@ -22,6 +22,11 @@ tallest = Passed[1] + failed
 do for [i = 2:20] { tallest = Passed[i] > tallest ? Passed[i] : tallest }
 count_step = tallest <= 6 ? 1 : tallest <= 14 ? 2 : 5 * ceil(tallest / 35.0)
 
+# The fourth column's name says how the course measures speed.
+stats marks using (speed = columnhead(4), column("ok")) nooutput
+speed_label = speed eq "ops_per_second" ? "Throughput (requests per second, log scale)" : \
+    "Instructions per request (log scale)"
+
 set border 3 linecolor rgb "#9aa3ad"
 set tics nomirror scale 0 textcolor rgb muted
 set style rectangle fillstyle solid noborder
@@ -69,9 +74,9 @@ do for [t = 1:|Terminals|] {
     set xtics autofreq format "%.0s%c"
     set ytics 20 format "%.0f%%"
     set grid xtics ytics
-    set xlabel "Throughput (requests per second, log scale)"
+    set xlabel speed_label
     set ylabel "Utilization"
-    plot marks using (column("ok") > 0 ? column("ops_per_second") : throughput_low): \
+    plot marks using (column("ok") > 0 ? column(4) : throughput_low): \
         (100 * column("utilization")) with points @dot
 
     unset multiplot

@@ -73,6 +73,7 @@ find_missing() {
         need_program gcc gcc
         need_program clang clang
         need_program gdb gdb
+        need_program valgrind valgrind
         if [ "$(uname -m)" = x86_64 ]; then
             find_missing_32_bit
         fi

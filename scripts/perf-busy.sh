@@ -8,7 +8,7 @@ set -euo pipefail
 heapmark=$1
 traces=$2/lab5
 rules=("${@:3}")
-((${#rules[@]} > 0)) || rules=(built-in fixed reference)
+((${#rules[@]} > 0)) || rules=(built-in fixed reference instructions)
 sample=$(dirname "$0")/../tests/submissions/mm.c
 work=$(mktemp -d)
 loops=()
@@ -37,6 +37,9 @@ speed=$(columns built-in-probe | cut -d, -f 2)
 sed "s/^throughput_to = .*/throughput_to = $((2 * ${speed%.*}))/" "$work/built-in.ini" >"$work/fixed.ini"
 sed 's/^throughput_to = .*/throughput_to = 2\nreference = reference.c/' "$work/built-in.ini" \
     >"$work/reference.ini"
+sed 's/^throughput_from.*/speed = instructions/
+    s/^throughput_to.*/instructions_from = 3000\ninstructions_to = 100/' "$work/built-in.ini" \
+    >"$work/instructions.ini"
 
 for rule in "${rules[@]}"; do
     grade "$rule" quiet

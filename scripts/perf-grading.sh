@@ -48,6 +48,10 @@ echo "$growth" | cat - "$samples/mm.c" "$samples/realloc.h" >"$work/2017/mm.c"
 measure 'Lab 5, extra credit left as stubs (target 0.5 s)' 9 \
     --traces "$traces/lab5" "$work/class/student-1"
 measure 'Lab 5, with both extra credits' 9 --traces "$traces/lab5" "$work/class/student-10"
+"$heapmark" grade --print-course | sed 's/^throughput_from.*/speed = instructions/
+    s/^throughput_to.*/instructions_from = 3000\ninstructions_to = 100/' >"$work/counted.ini"
+measure 'Lab 5, scored by instructions (target 5 s)' 5 \
+    --course "$work/counted.ini" --traces "$traces/lab5" "$work/class/student-1"
 measure '2017 style (target 2 s)' 5 --course cmu2017 --traces "$traces/cmu2017" "$work/2017"
 measure 'A class of 300, 12 crashing and 6 hanging (target 120 s)' 1 \
     --traces "$traces/lab5" -o "$work/grades" "$work/class"

@@ -152,6 +152,8 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
         {"show-output", 0, FLAG_SWITCH, &order.shows_output, NULL,
          "pass on what allocators print while checked"},
         {"jobs", 'j', FLAG_COUNT, &settings->jobs, "N", "checked passes at once (default: cores)"},
+        {"instructions", 0, FLAG_SWITCH, &settings->counts_instructions, NULL,
+         "count each allocator's instructions, with valgrind"},
         {"heap-maps", 0, FLAG_TEXT, &order.heap_maps, "WHICH",
          "none, worst (one for each allocator) or all"},
         LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),

@@ -7,6 +7,7 @@
 #include "support/files.h"
 #include "support/memory.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 struct compare_order {
@@ -39,6 +40,16 @@ static void add_remark(struct table *table, const struct change *change) {
     }
 }
 
+static void add_counts(struct table *table, const struct result *old, const struct result *new) {
+    if (old->instructions == new->instructions) {
+        table_add(table, STYLE_PLAIN, "same instructions");
+    } else {
+        table_add(table, STYLE_PLAIN, "%" PRIu64 " to %" PRIu64 " instructions (%+.3g%%)",
+                  old->instructions, new->instructions,
+                  100 * ((double)new->instructions / (double)old->instructions - 1));
+    }
+}
+
 static void add_change(struct table *table, const struct change *change) {
     const struct result *const row = change->new != NULL ? change->new : change->old;
     table_add(table, STYLE_PLAIN, "%s", row->allocator);
@@ -54,6 +65,8 @@ static void add_change(struct table *table, const struct change *change) {
     }
     if (isnan(change->throughput)) {
         table_add(table, STYLE_PLAIN, "-");
+    } else if (change->is_counted) {
+        add_counts(table, change->old, row);
     } else {
         table_add(table, STYLE_PLAIN, "%+.1f%%%s", 100 * change->throughput,
                   change->throughput_changed ? "" : " (noise)");
@@ -156,8 +169,9 @@ enum exit_status command_compare(int count, char **arguments) {
         .synopsis = "OLD NEW",
         .description =
             "Lists what changed between two runs, each a folder or a results.csv. Any change\n"
-            "of heap utilization counts; one of throughput only beyond the noise. It exits\n"
-            "with 1 on a regression: a loss past a threshold, or a new failure.",
+            "of heap utilization counts; one of throughput only beyond the noise. Where\n"
+            "both runs counted instructions, those take the place of time, and have no noise.\n"
+            "It exits with 1 on a regression: a loss past a threshold, or a new failure.",
         .example = "heapmark compare before results",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

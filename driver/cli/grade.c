@@ -3,6 +3,7 @@
 #include "cli/output.h"
 #include "lab/output/class_files.h"
 #include "lab/output/hosted.h"
+#include "lab/output/speed.h"
 #include "runner/cores.h"
 #include "support/files.h"
 #include "support/line_reader.h"
@@ -63,9 +64,9 @@ static bool print_course(const char *name, struct error *error) {
     return ok;
 }
 
-static void print_class(const struct class *class) {
-    static const char *const headings[] = {"submission",   "status", "traces", "utilization",
-                                           "K requests/s", "index",  "points", ""};
+static void print_class(const struct course *course, const struct class *class) {
+    const char *const headings[] = {"submission",       "status", "traces", "utilization",
+                                    speed_unit(course), "index",  "points", ""};
     struct table table = {.alignments = "llrrrrrl"};
     for (size_t i = 0; i < COUNT_OF(headings); i++) {
         table_add(&table, STYLE_BOLD, "%s", headings[i]);
@@ -88,7 +89,8 @@ static void print_class(const struct class *class) {
                       part->rows.count);
         }
         table_add_number(&table, 100 * part->utilization, 1, "%");
-        table_add_number(&table, grade->ops_per_second / 1e3, 0, "");
+        const struct speed speed = speed_of_grade(course, grade);
+        table_add_number(&table, speed.figure, speed.decimals, "");
         table_add_number(&table, grade->index, 1, "");
         table_add_number(&table, grade->points, 1, "");
         table_add(&table, STYLE_PLAIN, "%s",
@@ -141,7 +143,7 @@ static bool present(const struct grade_order *order, const struct assignment *as
         ok = print_one(order, &(struct feedback){assignment, entry, sources}, error);
         free(sources);
     } else if (ok) {
-        print_class(class);
+        print_class(&assignment->course, class);
         if (assignment_caveat(assignment) != NULL) {
             printf("\n%s\n", assignment_caveat(assignment));
         }

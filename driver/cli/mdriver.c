@@ -3,6 +3,7 @@
 #include "cli/output.h"
 #include "lab/grading/grade_submission.h"
 #include "lab/output/feedback.h"
+#include "lab/output/speed.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -32,13 +33,15 @@ static bool print_libc(struct assignment *assignment, struct error *error) {
         .allocators = &libc,
         .allocator_count = 1,
         .traces = &assignment->traces.graded,
-        .settings = {.budget_seconds = assignment->course.timing_seconds, .is_timed = true}};
+        .settings = {.budget_seconds = assignment->course.timing_seconds,
+                     .is_timed = !assignment->course.counts_instructions,
+                     .counts_instructions = assignment->course.counts_instructions}};
     const bool ok =
         allocator_open("glibc", &run.settings, &libc, error) && run_measure(&run, &rows, error);
     if (ok) {
         const struct terminal terminal = output_terminal();
         puts("Results for libc malloc (utilization is over resident pages):");
-        feedback_print_table(&rows, &terminal);
+        feedback_print_table(&assignment->course, &rows, &terminal);
         putchar('\n');
     }
     results_free(&rows);
@@ -56,10 +59,11 @@ static void print_results(const struct mdriver_order *order, const struct feedba
     feedback_print_warnings(feedback, stderr);
     if (order->is_verbose && part->status != GRADE_BUILD_ERROR) {
         puts("Results for mm malloc:");
-        feedback_print_table(&part->rows, &terminal);
+        feedback_print_table(&feedback->assignment->course, &part->rows, &terminal);
         if (part->status == GRADE_OK && order->checked_file == NULL) {
-            printf("Total: utilization %.1f%%, %.0f K requests/s\n", 100 * part->utilization,
-                   grade->ops_per_second / 1e3);
+            const struct speed speed = speed_of_grade(&feedback->assignment->course, grade);
+            printf("Total: utilization %.1f%%, %.*f %s\n", 100 * part->utilization, speed.decimals,
+                   speed.figure, speed.unit);
         }
         putchar('\n');
     }

@@ -65,12 +65,13 @@ static void put_machine(struct sheet_writer *writer) {
 
 static void put_settings(struct sheet_writer *writer, const struct run *run) {
     const struct settings *const settings = &run->settings;
-    const double timeout =
-        settings->timeout_seconds > 0 ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS;
     put(writer, "command", settings->is_timed ? "bench" : "check");
-    put_and_free(writer, "timeout_seconds", text_format("%g", timeout));
+    put_and_free(writer, "timeout_seconds", text_format("%g", settings_timeout_seconds(settings)));
     if (settings->is_timed) {
         put_and_free(writer, "budget_seconds", text_format("%g", run_budget_seconds(run)));
+    }
+    if (settings->counts_instructions) {
+        put(writer, "instructions", "yes");
     }
     if (settings->writes_payloads) {
         put(writer, "touch", "yes");

@@ -1,8 +1,10 @@
 #include "measure/run.h"
 
 #include "measure/checked_pass.h"
+#include "measure/counted_pass.h"
 #include "measure/map_pass.h"
 #include "measure/timed_pass.h"
+#include "runner/callgrind.h"
 #include "runner/cores.h"
 #include "support/memory.h"
 #include "support/parallel.h"
@@ -44,6 +46,19 @@ static void announce(const struct run *run, struct run_step step) {
     }
 }
 
+static bool check_and_count(struct pair *pair, struct error *error) {
+    return checked_pass(pair, error) &&
+           (!pair->settings->counts_instructions || counted_pass(pair, error));
+}
+
+static bool can_count(const struct run *run, struct error *error) {
+    bool ok = true;
+    for (size_t a = 0; ok && a < run->allocator_count; a++) {
+        ok = callgrind_is_available(&run->allocators[a].terms, error);
+    }
+    return ok;
+}
+
 static bool check_pair(void *context, size_t index, struct error *error) {
     struct progress *const progress = context;
     struct pair *const pair = &progress->pairs[index];
@@ -53,9 +68,9 @@ static bool check_pair(void *context, size_t index, struct error *error) {
                                               progress->pair_count});
     pthread_mutex_unlock(&progress->lock);
     free(subject);
-    bool ok = checked_pass(pair, error);
+    bool ok = check_and_count(pair, error);
     for (uint32_t failures = 0; !ok && retry_after(error, &failures);) {
-        ok = checked_pass(pair, error);
+        ok = check_and_count(pair, error);
     }
     return ok;
 }
@@ -143,7 +158,8 @@ static struct pair *make_pairs(const struct run *run, struct results *results) {
 
 bool run_measure(const struct run *run, struct results *results, struct error *error) {
     *results = (struct results){0};
-    if (!trace_set_share(run->traces, error)) {
+    if ((run->settings.counts_instructions && !can_count(run, error)) ||
+        !trace_set_share(run->traces, error)) {
         return false;
     }
     struct progress progress = {.run = run, .results = results, .lock = PTHREAD_MUTEX_INITIALIZER};

@@ -35,6 +35,7 @@ enum order {
     ORDER_CHECK = 'c',   /* one replay, logged */
     ORDER_TIME = 't',    /* one round of timed replays */
     ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
+    ORDER_EXIT = 'e',    /* with status 0, and no reply */
     ORDER_GO_ON = 'g'    /* the log has been read and emptied */
 };
 

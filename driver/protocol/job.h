@@ -3,6 +3,7 @@
 #define HEAPMARK_PROTOCOL_JOB_H
 
 #include "plugin.h"
+#include "protocol/counting.h"
 #include "trace/request.h"
 
 #define TIMELINE_SAMPLES 80
@@ -55,7 +56,8 @@ struct job {
     uint8_t writes_payloads;
     uint8_t starts_cold;
     uint8_t measures_resident; /* in a checked replay, even for a plugin on the host's memory */
-    uint16_t shows_output;
+    uint8_t shows_output;
+    uint8_t is_counted;         /* valgrind runs the worker, for one ORDER_CHECK */
     uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
 };
 
@@ -66,7 +68,7 @@ struct job {
  */
 static inline uint64_t job_address_space(const struct job *job, uint64_t heap_bytes) {
     return heap_bytes + TABLE_BYTES_PER_REQUEST * (uint64_t)job->request_count +
-           (UINT64_C(512) << 20U);
+           (UINT64_C(512) << 20U) + (job->is_counted != 0 ? COUNTER_BYTES : 0);
 }
 
 #endif

@@ -46,6 +46,24 @@ static bool are_apart(const struct result *old, const struct result *new, double
     return higher_low * (1 - noise) > lower_high;
 }
 
+static bool has_count(const struct result *row) {
+    return row->instructions != UNKNOWN_COUNT && row->instructions != 0;
+}
+
+static void judge_speed(const struct tolerances *tolerances, struct change *change) {
+    const struct result *const old = change->old;
+    const struct result *const new = change->new;
+    change->is_counted = has_count(old) && has_count(new);
+    if (change->is_counted) {
+        change->throughput = (double)old->instructions / (double)new->instructions - 1;
+        change->throughput_changed = old->instructions != new->instructions;
+    } else {
+        change->throughput = new->ops_per_second / old->ops_per_second - 1;
+        change->throughput_changed =
+            !isnan(change->throughput) && are_apart(old, new, tolerances->noise);
+    }
+}
+
 static void judge_change(const struct tolerances *tolerances, struct change *change) {
     const struct result *const old = change->old;
     const struct result *const new = change->new;
@@ -63,9 +81,7 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
     change->utilization = utilization_change(old, new);
     const double noise = old->memory_basis == BASIS_RSS ? RSS_NOISE * old->utilization : 0;
     change->utilization_changed = fabs(change->utilization) > noise;
-    change->throughput = new->ops_per_second / old->ops_per_second - 1;
-    change->throughput_changed =
-        !isnan(change->throughput) && are_apart(old, new, tolerances->noise);
+    judge_speed(tolerances, change);
     change->is_regression =
         (change->utilization_changed && -change->utilization > tolerances->utilization) ||
         (change->throughput_changed && -change->throughput > tolerances->throughput);
@@ -106,7 +122,8 @@ static bool is_timed(const struct result *row) {
 static bool compares_speed_on(const struct comparison *comparison, const char *trace) {
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];
-        if (!isnan(change->throughput) && text_equal(change->new->trace, trace)) {
+        if (!isnan(change->throughput) && !change->is_counted &&
+            text_equal(change->new->trace, trace)) {
             return true;
         }
     }

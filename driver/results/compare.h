@@ -17,6 +17,7 @@ struct change {
     const struct result *new;
     double utilization; /* new - old; NAN if they cannot be compared */
     double throughput;  /* new / old - 1; NAN if they cannot be compared */
+    bool is_counted;    /* both have counts, and `throughput` is in requests an instruction */
     bool utilization_changed;
     bool throughput_changed;
     bool status_changed;

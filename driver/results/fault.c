@@ -42,10 +42,13 @@ static const struct {
     [FAULT_DAMAGED_LOG] = {"damaged-log", STATUS_INVALID},
     [FAULT_NULL_IN_TIMING] = {"null-in-timing", STATUS_INVALID},
     [FAULT_INIT_FAILED_IN_TIMING] = {"init-failed-in-timing", STATUS_INVALID},
+    [FAULT_CLIENT_REQUEST] = {"client-request", STATUS_INVALID},
+    [FAULT_COUNT_LOST] = {"count-lost", STATUS_INVALID},
     [FAULT_WROTE_PAST_BREAK] = {"wrote-past-break", STATUS_INVALID},
     [FAULT_WROTE_BELOW_HEAP] = {"wrote-below-heap", STATUS_INVALID},
     [FAULT_NEEDS_ZEROED_HEAP] = {"needs-zeroed-heap", STATUS_INVALID},
     [FAULT_USED_LIBC] = {"used-libc", STATUS_INVALID},
+    [FAULT_NOT_COUNTED] = {"not-counted", STATUS_INVALID},
     [FAULT_NO_REUSE] = {"no-reuse", STATUS_INVALID},
     [FAULT_BAD_WALK] = {"bad-walk", STATUS_INVALID},
     [FAULT_NOT_RESIDENT] = {"not-resident", STATUS_INVALID},
@@ -93,7 +96,8 @@ const char *trigger_name(enum fault_trigger trigger) {
                                                      [TRIGGER_TIMING] = "timing",
                                                      [TRIGGER_LATER_INIT] = "later-init",
                                                      [TRIGGER_UNWRITTEN_PAYLOADS] =
-                                                         "unwritten-payloads"};
+                                                         "unwritten-payloads",
+                                                     [TRIGGER_VALGRIND] = "valgrind"};
     return names[trigger];
 }
 

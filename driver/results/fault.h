@@ -49,12 +49,15 @@ enum fault_kind {
     FAULT_DAMAGED_LOG,
     FAULT_NULL_IN_TIMING,
     FAULT_INIT_FAILED_IN_TIMING,
+    FAULT_CLIENT_REQUEST,
+    FAULT_COUNT_LOST,
 
     /* Warnings: the row stays ok, unless a course says otherwise. warnings.h counts them. */
     FAULT_WROTE_PAST_BREAK,  /* address; amount: how far beyond the heap's last byte */
     FAULT_WROTE_BELOW_HEAP,  /* address; amount: how far below the heap's first byte; frames */
     FAULT_NEEDS_ZEROED_HEAP, /* effect, and the fields of that kind */
     FAULT_USED_LIBC,         /* amount: bytes */
+    FAULT_NOT_COUNTED,       /* effect, and the fields of that kind */
     FAULT_NO_REUSE,
     FAULT_BAD_WALK,
     FAULT_NOT_RESIDENT,
@@ -99,6 +102,7 @@ enum fault_trigger {
     TRIGGER_TIMING,
     TRIGGER_LATER_INIT,
     TRIGGER_UNWRITTEN_PAYLOADS,
+    TRIGGER_VALGRIND,
 
     TRIGGER_COUNT
 };
@@ -115,7 +119,7 @@ struct fault {
     enum fault_owner owner;
     enum fault_stage stage;
     enum fault_trigger trigger;
-    enum fault_kind effect; /* of a dirty heap; FAULT_NONE if blocks were only placed elsewhere */
+    enum fault_kind effect; /* of valgrind or a dirty heap; FAULT_NONE if blocks only moved */
     bool is_in_lab_file;    /* whose init is called mm_init */
 
     /* Indexes of requests, or NO_REQUEST. */

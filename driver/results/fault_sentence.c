@@ -189,6 +189,7 @@ static char *tell_failed_check(const struct fault *fault, const char *subject) {
 static char *tell_kind(const struct fault *fault, const struct trace *trace, const char *subject) {
     switch (fault->kind) {
     case FAULT_NONE:
+    case FAULT_NOT_COUNTED: /* its effect is told */
     case FAULT_KIND_COUNT:
         break;
     case FAULT_INIT_FAILED:
@@ -276,6 +277,12 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
                            subject);
     case FAULT_INIT_FAILED_IN_TIMING:
         return text_format("init reported failure before %s", subject);
+    case FAULT_CLIENT_REQUEST:
+        return text_copy(
+            "the file holds a valgrind client request, which could change its count of "
+            "instructions; remove it, or define NVALGRIND before valgrind's headers");
+    case FAULT_COUNT_LOST:
+        return text_copy("valgrind's log holds no count, or too many warnings to trust one");
     case FAULT_WROTE_PAST_BREAK:
         return text_format("%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
                            " byte%s beyond the heap's last; grow the heap first",
@@ -327,6 +334,12 @@ static void advise(const struct fault *fault, char **text) {
         text_append(text, "; the first replay was correct, so see that %s resets every global",
                     name_init(fault));
         break;
+    case TRIGGER_VALGRIND:
+        if (fault->kind != FAULT_CLIENT_REQUEST) {
+            text_append(text, "; this happens only when instructions are counted, which is under "
+                              "valgrind and with payloads left unwritten");
+        }
+        break;
     case TRIGGER_UNWRITTEN_PAYLOADS:
         text_append(text, "; this happens only when payloads are left unwritten, as in timing");
         break;
@@ -354,12 +367,15 @@ static char *tell(const struct fault *fault, const struct trace *trace) {
 }
 
 char *fault_sentence(const struct fault *fault, const struct trace *trace) {
-    if (fault->kind != FAULT_NEEDS_ZEROED_HEAP) {
+    if (fault->kind != FAULT_NEEDS_ZEROED_HEAP && fault->kind != FAULT_NOT_COUNTED) {
         return tell(fault, trace);
     }
     struct fault effect = *fault;
     effect.kind = fault->effect != FAULT_NONE ? fault->effect : fault->kind;
     char *const outcome = tell(&effect, trace);
+    if (fault->kind == FAULT_NOT_COUNTED) {
+        return outcome;
+    }
     char *const text = text_format("the allocator reads heap bytes that it never wrote, and counts "
                                    "on their being zero: with 0x%x in each, %s",
                                    DIRTY_BYTE, outcome);
@@ -369,8 +385,10 @@ char *fault_sentence(const struct fault *fault, const struct trace *trace) {
 
 char *fault_remark(const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
-    char *const remark = text_format(
-        "%s: %s", fault->kind == FAULT_NOT_RESIDENT ? "no utilization" : "warning", sentence);
+    const char *const label = fault->kind == FAULT_NOT_COUNTED    ? "no count"
+                              : fault->kind == FAULT_NOT_RESIDENT ? "no utilization"
+                                                                  : "warning";
+    char *const remark = text_format("%s: %s", label, sentence);
     free(sentence);
     return remark;
 }

@@ -13,8 +13,10 @@ struct trace_use {
     uint64_t weight;
     bool has_utilization;
     bool has_throughput;
+    bool has_instructions;
     bool scores_utilization;
     bool scores_throughput;
+    bool scores_instructions;
 };
 
 static struct standing *standing_of(struct ranking *ranking, const struct result *row) {
@@ -70,6 +72,7 @@ static void tally_traces(const struct results *results, struct ranking *ranking,
         if (row->status == STATUS_OK && standing_of(ranking, row)->is_contender) {
             use->finishers++;
             use->has_utilization |= !isnan(row->utilization);
+            use->has_instructions |= row->instructions != UNKNOWN_COUNT;
             use->has_throughput |= !isnan(row->ops_per_second);
         }
     }
@@ -82,6 +85,7 @@ static void choose_traces(struct ranking *ranking, uint64_t contenders, struct t
     }
     bool any_weighs_utilization = false;
     bool any_weighs_throughput = false;
+    bool any_weighs_instructions = false;
     for (size_t t = 0; t < ranking->traces.count; t++) {
         struct trace_use *const use = &uses[t];
         const bool is_common = contenders > 0 && use->finishers == contenders;
@@ -90,6 +94,9 @@ static void choose_traces(struct ranking *ranking, uint64_t contenders, struct t
         }
         use->scores_utilization = is_common && use->has_utilization;
         use->scores_throughput = is_common && use->has_throughput;
+        use->scores_instructions = is_common && use->has_instructions;
+        any_weighs_instructions |=
+            use->scores_instructions && weight_scores_throughput(use->weight);
         any_weighs_utilization |= use->scores_utilization && weight_scores_utilization(use->weight);
         any_weighs_throughput |= use->scores_throughput && weight_scores_throughput(use->weight);
     }
@@ -98,6 +105,9 @@ static void choose_traces(struct ranking *ranking, uint64_t contenders, struct t
         use->scores_utilization &=
             weight_scores_utilization(use->weight) || !any_weighs_utilization;
         use->scores_throughput &= weight_scores_throughput(use->weight) || !any_weighs_throughput;
+        use->scores_instructions &=
+            weight_scores_throughput(use->weight) || !any_weighs_instructions;
+        ranking->instruction_traces += use->scores_instructions;
         ranking->utilization_traces += use->scores_utilization;
         ranking->throughput_traces += use->scores_throughput;
     }
@@ -110,6 +120,8 @@ static void take_overall_figures(const struct results *results, const struct ran
     double utilization_sum = 0;
     double ops = 0;
     double seconds = 0;
+    double counted_ops = 0;
+    double instructions = 0;
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
         if (row->status != STATUS_OK || !text_equal(row->allocator, standing->allocator)) {
@@ -118,6 +130,10 @@ static void take_overall_figures(const struct results *results, const struct ran
         const struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
         if (use->scores_utilization) {
             utilization_sum += row->utilization;
+        }
+        if (use->scores_instructions) {
+            counted_ops += (double)row->ops;
+            instructions += (double)row->ops * result_instructions_per_request(row);
         }
         if (use->scores_throughput) {
             ops += (double)row->ops;
@@ -130,6 +146,8 @@ static void take_overall_figures(const struct results *results, const struct ran
     standing->utilization =
         wants_utilization ? utilization_sum / (double)ranking->utilization_traces : NAN;
     standing->ops_per_second = wants_throughput ? ops / seconds : NAN;
+    standing->instructions_per_request =
+        standing->is_contender && counted_ops > 0 ? instructions / counted_ops : NAN;
     standing->is_ranked = (wants_utilization || wants_throughput) &&
                           wants_utilization == !isnan(standing->utilization) &&
                           wants_throughput == !isnan(standing->ops_per_second);
@@ -197,9 +215,19 @@ void ranking_free(struct ranking *ranking) {
 }
 
 bool ranking_write(const struct ranking *ranking, const char *path, struct error *error) {
-    static const char *const header[] = {
-        "rank",   "allocator", "utilization",   "memory_basis",       "ops_per_second",    "score",
-        "pareto", "traces_ok", "traces_failed", "utilization_traces", "throughput_traces", NULL};
+    static const char *const header[] = {"rank",
+                                         "allocator",
+                                         "utilization",
+                                         "memory_basis",
+                                         "ops_per_second",
+                                         "score",
+                                         "pareto",
+                                         "traces_ok",
+                                         "traces_failed",
+                                         "utilization_traces",
+                                         "throughput_traces",
+                                         "instructions_per_request",
+                                         NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
         return false;
@@ -218,6 +246,7 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
         sheet_put_count(&writer, standing->traces_failed);
         sheet_put_count(&writer, ranking->utilization_traces);
         sheet_put_count(&writer, ranking->throughput_traces);
+        sheet_put_number(&writer, standing->instructions_per_request, 3);
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);

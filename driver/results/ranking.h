@@ -23,9 +23,10 @@ struct standing {
     uint64_t traces_failed;
     uint64_t scored_traces_ok;
     uint64_t alignment;
-    double utilization;    /* the mean */
-    double ops_per_second; /* total requests over total time */
-    double score;          /* 0 to 100; NAN without both figures */
+    double utilization;              /* the mean */
+    double ops_per_second;           /* total requests over total time */
+    double instructions_per_request; /* total over total */
+    double score;                    /* 0 to 100; NAN without both figures */
     bool is_contender;
     bool is_ranked;
     bool is_on_front; /* Pareto: no other is as good on both figures and better on one */
@@ -38,6 +39,7 @@ struct ranking {
     struct text_list left_out;   /* those that some ranked allocator did not finish */
     uint64_t utilization_traces; /* how many traces each overall figure covers */
     uint64_t throughput_traces;
+    uint64_t instruction_traces;
     bool ignores_weights; /* no common trace was weighted for a figure, so it covers them all */
 };
 

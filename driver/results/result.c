@@ -60,6 +60,7 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->ops_per_second = NAN;
     result->ops_per_second_low = NAN;
     result->ops_per_second_high = NAN;
+    result->instructions = UNKNOWN_COUNT;
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
     result->page_faults = UNKNOWN_COUNT;
@@ -109,6 +110,12 @@ void result_warn(struct result *result, const struct warnings *warnings,
         text_append(&result->detail, "%s", remark);
         free(remark);
     }
+}
+
+double result_instructions_per_request(const struct result *result) {
+    return result->instructions == UNKNOWN_COUNT
+               ? NAN
+               : (double)result->instructions / (double)result->ops;
 }
 
 const char *status_name(enum status status) {

@@ -48,6 +48,7 @@ struct result {
     double ops_per_second;
     double ops_per_second_low;
     double ops_per_second_high;
+    uint64_t instructions;
     uint64_t rounds;
     uint64_t growth_calls;
     uint64_t page_faults; /* in a timed replay */
@@ -99,6 +100,9 @@ void result_fail(struct result *result, const struct fault *fault, const struct 
 
 /* Tells of every warning in the detail of a row that is ok. Its other columns are of the first. */
 void result_warn(struct result *result, const struct warnings *warnings, const struct trace *trace);
+
+/* NAN if they were not counted. */
+double result_instructions_per_request(const struct result *result);
 
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);

@@ -64,6 +64,7 @@ static const struct column columns[] = {
     COLUMN(fault, COLUMN_FAULT, false),
     COLUMN(culprit_line, COLUMN_COUNT, false),
     COLUMN(trigger, COLUMN_TRIGGER, false),
+    COLUMN(instructions, COLUMN_COUNT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

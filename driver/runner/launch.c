@@ -1,6 +1,7 @@
 #include "runner/launch.h"
 
 #include "runner/bubblewrap.h"
+#include "runner/callgrind.h"
 #include "runner/syscall_filter.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -17,12 +18,19 @@
 
 #define USUAL_STACK_BYTES ((rlim_t)8 << 20U)
 
+/* heapmark-steady.so is passed as a descriptor, since LD_PRELOAD cannot hold every path. */
+#define STEADY_FILE (WORKER_COUNT_FILE + 1)
+
+static_assert(WORKER_COUNT_FILE == WORKER_FILE_COUNT, "it follows the usual descriptors");
+
 struct board *worker_make_board(const struct worker_setup *setup, int *file, struct error *error) {
     const struct terms *const terms = &setup->terms;
     const struct syscall_filter *filter = NULL;
     *file = -1;
     if (terms->uses_seccomp && !terms->is_emulated) {
-        filter = syscall_filter(terms->is_32_bit ? FILTER_32_BIT : FILTER_NATIVE, error);
+        const enum filter_kind plain = terms->is_32_bit ? FILTER_32_BIT : FILTER_NATIVE;
+        const enum filter_kind counted = terms->is_32_bit ? FILTER_COUNTED_32_BIT : FILTER_COUNTED;
+        filter = syscall_filter(terms->count_file != 0 ? counted : plain, error);
         if (filter == NULL) {
             return NULL;
         }
@@ -65,6 +73,21 @@ static int open_emulator_filter(struct error *error) {
     return file;
 }
 
+static bool needs_steadying(const struct worker_setup *setup) {
+    return setup->preload_path != NULL && setup->terms.count_file != 0;
+}
+
+/* -1 on failure. */
+static int open_steady_library(struct error *error) {
+    char *const path = home_path("heapmark-steady.so");
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0) {
+        error_set(error, "cannot open %s: %s", path, strerror(errno));
+    }
+    free(path);
+    return file;
+}
+
 static struct rlimit own_stack;
 
 static void read_own_stack(void) {
@@ -97,8 +120,14 @@ static bool start(const struct text_list *command, const struct worker_setup *se
     if (library_path != NULL) {
         text_list_add_format(&environment, "LD_LIBRARY_PATH=%s", library_path);
     }
-    if (setup->preload_path != NULL) {
+    if (needs_steadying(setup)) {
+        text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%d:%s", STEADY_FILE,
+                             setup->preload_path);
+    } else if (setup->preload_path != NULL) {
         text_list_add_format(&environment, "LD_PRELOAD=%s", setup->preload_path);
+    }
+    if (setup->terms.count_file != 0) {
+        callgrind_environment(&environment);
     }
     process.arguments = (const char *const *)command->items;
     process.environment = (const char *const *)environment.items;
@@ -120,13 +149,17 @@ bool worker_launch(const struct worker_setup *setup, struct process_setup proces
                    struct error *error) {
     const struct terms *const terms = &setup->terms;
     const bool is_wrapped = worker_is_wrapped(terms);
-    int filter_file = -1;
-    if (is_wrapped && terms->uses_seccomp) {
-        filter_file = open_emulator_filter(error);
-        if (filter_file < 0) {
+    if (terms->count_file != 0) {
+        process.files[process.file_count++] = terms->count_file;
+    }
+    const bool needs_filter = is_wrapped && terms->uses_seccomp;
+    int extra_file = -1;
+    if (needs_filter || needs_steadying(setup)) {
+        extra_file = needs_filter ? open_emulator_filter(error) : open_steady_library(error);
+        if (extra_file < 0) {
             return false;
         }
-        process.files[process.file_count++] = filter_file;
+        process.files[process.file_count++] = extra_file;
     }
     char *const program = worker_program(terms);
     char *const emulator = terms->is_emulated ? process_find(EMULATOR) : NULL;
@@ -134,14 +167,17 @@ bool worker_launch(const struct worker_setup *setup, struct process_setup proces
     if (is_wrapped) {
         const char *const readable[] = {program, setup->plugin_path, emulator, NULL};
         const struct bubble bubble = {.readable = readable,
-                                      .filter_file = filter_file < 0 ? 0 : WORKER_FILE_COUNT};
+                                      .filter_file = needs_filter ? WORKER_FILE_COUNT : 0};
         bubblewrap_prefix(&bubble, &command);
+    }
+    if (terms->count_file != 0) {
+        callgrind_prefix(&command);
     }
     text_list_add_all(&command, (const char *const[]){emulator, NULL});
     text_list_add_all(&command, (const char *const[]){program, setup->plugin_path, NULL});
     const bool ok = start(&command, setup, process, child, error);
-    if (filter_file >= 0) {
-        close(filter_file);
+    if (extra_file >= 0) {
+        close(extra_file);
     }
     text_list_free(&command);
     free(emulator);

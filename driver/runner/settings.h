@@ -19,11 +19,23 @@ struct settings {
     uint32_t check_every;
     uint32_t jobs; /* checked passes at once */
     bool is_timed;
+    bool counts_instructions;
     bool writes_payloads;   /* while timing */
     bool starts_cold;       /* pages go back to the kernel before each timed replay */
     bool measures_resident; /* plugins too are on the rss basis */
     bool looks_closely;     /* also takes the timeline, and the latency if it is timed */
     FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };
+
+static inline double settings_timeout_seconds(const struct settings *settings) {
+    return settings->timeout_seconds > 0 ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS;
+}
+
+static inline double settings_hang_seconds(const struct settings *settings) {
+    if (settings->hang_seconds > 0) {
+        return settings->hang_seconds;
+    }
+    return settings->timeout_seconds > 0 ? settings->timeout_seconds : DEFAULT_HANG_SECONDS;
+}
 
 #endif

@@ -76,16 +76,36 @@ static void add_signal_rules(struct builder *builder, enum filter_kind kind) {
     }
 }
 
+static bool is_32_bit(enum filter_kind kind) {
+    return kind == FILTER_32_BIT || kind == FILTER_COUNTED_32_BIT;
+}
+
+/* Under valgrind no file is ever opened: a call that must succeed is given descriptor 0. */
+static void add_opening_rules(struct builder *builder, enum filter_kind kind) {
+    const struct scmp_arg_cmp reads = {2, SCMP_CMP_MASKED_EQ, O_ACCMODE | O_CREAT | O_TRUNC,
+                                       O_RDONLY};
+    if (kind != FILTER_COUNTED && kind != FILTER_COUNTED_32_BIT) {
+        add_rule(builder, SCMP_ACT_ALLOW, "openat", 1, &reads);
+        return;
+    }
+    add_rule(builder, SCMP_ACT_ERRNO(0), "openat", 1, &reads);
+    /* callgrind gives no count unless it can open its output file, which nothing reads. */
+    const struct scmp_arg_cmp writes = {1, SCMP_CMP_MASKED_EQ, O_ACCMODE, O_WRONLY};
+    add_rule(builder, SCMP_ACT_ERRNO(0), "open", 1, &writes);
+    /* valgrind takes the worker's signals with these. */
+    allow_all(builder, "rt_sigtimedwait rt_sigtimedwait_time64");
+}
+
 static void add_common_rules(struct builder *builder, enum filter_kind kind) {
     add_signal_rules(builder, kind);
     allow_all(builder, harmless_calls);
-    allow_if(builder, "openat", 2, O_ACCMODE | O_CREAT | O_TRUNC, O_RDONLY);
+    add_opening_rules(builder, kind);
     allow_if(builder, "prctl", 0, UINT32_MAX, PR_SET_THP_DISABLE);
     allow_if(builder, "madvise", 2, UINT32_MAX, MADV_DONTNEED);
     allow_if(builder, "madvise", 2, UINT32_MAX, MADV_HUGEPAGE);
     allow_if(builder, "madvise", 2, UINT32_MAX, MADV_NOHUGEPAGE);
     /* Shared anonymous memory can be held without being resident in the process. */
-    const char *const map = kind == FILTER_32_BIT ? "mmap2" : "mmap";
+    const char *const map = is_32_bit(kind) ? "mmap2" : "mmap";
     allow_if(builder, map, 3, MAP_SHARED | MAP_HUGETLB, 0);
     allow_if(builder, map, 3, MAP_ANONYMOUS | MAP_HUGETLB, 0);
 }
@@ -135,7 +155,7 @@ static int build(enum filter_kind kind, struct syscall_filter *filter) {
     if (builder.context == NULL) {
         return -ENOSYS;
     }
-    if (kind == FILTER_32_BIT) {
+    if (is_32_bit(kind)) {
         builder.failure = seccomp_arch_add(builder.context, SCMP_ARCH_X86);
         seccomp_arch_remove(builder.context, SCMP_ARCH_NATIVE);
     }

@@ -9,8 +9,10 @@
 #include "support/error.h"
 
 enum filter_kind {
-    FILTER_NATIVE,   /* applied by the worker; see worker/confine.c */
-    FILTER_32_BIT,   /* the same */
+    FILTER_NATIVE,  /* applied by the worker; see worker/confine.c */
+    FILTER_32_BIT,  /* the same */
+    FILTER_COUNTED, /* the same, for a worker under valgrind */
+    FILTER_COUNTED_32_BIT,
     FILTER_EMULATOR, /* applied by bubblewrap to qemu, which needs files and threads of its own */
     FILTER_KINDS
 };

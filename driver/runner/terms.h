@@ -15,6 +15,7 @@ struct terms {
     bool is_emulated; /* the kernel does not run 32-bit programs, so qemu does */
     bool uses_seccomp;
     bool uses_bubblewrap;
+    int count_file;            /* if not 0, valgrind runs the worker, and writes its count here */
     uint64_t failing_warnings; /* the kinds that are failures instead, as a set of fault_bit */
     uint64_t resident_limit;   /* in bytes; 0 for none */
 };

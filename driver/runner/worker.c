@@ -44,19 +44,14 @@ static bool open_channels(int channel[2], int output[2], struct error *error) {
 
 bool worker_start(struct worker *worker, const struct worker_setup *setup,
                   const struct settings *settings, struct error *error) {
-    const bool has_timeout = settings->timeout_seconds > 0;
     const bool is_shown = setup->job.shows_output != 0;
-    *worker = (struct worker){
-        .plugin_path = setup->plugin_path,
-        .terms = setup->terms,
-        .hang_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_HANG_SECONDS,
-        .timeout_seconds = has_timeout ? settings->timeout_seconds : DEFAULT_TIMEOUT_SECONDS,
-        .round_seconds = INFINITY,
-        .watch = stopwatch_start(0),
-        .echo = is_shown ? settings->allocator_output : NULL};
-    if (settings->hang_seconds > 0) {
-        worker->hang_seconds = settings->hang_seconds;
-    }
+    *worker = (struct worker){.plugin_path = setup->plugin_path,
+                              .terms = setup->terms,
+                              .hang_seconds = settings_hang_seconds(settings),
+                              .timeout_seconds = settings_timeout_seconds(settings),
+                              .round_seconds = INFINITY,
+                              .watch = stopwatch_start(0),
+                              .echo = is_shown ? settings->allocator_output : NULL};
     int board_file = -1;
     int channel[2] = {-1, -1};
     int output[2] = {-1, -1};

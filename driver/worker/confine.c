@@ -4,6 +4,7 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <gnu/lib-names.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
@@ -31,7 +32,19 @@ static bool allow_one_more_file(void) {
            set_limit(RLIMIT_NOFILE, (uint64_t)lowest_free + 1);
 }
 
-void confine_worker(void) {
+/*
+ * valgrind only pretends to set that limit. So under valgrind the filter opens nothing, and answers
+ * with descriptor 0 instead, where the plugin already is.
+ */
+static bool open_in_advance(const char *plugin_path) {
+    if (plugin_path == NULL) {
+        return true;
+    }
+    const int file = open(plugin_path, O_RDONLY | O_CLOEXEC);
+    return file >= 0 && dup2(file, STDIN_FILENO) == STDIN_FILENO && close(file) == 0;
+}
+
+void confine_worker(const char *plugin_path) {
     const struct job *const job = &board->job;
     if (board->filter_length == 0) {
         return;
@@ -42,7 +55,8 @@ void confine_worker(void) {
         filter[i].k = filter[i].k == FILTER_OWN_PID ? (uint32_t)getpid() : filter[i].k;
     }
     const struct sock_fprog program = {(uint16_t)board->filter_length, filter};
-    if (!set_limit(RLIMIT_AS, job_address_space(job, job->heap_limit)) || !allow_one_more_file() ||
+    if (!set_limit(RLIMIT_AS, job_address_space(job, job->heap_limit)) ||
+        !(job->is_counted != 0 ? open_in_advance(plugin_path) : allow_one_more_file()) ||
         prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0 ||
         prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program, 0, 0) != 0) {
         channel_give_up("the worker cannot enter its sandbox: %s", strerror(errno));

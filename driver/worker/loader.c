@@ -124,9 +124,19 @@ static void describe(const struct heapmark_plugin *plugin, struct description *o
     }
 }
 
+/* NULL if there is none. Under valgrind, it comes after others. */
+static const char *preloaded_library(void) {
+    const char *list = getenv("LD_PRELOAD");
+    if (list != NULL && board->job.is_counted != 0) {
+        list = strrchr(list, ':');
+        return list != NULL ? list + 1 : NULL;
+    }
+    return list;
+}
+
 struct heapmark_plugin loader_load(const char *path) {
     const struct heapmark_plugin plugin =
-        path == NULL ? system_malloc(getenv("LD_PRELOAD")) : copy_descriptor(find_descriptor(path));
+        path == NULL ? system_malloc(preloaded_library()) : copy_descriptor(find_descriptor(path));
     check_descriptor(&plugin);
     describe(&plugin, &board->description);
     return plugin;

@@ -1,6 +1,7 @@
 /* heapmark-worker: the only process that runs an allocator's code. It needs only libc. */
 #include "worker/channel.h"
 #include "worker/confine.h"
+#include "worker/counting.h"
 #include "worker/crash.h"
 #include "worker/host.h"
 #include "worker/loader.h"
@@ -46,17 +47,24 @@ int main(int argument_count, char **arguments) {
     crash_watch(plugin_path);
     volunteer_for_oom_kill();
     buffer_output();
-    confine_worker();
+    const bool is_counted = board->job.is_counted != 0;
+    if (is_counted) {
+        counting_prepare();
+    }
+    confine_worker(plugin_path);
     host_check_room();
     channel_greet();
-    const struct heapmark_plugin plugin = loader_load(plugin_path);
+    const struct heapmark_plugin loaded = loader_load(plugin_path);
+    const struct heapmark_plugin plugin = is_counted ? counting_wrap(&loaded) : loaded;
     if (board->job.is_debugged != 0) {
         replay_for_gdb(&plugin);
         return 0;
     }
     for (;;) {
         const enum order order = channel_reply(REPLY_DONE);
-        if (order == ORDER_TIME) {
+        if (order == ORDER_EXIT) {
+            _exit(0);
+        } else if (order == ORDER_TIME) {
             replay_timed(&plugin);
         } else if (order == ORDER_LATENCY) {
             replay_latency(&plugin);

@@ -134,6 +134,11 @@ static const struct wording kinds[] = {
      "a timed replay returned NULL where the checked replay had returned a block"},
     {{FAULT_INIT_FAILED_IN_TIMING, .stage = STAGE_TIMING},
      "init reported failure before a timed replay"},
+    {{.kind = FAULT_CLIENT_REQUEST},
+     "the file holds a valgrind client request, which could change its count of instructions; "
+     "remove it, or define NVALGRIND before valgrind's headers"},
+    {{.kind = FAULT_COUNT_LOST},
+     "valgrind's log holds no count, or too many warnings to trust one"},
     {{FAULT_WROTE_PAST_BREAK, .address = 0x10, .amount = 2},
      CALL "wrote past the break: 0x10 is 2 bytes beyond the heap's last; grow the heap first"},
     {{FAULT_USED_LIBC, .amount = 64},
@@ -157,6 +162,7 @@ static const struct wording kinds[] = {
     {{FAULT_NEEDS_ZEROED_HEAP, .stage = STAGE_AFTER_LAST},
      UNWRITTEN "the allocator took another amount of memory"},
     {{FAULT_NEEDS_ZEROED_HEAP, .effect = FAULT_EXIT}, UNWRITTEN CALL "called exit(0)"},
+    {{FAULT_NOT_COUNTED, .effect = FAULT_EXIT}, CALL "called exit(0)"},
     {{.kind = FAULT_NEEDS_HEAP_LIMIT}, "no heap limit holds for an allocator with its own memory"},
 };
 
@@ -210,6 +216,9 @@ static void a_trigger_adds_advice(void **state) {
           .stale_globals = "heads, top"},
          CALL "did not return within 1 s; the first replay was correct, so see that mm_init resets "
               "every global (it did not reset heads, top)"},
+        {{FAULT_EXIT, .trigger = TRIGGER_VALGRIND},
+         CALL "called exit(0); this happens only when instructions are counted, which is under "
+              "valgrind and with payloads left unwritten"},
         {{FAULT_EXIT, .trigger = TRIGGER_UNWRITTEN_PAYLOADS},
          CALL "called exit(0); this happens only when payloads are left unwritten, as in timing"},
     };

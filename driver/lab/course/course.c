@@ -116,9 +116,22 @@ static int take_value(void *context, const char *section, const char *name, cons
     return 1;
 }
 
+/* A course has a scale for only one measure of speed. */
+static bool is_for_other_speed(const struct course *course, const struct course_key *key) {
+    const size_t unused = course->counts_instructions ? offsetof(struct course, throughput)
+                                                      : offsetof(struct course, instructions);
+    return key->offset >= unused && key->offset < unused + sizeof(struct scale);
+}
+
 static bool fill_in_fallbacks(const struct reading *reading, struct error *error) {
     for (const struct course_key *key = course_keys; key->name != NULL; key++) {
-        if (reading->key_lines[key - course_keys] != 0) {
+        const uint64_t line = reading->key_lines[key - course_keys];
+        const bool is_unused = is_for_other_speed(reading->course, key);
+        if (line != 0 && is_unused) {
+            return FAIL(error, "%s, at line %" PRIu64 ", is only for speed = %s", key->name, line,
+                        reading->course->counts_instructions ? "time" : "instructions");
+        }
+        if (line != 0 || is_unused) {
             continue;
         }
         if (key->fallback == NULL) {
@@ -145,8 +158,39 @@ static bool check_lists(const struct course *course, struct error *error) {
     return true;
 }
 
-static bool check_values(const struct course *course, struct error *error) {
+static bool check_throughput(const struct course *course, struct error *error) {
     const double least_fixed_throughput = 1000;
+    if (course->throughput.from >= course->throughput.to) {
+        return FAIL(error, "throughput_to must be above its _from");
+    }
+    /* The two kinds of figure are so far apart that a mix-up would decide every grade. */
+    return (course->reference != NULL) == (course->throughput.to < least_fixed_throughput) ||
+           FAIL(error, "throughput_to is %g; it must be %s", course->throughput.to,
+                course->reference != NULL ? "a ratio such as 0.9, as there is a reference"
+                                          : "in requests a second, as there is no reference");
+}
+
+static bool check_instructions(const struct course *course, struct error *error) {
+    const double least_fixed_count = 20; /* below it, a figure must have been meant as a ratio */
+    const struct scale scale = course->instructions;
+    if (scale.from <= scale.to) {
+        return FAIL(error, "instructions_to earns full marks, so it must be below its _from");
+    }
+    if (course->reference != NULL) {
+        return scale.to < least_fixed_count ||
+               FAIL(error,
+                    "instructions_to is %g; it must be a ratio such as 1.2, as there is a "
+                    "reference",
+                    scale.to);
+    }
+    return scale.from >= least_fixed_count ||
+           FAIL(error,
+                "instructions_from is %g; it must be in instructions a request, as there is no "
+                "reference",
+                scale.from);
+}
+
+static bool check_values(const struct course *course, struct error *error) {
     if (course->bits != 32 && course->bits != 64) {
         return FAIL(error, "bits must be 32 or 64");
     }
@@ -156,20 +200,12 @@ static bool check_values(const struct course *course, struct error *error) {
     if (course->heap_limit > UINT64_C(1) << 44U) {
         return FAIL(error, "heap_limit must be at most 16T");
     }
-    if (course->utilization.from >= course->utilization.to ||
-        course->throughput.from >= course->throughput.to) {
-        return FAIL(error, "utilization_to and throughput_to must each be above their _from");
+    if (course->utilization.from >= course->utilization.to) {
+        return FAIL(error, "utilization_to must be above its _from");
     }
-    /*
-     * With a reference, throughput_to is a ratio; without one, it is requests a second. Mixing them
-     * up would give everyone all of the throughput points, or none.
-     */
-    if ((course->reference != NULL) != (course->throughput.to < least_fixed_throughput)) {
-        return FAIL(error, "throughput_to is %g; it must be %s", course->throughput.to,
-                    course->reference != NULL ? "a ratio such as 0.9, as there is a reference"
-                                              : "in requests a second, as there is no reference");
-    }
-    return check_lists(course, error);
+    return (course->counts_instructions ? check_instructions(course, error)
+                                        : check_throughput(course, error)) &&
+           check_lists(course, error);
 }
 
 static bool parse_file(struct reading *reading, struct error *error) {

@@ -41,8 +41,9 @@ struct course {
 
     double utilization_share;
     struct scale utilization;
-    struct scale throughput; /* requests a second, or a ratio if there is a reference */
-    char *reference;         /* may be NULL */
+    struct scale throughput;   /* requests a second, or a ratio if there is a reference */
+    struct scale instructions; /* a request, or the same; it runs downwards */
+    char *reference;           /* may be NULL */
     double reference_factor;
 
     double points_per_trace;
@@ -57,6 +58,7 @@ struct course {
     bool past_break_fails;
     bool below_heap_fails;
     bool zeroed_heap_fails;
+    bool counts_instructions; /* in place of all timing */
     bool is_harmonic;
     bool rounds_up;
     bool has_collector;

@@ -1,12 +1,15 @@
 #include "lab/grading/assignment.h"
 
+#include "lab/grading/instructions.h"
 #include "measure/checked_pass.h"
+#include "runner/callgrind.h"
 #include "runner/cores.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
 #include "trace/builder.h"
 
+#include <gnu/libc-version.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -95,6 +98,8 @@ static bool open_reference(struct assignment *assignment, struct error *error) {
             digest_add_file(&assignment->reference_digest, allocator->plugin_path);
         }
     }
+    ok = ok && (!assignment->course.counts_instructions ||
+                instructions_count_reference(assignment, error));
     if (!ok) {
         error_prefix(error, "%s: the reference: ", assignment->course.name);
     }
@@ -126,6 +131,7 @@ struct digest assignment_digest(const struct assignment *assignment) {
     digest_add(digest, &course->trace_seconds, sizeof course->trace_seconds);
     digest_add(digest, &assignment->toolchain.terms.is_emulated, sizeof(bool));
     digest_add_text(digest, assignment->toolchain.compiler);
+    digest_add_text(digest, gnu_get_libc_version()); /* its functions are part of a count */
     digest_traces(&assignment->traces.graded, digest);
     digest_traces(&assignment->traces.realloc_extra, digest);
     /* A new heapmark may correct a wrong result. */
@@ -140,7 +146,9 @@ struct digest assignment_digest(const struct assignment *assignment) {
 
 bool assignment_open_traces(const struct assignment_request *request, struct assignment *assignment,
                             struct error *error) {
-    return course_traces_read(&assignment->course, request->trace_place, &assignment->traces,
+    return (!assignment->course.counts_instructions ||
+            callgrind_is_available(&assignment->toolchain.terms, error)) &&
+           course_traces_read(&assignment->course, request->trace_place, &assignment->traces,
                               error) &&
            (assignment->course.reference == NULL || open_reference(assignment, error));
 }

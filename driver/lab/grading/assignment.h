@@ -24,6 +24,7 @@ struct assignment {
     bool is_driver; /* it stands in for the lab's driver: no extra credit and no heap map */
     bool calls_checkheap;
     struct digest reference_digest;
+    double reference_instructions; /* a request, with the course's factor, if it scores those */
 };
 
 /* The course and the toolchain alone. Call assignment_close in either case. */

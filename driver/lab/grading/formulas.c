@@ -27,21 +27,39 @@ double formula_utilization(const struct results *rows) {
     return sum / count;
 }
 
-double formula_throughput(const struct course *course, const struct results *rows) {
+/* The course's mean of what one request costs. */
+static double mean_cost(const struct course *course, const struct results *rows,
+                        double (*cost_of)(const struct result *row)) {
     double work = 0;
-    double seconds = 0;
+    double cost = 0;
     for (size_t i = 0; i < rows->count; i++) {
         if (formula_counts_throughput(rows, i)) {
             /* The harmonic mean is the same sum with every trace one request long. */
             const double ops = course->is_harmonic ? 1 : (double)rows->rows[i].ops;
             work += ops;
-            seconds += ops / rows->rows[i].ops_per_second;
+            cost += ops * cost_of(&rows->rows[i]);
         }
     }
-    return work / seconds;
+    return cost / work;
 }
 
-double formula_relative_throughput(const struct course *course, const struct grade *grade) {
+static double seconds_per_request(const struct result *row) {
+    return 1 / row->ops_per_second;
+}
+
+double formula_throughput(const struct course *course, const struct results *rows) {
+    return 1 / mean_cost(course, rows, seconds_per_request);
+}
+
+double formula_instructions(const struct course *course, const struct results *rows) {
+    return mean_cost(course, rows, result_instructions_per_request);
+}
+
+double formula_speed(const struct course *course, const struct grade *grade) {
+    if (course->counts_instructions) {
+        return grade->instructions_per_request /
+               (course->reference != NULL ? grade->reference_instructions_per_request : 1);
+    }
     return grade->ops_per_second /
            (course->reference != NULL ? grade->reference_ops_per_second : 1);
 }
@@ -76,7 +94,8 @@ void formula_award_points(const struct course *course, struct grade *grade) {
             100 * share * place_on(course->utilization, main_part->utilization);
         grade->throughput_index =
             100 * (1 - share) *
-            place_on(course->throughput, formula_relative_throughput(course, grade));
+            place_on(course->counts_instructions ? course->instructions : course->throughput,
+                     formula_speed(course, grade));
     }
     /* Rounded first, so that the points follow from the index as it is written. */
     grade->index = to_hundredths(grade->utilization_index + grade->throughput_index);

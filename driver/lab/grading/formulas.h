@@ -5,15 +5,17 @@
 #include "lab/course/course.h"
 #include "lab/grading/grade.h"
 
-/* These two are over the rows weighted for the figure, or over all if none is. */
+/* These three are over the rows weighted for the figure, or over all if none is. */
 double formula_utilization(const struct results *rows);
 double formula_throughput(const struct course *course, const struct results *rows);
+double formula_instructions(const struct course *course,
+                            const struct results *rows); /* a request */
 
-/* Whether the row's throughput counts in formula_throughput. */
+/* Whether the row's speed counts in the last two. */
 bool formula_counts_throughput(const struct results *rows, size_t index);
 
-/* The grade's throughput as the course's scale takes it: plain, or over the reference's. */
-double formula_relative_throughput(const struct course *course, const struct grade *grade);
+/* The grade's speed as the course's scale takes it: plain, or over the reference's. */
+double formula_speed(const struct course *course, const struct grade *grade);
 
 /* Sets the index and the points from the parts' statuses and the overall figures. */
 void formula_award_points(const struct course *course, struct grade *grade);

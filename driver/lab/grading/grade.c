@@ -7,6 +7,8 @@
 void grade_start(struct grade *grade) {
     *grade = (struct grade){.ops_per_second = NAN,
                             .reference_ops_per_second = NAN,
+                            .instructions_per_request = NAN,
+                            .reference_instructions_per_request = NAN,
                             .utilization_index = NAN,
                             .throughput_index = NAN,
                             .index = NAN,

@@ -35,7 +35,9 @@ struct grade {
     struct grade_part parts[PART_COUNT];
     double ops_per_second;
     double reference_ops_per_second; /* with the course's factor applied */
-    double utilization_index;        /* the two shares of the index */
+    double instructions_per_request; /* a course has these two, or the two above */
+    double reference_instructions_per_request;
+    double utilization_index; /* the two shares of the index */
     double throughput_index;
     double index;
     double points;

@@ -2,6 +2,7 @@
 
 #include "lab/adapter/options.h"
 #include "lab/grading/formulas.h"
+#include "lab/grading/instructions.h"
 #include "lab/grading/throughput.h"
 #include "measure/checked_pass.h"
 #include "measure/map_pass.h"
@@ -188,6 +189,7 @@ static void apply_globals_limit(const struct examination *exam) {
         result_reject(&part->rows.rows[i], STATUS_SKIPPED, UNKNOWN_COUNT, excess);
     }
     exam->grade->ops_per_second = NAN;
+    exam->grade->instructions_per_request = NAN;
     part->utilization = NAN;
     grade_part_set(part, GRADE_FAILED, excess);
 }
@@ -225,7 +227,7 @@ static void apply_rules(const struct examination *exam) {
              text_format("this may be a file for another course, such as %s", guess->course));
     }
     if (exam->assignment->toolchain.terms.is_emulated && part->status == GRADE_OK &&
-        formula_relative_throughput(course, grade) < course->throughput.to) {
+        formula_speed(course, grade) < course->throughput.to) {
         warn(grade, text_copy("the index may be too low, because throughput was measured under "
                               "emulation; grade this again where the kernel runs 32-bit programs"));
     }
@@ -246,8 +248,10 @@ static bool replay_all(struct examination *exam, struct error *error) {
     if (exam->pair_count == first_graded || !assignment->settings.is_timed) {
         return true;
     }
-    const struct pair *const graded = exam->pairs + first_graded;
-    if (!throughput_measure(assignment, graded, exam->grade, error)) {
+    struct pair *const graded = exam->pairs + first_graded;
+    if (!(assignment->course.counts_instructions
+              ? instructions_measure(assignment, graded, exam->grade, error)
+              : throughput_measure(assignment, graded, exam->grade, error))) {
         return false;
     }
     const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;

@@ -13,6 +13,9 @@ static const struct figure {
 } figures[] = {
     {"ops_per_second", offsetof(struct grade, ops_per_second)},
     {"reference_ops_per_second", offsetof(struct grade, reference_ops_per_second)},
+    {"instructions_per_request", offsetof(struct grade, instructions_per_request)},
+    {"reference_instructions_per_request",
+     offsetof(struct grade, reference_instructions_per_request)},
     {"utilization_index", offsetof(struct grade, utilization_index)},
     {"throughput_index", offsetof(struct grade, throughput_index)},
     {"index", offsetof(struct grade, index)},

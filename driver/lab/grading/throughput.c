@@ -68,7 +68,7 @@ bool throughput_measure(const struct assignment *assignment, const struct pair *
     }
     bool ok = time_all(&race, grade, error);
     const struct course *const course = &assignment->course;
-    const double figure = formula_relative_throughput(course, grade);
+    const double figure = formula_speed(course, grade);
     race.is_refining = grade_traces_passed(grade) == race.rows->count &&
                        figure < course->throughput.to * CERTAIN_FACTOR &&
                        figure > course->throughput.from / CERTAIN_FACTOR;

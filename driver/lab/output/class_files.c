@@ -140,6 +140,8 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
                      formula_most_points(&output->assignment->course, main_part->rows.count), 2);
     sheet_put_number(writer, grade->reference_ops_per_second, 1);
     sheet_put_text(writer, joined);
+    sheet_put_number(writer, grade->instructions_per_request, 3);
+    sheet_put_number(writer, grade->reference_instructions_per_request, 3);
     sheet_end_row(writer);
     free(joined);
     text_list_free(&warnings);
@@ -185,6 +187,8 @@ static bool write_grades(const struct output *output, const char *path, struct e
                                          "points_possible",
                                          "reference_ops_per_second",
                                          "warnings",
+                                         "instructions_per_request",
+                                         "reference_instructions_per_request",
                                          NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {

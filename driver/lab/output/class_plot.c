@@ -32,9 +32,12 @@ static char *describe_class(const struct subject *subject) {
     return text;
 }
 
-static bool write_marks(const struct class *class, const char *folder, struct page *page,
+static bool write_marks(const struct subject *subject, const char *folder, struct page *page,
                         struct error *error) {
-    static const char *const header[] = {"index", "ok", "utilization", "ops_per_second", NULL};
+    const struct class *const class = subject->class;
+    const bool is_counted = subject->assignment->course.counts_instructions;
+    const char *const header[] = {"index", "ok", "utilization",
+                                  is_counted ? "instructions_per_request" : "ops_per_second", NULL};
     struct sheet_writer writer;
     if (!page_create_sheet(&writer, folder, plot_name, "marks", header, error)) {
         return false;
@@ -43,16 +46,17 @@ static bool write_marks(const struct class *class, const char *folder, struct pa
         const struct grade *const grade = &class->entries[i].grade;
         const struct grade_part *const part = &grade->parts[PART_MAIN];
         const bool is_ok = part->status == GRADE_OK;
+        const double speed = is_counted ? grade->instructions_per_request : grade->ops_per_second;
         /* gnuplot skips a row with an empty cell, so what is unknown is -1. */
         sheet_put_number(
             &writer, class->entries[i].is_graded && !isnan(grade->index) ? grade->index : -1, 2);
         sheet_put_count(&writer, is_ok);
         sheet_put_number(&writer, is_ok ? part->utilization : -1, 6);
-        sheet_put_number(&writer, is_ok ? grade->ops_per_second : -1, 0);
+        sheet_put_number(&writer, is_ok ? speed : -1, is_counted ? 3 : 0);
         sheet_end_row(&writer);
         if (is_ok) {
-            page->throughput_low = fmin(page->throughput_low, grade->ops_per_second / 2);
-            page->throughput_high = fmax(page->throughput_high, grade->ops_per_second * 2);
+            page->throughput_low = fmin(page->throughput_low, speed / 2);
+            page->throughput_high = fmax(page->throughput_high, speed * 2);
         }
     }
     return sheet_commit(&writer, error);
@@ -60,16 +64,17 @@ static bool write_marks(const struct class *class, const char *folder, struct pa
 
 static bool write_data(const struct drawing *drawing, const char *folder, struct error *error) {
     const struct subject *const subject = drawing->subject;
+    const double usual_speed = subject->assignment->course.counts_instructions ? 100 : 1e6;
     struct page page = {.width = 1040,
                         .height = 480,
                         .frame = {.left = 76, .top = 116, .right = 1010, .bottom = 410},
                         .utilization_high = 1,
-                        .throughput_low = 1e6,
-                        .throughput_high = 1e7};
+                        .throughput_low = usual_speed,
+                        .throughput_high = 10 * usual_speed};
     char *const subtitle = describe_class(subject);
     page_add_text(&page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE, subtitle);
-    const bool ok = write_marks(subject->class, folder, &page, error) &&
-                    page_write(&page, folder, plot_name, error);
+    const bool ok =
+        write_marks(subject, folder, &page, error) && page_write(&page, folder, plot_name, error);
     free(subtitle);
     page_free(&page);
     return ok;

@@ -1,6 +1,7 @@
 #include "lab/output/feedback.h"
 
 #include "lab/grading/formulas.h"
+#include "lab/output/speed.h"
 #include "lab/output/text_map.h"
 #include "measure/shrink_hint.h"
 #include "support/files.h"
@@ -33,9 +34,10 @@ static void print_defused(FILE *stream, const char *before, const char *text, co
     free(safe);
 }
 
-void feedback_print_table(const struct results *rows, const struct terminal *terminal) {
-    static const char *const headings[] = {"trace",       "status",       "requests",
-                                           "utilization", "K requests/s", ""};
+void feedback_print_table(const struct course *course, const struct results *rows,
+                          const struct terminal *terminal) {
+    const char *const headings[] = {"trace",       "status",           "requests",
+                                    "utilization", speed_unit(course), ""};
     static const char *const remarks[] = {[WEIGHT_NONE] = "not scored",
                                           [WEIGHT_BOTH] = "",
                                           [WEIGHT_UTILIZATION] = "utilization only",
@@ -51,7 +53,8 @@ void feedback_print_table(const struct results *rows, const struct terminal *ter
         table_add(&table, is_ok ? STYLE_GOOD : STYLE_BAD, "%s", status_name(row->status));
         table_add_number(&table, is_ok ? (double)row->ops : NAN, 0, "");
         table_add_number(&table, 100 * row->utilization, 1, "%");
-        table_add_number(&table, row->ops_per_second / 1e3, 0, "");
+        const struct speed speed = speed_of_row(course, row);
+        table_add_number(&table, speed.figure, speed.decimals, "");
         table_add(&table, STYLE_PLAIN, "%s", remarks[row->weight]);
     }
     table_print(&table, terminal);
@@ -199,11 +202,11 @@ static void print_score(const struct feedback *feedback, FILE *stream) {
     fprintf(stream, "Traces passed: %" PRIu64 " of %zu\n", grade_traces_passed(grade),
             part->rows.count);
     if (part->status == GRADE_OK) {
-        fprintf(stream, "Utilization: %.1f%%\nThroughput: %.0f K requests/s",
-                100 * part->utilization, grade->ops_per_second / 1e3);
+        const struct speed speed = speed_of_grade(course, grade);
+        fprintf(stream, "Utilization: %.1f%%\n%s: %.*f %s", 100 * part->utilization, speed.name,
+                speed.decimals, speed.figure, speed.unit);
         if (course->reference != NULL) {
-            fprintf(stream, ", %.2f times the reference",
-                    formula_relative_throughput(course, grade));
+            fprintf(stream, ", %.2f times the reference", formula_speed(course, grade));
         }
         fputc('\n', stream);
         feedback_print_index(grade, stream);
@@ -258,7 +261,7 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     print_diagnostics(grade, stream);
     fputc('\n', stream);
     if (part->status == GRADE_OK || part->status == GRADE_FAILED) {
-        feedback_print_table(&part->rows, terminal);
+        feedback_print_table(&feedback->assignment->course, &part->rows, terminal);
         fputc('\n', stream);
     }
     if (part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED) {

@@ -17,7 +17,8 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
 char *feedback_text(const struct feedback *feedback);
 
 /* The parts of it that `heapmark mdriver` prints too. */
-void feedback_print_table(const struct results *rows, const struct terminal *terminal);
+void feedback_print_table(const struct course *course, const struct results *rows,
+                          const struct terminal *terminal);
 void feedback_print_failures(const struct feedback *feedback, const struct terminal *terminal);
 void feedback_print_warnings(const struct feedback *feedback, FILE *stream);
 

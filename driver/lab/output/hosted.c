@@ -1,6 +1,7 @@
 #include "lab/output/hosted.h"
 
 #include "lab/grading/json.h"
+#include "lab/output/speed.h"
 
 #include <stdlib.h>
 
@@ -19,6 +20,18 @@ static double correctness_points(const struct feedback *feedback) {
 
 static double performance_points(const struct feedback *feedback) {
     return or_zero(feedback->entry->grade.points) - correctness_points(feedback);
+}
+
+/* On a leaderboard, a failure must come last, also where fewer is better. */
+static double board_speed(const struct feedback *feedback) {
+    const double most_instructions = 1e9;
+    const struct course *const course = &feedback->assignment->course;
+    const struct speed speed = speed_of_grade(course, &feedback->entry->grade);
+    if (isnan(speed.figure)) {
+        return course->counts_instructions ? most_instructions : 0;
+    }
+    const double scale = pow(10, speed.decimals);
+    return round(scale * speed.figure) / scale;
 }
 
 static bool is_extra_offered(const struct course *course) {
@@ -66,13 +79,17 @@ static json_t *make_tests(const struct feedback *feedback) {
 }
 
 char *hosted_gradescope(const struct feedback *feedback) {
+    const struct course *const course = &feedback->assignment->course;
     const struct grade *const grade = &feedback->entry->grade;
     char *const output = feedback_text(feedback);
     json_t *const leaderboard =
         json_pack("[{s:s, s:f}, {s:s, s:f}, {s:s, s:f}]", "name", "Index", "value",
                   or_zero(grade->index), "name", "Utilization (%)", "value",
                   round(1e4 * or_zero(grade->parts[PART_MAIN].utilization)) / 100, "name",
-                  "K requests/s", "value", round(or_zero(grade->ops_per_second) / 1e3));
+                  speed_unit(course), "value", board_speed(feedback));
+    if (course->counts_instructions) {
+        json_object_set_new(json_array_get(leaderboard, 2), "order", json_string("asc"));
+    }
     /* Without output_format, a student's text would be rendered as HTML. */
     json_t *const root = json_pack(
         "{s:f, s:o, s:s, s:s, s:o, s:o}", "score", or_zero(grade->points + grade->extra_points),
@@ -94,6 +111,6 @@ char *hosted_autolab(const struct feedback *feedback) {
     return json_to_text(json_pack("{s:o, s:[f, f, f]}", "scores", scores, "scoreboard",
                                   or_zero(grade->index),
                                   round(1e4 * or_zero(grade->parts[PART_MAIN].utilization)) / 100,
-                                  round(or_zero(grade->ops_per_second) / 1e3)),
+                                  board_speed(feedback)),
                         DIGITS);
 }

@@ -65,6 +65,10 @@ static void put_standing(struct html *html, size_t index) {
     html_figure_cell(html, standing->utilization,
                      figure_share(standing->utilization, standing->memory_basis));
     html_figure_cell(html, standing->ops_per_second, figure_throughput(standing->ops_per_second));
+    if (ranking->instruction_traces > 0) {
+        html_figure_cell(html, standing->instructions_per_request,
+                         text_format("%.1f", standing->instructions_per_request));
+    }
     html_figure_cell(html, (double)standing->traces_ok,
                      text_format("%" PRIu64 "/%zu", standing->traces_ok, ranking->traces.count));
     html_put(html, "<td class=text>");
@@ -114,9 +118,13 @@ void html_put_ranking(struct html *html) {
     html_put(html, "<div class=beside>");
     html_plot(html, "pareto", "Utilization against throughput, with the Pareto front");
     html_put(html, "<div>");
-    html_open_table(html, "ranking-table",
-                    (const char *const[]){"#", "<Allocator", "Score", "Utilization", "Requests/s",
-                                          "Ok", "<Notes", NULL});
+    struct text_list headings = {0};
+    text_list_add_words(&headings, "# <Allocator Score Utilization Requests/s");
+    text_list_add_words(
+        &headings, html->report->ranking->instruction_traces > 0 ? "Instructions/request" : "");
+    text_list_add_words(&headings, "Ok <Notes");
+    html_open_table(html, "ranking-table", (const char *const *)headings.items);
+    text_list_free(&headings);
     for (size_t i = 0; i < html->report->ranking->count; i++) {
         put_standing(html, i);
     }

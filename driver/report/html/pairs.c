@@ -79,6 +79,8 @@ static void put_figures(struct html *html, const struct result *row) {
     put_figure(html, "External fragmentation", row->external_fragmentation,
                figure_share(row->external_fragmentation, BASIS_HEAP));
     put_figure(html, "Requests/s", row->ops_per_second, figure_throughput(row->ops_per_second));
+    const double instructions = result_instructions_per_request(row);
+    put_figure(html, "Instructions/request", instructions, text_format("%.1f", instructions));
     put_figure(html, "p50", row->latency_p50_ns, figure_latency(row->latency_p50_ns));
     put_figure(html, "p99", row->latency_p99_ns, figure_latency(row->latency_p99_ns));
     put_figure(html, "p99.9", row->latency_p999_ns, figure_latency(row->latency_p999_ns));

@@ -2,8 +2,10 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
+    MOST_COLUMNS = 8,
     MOST_NAMED_TRACES = 6,
     USUAL_ALIGNMENT = 16
 };
@@ -11,6 +13,15 @@ enum {
 static void add_headings(struct table *table, const char *const *headings) {
     for (; *headings != NULL; headings++) {
         table_add(table, STYLE_BOLD, "%s", *headings);
+    }
+}
+
+/* A column that only some runs have. `alignments` must have room for one more. */
+static void add_column(struct table *table, char *alignments, bool is_wanted, char alignment,
+                       const char *heading) {
+    if (is_wanted) {
+        alignments[strlen(alignments)] = alignment;
+        table_add(table, STYLE_BOLD, "%s", heading);
     }
 }
 
@@ -36,13 +47,17 @@ static enum style style_of(enum status status) {
 
 void summary_print_rows(const struct results *results, const struct terminal *terminal) {
     bool is_timed = false;
+    bool is_counted = false;
     for (size_t i = 0; i < results->count; i++) {
         is_timed |= !isnan(results->rows[i].ops_per_second);
+        is_counted |= results->rows[i].instructions != UNKNOWN_COUNT;
     }
-    struct table table = {.alignments = is_timed ? "lllrrrr" : "lllrrr"};
-    add_headings(&table,
-                 (const char *const[]){"allocator", "trace", "status", "requests", "peak heap",
-                                       "utilization", is_timed ? "M requests/s" : NULL, NULL});
+    char alignments[MOST_COLUMNS + 1] = "lllrrr";
+    struct table table = {.alignments = alignments};
+    add_headings(&table, (const char *const[]){"allocator", "trace", "status", "requests",
+                                               "peak heap", "utilization", NULL});
+    add_column(&table, alignments, is_timed, 'r', "M requests/s");
+    add_column(&table, alignments, is_counted, 'r', "instructions");
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
         table_add(&table, STYLE_PLAIN, "%s", row->allocator);
@@ -53,6 +68,9 @@ void summary_print_rows(const struct results *results, const struct terminal *te
         add_utilization(&table, row->utilization, row->memory_basis);
         if (is_timed) {
             add_throughput(&table, row->ops_per_second);
+        }
+        if (is_counted) {
+            add_count(&table, row->instructions);
         }
     }
     table_print(&table, terminal);
@@ -67,6 +85,9 @@ static void add_standing(struct table *table, const struct ranking *ranking, siz
     if (ranking->throughput_traces > 0) {
         add_throughput(table, standing->ops_per_second);
         table_add_number(table, standing->score, 1, "");
+    }
+    if (ranking->instruction_traces > 0) {
+        table_add_number(table, standing->instructions_per_request, 1, "");
     }
     table_add(table, STYLE_PLAIN, "%" PRIu64 "/%zu", standing->traces_ok, ranking->traces.count);
     if (standing->traces_failed > 0) {
@@ -116,10 +137,14 @@ static void print_coverage(const struct ranking *ranking, FILE *stream) {
 
 void summary_print_ranking(const struct ranking *ranking, const struct terminal *terminal) {
     const bool is_timed = ranking->throughput_traces > 0;
-    struct table table = {.alignments = is_timed ? "rlrrrrl" : "rlrrl"};
-    add_headings(&table, (const char *const[]){"#", "allocator", "utilization",
-                                               is_timed ? "M requests/s" : NULL, "score", NULL});
-    add_headings(&table, (const char *const[]){"ok", "", NULL});
+    char alignments[MOST_COLUMNS + 1] = "rlr";
+    struct table table = {.alignments = alignments};
+    add_headings(&table, (const char *const[]){"#", "allocator", "utilization", NULL});
+    add_column(&table, alignments, is_timed, 'r', "M requests/s");
+    add_column(&table, alignments, is_timed, 'r', "score");
+    add_column(&table, alignments, ranking->instruction_traces > 0, 'r', "instructions/request");
+    add_column(&table, alignments, true, 'r', "ok");
+    add_column(&table, alignments, true, 'l', "");
     bool has_rss = false;
     for (size_t i = 0; i < ranking->count; i++) {
         add_standing(&table, ranking, i);

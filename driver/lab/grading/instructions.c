@@ -1,0 +1,66 @@
+#include "lab/grading/instructions.h"
+
+#include "lab/grading/formulas.h"
+#include "measure/counted_pass.h"
+#include "support/memory.h"
+#include "support/parallel.h"
+
+#include <stdlib.h>
+
+struct tally {
+    struct pair *pairs;
+    const struct results *rows;
+};
+
+static bool count_trace(void *context, size_t index, struct error *error) {
+    const struct tally *const tally = context;
+    return !formula_counts_throughput(tally->rows, index) ||
+           counted_pass(&tally->pairs[index], error);
+}
+
+static bool count_all(const struct assignment *assignment, struct tally tally,
+                      struct error *error) {
+    return parallel_for(tally.rows->count, assignment->settings.jobs, count_trace, &tally, error);
+}
+
+bool instructions_count_reference(struct assignment *assignment, struct error *error) {
+    const struct trace_set *const set = &assignment->traces.graded;
+    struct results rows = {0};
+    for (size_t t = 0; t < set->count; t++) {
+        struct result *const row = results_add(&rows, "", "");
+        row->status = STATUS_OK;
+        row->ops = set->traces[t].count;
+        row->weight = set->traces[t].weight;
+    }
+    struct pair *const pairs = memory_new(set->count, sizeof *pairs);
+    for (size_t t = 0; t < set->count; t++) {
+        pairs[t] = (struct pair){.allocator = &assignment->reference.allocator,
+                                 .trace = &set->traces[t],
+                                 .settings = &assignment->settings,
+                                 .row = &rows.rows[t],
+                                 .is_reference = true};
+    }
+    bool ok = count_all(assignment, (struct tally){pairs, &rows}, error);
+    for (size_t t = 0; ok && t < set->count; t++) {
+        ok =
+            !formula_counts_throughput(&rows, t) || rows.rows[t].instructions != UNKNOWN_COUNT ||
+            FAIL(error, "it cannot be counted on %s: %s", set->traces[t].name, rows.rows[t].detail);
+    }
+    const struct course *const course = &assignment->course;
+    assignment->reference_instructions =
+        formula_instructions(course, &rows) / course->reference_factor;
+    free(pairs);
+    results_free(&rows);
+    return ok;
+}
+
+bool instructions_measure(const struct assignment *assignment, struct pair *pairs,
+                          struct grade *grade, struct error *error) {
+    const struct results *const rows = &grade->parts[PART_MAIN].rows;
+    const bool ok = count_all(assignment, (struct tally){pairs, rows}, error);
+    grade->instructions_per_request = formula_instructions(&assignment->course, rows);
+    if (assignment->course.reference != NULL) {
+        grade->reference_instructions_per_request = assignment->reference_instructions;
+    }
+    return ok;
+}

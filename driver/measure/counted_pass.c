@@ -1,0 +1,168 @@
+#include "measure/counted_pass.h"
+
+#include "measure/blame.h"
+#include "protocol/counting.h"
+#include "results/fault_sentence.h"
+#include "runner/callgrind.h"
+#include "runner/loss.h"
+#include "support/interrupt.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+/* Code that does little but call and return runs up to this many times slower under callgrind. */
+#define SLOWDOWN 100.0
+
+/* A replay that takes this many times as long as the checked one is not doing the same work. */
+#define UTMOST_SLOWDOWN 1000.0
+
+/* A pair whose worker runs under valgrind, with the limits that suit that. */
+struct counted_pair {
+    struct pair pair;
+    struct allocator allocator;
+    struct settings settings;
+};
+
+static void prepare(const struct pair *pair, struct counted_pair *counted) {
+    *counted = (struct counted_pair){*pair, *pair->allocator, *pair->settings};
+    counted->pair.allocator = &counted->allocator;
+    counted->pair.settings = &counted->settings;
+    struct terms *const terms = &counted->allocator.terms;
+    terms->resident_limit += terms->resident_limit != 0 ? COUNTER_BYTES : 0;
+    struct settings *const settings = &counted->settings;
+    settings->hang_seconds = SLOWDOWN * settings_hang_seconds(pair->settings);
+    settings->timeout_seconds = SLOWDOWN * settings_timeout_seconds(pair->settings);
+    if (pair->checked_seconds > 0) {
+        settings->timeout_seconds =
+            fmin(settings->timeout_seconds,
+                 ceil(settings->hang_seconds + UTMOST_SLOWDOWN * pair->checked_seconds));
+    }
+}
+
+/* valgrind gives the count only when the worker exits. */
+static struct fault collect(struct worker *worker, int log, uint64_t calls, uint64_t *count) {
+    worker_order(worker, ORDER_EXIT);
+    const enum worker_outcome outcome = worker_await(worker, NULL);
+    if (outcome != WORKER_DIED || worker->wait_status != 0) {
+        return loss_describe(worker, outcome, STAGE_AFTER_LAST, NO_REQUEST);
+    }
+    const uint64_t own = COUNTED_INSTRUCTIONS_PER_CALL * calls;
+    const bool is_read = callgrind_read_count(log, count) && *count > own;
+    *count -= is_read ? own : 0;
+    return fault_at(is_read ? FAULT_NONE : FAULT_COUNT_LOST, STAGE_AFTER_LAST, NO_REQUEST);
+}
+
+static bool count_once(struct counted_pair *counted, struct verdict *verdict, uint64_t *count,
+                       struct error *error) {
+    const struct pair *const pair = &counted->pair;
+    int log[2];
+    if (!callgrind_open_log(log, error)) {
+        return false;
+    }
+    counted->allocator.terms.count_file = log[1];
+    struct job job = pair_job(pair);
+    job.addresses_only = 1;
+    job.is_counted = 1;
+    struct worker worker;
+    bool ok = pair_start_worker(pair, &job, &worker, verdict, error);
+    if (ok) {
+        ok = !verdict_is_ok(verdict) || pair_replay(pair, &worker, verdict, NULL, error);
+        if (ok && verdict_is_ok(verdict)) {
+            const uint64_t calls = 1 + (uint64_t)pair->trace->count;
+            verdict->fault = collect(&worker, log[0], calls, count);
+        }
+        worker_stop(&worker);
+    }
+    close(log[0]);
+    close(log[1]);
+    return ok && interrupt_check(error);
+}
+
+static bool count_with_retries(struct counted_pair *counted, struct verdict *verdict,
+                               uint64_t *count, struct error *error) {
+    struct mishaps mishaps = {0};
+    enum blame blame = BLAME_TRY_AGAIN;
+    while (blame == BLAME_TRY_AGAIN) {
+        if (!count_once(counted, verdict, count, error)) {
+            return false;
+        }
+        blame = blame_weigh(&counted->pair, &verdict->fault, &mishaps, error);
+    }
+    return blame == BLAME_STANDS;
+}
+
+/* A valgrind that cannot count libc's malloc in the same sandbox is no submission's fault. */
+static bool prove_counter(const struct pair *pair, struct error *error) {
+    struct counted_pair control;
+    prepare(pair, &control);
+    struct trace first_request = *pair->trace;
+    first_request.count = 1;
+    control.pair.trace = &first_request;
+    struct description description = {.alignment = 1, .flags = HEAPMARK_OWN_MEMORY};
+    control.allocator = (struct allocator){.label = pair->allocator->label,
+                                           .description = &description,
+                                           .terms = control.allocator.terms};
+    struct verdict verdict;
+    uint64_t count = 0;
+    if (!count_with_retries(&control, &verdict, &count, error)) {
+        return false;
+    }
+    if (!verdict_is_ok(&verdict)) {
+        char *const sentence = fault_sentence(&verdict.fault, pair->trace);
+        error_set(error, "valgrind cannot count even a correct allocator here: %s", sentence);
+        free(sentence);
+    }
+    return verdict_is_ok(&verdict);
+}
+
+/* Otherwise a submission could pack its heap well when checked, and skip that work when counted. */
+static void keep_larger_heap(struct result *row, const struct verdict *verdict) {
+    if (row->memory_basis == BASIS_HEAP && verdict->peak_heap_bytes > row->peak_heap_bytes) {
+        row->peak_heap_bytes = verdict->peak_heap_bytes;
+        row->utilization = (double)row->peak_payload_bytes / (double)row->peak_heap_bytes;
+    }
+}
+
+bool counted_pass(struct pair *pair, struct error *error) {
+    const struct allocator *const allocator = pair->allocator;
+    const bool is_submission = allocator->terms.is_untrusted;
+    if (pair->row->status != STATUS_OK || pair->trace->conformance.is_in_set) {
+        return true;
+    }
+    bool has_request = false;
+    if (is_submission && !callgrind_find_request(allocator->plugin_path, &has_request, error)) {
+        return false;
+    }
+    struct verdict verdict = {0};
+    if (has_request) {
+        verdict.fault = fault_at(FAULT_CLIENT_REQUEST, STAGE_LOADING, NO_REQUEST);
+        verdict.fault.trigger = TRIGGER_VALGRIND;
+        pair_reject(pair, &verdict);
+        return true;
+    }
+    struct counted_pair counted;
+    prepare(pair, &counted);
+    uint64_t count = 0;
+    if (!count_with_retries(&counted, &verdict, &count, error)) {
+        return false;
+    }
+    if (verdict_is_ok(&verdict)) {
+        pair->row->instructions = count;
+        if (is_submission) {
+            keep_larger_heap(pair->row, &verdict);
+        }
+        return true;
+    }
+    verdict.fault.trigger = TRIGGER_VALGRIND;
+    if (!is_submission) {
+        verdict.fault.effect = verdict.fault.kind;
+        verdict.fault.kind = FAULT_NOT_COUNTED;
+        pair_warn(pair, verdict.fault);
+        return true;
+    }
+    if (!prove_counter(pair, error)) {
+        return false;
+    }
+    pair_reject(pair, &verdict);
+    return true;
+}

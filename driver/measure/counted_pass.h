@@ -1,0 +1,17 @@
+/*
+ * Counts the instructions that an allocator runs in one replay: its init and the requests, with
+ * all that they call except the host. The replay is logged and judged, and its payloads are left
+ * alone, as in timing.
+ */
+#ifndef HEAPMARK_MEASURE_COUNTED_PASS_H
+#define HEAPMARK_MEASURE_COUNTED_PASS_H
+
+#include "measure/pair.h"
+
+/*
+ * Fills in the row's count, if the row is ok. A submission that fails only here has failed; any
+ * other allocator gets a warning in place of its count. False only if heapmark cannot go on.
+ */
+bool counted_pass(struct pair *pair, struct error *error);
+
+#endif
