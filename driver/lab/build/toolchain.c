@@ -111,6 +111,32 @@ static void list_readable(const struct toolchain *toolchain, struct text_list *p
     free(programs);
 }
 
+static bool refuses_warnings(const struct text_list *flags) {
+    bool has_werror = false;
+    for (size_t i = 0; i < flags->count; i++) {
+        has_werror = text_equal(flags->items[i], "-Werror") ||
+                     (has_werror && !text_equal(flags->items[i], "-Wno-error"));
+    }
+    return has_werror || text_list_find(flags, "-pedantic-errors") < flags->count;
+}
+
+/*
+ * One language on every compiler: C17, where what newer ones refuse of old C is only a warning.
+ * These come before the course's flags, which override them. Only -Werror would not, so it is
+ * looked for.
+ */
+static void add_dialect(const struct course *course, const char *headers,
+                        struct text_list *command) {
+    text_list_add(command, "-std=gnu17");
+    if (!refuses_warnings(&course->flags)) {
+        text_list_add_words(command, "-Wno-error=implicit-function-declaration "
+                                     "-Wno-error=implicit-int -Wno-error=int-conversion "
+                                     "-Wno-error=incompatible-pointer-types "
+                                     "-Wno-error=return-type -include");
+        add_and_free(command, path_join(headers, "heapmark-dialect.h"));
+    }
+}
+
 static void add_flags(const struct course *course, const char *headers,
                       const char *checkheap_result, struct text_list *command) {
     /* Hidden names give the code that a program would get, and cannot clash with libc's. */
@@ -153,6 +179,7 @@ bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
     text_list_add_format(&command, "%" PRIu64, course->bits);
     text_list_add_all(
         &command, (const char *const[]){step.stem, readable.items[1], toolchain->compiler, NULL});
+    add_dialect(course, readable.items[2], &command);
     for (size_t i = 0; !step.drops_course_flags && i < course->flags.count; i++) {
         text_list_add(&command, course->flags.items[i]);
     }

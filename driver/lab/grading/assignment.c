@@ -70,6 +70,9 @@ static bool open_reference_file(struct assignment *assignment, const char *path,
     struct sources sources = {0};
     const bool is_source = text_has_suffix(path, ".c");
     bool ok = !is_source || sources_read_file(path, &sources, error);
+    char *const folder = path_folder(path);
+    sources_add_included(folder, &sources);
+    free(folder);
     struct build *const build = &assignment->reference;
     if (ok && is_source && interface_fits(sources_text(&sources, MAIN_SOURCE))) {
         ok = build_submission(&assignment->toolchain, &sources, MAIN_SOURCE, path, build, error) &&
@@ -77,6 +80,7 @@ static bool open_reference_file(struct assignment *assignment, const char *path,
     } else if (ok) {
         ok = allocator_open(path, &assignment->settings, &build->allocator, error);
     }
+    sources_add_to_digest(&sources, &assignment->reference_digest);
     sources_free(&sources);
     digest_add_file(&assignment->reference_digest, path);
     return ok && check_reference(assignment, error);
@@ -119,10 +123,14 @@ static void digest_traces(const struct trace_set *set, struct digest *digest) {
 }
 
 struct digest assignment_digest(const struct assignment *assignment) {
-    static const char *const engine_parts[] = {"heapmark-worker",        "lab/adapter64.o",
-                                               "lab/build.sh",           "lab/include/mm.h",
-                                               "lab/include/memlib.h",   "lab/include/config.h",
-                                               "lab/include/contracts.h"};
+    static const char *const engine_parts[] = {"heapmark-worker",
+                                               "lab/adapter64.o",
+                                               "lab/build.sh",
+                                               "lab/include/mm.h",
+                                               "lab/include/memlib.h",
+                                               "lab/include/config.h",
+                                               "lab/include/contracts.h",
+                                               "lab/include/heapmark-dialect.h"};
     struct digest whole = assignment->reference_digest;
     struct digest *const digest = &whole;
     const struct course *const course = &assignment->course;

@@ -305,6 +305,24 @@ bool sources_read_file(const char *path, struct sources *sources, struct error *
     return ok;
 }
 
+void sources_add_included(const char *folder, struct sources *sources) {
+    /* The list grows as headers are found, so theirs are found too. */
+    for (size_t s = 0; s < sources->texts.count; s++) {
+        add_forwarders(sources, s);
+        struct text_list names = {0};
+        list_includes(sources->names.items[s], sources->texts.items[s], &names);
+        for (size_t i = 0; i < names.count; i++) {
+            const struct submission_file file = {names.items[i], path_join(folder, names.items[i])};
+            if (sources_may_take(file.name) && sources_text(sources, file.name) == NULL &&
+                path_exists(file.path)) {
+                add_file(sources, &file);
+            }
+            free(file.path);
+        }
+        text_list_free(&names);
+    }
+}
+
 const char *sources_text(const struct sources *sources, const char *name) {
     const size_t place = text_list_find(&sources->names, name);
     return place < sources->texts.count ? sources->texts.items[place] : NULL;

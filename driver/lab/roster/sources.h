@@ -20,6 +20,9 @@ void sources_read(const struct submission *submission, struct sources *sources);
 /* The same for one file, compiled as mm.c. */
 bool sources_read_file(const char *path, struct sources *sources, struct error *error);
 
+/* Adds what the sources include from under `folder`. It follows links, so not for a student's. */
+void sources_add_included(const char *folder, struct sources *sources);
+
 /* Adds what a file names in `#include "..."`, as paths from mm.c's folder that stay inside it. */
 void sources_list_included(const struct submission_file *file, struct text_list *names);
 
