@@ -4,12 +4,9 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
-#include "report/html/report.h"
-#include "report/plots/plots.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
-#include "support/interrupt.h"
 #include "support/memory.h"
 #include "trace/generate/conformance.h"
 
@@ -35,27 +32,31 @@ struct bench_order {
     bool shows_output;
 };
 
-static bool save(const struct run *run, const struct results *results, const char *folder,
-                 struct error *error) {
-    char *const results_path = path_join(folder, RESULTS_FILE);
-    char *const facts_path = path_join(folder, "run.csv");
-    char *const timeline_path = path_join(folder, TIMELINE_FILE);
-    bool ok = results_write(results, results_path, error);
-    if (ok) {
-        html_report_remove(folder);
-        plots_remove(folder);
-        output_note("Results in %s", results_path);
-        ok = run_facts_write(run, facts_path, error) &&
-             timeline_write(results, timeline_path, error) &&
-             heap_maps_write(run->maps, folder, error) &&
-             present_files(results, folder, run->settings.is_timed, error);
-        if (interrupt_signal() != 0) {
-            output_note("note: the results are saved; heapmark report draws the plots");
-        }
-    }
+static bool write_figures(const struct run *run, const struct results *results,
+                          const struct draft *draft, struct error *error) {
+    char *const results_path = path_join(draft->path, RESULTS_FILE);
+    char *const facts_path = path_join(draft->path, FACTS_FILE);
+    char *const timeline_path = path_join(draft->path, TIMELINE_FILE);
+    const bool ok =
+        results_write(results, results_path, error) && run_facts_write(run, facts_path, error) &&
+        timeline_write(results, timeline_path, error) &&
+        heap_maps_write(run->maps, draft->path, error) && present_ranking(results, draft, error);
     free(results_path);
     free(facts_path);
     free(timeline_path);
+    return ok;
+}
+
+static bool save(const struct run *run, const struct results *results, const char *folder,
+                 struct error *error) {
+    const struct pictures report = present_report(results);
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error) && write_figures(run, results, &draft, error);
+    if (ok) {
+        present_drop_run(&draft);
+        ok = present_figures(&draft, RESULTS_FILE, run->settings.is_timed ? &report : NULL, error);
+    }
+    draft_close(&draft, ok ? NULL : error);
     return ok;
 }
 

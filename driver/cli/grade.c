@@ -1,6 +1,7 @@
 /* heapmark grade */
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
+#include "cli/present.h"
 #include "lab/output/class_files.h"
 #include "lab/output/hosted.h"
 #include "lab/output/speed.h"
@@ -131,11 +132,23 @@ static bool print_one(const struct grade_order *order, const struct feedback *fe
     return ok;
 }
 
+static bool save(const struct assignment *assignment, struct class *class, const char *folder,
+                 struct text_list *notes, struct error *error) {
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error);
+    if (ok && present_holds_run(folder)) { /* its report is of the results.csv that is to go */
+        present_drop_run(&draft);
+    }
+    ok = ok && class_files_write(assignment, class, &draft, notes, error);
+    draft_close(&draft, ok ? NULL : error);
+    return ok;
+}
+
 static bool present(const struct grade_order *order, const struct assignment *assignment,
                     struct class *class, struct error *error) {
     const char *const folder = order->class.folder;
     struct text_list notes = {0};
-    bool ok = folder == NULL || class_files_write(assignment, class, folder, &notes, error);
+    bool ok = folder == NULL || save(assignment, class, folder, &notes, error);
     if (ok && class->count == 1 && class->left_to_shards == 0) {
         const struct class_entry *const entry = &class->entries[0];
         char *const sources =

@@ -3,6 +3,7 @@
 #include "support/home.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
+#include "support/scratch.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -63,6 +64,7 @@ static enum exit_status run(int count, char **arguments) {
         puts("heapmark " HEAPMARK_VERSION);
         return EXIT_ALL_WELL;
     }
+    scratch_clear_abandoned(NULL);
     struct error error;
     return home_find(&error) ? commands_dispatch(&top_level, count, arguments)
                              : output_error(&error);

@@ -8,8 +8,28 @@
 #include "results/timeline.h"
 #include "support/files.h"
 #include "support/home.h"
+#include "support/interrupt.h"
 
 #include <stdlib.h>
+
+bool present_holds_run(const char *folder) {
+    char *const path = path_join(folder, RANKING_FILE);
+    struct sheet ranking;
+    struct error ignored; /* a ranking.csv without this column is the user's own */
+    const bool is_ours = sheet_read(path, "utilization_traces", &ranking, &ignored);
+    if (is_ours) {
+        sheet_free(&ranking);
+    }
+    free(path);
+    return is_ours;
+}
+
+void present_drop_run(struct draft *draft) {
+    text_list_add_words(&draft->dropped, RANKING_FILE " " FACTS_FILE " " TIMELINE_FILE);
+    heap_maps_list(draft->folder, &draft->dropped);
+    plots_list_files(draft->folder, &draft->dropped);
+    html_report_list(draft->folder, &draft->dropped);
+}
 
 /* The report does without a side file that is missing or damaged. */
 static void read_side_files(const char *folder, struct heap_maps *maps, struct sheet *facts) {
@@ -17,7 +37,7 @@ static void read_side_files(const char *folder, struct heap_maps *maps, struct s
     if (!heap_maps_read(folder, maps, &error)) {
         output_note("note: heap maps are left out: %s", error.message);
     }
-    char *const path = path_join(folder, "run.csv");
+    char *const path = path_join(folder, FACTS_FILE);
     if (path_exists(path) && !sheet_read(path, "key", facts, &error)) {
         output_note("note: the machine is left out: %s", error.message);
         *facts = (struct sheet){0};
@@ -37,8 +57,8 @@ void present_read_timeline(const char *folder, struct results *results) {
     free(path);
 }
 
-static void read_apps(const char *folder, struct app_rows *apps) {
-    char *const path = path_join(folder, APPS_FILE);
+static void read_apps(const struct draft *draft, struct app_rows *apps) {
+    char *const path = draft_find(draft, APPS_FILE);
     struct error error;
     if (path_exists(path) && !app_rows_read(path, apps, &error)) {
         output_note("note: real programs are left out: %s", error.message);
@@ -46,54 +66,65 @@ static void read_apps(const char *folder, struct app_rows *apps) {
     free(path);
 }
 
-static bool draw_plots(const struct report *report, struct text_list *written,
+static bool draw_plots(const struct report *report, struct draft *draft, struct text_list *written,
                        struct error *error) {
     if (!report->has_pictures) {
         output_note("note: the plots are left out because gnuplot is missing; install the "
                     "package gnuplot-nox, then run heapmark report");
         return true;
     }
-    const bool ok = plots_draw(report->results, report->ranking, report->script_folder,
-                               report->folder, written, error) &&
-                    (report->apps->count == 0 || apps_plot_draw(report->apps, report->script_folder,
-                                                                report->folder, written, error)) &&
-                    plots_draw_heap_maps(report->maps, report->results, report->script_folder,
-                                         report->folder, error);
-    if (ok && written->count > 0) {
-        char *const names = text_list_join(written, " ");
-        output_note("Plots in %s: %s%s", report->folder, names,
-                    report->maps->count > 0 ? " " HEAP_MAPS_FOLDER "/" : "");
-        free(names);
-    }
-    return ok;
+    plots_list_files(draft->folder, &draft->dropped);
+    return plots_draw(report->results, report->ranking, report->script_folder, report->folder,
+                      written, error) &&
+           (report->apps->count == 0 ||
+            apps_plot_draw(report->apps, report->script_folder, report->folder, written, error)) &&
+           plots_draw_heap_maps(report->maps, report->results, report->script_folder,
+                                report->folder, error);
 }
 
-static bool write_report(const struct results *results, const struct ranking *ranking,
-                         const char *folder, struct error *error) {
+static void note_report(const struct report *report, const char *folder, struct text_list *notes) {
+    if (report->plots->count > 0) {
+        char *const names = text_list_join(report->plots, " ");
+        text_list_add_format(notes, "Plots in %s: %s%s", folder, names,
+                             report->maps->count > 0 ? " " HEAP_MAPS_FOLDER "/" : "");
+        free(names);
+    }
+    char *const path = path_join(folder, REPORT_FILE);
+    text_list_add_format(notes, "Report in %s", path);
+    free(path);
+}
+
+static bool draw_report(const void *subject, struct draft *draft, struct text_list *notes,
+                        struct error *error) {
+    const struct results *const results = subject;
+    struct ranking ranking;
+    ranking_make(results, &ranking);
+    /* The side files are those beside results.csv, be it the new one or the old. */
+    char *const results_path = draft_find(draft, RESULTS_FILE);
+    char *const run_folder = path_folder(results_path);
     struct heap_maps maps;
     struct sheet facts = {0};
-    read_side_files(folder, &maps, &facts);
+    read_side_files(run_folder, &maps, &facts);
     struct app_rows apps = {0};
-    read_apps(folder, &apps);
+    read_apps(draft, &apps);
     struct text_list written = {0};
     char *const scripts = home_path("plots");
     char *const command = home_command();
     const struct report report = {.results = results,
-                                  .ranking = ranking,
+                                  .ranking = &ranking,
                                   .maps = &maps,
                                   .facts = &facts,
                                   .apps = &apps,
                                   .plots = &written,
                                   .has_pictures = plots_are_available(),
-                                  .folder = folder,
+                                  .folder = draft->path,
                                   .script_folder = scripts,
                                   .command = command};
-    html_report_remove(folder); /* it would show the old pictures if drawing failed */
-    const bool ok = draw_plots(&report, &written, error) && html_report_write(&report, error);
+    html_report_list(draft->folder, &draft->dropped);
+    const bool ok =
+        draw_plots(&report, draft, &written, error) && html_report_write(&report, error);
     if (ok) {
-        char *const path = path_join(folder, REPORT_FILE);
-        output_note("Report in %s", path);
-        free(path);
+        note_report(&report, draft->folder, notes);
     }
     free(command);
     free(scripts);
@@ -101,18 +132,71 @@ static bool write_report(const struct results *results, const struct ranking *ra
     app_rows_free(&apps);
     sheet_free(&facts);
     heap_maps_free(&maps);
+    free(run_folder);
+    free(results_path);
+    ranking_free(&ranking);
     return ok;
 }
 
-bool present_files(const struct results *results, const char *folder, bool wants_plots,
-                   struct error *error) {
+struct pictures present_report(const struct results *results) {
+    return (struct pictures){draw_report, results};
+}
+
+bool present_ranking(const struct results *results, const struct draft *draft,
+                     struct error *error) {
     struct ranking ranking;
     ranking_make(results, &ranking);
-    char *const path = path_join(folder, "ranking.csv");
-    const bool ok = ranking_write(&ranking, path, error) &&
-                    (!wants_plots || write_report(results, &ranking, folder, error));
+    char *const path = path_join(draft->path, RANKING_FILE);
+    const bool ok = ranking_write(&ranking, path, error);
     free(path);
     ranking_free(&ranking);
+    return ok;
+}
+
+static void print_lines(const struct text_list *lines) {
+    for (size_t i = 0; i < lines->count; i++) {
+        output_note("%s", lines->items[i]);
+    }
+}
+
+/* Ctrl-C or a broken gnuplot must not cost the new figures, nor a full disk the old ones. */
+static bool can_spare_pictures(const struct draft *draft, const char *old_figures) {
+    /* More than gnuplot's working files take, which are gone by the time that it has failed. */
+    const uint64_t ample_bytes = UINT64_C(64) << 20U;
+    return !path_exists(old_figures) || interrupt_signal() != 0 ||
+           draft_has_room(draft, ample_bytes);
+}
+
+bool present_figures(struct draft *draft, const char *key, const struct pictures *pictures,
+                     struct error *error) {
+    char *const path = path_join(draft->folder, key);
+    struct text_list notes = {0};
+    const bool is_drawn =
+        pictures == NULL || pictures->draw(pictures->subject, draft, &notes, error);
+    const bool is_saved =
+        (is_drawn || can_spare_pictures(draft, path)) && draft_commit(draft, key, error);
+    if (is_saved) {
+        output_note("Results in %s", path);
+        print_lines(&notes);
+    }
+    if (!is_drawn) {
+        output_note(is_saved ? "note: the results are saved; heapmark report draws the plots"
+                             : "note: the new results are not saved; is the disk full?");
+    }
+    text_list_free(&notes);
+    free(path);
+    return is_drawn && is_saved;
+}
+
+bool present_again(struct draft *draft, const char *key, const struct pictures *pictures,
+                   struct error *error) {
+    struct text_list notes = {0};
+    const bool ok = pictures->draw(pictures->subject, draft, &notes, error) &&
+                    (notes.count == 0 || draft_commit(draft, key, error));
+    if (ok) {
+        print_lines(&notes);
+    }
+    text_list_free(&notes);
     return ok;
 }
 

@@ -13,7 +13,8 @@
 
 #include <stdlib.h>
 
-static bool draw(const struct app_rows *rows, const char *folder, struct error *error) {
+static bool draw_plot(const void *subject, struct draft *draft, struct text_list *notes,
+                      struct error *error) {
     if (!plots_are_available()) {
         output_note("note: the plot is left out because gnuplot is missing; install the package "
                     "gnuplot-nox");
@@ -21,9 +22,10 @@ static bool draw(const struct app_rows *rows, const char *folder, struct error *
     }
     char *const scripts = home_path("plots");
     struct text_list written = {0};
-    const bool ok = apps_plot_draw(rows, scripts, folder, &written, error);
+    const bool ok = apps_plot_draw(subject, scripts, draft->path, &written, error);
     if (ok) {
-        output_note("Plots in %s: " APPS_PLOT ".svg " APPS_PLOT ".png", folder);
+        text_list_add_format(notes, "Plots in %s: " APPS_PLOT ".svg " APPS_PLOT ".png",
+                             draft->folder);
     }
     text_list_free(&written);
     free(scripts);
@@ -31,8 +33,8 @@ static bool draw(const struct app_rows *rows, const char *folder, struct error *
 }
 
 /* With no benchmark in the folder there is no report to join, and the plot stands alone. */
-static bool join_report(const struct app_rows *rows, const char *folder, struct error *error) {
-    char *const path = path_join(folder, RESULTS_FILE);
+static bool join_report(const struct app_rows *rows, struct draft *draft, struct error *error) {
+    char *const path = path_join(draft->folder, RESULTS_FILE);
     struct results results;
     const bool has_results = results_read(path, &results, error);
     if (!has_results && path_exists(path)) {
@@ -40,23 +42,26 @@ static bool join_report(const struct app_rows *rows, const char *folder, struct 
     }
     free(path);
     if (!has_results) {
-        return draw(rows, folder, error);
+        return present_figures(draft, APPS_FILE, &(struct pictures){draw_plot, rows}, error);
     }
-    present_read_timeline(folder, &results);
-    const bool ok = present_files(&results, folder, true, error);
+    present_read_timeline(draft->folder, &results);
+    const struct pictures report = present_report(&results);
+    const bool ok = present_ranking(&results, draft, error) &&
+                    present_figures(draft, APPS_FILE, &report, error);
     results_free(&results);
     return ok;
 }
 
 bool present_apps_files(const struct app_rows *rows, const char *folder, struct error *error) {
-    char *const path = path_join(folder, APPS_FILE);
-    bool ok = app_rows_write(rows, path, error);
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error);
     if (ok) {
-        output_note("Results in %s", path);
-        gnuplot_remove(APPS_PLOT, folder);
-        ok = join_report(rows, folder, error);
+        gnuplot_list_files(APPS_PLOT, folder, &draft.dropped);
+        char *const path = path_join(draft.path, APPS_FILE);
+        ok = app_rows_write(rows, path, error) && join_report(rows, &draft, error);
+        free(path);
     }
-    free(path);
+    draft_close(&draft, ok ? NULL : error);
     return ok;
 }
 
@@ -129,12 +134,13 @@ void present_apps_table(const struct app_rows *rows) {
     app_ranking_free(&ranking);
 }
 
-bool present_apps_alone(const char *folder, struct error *error) {
-    char *const path = path_join(folder, APPS_FILE);
+bool present_apps_alone(struct draft *draft, struct error *error) {
+    char *const path = path_join(draft->folder, APPS_FILE);
     struct app_rows rows = {0};
-    const bool ok = app_rows_read(path, &rows, error) &&
-                    (rows.count > 0 || FAIL(error, "%s: this file has no rows", path)) &&
-                    draw(&rows, folder, error);
+    const bool ok =
+        app_rows_read(path, &rows, error) &&
+        (rows.count > 0 || FAIL(error, "%s: this file has no rows", path)) &&
+        present_again(draft, APPS_PLOT ".svg", &(struct pictures){draw_plot, &rows}, error);
     if (ok) {
         present_apps_table(&rows);
     }

@@ -9,31 +9,60 @@
 
 #include <stdlib.h>
 
-static bool report_results(const char *path, const char *folder, bool is_verbose,
+static bool draw_again(struct results *results, struct draft *draft, struct error *error) {
+    present_read_timeline(draft->folder, results);
+    const struct pictures report = present_report(results);
+    return present_ranking(results, draft, error) &&
+           present_again(draft, RANKING_FILE, &report, error);
+}
+
+/* Without a draft it only prints. */
+static bool report_results(const char *path, struct draft *draft, bool is_verbose,
                            struct error *error) {
     struct results results;
     if (!results_read(path, &results, error)) {
         return false;
     }
-    present_read_timeline(folder, &results);
-    const bool ok = present_files(&results, folder, true, error);
+    const bool ok = draft == NULL || draw_again(&results, draft, error);
     present_tables(&results, is_verbose);
     results_free(&results);
+    return ok;
+}
+
+static bool report_folder(const char *folder, const char *path, bool is_verbose,
+                          struct error *error) {
+    char *const apps_path = path_join(folder, APPS_FILE);
+    const bool has_only_apps = !path_exists(path) && path_exists(apps_path);
+    free(apps_path);
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error);
+    if (ok) {
+        ok = has_only_apps ? present_apps_alone(&draft, error)
+                           : report_results(path, &draft, is_verbose, error);
+    } else if (!has_only_apps) { /* a folder that cannot be written still has a ranking to show */
+        report_results(path, NULL, is_verbose, error);
+    }
+    draft_close(&draft, ok ? NULL : error);
     return ok;
 }
 
 static enum exit_status report(const char *place, bool is_verbose) {
     const bool is_file = path_exists(place) && !path_is_folder(place);
     char *const folder = is_file ? path_folder(place) : text_copy(place);
-    char *const path = is_file ? text_copy(place) : path_join(place, RESULTS_FILE);
-    char *const apps_path = path_join(folder, APPS_FILE);
+    char *const own_path = path_join(folder, RESULTS_FILE);
+    const bool is_of_another_run =
+        is_file && !text_equal(path_name(place), RESULTS_FILE) && path_exists(own_path);
+    if (is_of_another_run) {
+        output_note("note: nothing is drawn, as the plots in %s belong with its " RESULTS_FILE
+                    "; copy %s to a folder of its own",
+                    folder, path_name(place));
+    }
     struct error error;
-    const bool ok = !path_exists(path) && path_exists(apps_path)
-                        ? present_apps_alone(folder, &error)
-                        : report_results(path, folder, is_verbose, &error);
-    free(apps_path);
+    const bool ok = is_of_another_run
+                        ? report_results(place, NULL, is_verbose, &error)
+                        : report_folder(folder, is_file ? place : own_path, is_verbose, &error);
+    free(own_path);
     free(folder);
-    free(path);
     return ok ? EXIT_ALL_WELL : output_error(&error);
 }
 

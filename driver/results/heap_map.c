@@ -11,7 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static const size_t figure_offsets[] = {
     offsetof(struct heap_map, requests),           offsetof(struct heap_map, peak_request),
@@ -130,23 +129,21 @@ static char *map_path(const char *folder, size_t index, const char *extension) {
     return text_format("%s/" HEAP_MAPS_FOLDER "/%zu.%s", folder, index + 1, extension);
 }
 
-/* False if there was no such map. */
-static bool remove_map(const char *folder, size_t index) {
-    static const char *const extensions[] = {"svg", "png", "csv"};
-    bool was_there = false;
-    for (size_t e = 0; e < COUNT_OF(extensions); e++) {
-        char *const path = map_path(folder, index, extensions[e]);
-        was_there = unlink(path) == 0;
+void heap_maps_list(const char *folder, struct text_list *names) {
+    static const char *const extensions[] = {"csv", "svg", "png"};
+    bool exists = true;
+    for (size_t i = 0; exists; i++) {
+        char *const path = map_path(folder, i, "csv");
+        exists = path_exists(path);
         free(path);
+        for (size_t e = 0; exists && e < COUNT_OF(extensions); e++) {
+            text_list_add_format(names, HEAP_MAPS_FOLDER "/%zu.%s", i + 1, extensions[e]);
+        }
     }
-    return was_there;
 }
 
 bool heap_maps_write(const struct heap_maps *set, const char *folder, struct error *error) {
-    for (size_t i = 0; remove_map(folder, i); i++) {
-    }
     char *const maps_folder = path_join(folder, HEAP_MAPS_FOLDER);
-    rmdir(maps_folder);
     bool ok = set->count == 0 || folder_make(maps_folder, error);
     for (size_t i = 0; ok && i < set->count; i++) {
         char *const path = map_path(folder, i, "csv");

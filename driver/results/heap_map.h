@@ -6,6 +6,7 @@
 #define HEAPMARK_RESULTS_HEAP_MAP_H
 
 #include "support/error.h"
+#include "support/text.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -58,7 +59,10 @@ struct heap_maps {
 
 #define HEAP_MAPS_FOLDER "heap-maps"
 
-/* Replaces all in FOLDER/heap-maps, pictures too, with N.csv for each map, N from 1. */
+/* Adds the files of the maps in `folder`, and their pictures. */
+void heap_maps_list(const char *folder, struct text_list *names);
+
+/* Writes FOLDER/heap-maps/N.csv for each map, N from 1. */
 bool heap_maps_write(const struct heap_maps *set, const char *folder, struct error *error);
 
 /* The set is empty if there are none. Free it in either case. */

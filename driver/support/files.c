@@ -4,11 +4,9 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <ftw.h>
-#include <inttypes.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -74,42 +72,26 @@ bool folder_list(const char *path, struct text_list *names, struct error *error)
     return true;
 }
 
-char *folder_make_scratch(const char *parent, struct error *error) {
-    if (parent == NULL) {
-        parent = getenv("TMPDIR");
-        parent = parent == NULL || *parent == '\0' ? "/tmp" : parent;
+void folder_list_starting(const char *path, const char *prefix, struct text_list *names) {
+    DIR *const folder = opendir(path);
+    if (folder == NULL) {
+        return;
     }
-    char *const path = path_join(parent, ".heapmark-XXXXXX");
-    if (mkdtemp(path) == NULL) {
-        error_set(error, "%s: cannot make a scratch folder here: %s", parent, strerror(errno));
-        free(path);
-        return NULL;
+    for (const struct dirent *entry = readdir(folder); entry != NULL; entry = readdir(folder)) {
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0) {
+            text_list_add(names, entry->d_name);
+        }
     }
-    /* Absolute, for children that run elsewhere. */
-    char *const absolute = memory_checked(realpath(path, NULL));
-    free(path);
-    return absolute;
+    closedir(folder);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
-    (void)status;
-    (void)kind;
-    (void)place;
-    remove(path);
-    return 0;
-}
-
-void folder_remove(const char *path) {
-    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
-}
-
-static char *temporary_path_beside(const char *path) {
-    uint64_t unique = (uint64_t)getpid();
-    (void)!getrandom(&unique, sizeof unique, 0);
-    char *const folder = path_folder(path);
-    char *const temporary = text_format("%s/.heapmark-%016" PRIx64, folder, unique);
+/* The stream has a descriptor of its own, so that the file stays locked once that is closed. */
+static FILE *open_temporary(struct new_file *file) {
+    char *const folder = path_folder(file->path);
+    const bool is_made = scratch_file_make(folder, &file->temporary);
     free(folder);
-    return temporary;
+    const int copy = is_made ? fcntl(file->temporary.descriptor, F_DUPFD_CLOEXEC, 0) : -1;
+    return copy < 0 ? NULL : memory_checked(fdopen(copy, "w"));
 }
 
 bool new_file_open(struct new_file *file, const char *path, struct error *error) {
@@ -121,8 +103,7 @@ bool new_file_open(struct new_file *file, const char *path, struct error *error)
     } else {
         char *const link_target = realpath(path, NULL);
         file->path = link_target != NULL ? link_target : text_copy(path);
-        file->temporary_path = temporary_path_beside(file->path);
-        file->stream = fopen(file->temporary_path, "wxe");
+        file->stream = open_temporary(file);
     }
     if (file->stream == NULL) {
         error_set(error, "%s: cannot write this file: %s", path, strerror(errno));
@@ -136,7 +117,7 @@ bool new_file_commit(struct new_file *file, struct error *error) {
     bool ok = fflush(file->stream) == 0 && ferror(file->stream) == 0;
     ok = fclose(file->stream) == 0 && ok;
     file->stream = NULL;
-    ok = ok && (file->temporary_path == NULL || rename(file->temporary_path, file->path) == 0);
+    ok = ok && (file->temporary.path == NULL || rename(file->temporary.path, file->path) == 0);
     if (!ok) {
         error_set(error, "%s: cannot write this file: %s", file->path, strerror(errno));
     }
@@ -148,11 +129,8 @@ void new_file_discard(struct new_file *file) {
     if (file->stream != NULL) {
         fclose(file->stream);
     }
-    if (file->temporary_path != NULL) {
-        unlink(file->temporary_path);
-    }
+    scratch_file_remove(&file->temporary);
     free(file->path);
-    free(file->temporary_path);
     *file = (struct new_file){0};
 }
 
@@ -165,5 +143,24 @@ bool file_write_text(const char *folder, const char *name, const char *text, str
         ok = new_file_commit(&file, error);
     }
     free(path);
+    return ok;
+}
+
+bool file_copy(const char *from, const char *to, struct error *error) {
+    FILE *const source = fopen(from, "re");
+    if (source == NULL) {
+        return FAIL(error, "%s: cannot read this file: %s", from, strerror(errno));
+    }
+    struct new_file file;
+    bool ok = new_file_open(&file, to, error);
+    while (ok && feof(source) == 0) {
+        char chunk[BUFSIZ];
+        fwrite(chunk, 1, fread(chunk, 1, sizeof chunk, source), file.stream);
+        ok = ferror(source) == 0 ||
+             FAIL(error, "%s: cannot read this file: %s", from, strerror(errno));
+    }
+    ok = ok && new_file_commit(&file, error);
+    new_file_discard(&file);
+    fclose(source);
     return ok;
 }

@@ -3,6 +3,7 @@
 #define HEAPMARK_SUPPORT_FILES_H
 
 #include "support/error.h"
+#include "support/scratch.h"
 #include "support/text.h"
 
 #include <stdio.h>
@@ -23,14 +24,14 @@ bool folder_make(const char *path, struct error *error);
 /* Adds the names in a folder, sorted, without the hidden ones. */
 bool folder_list(const char *path, struct text_list *names, struct error *error);
 
-/* A new hidden folder under `parent`, or under $TMPDIR if that is NULL. NULL on failure. */
-char *folder_make_scratch(const char *parent, struct error *error);
-
-/* Like rm -r. It never follows a link. */
-void folder_remove(const char *path);
+/* Adds the names that start with `prefix`; none if the folder cannot be read. */
+void folder_list_starting(const char *path, const char *prefix, struct text_list *names);
 
 /* Writes a whole file, as new_file does. */
 bool file_write_text(const char *folder, const char *name, const char *text, struct error *error);
+
+/* The copy is written as new_file does. */
+bool file_copy(const char *from, const char *to, struct error *error);
 
 /*
  * A file under construction, beside the place it will take. A device or a pipe, which cannot be
@@ -39,7 +40,7 @@ bool file_write_text(const char *folder, const char *name, const char *text, str
 struct new_file {
     FILE *stream;
     char *path;
-    char *temporary_path;
+    struct scratch_file temporary;
 };
 
 bool new_file_open(struct new_file *file, const char *path, struct error *error);

@@ -77,7 +77,21 @@ static bool draw_with(struct fixture *fixture, const char *scripts, const char *
     return ok;
 }
 
+/* Removes the files that are listed as the plots', and then their folder if that is empty. */
+static void remove_plots(void) {
+    struct text_list names = {0};
+    plots_list_files("out", &names);
+    for (size_t i = 0; i < names.count; i++) {
+        char *const path = path_join("out", names.items[i]);
+        assert_int_equal(unlink(path), 0);
+        free(path);
+    }
+    rmdir("out/plot-data");
+    text_list_free(&names);
+}
+
 static void draw(struct fixture *fixture) {
+    remove_plots();
     if (!draw_with(fixture, fixture->scripts, "out")) {
         fail_msg("%s", fixture->error.message);
     }
@@ -229,7 +243,7 @@ static void every_trace_of_a_large_suite_is_shown(void **state) {
     assert_shows("out/utilization.svg", "68.0%");
 }
 
-static void stale_plots_go(void **state) {
+static void the_plots_follow_the_figures(void **state) {
     struct fixture *const fixture = *state;
     struct result *const row = add_row(fixture, "a", "t", 0.5, 1e6);
     draw(fixture);
@@ -255,7 +269,7 @@ static void removal_spares_other_files(void **state) {
     draw(fixture);
     write_file("out/results.csv", "kept");
     write_file("out/plot-data/mine.csv", "kept");
-    plots_remove("out");
+    remove_plots();
     assert_holds("out", "plot-data results.csv");
     assert_holds("out/plot-data", "mine.csv");
 }
@@ -314,7 +328,6 @@ static void the_users_settings_are_ignored(void **state) {
 static void a_failure_is_explained_and_leaves_nothing(void **state) {
     struct fixture *const fixture = *state;
     add_row(fixture, "a", "t", 0.5, NAN);
-    draw(fixture);
     write_file("utilization.gp", "print no_such_variable\n");
     assert_false(draw_with(fixture, ".", "out"));
     assert_non_null(strstr(fixture->error.message, "undefined variable: no_such_variable"));
@@ -368,7 +381,7 @@ int main(void) {
         PLOT_TEST(names_show_as_typed_and_never_run),
         PLOT_TEST(very_long_names_stay_distinct),
         PLOT_TEST(every_trace_of_a_large_suite_is_shown),
-        PLOT_TEST(stale_plots_go),
+        PLOT_TEST(the_plots_follow_the_figures),
         PLOT_TEST(removal_spares_other_files),
         PLOT_TEST(odd_relative_folders_work),
         PLOT_TEST(scripts_run_by_hand),

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static char *folder;
 static char *path;
@@ -30,6 +31,18 @@ const char *scratch_file(const void *bytes, size_t length) {
 
 const char *scratch_text(const char *text) {
     return scratch_file(text, strlen(text));
+}
+
+int scratch_enter(void **state) {
+    struct error error;
+    *state = folder_make_scratch(NULL, &error);
+    return *state == NULL ? -1 : chdir(*state);
+}
+
+int scratch_leave(void **state) {
+    folder_remove(*state);
+    free(*state);
+    return chdir("/");
 }
 
 void assert_contains(const char *text, const char *part) {

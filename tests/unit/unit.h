@@ -13,6 +13,10 @@
 const char *scratch_file(const void *bytes, size_t length);
 const char *scratch_text(const char *text);
 
+/* Set-up and tear-down for a test that works in an empty folder, whose path is its state. */
+int scratch_enter(void **state);
+int scratch_leave(void **state);
+
 void assert_contains(const char *text, const char *part);
 
 /* To within a millionth. NAN is near nothing. */

@@ -10,14 +10,12 @@
 #include "support/interrupt.h"
 #include "support/memory.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 /* Hidden, so that it is never searched for submissions and no folder of the user's has its name. */
 #define UNPACKED_FOLDER ".unpacked"
+#define GRADES_FILE "grades.csv"
 
 enum {
     LONGEST_FILE_NAME = 120
@@ -26,7 +24,7 @@ enum {
 struct output {
     const struct assignment *assignment;
     const struct class *class;
-    const char *folder;
+    struct draft *draft;
     struct text_list *notes;
 };
 
@@ -59,7 +57,7 @@ char *class_files_source_folder(const char *folder, const struct submission *sub
 
 static bool write_feedback(const struct output *output, const struct class_entry *entry,
                            const char *feedback_folder, struct error *error) {
-    char *const sources = class_files_source_folder(output->folder, entry->submission);
+    char *const sources = class_files_source_folder(output->draft->folder, entry->submission);
     bool ok = true;
     if (entry->submission->is_unpacked && entry->sources.names.count > 0) {
         folder_remove(sources);
@@ -76,7 +74,7 @@ static bool write_feedback(const struct output *output, const struct class_entry
 }
 
 static bool write_all_feedback(const struct output *output, struct error *error) {
-    char *const folder = path_join(output->folder, "feedback");
+    char *const folder = path_join(output->draft->path, "feedback");
     bool ok = folder_make(folder, error);
     for (size_t i = 0; ok && i < output->class->count; i++) {
         const struct class_entry *const entry = &output->class->entries[i];
@@ -96,9 +94,9 @@ static bool draw_heap_maps(const struct output *output, struct error *error) {
     for (size_t i = 0; i < class->count; i++) {
         const struct class_entry *const entry = &class->entries[i];
         char *const name = file_name_for(entry->submission->name);
-        text_list_add_format(&paths, "%s/feedback/%s.svg", output->folder, name);
+        text_list_add_format(&paths, "%s/feedback/%s.svg", output->draft->path, name);
+        text_list_add_format(&output->draft->dropped, "feedback/%s.svg", name);
         free(name);
-        unlink(paths.items[i]);
         if (entry->grade.map != NULL && class->left_to_shards == 0 && plots_are_available()) {
             pictures[count++] =
                 (struct heap_picture){.map = entry->grade.map, .svg_path = paths.items[i]};
@@ -149,7 +147,7 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
 
 /* How many of the submissions in an earlier grades.csv are not in this run. */
 static size_t count_left_out(const struct output *output) {
-    char *const path = path_join(output->folder, "grades.csv");
+    char *const path = path_join(output->draft->folder, GRADES_FILE);
     struct sheet sheet;
     struct error none;
     const bool is_read = sheet_read(path, "submission", &sheet, &none);
@@ -219,7 +217,7 @@ static bool write_results(const struct output *output, const char *path, struct 
 
 static bool write_canvas(const struct output *output, const char *path, struct error *error) {
     if (output->class->left_to_shards > 0) {
-        unlink(path);
+        text_list_add(&output->draft->dropped, path_name(path));
         return true;
     }
     struct sheet_writer writer;
@@ -258,15 +256,15 @@ static const struct {
 } sheets[] = {{"grades", write_grades}, {"results", write_results}, {"canvas", write_canvas}};
 
 /* Number 0 is the current one. */
-static char *sheet_path(const struct output *output, size_t sheet, size_t number) {
-    return number == 0 ? text_format("%s/%s.csv", output->folder, sheets[sheet].stem)
-                       : text_format("%s/%s-%zu.csv", output->folder, sheets[sheet].stem, number);
+static char *sheet_path(const char *folder, size_t sheet, size_t number) {
+    return number == 0 ? text_format("%s/%s.csv", folder, sheets[sheet].stem)
+                       : text_format("%s/%s-%zu.csv", folder, sheets[sheet].stem, number);
 }
 
 static bool is_number_taken(const struct output *output, size_t number) {
     bool is_taken = false;
     for (size_t i = 0; i < COUNT_OF(sheets); i++) {
-        char *const path = sheet_path(output, i, number);
+        char *const path = sheet_path(output->draft->folder, i, number);
         is_taken |= path_exists(path);
         free(path);
     }
@@ -284,12 +282,10 @@ static bool keep_earlier_sheets(const struct output *output, struct error *error
         number++;
     }
     bool ok = true;
-    /* grades.csv goes last, so that after a failure the next run still sees the need. */
-    for (size_t i = COUNT_OF(sheets); ok && i-- > 0;) {
-        char *const path = sheet_path(output, i, 0);
-        char *const kept = sheet_path(output, i, number);
-        ok = !path_exists(path) || rename(path, kept) == 0 ||
-             FAIL(error, "%s: cannot keep the earlier file under this name", kept);
+    for (size_t i = 0; ok && i < COUNT_OF(sheets); i++) {
+        char *const path = sheet_path(output->draft->folder, i, 0);
+        char *const kept = sheet_path(output->draft->path, i, number);
+        ok = !path_exists(path) || file_copy(path, kept, error);
         free(kept);
         free(path);
     }
@@ -307,36 +303,35 @@ static bool keep_earlier_sheets(const struct output *output, struct error *error
 static bool write_sheets(const struct output *output, struct error *error) {
     bool ok = keep_earlier_sheets(output, error);
     for (size_t i = 0; ok && i < COUNT_OF(sheets); i++) {
-        char *const path = sheet_path(output, i, 0);
+        char *const path = sheet_path(output->draft->path, i, 0);
         ok = sheets[i].write(output, path, error);
         free(path);
     }
     return ok;
 }
 
-/* The grades stand without their pictures, so only an interrupt is an error here. */
-static bool draw_pictures(const struct output *output, struct error *error) {
+/* The grades stand without their pictures. */
+static void draw_pictures(const struct output *output) {
+    class_plot_list(output->draft->folder, &output->draft->dropped);
     struct error cause = {.message = "gnuplot is missing; install the package gnuplot-nox"};
     if (!draw_heap_maps(output, &cause) || !plots_are_available() ||
-        !class_plot_draw(output->assignment, output->class, output->folder, &cause)) {
-        class_plot_remove(output->folder);
+        !class_plot_draw(output->assignment, output->class, output->draft->path, &cause)) {
         text_list_add_format(output->notes, "the plots are left out because %s", cause.message);
     }
-    return interrupt_check(error);
 }
 
-bool class_files_write(const struct assignment *assignment, struct class *class, const char *folder,
-                       struct text_list *notes, struct error *error) {
-    char *const lock_path = path_join(folder, ".lock");
-    const int lock = open(lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    free(lock_path);
-    flock(lock, LOCK_EX); /* where locks do not work, a run without --shard merges */
-    class_collect(folder, class);
-    const struct output output = {assignment, class, folder, notes};
-    const bool ok = interrupt_check(error) && write_sheets(&output, error) &&
-                    write_all_feedback(&output, error) && draw_pictures(&output, error);
-    if (lock >= 0) {
-        close(lock);
+bool class_files_write(const struct assignment *assignment, struct class *class,
+                       struct draft *draft, struct text_list *notes, struct error *error) {
+    class_collect(draft->folder, class);
+    const struct output output = {assignment, class, draft, notes};
+    bool ok = interrupt_check(error) && write_sheets(&output, error) &&
+              write_all_feedback(&output, error);
+    if (ok) {
+        draw_pictures(&output);
+        ok = draft_commit(draft, GRADES_FILE, error);
     }
-    return ok;
+    if (!ok) {
+        text_list_free(notes); /* they speak of files that are not there */
+    }
+    return ok && interrupt_check(error);
 }

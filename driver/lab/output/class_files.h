@@ -3,13 +3,14 @@
 #define HEAPMARK_LAB_OUTPUT_CLASS_FILES_H
 
 #include "lab/output/feedback.h"
+#include "support/draft.h"
 
 /*
- * Takes in other shards' grades and writes everything, under a lock so that the last shard to
- * finish writes the whole class. canvas.csv is written only then. Adds to `notes`.
+ * Takes in other shards' grades, writes everything and commits the draft. Drafts take turns, so
+ * the last shard to finish writes the whole class, and only it canvas.csv. Adds to `notes`.
  */
-bool class_files_write(const struct assignment *assignment, struct class *class, const char *folder,
-                       struct text_list *notes, struct error *error);
+bool class_files_write(const struct assignment *assignment, struct class *class,
+                       struct draft *draft, struct text_list *notes, struct error *error);
 
 /* Where the copy of an unpacked submission is kept. The caller frees it. */
 char *class_files_source_folder(const char *folder, const struct submission *submission);

@@ -83,7 +83,6 @@ static bool write_data(const struct drawing *drawing, const char *folder, struct
 bool class_plot_draw(const struct assignment *assignment, const struct class *class,
                      const char *folder, struct error *error) {
     if (class->count < 2) {
-        class_plot_remove(folder);
         return true;
     }
     const struct subject subject = {assignment, class};
@@ -96,6 +95,6 @@ bool class_plot_draw(const struct assignment *assignment, const struct class *cl
     return ok;
 }
 
-void class_plot_remove(const char *folder) {
-    gnuplot_remove(plot_name, folder);
+void class_plot_list(const char *folder, struct text_list *names) {
+    gnuplot_list_files(plot_name, folder, names);
 }

@@ -8,6 +8,7 @@
 bool class_plot_draw(const struct assignment *assignment, const struct class *class,
                      const char *folder, struct error *error);
 
-void class_plot_remove(const char *folder);
+/* Adds the plot's files, if `folder` has them. */
+void class_plot_list(const char *folder, struct text_list *names);
 
 #endif

@@ -11,7 +11,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A file that starts like this is ours. */
 #define OPENING "<!DOCTYPE html>\n<html lang=en>\n<meta name=generator content=heapmark>\n"
@@ -169,13 +168,13 @@ bool html_report_write(const struct report *report, struct error *error) {
     return ok;
 }
 
-void html_report_remove(const char *folder) {
+void html_report_list(const char *folder, struct text_list *names) {
     char *const path = path_join(folder, REPORT_FILE);
     struct contents page;
     struct error ignored; /* what cannot be read is not known to be ours */
     if (contents_read(path, &page, &ignored) &&
         strncmp(page.bytes, OPENING, strlen(OPENING)) == 0) {
-        unlink(path);
+        text_list_add(names, REPORT_FILE);
     }
     free(page.bytes);
     free(path);

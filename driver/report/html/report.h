@@ -25,7 +25,7 @@ struct report {
 /* The file appears whole or not at all. */
 bool html_report_write(const struct report *report, struct error *error);
 
-/* A report.html that heapmark did not write stays. */
-void html_report_remove(const char *folder);
+/* Adds report.html, if `folder` has one that heapmark wrote. */
+void html_report_list(const char *folder, struct text_list *names);
 
 #endif

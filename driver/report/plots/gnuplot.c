@@ -172,20 +172,13 @@ bool gnuplot_draw(const struct drawing *drawing, const char *script_folder, cons
     return ok;
 }
 
-void gnuplot_remove(const char *plot, const char *folder) {
-    struct text_list names = {0};
-    list_data(plot, &names);
-    list_pictures(plot, &names);
-    /* A picture with no plot data beside it is the user's own, and must stay. */
-    bool is_ours = true;
-    for (size_t i = 0; is_ours && i < names.count; i++) {
-        char *const path = path_join(folder, names.items[i]);
-        is_ours = unlink(path) == 0 || i > 0;
-        free(path);
+void gnuplot_list_files(const char *plot, const char *folder, struct text_list *names) {
+    /* Without our data beside it, a picture of that name is the user's own. */
+    char *const data =
+        text_format("%s/" PLOT_DATA_FOLDER "/%s-%s.csv", folder, plot, data_parts[0]);
+    if (path_exists(data)) {
+        list_data(plot, names);
+        list_pictures(plot, names);
     }
-    text_list_free(&names);
-    /* The data folder is removed only if it is empty. */
-    char *const data_folder = path_join(folder, PLOT_DATA_FOLDER);
-    rmdir(data_folder);
-    free(data_folder);
+    free(data);
 }

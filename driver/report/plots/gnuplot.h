@@ -21,8 +21,8 @@ struct drawing {
 bool gnuplot_draw(const struct drawing *drawing, const char *script_folder, const char *folder,
                   struct text_list *written, struct error *error);
 
-/* Removes a plot that gnuplot_draw made. */
-void gnuplot_remove(const char *plot, const char *folder);
+/* Adds the files of a plot, if gnuplot_draw made it in `folder`. */
+void gnuplot_list_files(const char *plot, const char *folder, struct text_list *names);
 
 /* The steps of gnuplot_draw, which gnuplot_series.c shares. */
 

@@ -7,6 +7,7 @@
 #include "report/plots/rows.h"
 #include "report/plots/timeline.h"
 #include "runner/cores.h"
+#include "support/files.h"
 #include "support/memory.h"
 #include "support/parallel.h"
 #include "support/process.h"
@@ -91,7 +92,6 @@ bool plots_draw(const struct results *results, const struct ranking *ranking,
     struct plotting plotting = {
         .results = results, .ranking = ranking, .script_folder = script_folder, .folder = folder};
     overview_make(results, ranking, &plotting.overview);
-    plots_remove(folder);
     const bool ok = parallel_for(PLOT_COUNT, cores_count(), draw_plot, &plotting, error) &&
                     timeline_pictures_draw(results, script_folder, folder, error);
     for (enum plot plot = 0; plot < PLOT_COUNT; plot++) {
@@ -124,15 +124,18 @@ bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *re
         pictures[i] = (struct heap_picture){map, own[PICTURE_SVG], own[PICTURE_PNG],
                                             row == NULL ? BASIS_HEAP : row->memory_basis};
     }
-    const bool ok = heap_pictures_draw(pictures, maps->count, script_folder, error);
+    char *const maps_folder = path_join(folder, HEAP_MAPS_FOLDER);
+    const bool ok = (maps->count == 0 || folder_make(maps_folder, error)) &&
+                    heap_pictures_draw(pictures, maps->count, script_folder, error);
+    free(maps_folder);
     text_list_free(&paths);
     free(pictures);
     return ok;
 }
 
-void plots_remove(const char *folder) {
+void plots_list_files(const char *folder, struct text_list *names) {
     for (enum plot plot = 0; plot < PLOT_COUNT; plot++) {
-        gnuplot_remove(plot_names[plot], folder);
+        gnuplot_list_files(plot_names[plot], folder, names);
     }
-    timeline_pictures_remove(folder);
+    timeline_pictures_list(folder, names);
 }

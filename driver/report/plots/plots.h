@@ -21,11 +21,11 @@ bool plots_draw(const struct results *results, const struct ranking *ranking,
 /* heap-maps/N.EXTENSION for the map at `index`. The caller frees it. */
 char *plots_heap_map_name(size_t index, const char *extension);
 
-/* Draws each map that heap_maps_read found in `folder`, as SVG and PNG beside its data. */
+/* Draws each map in `folder`, as SVG and PNG. */
 bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *results,
                           const char *script_folder, const char *folder, struct error *error);
 
-/* Removes what plots_draw makes. */
-void plots_remove(const char *folder);
+/* Adds the files in `folder` that plots_draw made. */
+void plots_list_files(const char *folder, struct text_list *names);
 
 #endif

@@ -8,7 +8,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* The frame lines up with a heap map's. plots/timeline.gp counts on the heights. */
 enum {
@@ -133,20 +132,17 @@ bool timeline_pictures_draw(const struct results *results, const char *script_fo
     return ok;
 }
 
-void timeline_pictures_remove(const char *folder) {
+void timeline_pictures_list(const char *folder, struct text_list *names) {
     char *const own_folder = path_join(folder, TIMELINES_FOLDER);
-    struct text_list names = {0};
+    struct text_list found = {0};
     struct error ignored; /* no folder, no pictures */
-    folder_list(own_folder, &names, &ignored);
-    for (size_t i = 0; i < names.count; i++) {
-        const char *const name = names.items[i];
+    folder_list(own_folder, &found, &ignored);
+    for (size_t i = 0; i < found.count; i++) {
+        const char *const name = found.items[i];
         if (text_equal(name + strspn(name, "0123456789"), ".svg")) {
-            char *const path = path_join(own_folder, name);
-            unlink(path);
-            free(path);
+            text_list_add_format(names, TIMELINES_FOLDER "/%s", name);
         }
     }
-    rmdir(own_folder);
-    text_list_free(&names);
+    text_list_free(&found);
     free(own_folder);
 }

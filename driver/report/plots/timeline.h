@@ -14,6 +14,7 @@ char *timeline_picture_name(size_t row);
 bool timeline_pictures_draw(const struct results *results, const char *script_folder,
                             const char *folder, struct error *error);
 
-void timeline_pictures_remove(const char *folder);
+/* Adds the pictures that `folder` holds. */
+void timeline_pictures_list(const char *folder, struct text_list *names);
 
 #endif
