@@ -171,9 +171,9 @@ start_hanging_run() {
     cp -r out before
     cp "$PLUGINS/faulty.so" .
     trace t.rep 'a 0 77'
-    set -m # or the shell would have a background job ignore SIGINT
-    "$HEAPMARK" bench -a "$ROOT/tests/plugins/bare.c" -a "$PWD/faulty.so:fault=hang" \
-        --timeout 100 -o out t.rep >stdout 2>stderr &
+    # A background job ignores SIGINT, and so does all that it starts.
+    env --default-signal=INT "$HEAPMARK" bench -a "$ROOT/tests/plugins/bare.c" \
+        -a "$PWD/faulty.so:fault=hang" --timeout 100 -o out t.rep >stdout 2>stderr &
     driver=$!
     eventually has_workers
 }
@@ -182,7 +182,6 @@ test_ctrl_c_leaves_no_worker_and_no_file() {
     local driver status=0
     start_hanging_run
     kill -INT "$driver"
-    set +m
     wait "$driver" || status=$?
     equal $status 130
     has_no_workers
