@@ -56,7 +56,10 @@ test_utilization_repeats_exactly_whatever_the_environment() {
     local traces=("$ROOT"/traces/{mixed,coalescing}.rep)
     heapmark 0 check -o first "${traces[@]}"
     MALLOC_PERTURB_=1 MALLOC_MMAP_THRESHOLD_=64 heapmark 0 check -j 1 -o second "${traces[@]}"
-    cmp first/results.csv second/results.csv
+    # The other libraries give pages back by the clock, so their peaks can differ by a few.
+    local timed='^"\?\(jemalloc\|mimalloc\|tcmalloc\)'
+    cmp <(grep -v "$timed" first/results.csv) <(grep -v "$timed" second/results.csv)
+    holds "$(grep -vc "$timed" first/results.csv) > 30"
 }
 
 test_glibc_is_measured_by_its_own_resident_pages() {
