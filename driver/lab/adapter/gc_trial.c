@@ -154,6 +154,20 @@ static void add_distractions(void) {
     }
 }
 
+/* Returns where the highest payload ends. */
+static uintptr_t write_objects(void) {
+    uintptr_t graph_end = 0;
+    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
+        for (uint32_t w = 0; w < objects[i].word_count; w++) {
+            objects[i].payload[w] = objects[i].words[w];
+        }
+        const uintptr_t end =
+            (uintptr_t)objects[i].payload + objects[i].word_count * sizeof(uintptr_t);
+        graph_end = end > graph_end ? end : graph_end;
+    }
+    return graph_end;
+}
+
 static void check_reachable_data(void) {
     for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
         for (uint32_t w = 0; is_reachable(&objects[i]) && w < objects[i].word_count; w++) {
@@ -248,15 +262,7 @@ void heapmark_gc_trial(uint64_t seed) {
     allocate_objects();
     link_groups(group_starts);
     add_distractions();
-    uintptr_t graph_end = 0;
-    for (uint32_t i = 0; i < OBJECT_COUNT; i++) {
-        const struct object *const object = &objects[i];
-        const uintptr_t end = (uintptr_t)(object->payload + object->word_count);
-        graph_end = end > graph_end ? end : graph_end;
-        for (uint32_t w = 0; w < object->word_count; w++) {
-            object->payload[w] = object->words[w];
-        }
-    }
+    const uintptr_t graph_end = write_objects();
     const size_t graph_bytes = heapmark_heap_bytes();
     for (collections = 0; collections < COLLECTIONS;) {
         collect(graph_bytes, graph_end);
