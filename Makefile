@@ -47,8 +47,7 @@ bench-apps:
 
 test:
 	@scripts/install-packages.sh build plots baselines apps grading test
-	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
-	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/sanitized SANITIZE=1
+	@$(MAKE) $(SUBMAKE_FLAGS) sanitized-test-programs test-programs
 	@tests/run.sh $(BUILD) $(BUILD)/sanitized
 
 lint:
@@ -215,21 +214,34 @@ $(BUILD)/lab/include $(BUILD)/lab/courses:
 
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_HELPERS = $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
-TEST_TOOLS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c) tests/perf/plain_loop.c)
+CSV_CELLS = $(BUILD)/tests/tools/csv_cells
+TEST_TOOLS = $(filter-out $(CSV_CELLS), \
+               $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c) tests/perf/plain_loop.c))
 TEST_PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard tests/plugins/*.c) tests/perf/nothing.c)
 FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/*.c))
+QUICK_LINKER := $(if $(shell command -v ld.gold),-fuse-ld=gold)
 
 .PHONY: test-programs
-test-programs: programs $(UNIT_TESTS) $(TEST_TOOLS) $(TEST_PLUGINS)
+test-programs: programs $(UNIT_TESTS) $(CSV_CELLS) $(TEST_TOOLS) $(TEST_PLUGINS)
 
 $(BUILD)/obj/tests/unit/test_allocator_invariants.o: DEFINES = $(ALLOCATOR_ASSERTS)
+
+# With the sanitizers, -O1 compiles in little over half the time of -O2.
+.PHONY: sanitized-test-programs
+sanitized-test-programs:
+	@$(MAKE) --no-print-directory test-programs BUILD=$(BUILD)/sanitized SANITIZE=1 \
+	    CFLAGS='$(CFLAGS) -O1'
 
 $(BUILD)/obj/libtest.a: $(call objects,$(LIBRARY_SOURCES) $(UNIT_HELPERS) driver/worker/payload.c)
 	$(call announce,ar) rm -f $@ && $(AR) qcs $@ $^
 
 $(UNIT_TESTS) $(TEST_TOOLS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/obj/libtest.a
-	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) \
-	    -lcmocka -ldl -o $@
+	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(QUICK_LINKER) $(LDFLAGS) $^ \
+	    $(DRIVER_LIBS) -lcmocka -ldl -o $@
+
+# Nearly every assertion runs this, and a sanitizer would make it ten times slower to start.
+$(CSV_CELLS): tests/tools/csv_cells.c $(BUILD)/flags
+	$(call announce,cc) $(COMPILE) $(LDFLAGS) $< -lcsv -o $@
 
 .PHONY: fuzzers
 fuzzers: $(FUZZERS)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Runs each test_* function of one file in an empty folder of its own, and prints TAP.
+# Runs the test_* functions of one file, each in an empty folder of its own, and prints TAP.
 # A test fails at its first failing command.
+# Usage: harness.sh FILE [TEST]... | harness.sh FILE --list
 # shellcheck disable=SC2034 # the tests use these variables
 set -u
 
@@ -29,6 +30,30 @@ needs_course_data() {
 
 is_sanitized() {
     grep -q fsanitize "$HEAPMARK_BUILD/flags"
+}
+
+# Hides gnuplot for the rest of a test that looks at no picture. Drawing is most of a small run's cost.
+without_plots() {
+    local folder folders copy path=
+    IFS=: read -ra folders <<<"$PATH"
+    for folder in "${folders[@]}"; do
+        if [[ -e $folder/gnuplot ]]; then
+            copy=$scratch/path$(realpath "$folder")
+            [[ -d $copy ]] || { mkdir -p "$copy" && ln -s "$folder"/* "$copy" && rm "$copy/gnuplot"; }
+            folder=$copy
+        fi
+        path+=:$folder
+    done
+    PATH=${path#:}
+}
+
+# reuse_objects CHECKOUT: gives a copy of the sources what is compiled already. Its make still
+# links everything, and fails if the copy lacks a source or a header.
+reuse_objects() {
+    [[ $HEAPMARK_BUILD -ef $ROOT/build ]] || return 0 # the dependency files name that folder
+    mkdir "$1/build"
+    cp "$HEAPMARK_BUILD/flags" "$1/build"
+    cp -r "$HEAPMARK_BUILD"/{obj*,allocators} "$1/build"
 }
 
 # run STATUS COMMAND...: leaves the output in the files stdout and stderr.
@@ -103,7 +128,15 @@ eventually() {
 # shellcheck source=/dev/null
 source "$1"
 
-for name in $(compgen -A function test_); do
+if [[ ${2:-} == --list ]]; then
+    compgen -A function test_
+    exit
+fi
+
+names=("${@:2}")
+((${#names[@]} > 0)) || mapfile -t names < <(compgen -A function test_)
+
+for name in "${names[@]}"; do
     scratch=$(mktemp -d)
     mkdir "$scratch/work" "$scratch/tmp"
     (

@@ -86,13 +86,14 @@ test_the_guides_steps_work() {
 
 test_the_tarball_installs_a_copy_that_works_without_its_source() {
     ! is_sanitized || skip "the plain build covers it"
-    local make=(env -u MAKEFLAGS -u MAKELEVEL make CFLAGS=-O0 NO_INSTALL=1) prefix=$PWD/my_prefix
+    local make=(env -u MAKEFLAGS -u MAKELEVEL make NO_INSTALL=1) prefix=$PWD/my_prefix
     run 0 "${make[@]}" -C "$ROOT" dist BUILD="$PWD"
     tar -xzf heapmark-*.tar.gz
     mv heapmark-*/ source
+    reuse_objects source
     # A file dropped in allocators/ is an allocator, until it is taken out again.
     cp "$ROOT/tests/plugins/bare.c" source/allocators
-    run 0 "${make[@]}" -C source bench BENCH_FLAGS='--budget 0.01 traces/tiny-random.rep'
+    run 0 "${make[@]}" -C source bench BENCH_FLAGS='--budget 0.01 --heap-maps none traces/tiny-random.rep'
     equal "$(cells source/results/results.csv status allocator=bare)" ok
     rm source/allocators/bare.c
     run 0 "${make[@]}" -C source install PREFIX="$prefix"

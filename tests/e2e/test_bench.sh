@@ -29,6 +29,7 @@ peak_heap_bytes,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_p
 }
 
 test_throughput_is_requests_a_second() {
+    without_plots
     # Each malloc sleeps for 2 ms or more, so no machine can do over 1,000 of these requests.
     trace t.rep 'a 0 8' 'f 0' 'a 0 8' 'f 0'
     heapmark 0 bench -a "$PLUGINS/faulty.so:fault=slow" --budget 0.05 -o out t.rep
@@ -45,6 +46,7 @@ test_check_has_no_timing_and_leaves_no_stale_plot() {
 }
 
 test_check_does_not_replace_a_benchmarks_results() {
+    without_plots
     heapmark 0 bench -a bins --budget 0.01 "$TINY"
     cp results/results.csv before
     heapmark 0 check -a seglist
@@ -240,6 +242,7 @@ test_bad_usage_exits_2_and_names_the_cause() {
 }
 
 test_timed_workers_do_not_share_code_addresses() {
+    without_plots
     [[ $(</proc/sys/kernel/randomize_va_space) != 0 && $(</proc/self/personality) == 00000000 ]] ||
         skip 'this system does not randomize addresses'
     cat >where.c <<END

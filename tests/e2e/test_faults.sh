@@ -135,6 +135,7 @@ test_the_plugins_own_check() {
 }
 
 test_faults_that_only_a_second_replay_shows() {
+    without_plots
     expect null-later invalid 7 null-with-room
     trace t.rep 'a 0 0' 'f -1' 'a 1 1'
     expect stale-top invalid 3 outside-heap

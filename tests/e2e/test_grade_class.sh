@@ -227,7 +227,8 @@ test_the_gradescope_zip_sets_itself_up_and_grades() {
     unzip -q autograder.zip -d autograder/source
     cp autograder/source/run_autograder autograder
     submission autograder/submission/lab5
-    run 0 env -u MAKEFLAGS -u MAKELEVEL NO_INSTALL=1 CFLAGS=-O0 autograder/source/setup.sh
+    reuse_objects autograder/source/heapmark
+    run 0 env -u MAKEFLAGS -u MAKELEVEL NO_INSTALL=1 autograder/source/setup.sh
     # As there, bubblewrap does not work.
     mkdir bin && printf '#!/bin/sh\necho no namespaces; exit 1\n' >bin/bwrap && chmod +x bin/bwrap
     run 0 env PATH="$PWD/bin:$PATH" autograder/run_autograder

@@ -86,6 +86,7 @@ test_the_offered_command_stops_at_the_request_that_overwrote() {
 }
 
 test_the_users_stack_limit_changes_no_verdict() {
+    without_plots
     [[ $(ulimit -Hs) == unlimited ]] || skip 'the stack has a hard limit'
     local dive='int dive(int n) { volatile char frame[1000]; frame[0] = 0; return n ? dive(n - 1) + frame[0] : 0; }'
     submission shallow "$dive" '#define ON_INIT dive(4000)'
@@ -99,6 +100,7 @@ test_the_users_stack_limit_changes_no_verdict() {
 }
 
 test_writing_past_the_break_warns_unless_the_course_fails_it() {
+    without_plots
     submission near '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[1] = 1'
     submission far '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[5000000] = 1'
     grade near far
@@ -283,6 +285,7 @@ test_the_collectors_trial_catches_each_kind_of_mistake() {
 }
 
 test_a_lab_file_runs_in_bench_beside_plugins() {
+    without_plots
     submission a
     traces
     heapmark 0 bench -a a/mm.c -a bins --budget 0.01 -o out set

@@ -80,6 +80,7 @@ test_a_heap_map_shows_where_payloads_lie_and_their_size() {
 }
 
 test_latency_tells_the_one_slow_request_from_the_rest() {
+    without_plots
     sed 's/^    return host->map(bytes);/    int usleep(unsigned); if (bytes == 77) usleep(20000); return host->grow(80);/' \
         "$ROOT/tests/plugins/bare.c" >p.c
     { echo 'a 0 77' && seq 199 | sed 's/.*/a & 8/'; } >t.rep
@@ -163,6 +164,7 @@ test_compare_allows_resident_memory_a_little_noise() {
 }
 
 test_compare_and_report_read_what_a_spreadsheet_saved() {
+    without_plots
     heapmark 0 bench -a bins --budget 0.01 -o out "$ROOT/traces/tiny-mixed.rep"
     mkdir saved
     { printf '\xEF\xBB\xBF' && awk -F , '{ t = $1; $1 = $9; $9 = t; print $0 "\r" }' OFS=';' out/results.csv |

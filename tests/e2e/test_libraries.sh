@@ -7,6 +7,7 @@ library() {
 }
 
 test_the_production_allocators_have_rss_figures() {
+    without_plots
     local name traces=("$ROOT"/traces/{mixed,coalescing}.rep)
     heapmark 0 bench -a glibc -a jemalloc -a mimalloc -a tcmalloc --budget 0.01 -o out "${traces[@]}"
     equal "$(result status | sort -u) $(result memory_basis | sort -u)" 'ok rss'
@@ -65,6 +66,7 @@ faults() {
 }
 
 test_touch_writes_payloads_and_cold_gives_pages_back() {
+    without_plots
     seq 100 | sed 's/.*/a & 40950/' >t.rep
     equal "$(faults -a seglist --touch)" 0
     holds "$(faults -a seglist --cold) >= 100 && $(faults -a seglist --cold) < 110"

@@ -36,6 +36,7 @@ test_a_worker_that_is_kept_from_running_has_not_hung() {
 }
 
 test_time_off_the_core_is_not_in_the_throughput() {
+    without_plots
     submission a '#include <unistd.h>' '#define ON_MALLOC if (size == 77) usleep(30000)'
     one_trace
     heapmark 0 bench -a a/mm.c --budget 0.001 --heap-maps none -o out set

@@ -126,6 +126,7 @@ test_without_realloc_a_trace_is_unsupported_which_is_no_failure() {
 }
 
 test_the_host_zeroes_the_heap_and_unmaps_between_replays() {
+    without_plots
     trace t.rep 'a 0 100' 'a 1 5000' 'f 0' 'a 2 0'
     heapmark 0 bench -a "$PLUGINS/bare.so" --heap-limit 1040K --budget 0.05 -o out t.rep
     equal "$(result peak_heap_bytes)" $((1048576 + 3 * 4096))

@@ -66,6 +66,7 @@ test_the_stored_results_are_reported() {
 }
 
 test_a_new_run_matches_the_stored_one_and_compares_with_it() {
+    without_plots
     copy_release
     bench_again
     as_released out/results.csv results/results.csv "${UNREPEATABLE[@]}"
@@ -80,6 +81,7 @@ test_a_new_run_matches_the_stored_one_and_compares_with_it() {
 }
 
 test_the_stored_grades_are_reported() {
+    without_plots
     copy_release
     heapmark 0 report grades
     like "$(grep ' ada ' stdout)" '* 76.5% * 27.6 * 2/2 *'
@@ -90,6 +92,7 @@ test_the_stored_grades_are_reported() {
 
 # A stored grade is tied to the heapmark that made it, so everyone is graded once more.
 test_grading_resumes_with_the_stored_verdicts_and_points() {
+    without_plots
     copy_release
     heapmark 0 grade --course course.ini --traces traces -o grades class/*
     has stderr 'Graded 4 now, of 5'
