@@ -78,8 +78,10 @@ static void print_class(const struct course *course, const struct class *class) 
         if (!class->entries[i].is_graded) {
             continue;
         }
-        const size_t warnings =
-            grade->warnings.count + class->entries[i].submission->warnings.count;
+        struct text_list own = {0};
+        grade_list_warnings(grade, &own);
+        const size_t warnings = own.count + class->entries[i].submission->warnings.count;
+        text_list_free(&own);
         table_add(&table, STYLE_PLAIN, "%s", class->entries[i].submission->name);
         table_add(&table, part->status == GRADE_OK ? STYLE_GOOD : STYLE_BAD, "%s",
                   grade_status_name(part->status));

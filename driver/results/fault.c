@@ -76,6 +76,11 @@ enum status fault_status(enum fault_kind kind) {
     return kinds[kind].status;
 }
 
+bool fault_is_habit(enum fault_kind kind) {
+    return kind == FAULT_WROTE_PAST_BREAK || kind == FAULT_WROTE_BELOW_HEAP ||
+           kind == FAULT_NEEDS_ZEROED_HEAP;
+}
+
 const char *fault_name(enum fault_kind kind) {
     return kinds[kind].name;
 }

@@ -153,6 +153,9 @@ void fault_set_quote(struct fault *fault, const char *text);
 /* For a warning, the status that it gives where a course makes it a failure. */
 enum status fault_status(enum fault_kind kind);
 
+/* Whether it is something that a lab file gets away with on the lab's heap. */
+bool fault_is_habit(enum fault_kind kind);
+
 /* As the `fault` column has it, such as "overlap"; empty for FAULT_NONE. */
 const char *fault_name(enum fault_kind kind);
 

@@ -13,6 +13,45 @@
 
 static const struct digest key = {{1, 2}};
 
+static void note_findings(struct findings *findings) {
+    struct trace trace;
+    struct error error;
+    assert_true(trace_read(scratch_text("a 0 8\nf 0\n"), &trace, &error));
+    struct fault crash = fault_at(FAULT_SIGNAL, STAGE_REQUEST, 1);
+    crash.amount = 11;
+    crash.address = UINT64_MAX - 7;
+    crash.seconds = 0.3;
+    crash.trigger = TRIGGER_SECOND_INIT;
+    crash.frames[1] = (struct frame){"mm_free", "mm.c:12"};
+    findings_note(findings, &crash, false, &trace, 0);
+    findings_note(findings, &crash, false, &trace, 1);
+    findings->items[0].small_trace = text_copy("a 0 1\n");
+    findings->items[0].small_sentence = text_copy("it crashed");
+    const struct fault habit = fault_at(FAULT_WROTE_PAST_BREAK, STAGE_INIT, NO_REQUEST);
+    findings_note(findings, &habit, true, &trace, 1);
+    trace_free(&trace);
+}
+
+static void assert_same_findings(const struct findings *loaded, const struct findings *saved) {
+    assert_int_equal(loaded->count, 2);
+    const struct finding *const crash = &loaded->items[0];
+    assert_false(crash->is_warning);
+    assert_true(fault_is_same(&crash->fault, &saved->items[0].fault));
+    assert_int_equal(crash->fault.address, UINT64_MAX - 7);
+    assert_int_equal(crash->fault.culprit, NO_REQUEST);
+    assert_near(crash->fault.seconds, 0.3);
+    assert_string_equal(crash->fault.frames[1].source, "mm.c:12");
+    assert_string_equal(crash->sentence, saved->items[0].sentence);
+    assert_string_equal(crash->small_trace, "a 0 1\n");
+    assert_string_equal(crash->small_sentence, "it crashed");
+    assert_int_equal(crash->sighting_count, 2);
+    assert_int_equal(crash->sightings[1].row, 1);
+    assert_int_equal(crash->sightings[1].line, 2);
+    assert_true(loaded->items[1].is_warning);
+    assert_null(loaded->items[1].small_trace);
+    assert_int_equal(loaded->items[1].sightings[0].line, UNKNOWN_COUNT);
+}
+
 /* Saves a grade in which no two figures are alike. The caller frees the folder's name. */
 static char *save(struct grade *grade) {
     grade_start(grade);
@@ -33,6 +72,7 @@ static char *save(struct grade *grade) {
         struct result *const row = results_add(&part->rows, "ann", part_file(i));
         row->fault = FAULT_OVERWRITTEN;
         row->culprit_line = 8;
+        note_findings(&part->findings);
     }
     char *const folder = path_folder(scratch_text(""));
     struct error error;
@@ -48,6 +88,7 @@ static void assert_same_part(const struct grade_part *loaded, const struct grade
     assert_string_equal(loaded->rows.rows[1].trace, saved->rows.rows[1].trace);
     assert_int_equal(loaded->rows.rows[1].fault, FAULT_OVERWRITTEN);
     assert_int_equal(loaded->rows.rows[1].culprit_line, 8);
+    assert_same_findings(&loaded->findings, &saved->findings);
 }
 
 static void every_figure_part_and_warning_comes_back(void **state) {

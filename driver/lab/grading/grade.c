@@ -2,6 +2,7 @@
 
 #include "lab/roster/roster.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 void grade_start(struct grade *grade) {
@@ -30,6 +31,29 @@ bool grade_is_void(const struct grade *grade) {
     return grade->parts[PART_MAIN].status == GRADE_UNGRADED;
 }
 
+char *grade_locate(const struct grade_part *part, const struct finding *finding) {
+    const struct sighting first = finding->sightings[0];
+    const char *const trace = part->rows.rows[first.row].trace;
+    return first.line == UNKNOWN_COUNT
+               ? text_format("%s: %s", trace, finding->sentence)
+               : text_format("%s:%" PRIu64 ": %s", trace, first.line, finding->sentence);
+}
+
+void grade_list_warnings(const struct grade *grade, struct text_list *lines) {
+    for (size_t i = 0; i < grade->warnings.count; i++) {
+        text_list_add(lines, grade->warnings.items[i]);
+    }
+    for (const struct grade_part *part = grade->parts; part < grade->parts + PART_COUNT; part++) {
+        for (size_t i = 0; i < part->findings.count; i++) {
+            if (part->findings.items[i].is_warning) {
+                char *const line = grade_locate(part, &part->findings.items[i]);
+                text_list_add(lines, line);
+                free(line);
+            }
+        }
+    }
+}
+
 uint64_t grade_traces_passed(const struct grade *grade) {
     const struct results *const rows = &grade->parts[PART_MAIN].rows;
     uint64_t passed = 0;
@@ -54,6 +78,7 @@ void grade_free(struct grade *grade) {
     for (enum part part = 0; part < PART_COUNT; part++) {
         free(grade->parts[part].detail);
         results_free(&grade->parts[part].rows);
+        findings_free(&grade->parts[part].findings);
     }
     text_list_free(&grade->warnings);
     free(grade->diagnostics);

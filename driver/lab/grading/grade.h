@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_LAB_GRADING_GRADE_H
 #define HEAPMARK_LAB_GRADING_GRADE_H
 
+#include "lab/grading/finding.h"
 #include "results/heap_map.h"
 #include "results/result.h"
 #include "support/text.h"
@@ -21,6 +22,7 @@ struct grade_part {
     enum grade_status status;
     char *detail; /* never NULL */
     struct results rows;
+    struct findings findings;
     double utilization;
 };
 
@@ -42,9 +44,9 @@ struct grade {
     double index;
     double points;
     double extra_points;
-    struct text_list warnings;
-    struct heap_map *map; /* of the trace with the lowest utilization; may be NULL */
-    char *diagnostics;    /* the compiler's, for mm.c; never NULL */
+    struct text_list warnings; /* those that no trace shows; the others are findings */
+    struct heap_map *map;      /* of the trace with the lowest utilization; may be NULL */
+    char *diagnostics;         /* the compiler's, for mm.c; never NULL */
 };
 
 /* Nothing asked and nothing known. */
@@ -55,6 +57,12 @@ void grade_part_set(struct grade_part *part, enum grade_status status, char *det
 
 /* Whether it is `ungraded`, and so says nothing of the submission. */
 bool grade_is_void(const struct grade *grade);
+
+/* Adds a line for each warning, the findings among them. */
+void grade_list_warnings(const struct grade *grade, struct text_list *lines);
+
+/* As "TRACE:LINE: SENTENCE", of its first sighting. The caller frees it. */
+char *grade_locate(const struct grade_part *part, const struct finding *finding);
 
 uint64_t grade_traces_passed(const struct grade *grade);
 const char *grade_status_name(enum grade_status status);

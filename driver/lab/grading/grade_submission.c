@@ -6,7 +6,6 @@
 #include "lab/grading/throughput.h"
 #include "measure/checked_pass.h"
 #include "measure/map_pass.h"
-#include "results/fault_sentence.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 #include "support/parallel.h"
@@ -138,10 +137,53 @@ static bool check_task(void *context, size_t task, struct error *error) {
 }
 
 /* The trace that follows a trial is nothing that a student has, so its lines would mislead. */
-static void drop_lines(struct results *rows) {
-    for (size_t i = 0; i < rows->count; i++) {
-        rows->rows[i].line = UNKNOWN_COUNT;
-        rows->rows[i].culprit_line = UNKNOWN_COUNT;
+static void drop_lines(struct grade_part *part) {
+    for (size_t i = 0; i < part->rows.count; i++) {
+        part->rows.rows[i].line = UNKNOWN_COUNT;
+        part->rows.rows[i].culprit_line = UNKNOWN_COUNT;
+    }
+    for (size_t i = 0; i < part->findings.count; i++) {
+        for (size_t s = 0; s < part->findings.items[i].sighting_count; s++) {
+            part->findings.items[i].sightings[s].line = UNKNOWN_COUNT;
+        }
+    }
+}
+
+/* The pairs of a part, one for each of its rows; none if it did not build. */
+static struct pair *pairs_of(const struct examination *exam, enum part part, size_t *count) {
+    const size_t *const ends = exam->extra_ends;
+    const size_t start = part == PART_REALLOC ? 0 : ends[part == PART_MAIN];
+    *count = (part == PART_MAIN ? exam->pair_count : ends[part == PART_COLLECTOR]) - start;
+    return *count == 0 ? NULL : &exam->pairs[start];
+}
+
+/* The extra credit includes mm.c, and so has its habits. */
+static bool is_told_already(const struct grade *grade, enum part index,
+                            const struct fault *warning) {
+    bool is_told = findings_find(&grade->parts[index].findings, warning, false) != NULL;
+    for (enum part earlier = 0; earlier < index; earlier++) {
+        is_told |= findings_find(&grade->parts[earlier].findings, warning, false) != NULL ||
+                   findings_find(&grade->parts[earlier].findings, warning, true) != NULL;
+    }
+    return is_told;
+}
+
+static void gather_findings(const struct examination *exam, enum part index) {
+    struct findings *const findings = &exam->grade->parts[index].findings;
+    size_t count = 0;
+    const struct pair *const pairs = pairs_of(exam, index, &count);
+    for (size_t row = 0; row < count; row++) {
+        if (pairs[row].row->status != STATUS_OK && pairs[row].row->status != STATUS_SKIPPED) {
+            findings_note(findings, &pairs[row].fault, false, pairs[row].trace, row);
+        }
+    }
+    for (size_t row = 0; row < count; row++) {
+        for (size_t i = 0; i < pairs[row].warnings.count; i++) {
+            const struct fault *const warning = &pairs[row].warnings.items[i];
+            if (!is_told_already(exam->grade, index, warning)) {
+                findings_note(findings, warning, true, pairs[row].trace, row);
+            }
+        }
     }
 }
 
@@ -194,23 +236,6 @@ static void apply_globals_limit(const struct examination *exam) {
     grade_part_set(part, GRADE_FAILED, excess);
 }
 
-/* A habit shows on many traces, and is told of once: by the first graded trace, if any has it. */
-static void tell_habits(const struct examination *exam) {
-    uint64_t told = 0;
-    for (size_t i = 0; i < exam->pair_count; i++) {
-        const struct pair *const pair = &exam->pairs[(exam->extra_ends[1] + i) % exam->pair_count];
-        told |= fault_bit(pair->fault.kind); /* as a failure */
-        const struct fault *warning = NULL;
-        while ((warning = warnings_find(&pair->warnings, ~told)) != NULL) {
-            told |= fault_bit(warning->kind);
-            char *const sentence = fault_sentence(warning, pair->trace);
-            warn(exam->grade,
-                 locate(pair->row->trace, result_line_of(pair->trace, warning->request), sentence));
-            free(sentence);
-        }
-    }
-}
-
 static void apply_rules(const struct examination *exam) {
     const struct course *const course = &exam->assignment->course;
     const struct build *const build = &exam->builds[PART_MAIN];
@@ -220,7 +245,6 @@ static void apply_rules(const struct examination *exam) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
     }
-    tell_habits(exam);
     const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
     if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
         warn(grade,
@@ -276,7 +300,10 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
     }
     ok = ok && replay_all(&exam, error);
     if (ok) {
-        drop_lines(&grade->parts[PART_COLLECTOR].rows);
+        for (enum part part = 0; part < PART_COUNT; part++) {
+            gather_findings(&exam, part);
+        }
+        drop_lines(&grade->parts[PART_COLLECTOR]);
         for (enum part part = 0; part < PART_COUNT; part++) {
             conclude_part(&grade->parts[part], part);
         }

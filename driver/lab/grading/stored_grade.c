@@ -1,6 +1,6 @@
 #include "lab/grading/stored_grade.h"
 
-#include "lab/grading/json.h"
+#include "lab/grading/stored_findings.h"
 #include "results/results_csv.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -43,10 +43,11 @@ static json_t *pack_grade(const struct grade *grade) {
     json_t *const parts = json_array();
     for (enum part i = 0; i < PART_COUNT; i++) {
         const struct grade_part *const part = &grade->parts[i];
-        json_array_append_new(parts, json_pack("{s:i, s:o, s:I, s:o}", "status", (int)part->status,
-                                               "detail", json_from_text(part->detail), "rows",
-                                               (json_int_t)part->rows.count, "utilization",
-                                               json_from_figure(part->utilization)));
+        json_array_append_new(
+            parts, json_pack("{s:i, s:o, s:I, s:o, s:o}", "status", (int)part->status, "detail",
+                             json_from_text(part->detail), "rows", (json_int_t)part->rows.count,
+                             "utilization", json_from_figure(part->utilization), "findings",
+                             stored_findings_pack(&part->findings)));
     }
     json_t *const warnings = json_array();
     for (size_t i = 0; i < grade->warnings.count; i++) {
@@ -96,6 +97,10 @@ static bool load_part(json_t *value, const char *rows_path, struct grade_part *p
     }
     grade_part_set(part, (enum grade_status)status, text_copy(detail));
     part->utilization = to_figure(json_object_get(value, "utilization"));
+    if (!stored_findings_load(json_object_get(value, "findings"), (size_t)row_count,
+                              &part->findings)) {
+        return false;
+    }
     struct error ignored; /* a damaged one is graded again */
     return row_count == 0 || (results_read(rows_path, &part->rows, &ignored) &&
                               part->rows.count == (size_t)row_count);

@@ -115,11 +115,10 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     const struct grade *const grade = &entry->grade;
     const struct grade_part *const main_part = &grade->parts[PART_MAIN];
     struct text_list warnings = {0};
-    for (size_t i = 0; i < entry->submission->warnings.count + grade->warnings.count; i++) {
-        const size_t own = entry->submission->warnings.count;
-        text_list_add(&warnings, i < own ? entry->submission->warnings.items[i]
-                                         : grade->warnings.items[i - own]);
+    for (size_t i = 0; i < entry->submission->warnings.count; i++) {
+        text_list_add(&warnings, entry->submission->warnings.items[i]);
     }
+    grade_list_warnings(grade, &warnings);
     char *const joined = text_list_join(&warnings, "; ");
     sheet_put_text(writer, entry->submission->name);
     sheet_put_text(writer, grade_status_name(main_part->status));

@@ -1,11 +1,9 @@
 #include "lab/output/feedback.h"
 
 #include "lab/grading/formulas.h"
+#include "lab/output/findings.h"
 #include "lab/output/speed.h"
 #include "lab/output/text_map.h"
-#include "measure/shrink_hint.h"
-#include "support/files.h"
-#include "support/home.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
@@ -28,7 +26,7 @@ char *feedback_defuse(const char *text) {
     return copy;
 }
 
-static void print_defused(FILE *stream, const char *before, const char *text, const char *after) {
+void feedback_print_defused(FILE *stream, const char *before, const char *text, const char *after) {
     char *const safe = feedback_defuse(text);
     fprintf(stream, "%s%s%s", before, safe, after);
     free(safe);
@@ -60,117 +58,8 @@ void feedback_print_table(const struct course *course, const struct results *row
     table_print(&table, terminal);
 }
 
-static void append_word(char **command, const char *word) {
-    char *const quoted = text_for_shell(word);
-    text_append(command, " %s", quoted);
-    free(quoted);
-}
-
-static void append_path(char **command, const char *path) {
-    char *const safe = text_format("%s%s", *path == '-' ? "./" : "", path);
-    append_word(command, safe);
-    free(safe);
-}
-
-static char *source_path(const struct feedback *feedback) {
-    const struct submission *const submission = feedback->entry->submission;
-    if (!submission->is_unpacked) {
-        return text_copy(submission->files[0].path);
-    }
-    return path_join(feedback->source_folder != NULL ? feedback->source_folder : ".", MAIN_SOURCE);
-}
-
-static const struct trace *trace_of(const struct assignment *assignment, enum part part,
-                                    size_t row) {
-    return &(part == PART_MAIN ? &assignment->traces.graded : &assignment->traces.realloc_extra)
-                ->traces[row];
-}
-
-/* `row` is the index of a row of the part. */
-static char *gdb_command(const struct feedback *feedback, enum part part, size_t row) {
-    const struct assignment *const assignment = feedback->assignment;
-    const struct result *const result = &feedback->entry->grade.parts[part].rows.rows[row];
-    char *command = home_command();
-    text_append(&command, " gdb --course");
-    append_word(&command, assignment->course.name);
-    if (assignment->has_own_bits) {
-        text_append(&command, " --bits %" PRIu64, assignment->course.bits);
-    }
-    if (!assignment->toolchain.terms.uses_bubblewrap || !assignment->toolchain.terms.uses_seccomp) {
-        text_append(&command, " --" PARTIAL_SANDBOX_FLAG);
-    }
-    if (result->trigger != TRIGGER_NONE) {
-        text_append(&command, " --%s", trigger_name(result->trigger));
-    }
-    /* A crash stops gdb by itself. */
-    if (result->line != UNKNOWN_COUNT && result->status != STATUS_CRASH &&
-        result->trigger != TRIGGER_GUARDED_HEAP) {
-        text_append(&command, " --line %" PRIu64,
-                    result->culprit_line != UNKNOWN_COUNT ? result->culprit_line : result->line);
-    }
-    char *const source = source_path(feedback);
-    append_path(&command, source);
-    free(source);
-    if (part == PART_COLLECTOR) {
-        text_append(&command, " --graph %zu", row + 1);
-    } else {
-        append_path(&command, trace_of(assignment, part, row)->path);
-    }
-    return command;
-}
-
-static char *shrink_command(const struct feedback *feedback, const struct trace *trace) {
-    char *const source = source_path(feedback);
-    char *const arguments = assignment_arguments(feedback->assignment, source);
-    char *command = home_command();
-    text_append(&command, " trace shrink %s%s", arguments,
-                feedback->assignment->calls_checkheap ? " --check-every 1" : "");
-    append_path(&command, trace->path);
-    text_append(&command, " -o small.rep");
-    free(arguments);
-    free(source);
-    return command;
-}
-
-static void print_request(const struct trace *trace, uint64_t line, FILE *stream) {
-    for (uint32_t i = 0; i < trace->count; i++) {
-        if (trace->lines[i] == line) {
-            fprintf(stream, ":%" PRIu64 " (%s)", line, trace_request_text(trace, i).text);
-            return;
-        }
-    }
-}
-
-static void print_failure(const struct feedback *feedback, enum part part, size_t index,
-                          const struct terminal *terminal) {
-    const struct result *const row = &feedback->entry->grade.parts[part].rows.rows[index];
-    FILE *const stream = terminal->stream;
-    fputs(row->trace, stream);
-    if (part != PART_COLLECTOR) {
-        print_request(trace_of(feedback->assignment, part, index), row->line, stream);
-    }
-    fputs(": ", stream);
-    terminal_write(terminal, STYLE_BAD, status_name(row->status));
-    print_defused(stream, "\n  ", row->detail, "\n");
-    if (row->status != STATUS_UNSUPPORTED && row->trigger < TRIGGER_TIMING) {
-        char *const command = gdb_command(feedback, part, index);
-        print_defused(stream, "  To replay it: ", command, "\n");
-        free(command);
-    }
-    if (shrink_can_help(row) && part != PART_COLLECTOR) {
-        char *const command = shrink_command(feedback, trace_of(feedback->assignment, part, index));
-        print_defused(stream, "  To shrink it: ", command, "\n");
-        free(command);
-    }
-}
-
 void feedback_print_failures(const struct feedback *feedback, const struct terminal *terminal) {
-    const struct results *const rows = &feedback->entry->grade.parts[PART_MAIN].rows;
-    for (size_t i = 0; i < rows->count; i++) {
-        if (rows->rows[i].status != STATUS_OK && rows->rows[i].status != STATUS_SKIPPED) {
-            print_failure(feedback, PART_MAIN, i, terminal);
-        }
-    }
+    findings_print(feedback, PART_MAIN, false, terminal);
 }
 
 void feedback_print_warnings(const struct feedback *feedback, FILE *stream) {
@@ -178,8 +67,11 @@ void feedback_print_warnings(const struct feedback *feedback, FILE *stream) {
                                              &feedback->entry->grade.warnings};
     for (size_t l = 0; l < COUNT_OF(lists); l++) {
         for (size_t i = 0; i < lists[l]->count; i++) {
-            print_defused(stream, "Warning: ", lists[l]->items[i], "\n");
+            feedback_print_defused(stream, "Warning: ", lists[l]->items[i], "\n");
         }
+    }
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        findings_print(feedback, part, true, &(struct terminal){.stream = stream});
     }
 }
 
@@ -226,12 +118,12 @@ static void print_extra(const struct feedback *feedback, enum part index,
     }
     fprintf(stream, "\nExtra credit, %s: %s\n", part_file(index), grade_status_name(part->status));
     if (part->status == GRADE_BUILD_ERROR) {
-        print_defused(stream, "  ", part->detail, "\n");
+        feedback_print_defused(stream, "  ", part->detail, "\n");
     }
     for (size_t i = 0; i < part->rows.count; i++) {
         const struct result *const row = &part->rows.rows[i];
         if (row->status != STATUS_OK) {
-            print_failure(feedback, index, i, terminal);
+            findings_print(feedback, index, false, terminal);
             return;
         }
         if (index == PART_REALLOC) {
@@ -243,8 +135,9 @@ static void print_extra(const struct feedback *feedback, enum part index,
 static void print_diagnostics(const struct grade *grade, FILE *stream) {
     if (*grade->diagnostics != '\0') {
         char *const start = text_format("%.*s", MOST_DIAGNOSTIC_BYTES, grade->diagnostics);
-        print_defused(stream, "\nThe compiler said:\n", start,
-                      strlen(grade->diagnostics) > MOST_DIAGNOSTIC_BYTES ? "\n[and more]\n" : "");
+        feedback_print_defused(stream, "\nThe compiler said:\n", start,
+                               strlen(grade->diagnostics) > MOST_DIAGNOSTIC_BYTES ? "\n[and more]\n"
+                                                                                  : "");
         free(start);
     }
 }
@@ -253,8 +146,8 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     const struct grade *const grade = &feedback->entry->grade;
     const struct grade_part *const part = &grade->parts[PART_MAIN];
     FILE *const stream = terminal->stream;
-    print_defused(stream, "", feedback->entry->submission->name, ": ");
-    print_defused(stream, "", feedback->assignment->course.title, ": ");
+    feedback_print_defused(stream, "", feedback->entry->submission->name, ": ");
+    feedback_print_defused(stream, "", feedback->assignment->course.title, ": ");
     terminal_write(terminal, part->status == GRADE_OK ? STYLE_GOOD : STYLE_BAD,
                    grade_status_name(part->status));
     fputc('\n', stream);
@@ -266,9 +159,8 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     }
     if (part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED) {
         feedback_print_failures(feedback, terminal);
-        fputc('\n', stream);
     } else if (part->status != GRADE_OK) {
-        print_defused(stream, "", part->detail, "\n");
+        feedback_print_defused(stream, "", part->detail, "\n");
     }
     feedback_print_warnings(feedback, stream);
     if (grade_is_void(grade)) {

@@ -30,5 +30,6 @@ void feedback_print_index(const struct grade *grade, FILE *stream);
  * none of the phrases by which scripts find a score. The caller frees it.
  */
 char *feedback_defuse(const char *text);
+void feedback_print_defused(FILE *stream, const char *before, const char *text, const char *after);
 
 #endif

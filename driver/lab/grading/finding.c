@@ -1,0 +1,63 @@
+#include "lab/grading/finding.h"
+
+#include "results/fault_sentence.h"
+#include "results/result.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+/* A habit shows in many ways, such as in a malloc on one trace and in a free on the next. */
+static bool is_same_bug(const struct fault *left, const struct fault *right) {
+    return fault_is_habit(left->kind) ? left->kind == right->kind : fault_is_same(left, right);
+}
+
+struct finding *findings_find(const struct findings *findings, const struct fault *fault,
+                              bool is_warning) {
+    for (size_t i = 0; i < findings->count; i++) {
+        struct finding *const finding = &findings->items[i];
+        if (finding->is_warning == is_warning && is_same_bug(&finding->fault, fault)) {
+            return finding;
+        }
+    }
+    return NULL;
+}
+
+void findings_note(struct findings *findings, const struct fault *fault, bool is_warning,
+                   const struct trace *trace, size_t row) {
+    struct finding *finding = findings_find(findings, fault, is_warning);
+    if (finding == NULL) {
+        findings->items = memory_extend(findings->items, findings->count, sizeof *findings->items);
+        finding = &findings->items[findings->count++];
+        char *const sentence = fault_sentence(fault, trace);
+        *finding = (struct finding){
+            .is_warning = is_warning, .fault = *fault, .sentence = text_printable(sentence)};
+        free(sentence);
+    }
+    finding->sightings =
+        memory_extend(finding->sightings, finding->sighting_count, sizeof *finding->sightings);
+    finding->sightings[finding->sighting_count++] =
+        (struct sighting){row, result_line_of(trace, fault->request)};
+}
+
+const struct finding *findings_failure_of(const struct findings *findings, size_t row) {
+    for (size_t i = 0; i < findings->count; i++) {
+        const struct finding *const finding = &findings->items[i];
+        for (size_t s = 0; !finding->is_warning && s < finding->sighting_count; s++) {
+            if (finding->sightings[s].row == row) {
+                return finding;
+            }
+        }
+    }
+    return NULL;
+}
+
+void findings_free(struct findings *findings) {
+    for (size_t i = 0; i < findings->count; i++) {
+        free(findings->items[i].sentence);
+        free(findings->items[i].sightings);
+        free(findings->items[i].small_trace);
+        free(findings->items[i].small_sentence);
+    }
+    free(findings->items);
+    *findings = (struct findings){0};
+}

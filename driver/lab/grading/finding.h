@@ -1,0 +1,45 @@
+/* One bug of a submission, with every trace that shows it. A student is told of each once. */
+#ifndef HEAPMARK_LAB_GRADING_FINDING_H
+#define HEAPMARK_LAB_GRADING_FINDING_H
+
+#include "results/fault.h"
+#include "trace/trace.h"
+
+/* A trace on which the bug showed. */
+struct sighting {
+    uint64_t row;  /* of the part that has the finding */
+    uint64_t line; /* or UNKNOWN_COUNT */
+};
+
+struct finding {
+    bool is_warning;    /* it cost no points */
+    struct fault fault; /* at the first sighting */
+    char *sentence;     /* the same, in words */
+    struct sighting *sightings;
+    size_t sighting_count; /* at least 1 */
+
+    /* A short trace that shows it too, as the text of a file, and the fault there; or both NULL. */
+    char *small_trace;
+    char *small_sentence;
+};
+
+/* Owns its findings. A zeroed list is empty. */
+struct findings {
+    struct finding *items;
+    size_t count;
+};
+
+/* Adds a sighting to the finding of the same bug, or else starts a finding. */
+void findings_note(struct findings *findings, const struct fault *fault, bool is_warning,
+                   const struct trace *trace, size_t row);
+
+/* NULL if there is no finding of that bug. */
+struct finding *findings_find(const struct findings *findings, const struct fault *fault,
+                              bool is_warning);
+
+/* The failure that a row has; NULL if it has none. */
+const struct finding *findings_failure_of(const struct findings *findings, size_t row);
+
+void findings_free(struct findings *findings);
+
+#endif

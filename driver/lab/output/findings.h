@@ -1,0 +1,15 @@
+/* Tells a student of each bug once: what it is, which traces show it, and how to see it again. */
+#ifndef HEAPMARK_LAB_OUTPUT_FINDINGS_H
+#define HEAPMARK_LAB_OUTPUT_FINDINGS_H
+
+#include "lab/output/feedback.h"
+
+/* A failure and a warning are told alike. */
+void finding_print(const struct feedback *feedback, enum part part, const struct finding *finding,
+                   const struct terminal *terminal);
+
+/* The part's warnings, or else its failures. A blank line follows each. */
+void findings_print(const struct feedback *feedback, enum part part, bool are_warnings,
+                    const struct terminal *terminal);
+
+#endif
