@@ -30,7 +30,7 @@ peak_heap_bytes,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_p
 
 test_throughput_is_requests_a_second() {
     without_plots
-    # Each malloc sleeps for 2 ms or more, so no machine can do over 1,000 of these requests.
+    # Each malloc takes 2 ms of CPU time or more, so no machine can do over 1,000 of these requests.
     trace t.rep 'a 0 8' 'f 0' 'a 0 8' 'f 0'
     heapmark 0 bench -a "$PLUGINS/faulty.so:fault=slow" --budget 0.05 -o out t.rep
     holds "$(result ops_per_second) <= 1000 && $(result ops_per_second) > 1"

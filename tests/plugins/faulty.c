@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -131,7 +132,8 @@ static void *spoil(uint8_t *payload) {
 
 static void *faulty_malloc(size_t bytes) {
     if (has("slow")) {
-        usleep(2000);
+        for (const clock_t end = clock() + CLOCKS_PER_SEC / 500; clock() < end;) {
+        }
     } else if (has("chatter")) {
         printf("%4000s\n", "chatter on stdout");
         fprintf(stderr, "%4000s\n", "chatter on stderr");

@@ -59,7 +59,7 @@ struct node *tree_add(struct tree *tree, struct node *parent, enum node_kind kin
 }
 
 /* Fills in a node from what lies at its path. */
-static void grade_submission(struct node *node, struct stat *status) {
+static void fill_in_node(struct node *node, struct stat *status) {
     if (lstat(node->path, status) != 0) {
         *status = (struct stat){0};
         node_set_trouble(node, "cannot be read", strerror(errno));
@@ -78,13 +78,13 @@ struct node *tree_add_path(struct tree *tree, const char *path, bool follows_lin
     struct node *const node = tree_add(tree, NULL, NODE_FILE, path_name(path));
     struct stat status;
     node->path = text_copy(path);
-    grade_submission(node, &status);
+    fill_in_node(node, &status);
     char *const target = follows_link && node->kind == NODE_LINK ? realpath(path, NULL) : NULL;
     if (target != NULL) {
         free(node->path);
         node->path = target;
         node->kind = NODE_FILE;
-        grade_submission(node, &status);
+        fill_in_node(node, &status);
     }
     return node;
 }
@@ -103,7 +103,7 @@ void tree_list_folder(struct tree *tree, struct node *folder) {
         struct node *const child = tree_add(tree, NULL, NODE_FILE, names.items[i]);
         struct stat status;
         child->path = path_join(folder->path, child->name);
-        grade_submission(child, &status);
+        fill_in_node(child, &status);
         if (!name_is_ignored(child->name) && !tree_excludes(tree, &status)) {
             child->parent = folder;
             node_list_add(&folder->children, child);
