@@ -200,6 +200,27 @@ bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
     return ok;
 }
 
+bool sheet_decode_legacy(struct sheet *sheet, const char *path, uint64_t *first_line,
+                         struct error *error) {
+    *first_line = 0;
+    for (const struct sheet_row *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
+        for (char **cell = row->cells.items; *cell != NULL; cell++) {
+            if (text_is_utf8(*cell)) {
+                continue;
+            }
+            char *const decoded = text_to_utf8(*cell, "WINDOWS-1252");
+            if (decoded == NULL) {
+                return FAIL(error, "%s:%" PRIu64 ": this is not UTF-8 text; save it as CSV UTF-8",
+                            path, row->line);
+            }
+            free(*cell);
+            *cell = decoded;
+            *first_line = *first_line == 0 ? row->line : *first_line;
+        }
+    }
+    return true;
+}
+
 size_t sheet_column(const struct sheet *sheet, const char *name) {
     const struct text_list *const header = &sheet->rows[0].cells;
     for (size_t i = 0; i < header->count; i++) {
@@ -215,11 +236,15 @@ const char *sheet_cell(const struct sheet *sheet, const struct sheet_row *row, c
     return column < row->cells.count ? row->cells.items[column] : "";
 }
 
-/* Accepts 11.0 for 11, which is how a data frame saves a column that has blanks. */
+/*
+ * Accepts 11.0 and 11.00 for 11, as a data frame or a number format saves it. In 11.000, the point
+ * may part the thousands.
+ */
 bool sheet_to_count(const char *cell, uint64_t *count) {
     char *const digits = text_copy(cell);
-    if (text_has_suffix(digits, ".0") || text_has_suffix(digits, ",0")) {
-        digits[strlen(digits) - 2] = '\0';
+    char *const point = strpbrk(digits, ".,");
+    if (point != NULL && (text_equal(point + 1, "0") || text_equal(point + 1, "00"))) {
+        *point = '\0';
     }
     const bool ok = text_to_u64(digits, count);
     free(digits);

@@ -3,6 +3,7 @@
 #include "support/memory.h"
 
 #include <errno.h>
+#include <iconv.h>
 #include <locale.h>
 #include <math.h>
 #include <stdarg.h>
@@ -105,6 +106,24 @@ bool text_is_utf8(const char *text) {
         text += length;
     }
     return true;
+}
+
+char *text_to_utf8(const char *text, const char *encoding) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1) {
+        return NULL;
+    }
+    char *in = (char *)text;
+    size_t in_left = strlen(text);
+    size_t out_left = 3 * in_left;
+    char *converted = memory_new(out_left + 1, 1);
+    char *out = converted;
+    if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1) {
+        free(converted);
+        converted = NULL;
+    }
+    iconv_close(converter);
+    return converted;
 }
 
 char *text_printable_lines(const char *text) {

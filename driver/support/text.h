@@ -22,6 +22,9 @@ char *text_printable(const char *text);
 
 bool text_is_utf8(const char *text);
 
+/* `encoding` is one of iconv's names. NULL if the text is not in it. */
+char *text_to_utf8(const char *text, const char *encoding);
+
 /* Like text_printable, but line ends and tabs stay. */
 char *text_printable_lines(const char *text);
 

@@ -60,14 +60,33 @@ static bool find_in_folder(const char *root, struct text_list *files, struct err
             FAIL(error, "%s: this folder has no .rep files; name the traces themselves", root));
 }
 
-static void name_traces(struct trace_set *set, const struct text_list *paths) {
+static size_t count_earlier(const struct text_list *list, size_t index) {
+    size_t count = 0;
+    for (size_t i = 0; i < index; i++) {
+        count += text_equal(list->items[i], list->items[index]);
+    }
+    return count;
+}
+
+/* Results tell traces apart by name alone, so a repeat needs a name of its own. */
+static void name_traces(struct trace_set *set, const struct text_list *places) {
+    struct text_list distinct = {0};
+    for (size_t i = 0; i < places->count; i++) {
+        if (count_earlier(places, i) == 0) {
+            text_list_add(&distinct, places->items[i]);
+        }
+    }
     struct text_list names = {0};
-    path_names(paths, &names);
-    for (size_t i = 0; i < names.count; i++) {
+    path_names(&distinct, &names);
+    for (size_t i = 0; i < places->count; i++) {
+        const char *const name = names.items[text_list_find(&distinct, places->items[i])];
+        const size_t earlier = count_earlier(places, i);
         free(set->traces[i].name);
-        set->traces[i].name = text_copy(names.items[i]);
+        set->traces[i].name =
+            earlier == 0 ? text_copy(name) : text_format("%s (%zu)", name, earlier + 1);
     }
     text_list_free(&names);
+    text_list_free(&distinct);
 }
 
 struct reading {
@@ -99,12 +118,13 @@ static uint32_t readers_for(const struct text_list *files) {
     return READERS;
 }
 
-static bool read_files(const struct text_list *files, struct trace_set *set, struct error *error) {
+static bool read_files(const struct text_list *files, bool keeps_repeats, struct trace_set *set,
+                       struct error *error) {
     struct text_list seen = {0};
     struct reading reading = {.stop_at = SIZE_MAX};
     for (size_t i = 0; i < files->count; i++) {
         char *const resolved = path_resolved(files->items[i]);
-        if (text_list_find(&seen, resolved) == seen.count) {
+        if (keeps_repeats || text_list_find(&seen, resolved) == seen.count) {
             text_list_add(&seen, resolved);
             text_list_add(&reading.files, files->items[i]);
         }
@@ -127,7 +147,8 @@ static bool read_files(const struct text_list *files, struct trace_set *set, str
     return ok;
 }
 
-bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct error *error) {
+static bool read_paths(const struct text_list *paths, bool keeps_repeats, struct trace_set *set,
+                       struct error *error) {
     *set = (struct trace_set){0};
     struct text_list files = {0};
     bool ok = true;
@@ -138,12 +159,21 @@ bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct
             text_list_add(&files, paths->items[i]);
         }
     }
-    ok = ok && read_files(&files, set, error);
+    ok = ok && read_files(&files, keeps_repeats, set, error);
     text_list_free(&files);
     if (!ok) {
         trace_set_free(set);
     }
     return ok;
+}
+
+bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct error *error) {
+    return read_paths(paths, false, set, error);
+}
+
+bool trace_set_read_with_repeats(const struct text_list *paths, struct trace_set *set,
+                                 struct error *error) {
+    return read_paths(paths, true, set, error);
 }
 
 static bool share_trace(void *set, size_t index, struct error *error) {

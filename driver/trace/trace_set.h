@@ -16,6 +16,10 @@ struct trace_set {
  */
 bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct error *error);
 
+/* The same, but a file named twice is in the set twice, the second time as "NAME (2)". */
+bool trace_set_read_with_repeats(const struct text_list *paths, struct trace_set *set,
+                                 struct error *error);
+
 /* trace_share, for each. */
 bool trace_set_share(struct trace_set *set, struct error *error);
 

@@ -37,10 +37,25 @@ test_a_canvas_zip_gives_a_file_that_canvas_imports() {
     grade --course my.ini --gradebook book.csv submissions.zip
     equal "$(head -n 1 out/canvas.csv)" 'Student,ID,Section,"Lab 5"'
     equal "$(cells out/canvas.csv 'Lab 5' ID=1001 Section=AA 'Student=A, Student')" 10.00
-    equal "$(cells out/canvas.csv 'Lab 5' ID=1002),$(cells out/canvas.csv 'Lab 5' ID=1003)" 0.00,
+    equal "$(cells out/canvas.csv 'Lab 5' ID=1002)" 0.00
+    equal "$(cells out/canvas.csv ID | xargs)" '1001 1002'
+    has stderr 'leaves out 1 student without points'
     equal "$(graded studenta gc_extra)" ok
     run 0 bash -c "$(sed -n 's/^  To replay it: //p' out/feedback/studentb.txt | head -n 1)"
     has stdout 'poke (p=0x0)'
+}
+
+test_an_anonymous_download_says_what_canvas_needs() {
+    submission a
+    cp a/mm.c LATE_anon_aB3xZ_50001_mm.c
+    touch anon_Qr7st_text.html
+    zip -q submissions.zip ./*anon_*
+    grade submissions.zip
+    equal "$(graded anon_aB3xZ status) $(graded anon_Qr7st status)" 'ok missing'
+    like "$(graded anon_aB3xZ warnings)" '*late*'
+    equal "$(cells out/canvas.csv Student ID=)" anon_aB3xZ
+    has stderr 'grades are posted'
+    lacks stderr --gradebook
 }
 
 # regraded COUNT ARGUMENTS...
@@ -73,6 +88,18 @@ test_only_what_has_changed_is_graded_again() {
     equal "$(cells out/canvas-1.csv Student | xargs)" 'a b'
     equal "$(cells out/results-1.csv allocator | uniq | xargs)" 'a b'
     has stderr 'now end in -1.csv'
+}
+
+test_a_trace_that_the_course_names_twice_counts_twice() {
+    submission a && submission b '#define ON_MALLOC if (size == 32) return 0'
+    course '/^names/,/^$/c names = two.rep one.rep two.rep'
+    regraded 2 --course my.ini a b
+    equal "$(result trace allocator=a | paste -sd '|')" 'two.rep|one.rep|two.rep (2)'
+    equal "$(graded a traces_passed utilization)" '3 0.655092593' # (1/2 + 2085/2160 + 1/2) / 3
+    equal "$(graded b traces_passed traces points_possible)" '1 3 20.00'
+    regraded 0 --course my.ini a b
+    heapmark 0 report out
+    like "$(grep ' a ' stdout)" '* 3/3 *'
 }
 
 has_a_record() {

@@ -99,7 +99,8 @@ test_grading_resumes_with_the_stored_verdicts_and_points() {
     as_released grades/grades.csv grades/grades.csv ops_per_second detail warnings
     as_released grades/results.csv grades/results.csv "${UNREPEATABLE[@]}"
     like "$(cells grades/grades.csv warnings submission=ben)" '*2048*table*'
-    cmp grades/canvas.csv "$RELEASED/grades/canvas.csv"
+    # A row with an empty score would clear a grade in Canvas.
+    grep -v ',$' "$RELEASED/grades/canvas.csv" | cmp - grades/canvas.csv
 
     local file
     while IFS= read -r file; do

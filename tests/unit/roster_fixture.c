@@ -172,6 +172,11 @@ void assert_files(const char *name, const char *names_and_texts) {
     free(found);
 }
 
+void assert_student(const char *name, size_t index, const char *canvas_id) {
+    assert_true(index < submission_named(name)->student_count);
+    assert_string_equal(submission_named(name)->students[index].canvas_id, canvas_id);
+}
+
 void assert_problem(const char *name, const char *part) {
     const struct submission *const submission = submission_named(name);
     assert_contains(submission->problem != NULL ? submission->problem : "", part);

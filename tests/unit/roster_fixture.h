@@ -43,6 +43,7 @@ void assert_refused(const char *paths, const char *message);
 const struct submission *submission_named(const char *name);
 void assert_names(const char *names);
 void assert_files(const char *name, const char *names_and_texts);
+void assert_student(const char *name, size_t index, const char *canvas_id);
 void assert_problem(const char *name, const char *part);
 void assert_warning(const char *name, const char *part);
 void assert_note(const char *part);

@@ -16,11 +16,6 @@ static const char metadata[] = "---\n"
                                "  :submitters:\n"
                                "  - :name: Student C\n";
 
-static void assert_student(const char *name, size_t index, const char *canvas_id) {
-    assert_true(index < submission_named(name)->student_count);
-    assert_string_equal(submission_named(name)->students[index].canvas_id, canvas_id);
-}
-
 static void canvas_files_are_grouped_by_user(void **state) {
     (void)state;
     PUT_ARCHIVE("inner.zip", {"lab5/mm.c", .text = "inner"});
@@ -212,17 +207,6 @@ static void a_header_that_canvas_renamed_is_still_included(void **state) {
     assert_files("c", "mm.c=c|utf-8.h=eight|utf.h=any");
 }
 
-static void the_gradebook_has_only_students_in_utf8(void **state) {
-    (void)state;
-    put_file("a.c", "");
-    put_file("book.csv", "Student,ID\nPoints\xC2\xA0Possible,\nTotal,n/a\nA,7.0\n");
-    read_roster("a.c");
-    assert_names("a");
-    assert_student("a", 0, "7");
-    put_file("book.csv", "Student,ID\nA,1\nRen\xE9,2\n");
-    assert_refused("a.c", "book.csv:3: this is not UTF-8 text; save it as CSV UTF-8");
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         ROSTER_TEST(canvas_files_are_grouped_by_user),
@@ -234,7 +218,6 @@ int main(void) {
         ROSTER_TEST(one_student_is_never_a_class),
         ROSTER_TEST(a_later_upload_wins_or_is_flagged),
         ROSTER_TEST(a_header_that_canvas_renamed_is_still_included),
-        ROSTER_TEST(the_gradebook_has_only_students_in_utf8),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -142,17 +142,12 @@ static bool fill_in_fallbacks(const struct reading *reading, struct error *error
     return true;
 }
 
-static bool check_lists(const struct course *course, struct error *error) {
+static bool check_banned_calls(const struct course *course, struct error *error) {
     for (size_t i = 0; i < course->banned_calls.count; i++) {
         const char *const call = course->banned_calls.items[i];
         if (call[strspn(call, identifier_characters)] != '\0') {
             return FAIL(error, "banned_calls holds '%s'; give function names, parted by spaces",
                         call);
-        }
-    }
-    for (size_t i = 0; i < course->trace_names.count; i++) {
-        if (text_list_find(&course->trace_names, course->trace_names.items[i]) < i) {
-            return FAIL(error, "names holds '%s' twice", course->trace_names.items[i]);
         }
     }
     return true;
@@ -205,7 +200,7 @@ static bool check_values(const struct course *course, struct error *error) {
     }
     return (course->counts_instructions ? check_instructions(course, error)
                                         : check_throughput(course, error)) &&
-           check_lists(course, error);
+           check_banned_calls(course, error);
 }
 
 static bool parse_file(struct reading *reading, struct error *error) {

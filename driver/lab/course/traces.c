@@ -10,8 +10,11 @@ static void look_for(const struct text_list *names, const char *folder, struct t
                      struct text_list *missing) {
     for (size_t i = 0; i < names->count; i++) {
         char *const path = path_join(folder, names->items[i]);
-        text_list_add(path_exists(path) ? paths : missing,
-                      path_exists(path) ? path : names->items[i]);
+        if (path_exists(path)) {
+            text_list_add(paths, path);
+        } else if (text_list_find(missing, names->items[i]) == missing->count) {
+            text_list_add(missing, names->items[i]);
+        }
         free(path);
     }
 }
@@ -31,7 +34,7 @@ static bool read_extra(const struct course *course, const char *folder, struct t
     struct text_list paths = {0};
     struct text_list missing = {0};
     look_for(&course->realloc_trace_names, folder, &paths, &missing);
-    const bool ok = missing.count > 0 || trace_set_read(&paths, set, error);
+    const bool ok = missing.count > 0 || trace_set_read_with_repeats(&paths, set, error);
     text_list_free(&paths);
     text_list_free(&missing);
     return ok;
@@ -92,7 +95,7 @@ static bool read_from(const struct course *course, const char *place, struct cou
         ok = refuse_missing(course, place, &missing, error);
     } else {
         traces->origin = TRACES_OF_COURSE;
-        ok = trace_set_read(&paths, &traces->graded, error) &&
+        ok = trace_set_read_with_repeats(&paths, &traces->graded, error) &&
              read_extra(course, place, &traces->realloc_extra, error);
     }
     text_list_free(&paths);

@@ -1,6 +1,7 @@
 #include "lab/output/class_files.h"
 
 #include "lab/grading/formulas.h"
+#include "lab/output/canvas_csv.h"
 #include "lab/output/class_plot.h"
 #include "report/plots/heap.h"
 #include "report/plots/plots.h"
@@ -219,34 +220,8 @@ static bool write_canvas(const struct output *output, const char *path, struct e
         text_list_add(&output->draft->dropped, path_name(path));
         return true;
     }
-    struct sheet_writer writer;
-    if (!sheet_create(&writer, path, error)) {
-        return false;
-    }
-    sheet_put_row(&writer, (const char *const[]){"Student", "ID", "Section",
-                                                 output->assignment->course.title, NULL});
-    size_t without_id = 0;
-    for (size_t i = 0; i < output->class->count; i++) {
-        const struct class_entry *const entry = &output->class->entries[i];
-        for (size_t s = 0; !grade_is_void(&entry->grade) && s < entry->submission->student_count;
-             s++) {
-            const struct student *const student = &entry->submission->students[s];
-            sheet_put_text(&writer, student->name);
-            sheet_put_text(&writer, student->canvas_id);
-            sheet_put_text(&writer, student->section);
-            sheet_put_number(&writer, entry->grade.points + entry->grade.extra_points, 2);
-            sheet_end_row(&writer);
-            without_id += *student->canvas_id == '\0';
-        }
-    }
-    if (without_id > 0 && output->class->count > 1) {
-        text_list_add_format(
-            output->notes,
-            "canvas.csv has no ID for %zu student%s, and Canvas matches by ID; give "
-            "--gradebook with its export to fill them in",
-            without_id, text_plural(without_id));
-    }
-    return sheet_commit(&writer, error);
+    return canvas_csv_write(output->class, output->assignment->course.title, path, output->notes,
+                            error);
 }
 
 static const struct {

@@ -7,7 +7,6 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
-#include <iconv.h>
 #include <inttypes.h>
 #include <locale.h>
 #include <search.h>
@@ -84,25 +83,6 @@ static void pass_end(struct pass *pass) {
 
 /* ---- Listing */
 
-/* NULL if the name is not in that encoding. */
-static char *to_utf8(const char *name, const char *encoding) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1) {
-        return NULL;
-    }
-    char *in = (char *)name;
-    size_t in_left = strlen(name);
-    size_t out_left = 3 * in_left;
-    char *converted = memory_new(out_left + 1, 1);
-    char *out = converted;
-    if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1) {
-        free(converted);
-        converted = NULL;
-    }
-    iconv_close(converter);
-    return converted;
-}
-
 static bool is_zip(const struct pass *pass) {
     return (archive_format(pass->reader) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_ZIP;
 }
@@ -115,8 +95,8 @@ static char *entry_name(const struct pass *pass) {
     }
     char *name = NULL;
     if (is_zip(pass)) {
-        name = to_utf8(raw, "UTF-8");
-        name = name != NULL ? name : to_utf8(raw, "CP437");
+        name = text_to_utf8(raw, "UTF-8");
+        name = name != NULL ? name : text_to_utf8(raw, "CP437");
     }
     name = name != NULL ? name : text_copy(raw);
     for (char *at = strchr(name, '\\'); at != NULL && is_zip(pass); at = strchr(at, '\\')) {

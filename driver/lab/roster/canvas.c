@@ -1,92 +1,29 @@
 #include "lab/roster/canvas.h"
 
+#include "lab/roster/canvas_name.h"
 #include "lab/roster/search.h"
 #include "lab/roster/spelling.h"
 #include "support/memory.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#define LATE_MARK "_LATE"
-#define MAX_ID_DIGITS 19
-#define SURE_ID_DIGITS 5 /* longer than a year or a course number */
-
-struct upload {
-    size_t name_length;
-    bool is_late;
-    uint64_t user;
-    uint64_t attachment;
-    const char *own_name;
-};
-
-/* Reads "_123" that another underscore follows. Returns its count of digits, or 0. */
-static size_t read_id(const char *text, uint64_t *id) {
-    const size_t digits = strspn(text + 1, "0123456789");
-    if (digits == 0 || digits > MAX_ID_DIGITS || text[digits + 1] != '_') {
-        return 0;
-    }
-    *id = strtoull(text + 1, NULL, 10);
-    return digits;
-}
-
-/*
- * Parses the name as if its two ids began at `at`. Returns a score: higher is likelier, 0 is no
- * fit.
- */
-static size_t read_at(const char *name, const char *at, struct upload *upload) {
-    const size_t user_digits = read_id(at, &upload->user);
-    const size_t digits = user_digits == 0 ? 0 : read_id(at + 1 + user_digits, &upload->attachment);
-    if (digits == 0 || at == name) {
-        return 0;
-    }
-    const size_t mark = strlen(LATE_MARK);
-    const size_t length = (size_t)(at - name);
-    upload->is_late = length > mark && strncasecmp(at - mark, LATE_MARK, mark) == 0;
-    upload->name_length = upload->is_late ? length - mark : length;
-    upload->own_name = at + user_digits + digits + strlen("___");
-    if (upload->is_late) {
-        return SIZE_MAX;
-    }
-    const size_t shorter = user_digits < digits ? user_digits : digits;
-    const bool is_source = name_spells(upload->own_name, MAIN_SOURCE) ||
-                           name_spells(upload->own_name, GC_SOURCE) ||
-                           name_spells(upload->own_name, REALLOC_SOURCE);
-    return 2 * (shorter < SURE_ID_DIGITS ? shorter : SURE_ID_DIGITS) + is_source;
-}
-
-/*
- * The student's name or the file's own name may hold numbers that look like Canvas's ids. So each
- * underscore is tried as the start of the ids, and the best score wins.
- */
-static bool read_upload(const struct node *file, struct upload *best) {
-    if (file->kind == NODE_FOLDER || file->kind == NODE_REFUSED) {
-        return false;
-    }
-    size_t best_score = 0;
-    for (const char *at = strchr(file->name, '_'); at != NULL; at = strchr(at + 1, '_')) {
-        struct upload upload = {0};
-        const size_t score = read_at(file->name, at, &upload);
-        if (score > best_score) {
-            best_score = score;
-            *best = upload;
-        }
-    }
-    return best_score > 0;
+static bool read_upload(const struct node *file, struct canvas_name *upload) {
+    return file->kind != NODE_FOLDER && file->kind != NODE_REFUSED &&
+           canvas_name_read(file->name, upload);
 }
 
 bool canvas_is_download(const struct node *folder, bool is_only_path) {
     size_t uploads = 0;
     size_t sources = 0;
-    uint64_t last_user = 0;
+    struct canvas_name last = {0};
     bool has_two_users = false;
     for (size_t i = 0; i < folder->children.count; i++) {
-        struct upload upload;
+        struct canvas_name upload;
         if (read_upload(folder->children.items[i], &upload)) {
-            has_two_users = has_two_users || (uploads > 0 && upload.user != last_user);
-            last_user = upload.user;
+            has_two_users = has_two_users || (uploads > 0 && !text_equal(upload.user, last.user));
+            last = upload;
             uploads++;
             sources += name_spells(upload.own_name, MAIN_SOURCE);
         }
@@ -98,29 +35,41 @@ bool canvas_is_download(const struct node *folder, bool is_only_path) {
 }
 
 static struct handin *handin_of(struct tree *tree, struct handins *handins, const char *file_name,
-                                const struct upload *upload, const char *voucher) {
-    char id[MAX_ID_DIGITS + 2];
-    snprintf(id, sizeof id, "%" PRIu64, upload->user);
+                                const struct canvas_name *upload, const char *voucher) {
     for (size_t i = 0; i < handins->count; i++) {
         struct handin *const handin = handins->items[i];
-        if (handin->person_count == 1 && text_equal(handin->people[0].canvas_id, id) &&
-            handin->voucher != NULL && text_equal(handin->voucher, voucher)) {
+        if (handin->person_count == 1 && handin->voucher != NULL &&
+            text_equal(handin->voucher, voucher) &&
+            text_equal(upload->is_anonymous ? handin->people[0].name : handin->people[0].canvas_id,
+                       upload->user)) {
             return handin;
         }
     }
-    char *const name = text_format("%.*s", (int)upload->name_length, file_name);
+    char *const name = upload->name_length == 0
+                           ? text_copy(upload->user)
+                           : text_format("%.*s", (int)upload->name_length, file_name);
     struct handin *const handin = handins_add(handins, tree_add(tree, NULL, NODE_FOLDER, name));
     handin->submission.name = name;
+    handin->submission.is_anonymous = upload->is_anonymous;
     handin->voucher = text_copy(voucher);
-    handin->qualifier = text_format("_%s", id);
-    field_set(&handin_add_person(handin, name)->canvas_id, id);
+    struct person *const person = handin_add_person(handin, name);
+    if (!upload->is_anonymous) {
+        handin->qualifier = text_format("_%s", upload->user);
+        field_set(&person->canvas_id, upload->user);
+    }
     return handin;
+}
+
+static void warn_once(struct handin *handin, const char *warning) {
+    struct text_list *const warnings = &handin->submission.warnings;
+    if (text_list_find(warnings, warning) == warnings->count) {
+        text_list_add(warnings, warning);
+    }
 }
 
 bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
                  const char *voucher) {
-    static const char late[] = "Canvas marks this submission as late";
-    struct upload upload;
+    struct canvas_name upload;
     if (!read_upload(file, &upload)) {
         return false;
     }
@@ -131,9 +80,11 @@ bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
     if (!name_is_ignored(file->own_name)) {
         node_list_add(&handin->home->children, file);
     }
-    struct text_list *const warnings = &handin->submission.warnings;
-    if (upload.is_late && text_list_find(warnings, late) == warnings->count) {
-        text_list_add(warnings, late);
+    if (upload.is_late) {
+        warn_once(handin, "Canvas marks this submission as late");
+    }
+    if (upload.is_entry) {
+        warn_once(handin, "a text or link entry is not graded; read it in Canvas");
     }
     return true;
 }

@@ -1,4 +1,4 @@
-/* Canvas downloads: files named name[_LATE]_userid_attachmentid_file. */
+/* Canvas downloads: one flat folder, where each file's name says whose it is. */
 #ifndef HEAPMARK_LAB_ROSTER_CANVAS_H
 #define HEAPMARK_LAB_ROSTER_CANVAS_H
 

@@ -1,5 +1,6 @@
 #include "lab/roster/gradebook.h"
 
+#include "lab/roster/enrolment.h"
 #include "lab/roster/spelling.h"
 #include "results/sheet.h"
 #include "support/files.h"
@@ -7,15 +8,14 @@
 #include "support/memory.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-/* A student in the gradebook. The cells belong to the sheet. */
+/* A student in the gradebook. The constant strings belong to the enrolment. */
 struct enrolled {
     const char *name;
-    char *id;
+    const char *id;
     const char *sid;
     const char *login;
     const char *section;
@@ -43,6 +43,7 @@ struct matching {
     size_t enrolled_count;
     struct claimant *claimants;
     size_t claimant_count;
+    bool has_anonymous; /* then any student may have handed something in */
 };
 
 /* A name without case, punctuation or Western accents, as Canvas writes it in file names. */
@@ -75,38 +76,20 @@ static char *first_last_key(const char *name) {
     return key;
 }
 
-static const char *cell(const struct sheet *sheet, size_t row, const char *column_name) {
-    const size_t column = sheet_column(sheet, column_name);
-    const struct text_list *const cells = &sheet->rows[row].cells;
-    return column < cells->count ? cells->items[column] : "";
-}
-
-static void list_enrolled(const struct sheet *sheet, struct matching *matching,
-                          struct text_list *notes) {
-    matching->enrolled = memory_new(sheet->count, sizeof *matching->enrolled);
-    for (size_t row = 1; row < sheet->count; row++) {
-        const char *const name = cell(sheet, row, "Student");
-        const char *const id = cell(sheet, row, "ID");
-        const char *const sid = cell(sheet, row, "SIS User ID");
-        const bool is_test = sid[0] == '\0' && (text_equal(name, "Student, Test") ||
-                                                text_equal(name, "Test Student"));
-        uint64_t number = 0;
-        const bool has_id = sheet_to_count(id, &number);
-        if (!has_id && sid[0] != '\0') {
-            message_add(notes,
-                        text_format("left out the gradebook's %s, whose ID is not a number", name));
-        }
-        if (has_id && !is_test && name[0] != '\0') {
-            matching->enrolled[matching->enrolled_count++] = (struct enrolled){
-                .name = name,
-                .id = text_format("%" PRIu64, number),
-                .sid = sid,
-                .login = cell(sheet, row, "SIS Login ID"),
-                .section = cell(sheet, row, "Section"),
-                .last_first = name_key(name),
-                .first_last = first_last_key(name),
-            };
-        }
+static void list_enrolled(const struct enrolment *enrolment, struct matching *matching) {
+    matching->enrolled = memory_new(enrolment->count, sizeof *matching->enrolled);
+    matching->enrolled_count = enrolment->count;
+    for (size_t i = 0; i < enrolment->count; i++) {
+        const struct person *const person = &enrolment->people[i];
+        matching->enrolled[i] = (struct enrolled){
+            .name = person->name,
+            .id = person->canvas_id,
+            .sid = person->sid,
+            .login = person->email,
+            .section = person->section,
+            .last_first = name_key(person->name),
+            .first_last = first_last_key(person->name),
+        };
     }
 }
 
@@ -116,7 +99,9 @@ static char *text_before(const char *text, const char *stops) {
 
 static void list_claimants(const struct handins *handins, struct matching *matching) {
     for (size_t h = 0; h < handins->count; h++) {
-        for (size_t p = 0; p < handins->items[h]->person_count; p++) {
+        const bool is_anonymous = handins->items[h]->submission.is_anonymous;
+        matching->has_anonymous |= is_anonymous;
+        for (size_t p = 0; !is_anonymous && p < handins->items[h]->person_count; p++) {
             struct person *const person = &handins->items[h]->people[p];
             char *const handle = text_before(person->name, "/");
             matching->claimants = memory_extend(matching->claimants, matching->claimant_count,
@@ -136,7 +121,14 @@ static void list_claimants(const struct handins *handins, struct matching *match
 
 typedef bool fits_fn(const struct claimant *claimant, const struct enrolled *enrolled);
 
+/* A spreadsheet saves the student number 00501 as 501 or 501.0, so numbers go by their value. */
 static bool same(const char *left, const char *right) {
+    uint64_t left_number = 0;
+    uint64_t right_number = 0;
+    if (isdigit((uint8_t)left[0]) && sheet_to_count(left, &left_number) &&
+        sheet_to_count(right, &right_number)) {
+        return left_number == right_number;
+    }
     return left[0] != '\0' && strcasecmp(left, right) == 0;
 }
 
@@ -305,6 +297,23 @@ static void note_contest(const struct enrolled *enrolled, struct text_list *note
     free(first);
 }
 
+/* An export does not list groups. The one sign of them is a hand-in named unlike its student. */
+static void note_groups(const struct matching *matching, struct text_list *notes) {
+    const struct claimant *group = NULL;
+    for (size_t i = 0; i < matching->claimant_count && group == NULL; i++) {
+        const struct claimant *const claimant = &matching->claimants[i];
+        if (claimant->match != NULL && fits_canvas_id(claimant, claimant->match) &&
+            !fits_name(claimant, claimant->match)) {
+            group = claimant;
+        }
+    }
+    if (group != NULL) {
+        message_add(notes, text_format("%s has the ID of %s; if it is a group, Canvas gives that "
+                                       "grade to the other members, who show here as missing",
+                                       group->handin->submission.name, group->match->name));
+    }
+}
+
 static void record(const struct matching *matching, struct handins *handins,
                    struct text_list *notes) {
     for (size_t i = 0; i < matching->claimant_count; i++) {
@@ -325,7 +334,7 @@ static void record(const struct matching *matching, struct handins *handins,
     for (size_t i = 0; i < matching->enrolled_count; i++) {
         if (matching->enrolled[i].rival != NULL) {
             note_contest(&matching->enrolled[i], notes);
-        } else if (!matching->enrolled[i].is_matched) {
+        } else if (!matching->enrolled[i].is_matched && !matching->has_anonymous) {
             add_absent(handins, &matching->enrolled[i]);
         }
     }
@@ -333,7 +342,6 @@ static void record(const struct matching *matching, struct handins *handins,
 
 static void matching_free(struct matching *matching) {
     for (size_t i = 0; i < matching->enrolled_count; i++) {
-        free(matching->enrolled[i].id);
         free(matching->enrolled[i].last_first);
         free(matching->enrolled[i].first_last);
     }
@@ -346,35 +354,19 @@ static void matching_free(struct matching *matching) {
     free(matching->claimants);
 }
 
-static bool check_encoding(const char *path, const struct sheet *sheet, struct error *error) {
-    for (const struct sheet_row *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
-        for (size_t i = 0; i < row->cells.count; i++) {
-            if (!text_is_utf8(row->cells.items[i])) {
-                return FAIL(error, "%s:%" PRIu64 ": this is not UTF-8 text; save it as CSV UTF-8",
-                            path, row->line);
-            }
-        }
-    }
-    return true;
-}
-
 bool gradebook_apply(const char *path, struct handins *handins, struct text_list *notes,
                      struct error *error) {
-    struct sheet sheet;
-    if (!sheet_read(path, "Student", &sheet, error)) {
-        return false;
-    }
-    bool ok = sheet_column(&sheet, "ID") != SIZE_MAX ||
-              FAIL(error, "%s: no column is named 'ID'; export the gradebook from Canvas", path);
-    ok = ok && check_encoding(path, &sheet, error);
+    struct enrolment enrolment;
+    bool ok = enrolment_read(path, &enrolment, notes, error);
     if (ok) {
         struct matching matching = {0};
-        list_enrolled(&sheet, &matching, notes);
+        list_enrolled(&enrolment, &matching);
         list_claimants(handins, &matching);
         ok = match_all(&matching, error);
+        note_groups(&matching, notes);
         record(&matching, handins, notes);
         matching_free(&matching);
     }
-    sheet_free(&sheet);
+    enrolment_free(&enrolment);
     return ok;
 }

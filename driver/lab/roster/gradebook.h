@@ -4,7 +4,10 @@
 
 #include "lab/roster/handin.h"
 
-/* Call handins_name first. Each student who handed nothing in gets a hand-in with a problem. */
+/*
+ * Call handins_name first. Each student who handed nothing in gets a hand-in with a problem, unless
+ * anonymous hand-ins hide who that is.
+ */
 bool gradebook_apply(const char *path, struct handins *handins, struct text_list *notes,
                      struct error *error);
 

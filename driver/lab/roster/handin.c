@@ -109,14 +109,17 @@ void submission_free(struct submission *submission) {
     text_list_free(&submission->warnings);
 }
 
+void person_free(struct person *person) {
+    free(person->name);
+    free(person->canvas_id);
+    free(person->section);
+    free(person->sid);
+    free(person->email);
+}
+
 static void handin_free(struct handin *handin) {
     for (size_t i = 0; i < handin->person_count; i++) {
-        const struct person *const person = &handin->people[i];
-        free(person->name);
-        free(person->canvas_id);
-        free(person->section);
-        free(person->sid);
-        free(person->email);
+        person_free(&handin->people[i]);
     }
     submission_free(&handin->submission);
     free(handin->people);

@@ -73,6 +73,7 @@ char *handin_trouble(const struct handin *handin, const struct node *node);
 /* Frees *field, and sets it to a copy of `text`. */
 void field_set(char **field, const char *text);
 
+void person_free(struct person *person);
 void submission_free(struct submission *submission);
 
 #endif

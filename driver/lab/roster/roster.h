@@ -27,6 +27,7 @@ struct submission {
     char *problem;             /* why there is nothing to grade, or NULL */
     struct text_list warnings; /* such as which of several files was taken */
     bool is_unpacked;          /* its paths are gone after roster_free */
+    bool is_anonymous;         /* Canvas hides whose it is */
     struct student *students;  /* one or more: a row each in the gradebook */
     size_t student_count;
 };

@@ -3,14 +3,29 @@
 #include "lab/roster/roster.h"
 #include "support/memory.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
-/* Skips one "-1", " (1)" or " - Copy"; NULL if there is none. */
+/* NULL unless the text starts with a UUID. */
+static const char *skip_uuid(const char *text) {
+    for (const char *shape = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx"; *shape != '\0';
+         shape++, text++) {
+        if (*shape == 'x' ? !isxdigit((uint8_t)*text) : *text != *shape) {
+            return NULL;
+        }
+    }
+    return text;
+}
+
+/* Skips one "-1", " (1)", " - Copy" or "-UUID"; NULL if there is none. */
 static const char *skip_copy_mark(const char *text) {
     const char *const mark = text + strspn(text, " -_");
     if (strncasecmp(mark, "copy", 4) == 0) {
         return mark + 4;
+    }
+    if (skip_uuid(mark) != NULL) {
+        return skip_uuid(mark);
     }
     if (*mark == '(') {
         const size_t digits = strspn(mark + 1, "0123456789");

@@ -5,7 +5,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Whether `name` is `source`, such as mm.c, or what a copy of it gets called: mm-1.c, mm (1).c. */
+/*
+ * Whether `name` is `source`, such as mm.c, or what a copy of it gets called: mm-1.c, mm (1).c, or
+ * mm-UUID.c, which Canvas uses after mm-7.c.
+ */
 bool name_spells(const char *name, const char *source);
 
 /* Hidden files, and what macOS adds to an archive. */
