@@ -3,14 +3,12 @@
 #include "apps/launch.h"
 #include "support/files.h"
 
-#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 
 enum {
-    LAST_WORDS_BYTES = 200,
-    SIGNAL_EXIT_BASE = 128 /* hyperfine reports a signal as a shell does */
+    LAST_WORDS_BYTES = 200
 };
 
 struct run_files {
@@ -132,7 +130,7 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
 }
 
 /*
- * The command as one string, which hyperfine splits into words without expanding anything. It goes
+ * The command as one string, quoted so that nothing in it is expanded. It goes
  * through env, so that only the program gets the preload and hyperfine stays on glibc. The caller
  * frees it.
  */
@@ -157,20 +155,13 @@ static char *hyperfine_line(const struct attempt_order *order) {
 
 /* Replaces hyperfine's own time and status by the program's. */
 static bool read_timing(const struct run_files *files, struct ending *ending, struct error *error) {
-    json_t *const timing = ending->wait_status == 0 ? json_load_file(files->timing, 0, NULL) : NULL;
-    int code = 0;
-    const bool ok = timing != NULL && json_unpack(timing, "{s:[{s:[F],s:[i]}]}", "results", "times",
-                                                  &ending->seconds, "exit_codes", &code) == 0;
-    json_decref(timing);
-    if (!ok) {
+    if (ending->wait_status != 0 ||
+        !hyperfine_read_timing(files->timing, &ending->seconds, &ending->wait_status)) {
         char *const words = last_words(files->errors);
-        error_set(error, "hyperfine gave no timing (1.14 or later is needed); it said: %s", words);
+        error_set(error, "hyperfine gave no timing (1.12 or later is needed); it said: %s", words);
         free(words);
         return false;
     }
-    ending->wait_status = code > SIGNAL_EXIT_BASE && code < SIGNAL_EXIT_BASE + NSIG
-                              ? W_EXITCODE(0, code - SIGNAL_EXIT_BASE)
-                              : W_EXITCODE(code, 0);
     return true;
 }
 
@@ -179,9 +170,8 @@ bool attempt_timed(const struct attempt_order *order, struct attempt_outcome *ou
     struct run_files files = name_files(order->scratch_folder);
     char *const line = hyperfine_line(order);
     struct text_list command = {0};
-    text_list_add_words(&command, "hyperfine -N --runs 1 --ignore-failure --style none");
-    text_list_add_all(&command, (const char *const[]){"--output", files.output, "--export-json",
-                                                      files.timing, line, NULL});
+    hyperfine_command(order->hyperfine, &(struct hyperfine_run){line, files.output, files.timing},
+                      &command);
     const struct text_list no_variables = {0};
     struct launch launch = plan(order, &files, &command, &no_variables);
     struct ending ending;

@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_APPS_ATTEMPT_H
 #define HEAPMARK_APPS_ATTEMPT_H
 
+#include "apps/hyperfine.h"
 #include "apps/placement.h"
 #include "apps/program.h"
 #include "support/digest.h"
@@ -11,6 +12,7 @@ struct attempt_order {
     const struct placement *placement;
     const char *scratch_folder; /* for what the program prints */
     double timeout_seconds;
+    const struct hyperfine *hyperfine;
 };
 
 struct attempt_outcome {

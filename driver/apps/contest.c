@@ -50,7 +50,8 @@ static double timeout_for(const struct contest *contest, size_t index) {
 
 static struct attempt_order order_for(const struct contest *contest, size_t index) {
     return (struct attempt_order){contest->program, &contest->rules->placements[index],
-                                  contest->scratch_folder, timeout_for(contest, index)};
+                                  contest->scratch_folder, timeout_for(contest, index),
+                                  &contest->rules->hyperfine};
 }
 
 static bool is_wrong(const struct contest *contest, const struct attempt_outcome *outcome) {

@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_APPS_CONTEST_H
 #define HEAPMARK_APPS_CONTEST_H
 
+#include "apps/hyperfine.h"
 #include "apps/placement.h"
 #include "apps/program.h"
 #include "measure/run.h"
@@ -13,6 +14,7 @@ struct contest_rules {
     double timeout_seconds; /* for one run; 0 takes it from glibc's time */
     uint32_t runs;          /* 0 chooses by speed: a slow allocator gets fewer */
     void (*on_step)(void *unused, const struct run_step *step);
+    struct hyperfine hyperfine;
 };
 
 /* Adds a row for each allocator, and to `notes` what the user should know. */

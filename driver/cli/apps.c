@@ -7,7 +7,6 @@
 #include "cli/program_inputs.h"
 #include "support/files.h"
 #include "support/memory.h"
-#include "support/process.h"
 
 #include <stdlib.h>
 
@@ -61,7 +60,8 @@ static bool find_programs(const struct apps_order *order, struct program_set *se
     return ok && (set->count > 0 || FAIL(error, "there is no program to time; name one after --"));
 }
 
-static bool hold_contests(const struct apps_order *order, const struct allocator_set *allocators,
+static bool hold_contests(const struct apps_order *order, struct hyperfine hyperfine,
+                          const struct allocator_set *allocators,
                           const struct program_set *programs, struct app_rows *rows,
                           struct error *error) {
     struct placement *const placements = memory_new(allocators->count, sizeof *placements);
@@ -71,8 +71,8 @@ static bool hold_contests(const struct apps_order *order, const struct allocator
         ok = placement_open(allocator, order->heap_limit, &placements[i], error) &&
              program_inputs_allow(allocator, &order->lab, error);
     }
-    const struct contest_rules rules = {placements, allocators->count, order->timeout_seconds,
-                                        order->runs, output_progress};
+    const struct contest_rules rules = {placements,  allocators->count, order->timeout_seconds,
+                                        order->runs, output_progress,   hyperfine};
     struct text_list notes = {0};
     ok = ok && folder_make(order->folder, error);
     for (size_t i = 0; ok && i < programs->count; i++) {
@@ -89,15 +89,16 @@ static bool hold_contests(const struct apps_order *order, const struct allocator
 }
 
 static bool measure(const struct apps_order *order, struct app_rows *rows, struct error *error) {
-    if (!process_is_on_path("hyperfine")) {
-        return FAIL(error, "apps needs hyperfine; install it with apt install hyperfine");
+    struct hyperfine hyperfine;
+    if (!hyperfine_find(&hyperfine, error)) {
+        return false;
     }
     program_inputs_note_preload();
     struct program_set programs = {0};
     struct allocator_set allocators = {0};
     const bool ok = open_allocators(order, &allocators, error) &&
                     find_programs(order, &programs, error) &&
-                    hold_contests(order, &allocators, &programs, rows, error);
+                    hold_contests(order, hyperfine, &allocators, &programs, rows, error);
     inputs_close_allocators(&allocators);
     programs_free(&programs);
     return ok;

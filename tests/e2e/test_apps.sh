@@ -174,3 +174,23 @@ test_the_three_commands_of_the_docs_end_in_one_report() {
     has stderr 'apps.csv:2:'
     lacks results/report.html '<section id=apps>'
 }
+
+# The installed hyperfine, behind the refusals of version 1.12.
+test_the_hyperfine_of_ubuntu_22_04_is_enough() {
+    only hyperfine
+    mkdir old
+    script old/hyperfine '[ "$1" != --help ] || exec echo --show-output' \
+        'case " $* " in *" -N "* | *" --output "* | *" --runs 1 "*) exit 2 ;; esac' \
+        "exec '$(command -v hyperfine)' \"\$@\""
+    export PATH=$PWD/old:$PATH
+    script app 'echo x >>runs' 'echo "$1" >argument' 'echo same'
+    apps 0 -a tlsf --runs 1 -- ./app "it's \$HOME *"
+    equal "$(row tlsf status detail runs) $(wc -l <runs)" 'ok,,1 4'
+    equal "$(<argument)" "it's \$HOME *"
+    misbehaves 2 'echo other'
+    apps 1 -a tlsf --runs 1 -- ./app
+    has_failed invalid differs
+    misbehaves 2 'kill -SEGV $$'
+    apps 1 -a tlsf --runs 1 -- ./app
+    has_failed crash 'signal 11'
+}
