@@ -6,6 +6,7 @@
 #include "lab/output/hosted.h"
 #include "lab/output/speed.h"
 #include "runner/cores.h"
+#include "support/clock.h"
 #include "support/files.h"
 #include "support/line_reader.h"
 #include "support/memory.h"
@@ -21,6 +22,8 @@ struct grade_order {
     const char *gradebook;
     const char *shard;
     const char *format;
+    double started;          /* by clock_seconds */
+    double deadline_seconds; /* from then; 0 for none */
     bool prints_course;
     size_t ungraded; /* by the end */
 };
@@ -105,16 +108,14 @@ static void print_class(const struct course *course, const struct class *class) 
     table_print(&table, &terminal);
 }
 
-static bool print_one(const struct grade_order *order, const struct feedback *feedback,
-                      struct error *error) {
-    const bool is_gradescope = order->format != NULL && text_equal(order->format, "gradescope");
-    if (!is_gradescope) {
-        const struct terminal terminal = output_terminal();
-        feedback_print(feedback, &terminal);
-    }
-    if (order->format == NULL) {
-        return true;
-    }
+static bool is_for_gradescope(const struct grade_order *order) {
+    return order->format != NULL && text_equal(order->format, "gradescope");
+}
+
+/* Nothing may be printed after this: Autolab reads the last line of stdout and stderr together. */
+static bool print_hosted(const struct grade_order *order, const struct feedback *feedback,
+                         struct error *error) {
+    const bool is_gradescope = is_for_gradescope(order);
     /* With no result, a hosted grader reports an error of its own, and not a zero. */
     if (grade_is_void(&feedback->entry->grade)) {
         output_note("heapmark: %s", feedback->entry->grade.parts[PART_MAIN].detail);
@@ -151,13 +152,15 @@ static bool present(const struct grade_order *order, const struct assignment *as
     const char *const folder = order->class.folder;
     struct text_list notes = {0};
     bool ok = folder == NULL || save(assignment, class, folder, &notes, error);
-    if (ok && class->count == 1 && class->left_to_shards == 0) {
-        const struct class_entry *const entry = &class->entries[0];
-        char *const sources =
-            folder == NULL ? NULL : class_files_source_folder(folder, entry->submission);
-        ok = print_one(order, &(struct feedback){assignment, entry, sources}, error);
-        free(sources);
-    } else if (ok) {
+    const bool is_one = ok && class->count == 1 && class->left_to_shards == 0;
+    char *const sources = is_one && folder != NULL
+                              ? class_files_source_folder(folder, class->entries->submission)
+                              : NULL;
+    const struct feedback feedback = {assignment, class->entries, sources};
+    if (is_one && !is_for_gradescope(order)) {
+        const struct terminal terminal = output_terminal();
+        feedback_print(&feedback, &terminal);
+    } else if (ok && !is_one) {
         print_class(&assignment->course, class);
         if (assignment_caveat(assignment) != NULL) {
             printf("\n%s\n", assignment_caveat(assignment));
@@ -177,6 +180,8 @@ static bool present(const struct grade_order *order, const struct assignment *as
         output_note("note: %zu are left for other shards; the last to finish completes the files",
                     class->left_to_shards);
     }
+    ok = ok && (!is_one || order->format == NULL || print_hosted(order, &feedback, error));
+    free(sources);
     text_list_free(&notes);
     return ok;
 }
@@ -196,8 +201,9 @@ static void note_traces(const struct assignment *assignment) {
 
 static bool grade_roster(struct grade_order *order, const struct roster *roster,
                          struct error *error) {
-    if (order->format != NULL && roster->count != 1) {
-        return FAIL(error, "--format is for one submission, and there are %zu", roster->count);
+    if ((order->format != NULL || order->deadline_seconds > 0) && roster->count != 1) {
+        return FAIL(error, "--%s is for one submission, and there are %zu",
+                    order->format != NULL ? "format" : "deadline", roster->count);
     }
     if (order->class.folder == NULL && (roster->count > 1 || order->shard != NULL)) {
         order->class.folder = "grades";
@@ -209,6 +215,9 @@ static bool grade_roster(struct grade_order *order, const struct roster *roster,
               assignment_open_traces(&order->assignment, &assignment, error);
     if (ok) {
         note_traces(&assignment);
+    }
+    if (order->deadline_seconds > 0) {
+        assignment.deadline = order->started + order->deadline_seconds;
     }
     ok = ok && (order->class.folder == NULL || folder_make(order->class.folder, error)) &&
          class_grade(&assignment, roster, &order->class, &class, error);
@@ -241,6 +250,7 @@ static bool carry_out(struct grade_order *order, struct error *error) {
 enum exit_status command_grade(int count, char **arguments) {
     struct grade_order order = {
         .assignment.course = DEFAULT_COURSE,
+        .started = clock_seconds(),
         .class = {.shard_count = 1, .jobs = cores_count(), .on_step = output_progress}};
     const struct flag flags[] = {
         LAB_FLAGS(&order.assignment,
@@ -256,6 +266,8 @@ enum exit_status command_grade(int count, char **arguments) {
         {"format", 0, FLAG_TEXT, &order.format, "NAME", "gradescope or autolab"},
         {"timeout", 0, FLAG_SECONDS, &order.assignment.timeout_seconds, "SECONDS",
          "for one replay, in place of the course's"},
+        {"deadline", 0, FLAG_SECONDS, &order.deadline_seconds, "SECONDS",
+         "for one submission: stop then, and report what is finished"},
         {"jobs", 'j', FLAG_COUNT, &order.class.jobs, "N", "cores to use (default: all)"},
         {"print-course", 0, FLAG_SWITCH, &order.prints_course, NULL,
          "print the course's file, to copy and edit"},

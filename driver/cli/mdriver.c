@@ -1,6 +1,7 @@
 /* heapmark mdriver */
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
+#include "lab/build/makefile.h"
 #include "lab/grading/grade_submission.h"
 #include "lab/output/feedback.h"
 #include "lab/output/speed.h"
@@ -88,9 +89,14 @@ static void print_results(const struct mdriver_order *order, const struct feedba
 static bool run_driver(const struct mdriver_order *order, struct class_entry *entry,
                        struct error *error) {
     struct assignment assignment;
-    bool ok = lab_open_tools(&order->assignment, &entry->sources, &assignment, error) &&
-              assignment_open_traces(&order->assignment, &assignment, error) &&
-              (!order->runs_libc || print_libc(&assignment, error));
+    bool ok = lab_open_tools(&order->assignment, &entry->sources, &assignment, error);
+    if (assignment.has_own_bits && order->assignment.bits == 0) {
+        output_note("note: building %" PRIu64
+                    "-bit code, as the Makefile does; --bits overrides that",
+                    assignment.course.bits);
+    }
+    ok = ok && assignment_open_traces(&order->assignment, &assignment, error) &&
+         (!order->runs_libc || print_libc(&assignment, error));
     if (ok) {
         output_trace_notes(&assignment.traces.graded);
         if (order->file == NULL && order->checked_file == NULL &&
@@ -116,6 +122,8 @@ static bool run_driver(const struct mdriver_order *order, struct class_entry *en
 
 static enum exit_status carry_out(struct mdriver_order *order) {
     struct assignment_request *const request = &order->assignment;
+    request->is_own_file = true;
+    request->makefile_bits = makefile_bits();
     request->timeout_seconds = (double)order->timeout_seconds;
     if (order->checked_file != NULL || order->file != NULL) {
         request->trace_place = order->checked_file != NULL ? order->checked_file : order->file;
@@ -176,7 +184,8 @@ enum exit_status command_mdriver(int count, char **arguments) {
         .command = "mdriver",
         .synopsis = "[-f FILE] [-t DIR] [-vVglaD] [-c FILE] [-d N] [-s SECONDS]",
         .description = "Stands in for the lab's driver: runs ./mm.c on ./traces, and prints the "
-                       "lines that\nscripts read. What mm.c prints goes to standard error.",
+                       "lines that\nscripts read. What mm.c prints goes to standard error. The "
+                       "Makefile\nbeside mm.c gives the word size, and bubblewrap is not needed.",
         .example = "heapmark mdriver -V -f traces/short1-bal.rep",
         .flags = flags,
         .flag_count = COUNT_OF(flags)};

@@ -56,6 +56,7 @@ static const struct {
     [FAULT_NEEDS_64_BITS] = {"needs-64-bits", STATUS_UNSUPPORTED},
     [FAULT_NOT_IN_LAB] = {"not-in-lab", STATUS_SKIPPED},
     [FAULT_NEEDS_HEAP_LIMIT] = {"needs-heap-limit", STATUS_SKIPPED},
+    [FAULT_DEADLINE] = {"deadline", STATUS_SKIPPED},
 };
 
 struct fault fault_at(enum fault_kind kind, enum fault_stage stage, uint32_t request) {

@@ -67,6 +67,7 @@ enum fault_kind {
     FAULT_NEEDS_64_BITS,
     FAULT_NOT_IN_LAB,
     FAULT_NEEDS_HEAP_LIMIT,
+    FAULT_DEADLINE,
 
     FAULT_KIND_COUNT
 };

@@ -317,6 +317,8 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
         return text_copy("the lab does not ask for this");
     case FAULT_NEEDS_HEAP_LIMIT:
         return text_copy("no heap limit holds for an allocator with its own memory");
+    case FAULT_DEADLINE:
+        return text_copy("the deadline for grading came before this was checked to its end");
     }
     return text_copy("");
 }

@@ -10,6 +10,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define APPARMOR_PROFILE "bwrap-userns-restrict"
+
 /* Not all of /usr: a class or the courses' files may be kept under /usr/local or /usr/share. */
 static const char *const system_paths[] = {
     "/usr/bin", "/usr/lib", "/usr/lib32", "/usr/lib64",        "/usr/libexec",     "/usr/include",
@@ -56,7 +58,19 @@ void bubblewrap_prefix(const struct bubble *bubble, struct text_list *command) {
     text_list_add_all(command, (const char *const[]){"--remount-ro", "/", "--", NULL});
 }
 
-bool bubblewrap_works(struct error *error) {
+/* AppArmor grants the namespaces but no rights in them, so the first step inside is refused. */
+static const char *find_cure(const char *complaint) {
+    if (strstr(complaint, "RTM_NEWADDR") == NULL) {
+        return "";
+    }
+    return ". On Ubuntu 24.04 the cause is AppArmor. To cure it, run as root: "
+           "apt-get install apparmor-profiles && "
+           "cp /usr/share/apparmor/extra-profiles/" APPARMOR_PROFILE " /etc/apparmor.d && "
+           "apparmor_parser -r /etc/apparmor.d/" APPARMOR_PROFILE;
+}
+
+bool bubblewrap_works(struct error *error, const char **cure) {
+    *cure = "";
     if (!process_is_on_path("bwrap")) {
         return FAIL(error, "bwrap is missing: install the package bubblewrap");
     }
@@ -67,6 +81,7 @@ bool bubblewrap_works(struct error *error) {
     struct process_outcome outcome;
     bool ok = process_run(&setup, 60, &outcome, error);
     if (ok && !outcome.succeeded) {
+        *cure = find_cure(outcome.output);
         ok = FAIL(error, "%.*s", (int)strcspn(outcome.output, "\n"),
                   *outcome.output != '\0' ? outcome.output : "bwrap failed");
     }

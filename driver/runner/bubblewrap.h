@@ -18,7 +18,10 @@ struct bubble {
 /* Adds the words that come before the tool's own. */
 void bubblewrap_prefix(const struct bubble *bubble, struct text_list *command);
 
-/* False, with the cause, if bubblewrap is missing or this system does not let it work. */
-bool bubblewrap_works(struct error *error);
+/*
+ * False, with the cause, if bubblewrap is missing or this system does not let it work. `*cure` is
+ * then text to put at the end of a message, or is empty.
+ */
+bool bubblewrap_works(struct error *error, const char **cure);
 
 #endif

@@ -51,8 +51,8 @@ struct core_claim core_claim(void) {
             }
         }
         usleep(2000);
-    } while (clock_seconds() < deadline && interrupt_signal() == 0);
-    has_lost_patience = true;
+    } while (clock_seconds() < deadline && !interrupt_is_due());
+    has_lost_patience = has_lost_patience || !interrupt_is_due();
     return claim;
 }
 

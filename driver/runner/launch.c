@@ -201,7 +201,9 @@ bool worker_prepare_32_bit(struct terms *terms, struct error *error) {
         free(outcome.output);
     }
     free(program);
-    return ok && (!terms->is_emulated || process_is_on_path(EMULATOR) ||
-                  FAIL(error, "this kernel does not run 32-bit programs: install the package "
-                              "qemu-user to emulate them, or grade with --bits 64"));
+    return ok &&
+           (!terms->is_emulated || process_is_on_path(EMULATOR) ||
+            FAIL(error,
+                 "this system does not run 32-bit programs: install the package gcc-multilib, and "
+                 "qemu-user too if that is not enough; or grade with --bits 64"));
 }

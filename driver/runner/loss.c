@@ -2,8 +2,10 @@
 
 #include "runner/bubblewrap.h"
 #include "support/files.h"
+#include "support/interrupt.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,9 +77,12 @@ void loss_run_on_plugin(const struct worker *worker, const char *const *tool,
     const struct process_setup setup = {.arguments = (const char *const *)command.items};
     struct process_outcome outcome;
     struct error ignored; /* the verdict stands without a place or a name */
+    /* A fault that was found in time keeps its place. */
+    const double deadline = interrupt_set_deadline(INFINITY);
     if (process_run(&setup, 5, &outcome, &ignored) && outcome.succeeded) {
         text_list_split(lines, outcome.output, '\n');
     }
+    interrupt_set_deadline(deadline);
     free(outcome.output);
     text_list_free(&command);
 }

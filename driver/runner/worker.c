@@ -211,7 +211,7 @@ static enum worker_outcome check_time(struct worker *worker, double last_progres
 static enum worker_outcome await_outcome(struct worker *worker, const struct listener *listener) {
     double last_progress = 0;
     double last_weighing = 0;
-    while (interrupt_signal() == 0) {
+    while (!interrupt_is_due()) {
         const int32_t reply = poll_reply(worker);
         if (reply == REPLY_STARTED && !worker->has_started) {
             worker->has_started = true;

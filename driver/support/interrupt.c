@@ -1,11 +1,14 @@
 #include "support/interrupt.h"
 
+#include "support/clock.h"
 #include "support/memory.h"
 
+#include <math.h>
 #include <signal.h>
 #include <stdatomic.h>
 
 static atomic_int caught_signal;
+static _Thread_local double thread_deadline = INFINITY;
 
 static void remember_signal(int number) {
     caught_signal = number;
@@ -27,9 +30,27 @@ int interrupt_signal(void) {
     return caught_signal;
 }
 
+double interrupt_deadline(void) {
+    return thread_deadline;
+}
+
+double interrupt_set_deadline(double deadline) {
+    const double previous = thread_deadline;
+    thread_deadline = deadline;
+    return previous;
+}
+
+bool interrupt_is_due(void) {
+    return caught_signal != 0 || (isfinite(thread_deadline) && clock_seconds() > thread_deadline);
+}
+
+bool interrupt_is_by_deadline(void) {
+    return interrupt_is_due() && caught_signal == 0;
+}
+
 bool interrupt_check(struct error *error) {
-    if (caught_signal != 0) {
-        return FAIL(error, "interrupted");
+    if (interrupt_is_due()) {
+        return FAIL(error, caught_signal != 0 ? "interrupted" : "the deadline came first");
     }
     return true;
 }

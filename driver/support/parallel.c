@@ -1,5 +1,6 @@
 #include "support/parallel.h"
 
+#include "support/interrupt.h"
 #include "support/memory.h"
 
 #include <pthread.h>
@@ -10,6 +11,7 @@ struct queue {
     parallel_task_fn *task;
     void *context;
     size_t count;
+    double deadline;
     atomic_size_t next;
     atomic_bool has_failed;
     struct error *first_error;
@@ -17,6 +19,7 @@ struct queue {
 
 static void *take_tasks(void *argument) {
     struct queue *const queue = argument;
+    interrupt_set_deadline(queue->deadline);
     for (size_t index = queue->next++; index < queue->count && !queue->has_failed;
          index = queue->next++) {
         struct error error;
@@ -30,7 +33,11 @@ static void *take_tasks(void *argument) {
 
 bool parallel_for(size_t count, uint32_t jobs, parallel_task_fn *task, void *context,
                   struct error *error) {
-    struct queue queue = {.task = task, .context = context, .count = count, .first_error = error};
+    struct queue queue = {.task = task,
+                          .context = context,
+                          .count = count,
+                          .deadline = interrupt_deadline(),
+                          .first_error = error};
     const size_t wanted = jobs < count ? jobs : count;
     pthread_t *const threads = memory_new(wanted, sizeof *threads);
     size_t started = 0;

@@ -98,7 +98,7 @@ static void collect_output(pid_t child, int pipe_end, double deadline,
                            struct process_outcome *outcome) {
     size_t length = 0;
     struct pollfd watch = {.fd = pipe_end, .events = POLLIN};
-    while (interrupt_signal() == 0 && !outcome->timed_out) {
+    while (!interrupt_is_due() && !outcome->timed_out) {
         const bool had_ended = process_has_ended(child);
         const int wait = had_ended ? 0 : watch.fd < 0 ? 1 : POLL_MILLISECONDS;
         if (poll(&watch, 1, wait) > 0) {

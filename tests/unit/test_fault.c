@@ -77,7 +77,7 @@ static void each_name_keeps_its_spelling_and_status(void **state) {
         {STATUS_CRASH, "signal exit worker-gave-up"},
         {STATUS_TIMEOUT, "hang too-slow starved"},
         {STATUS_UNSUPPORTED, "needs-realloc needs-64-bits"},
-        {STATUS_SKIPPED, "not-in-lab needs-heap-limit"},
+        {STATUS_SKIPPED, "not-in-lab needs-heap-limit deadline"},
     };
     for (size_t g = 0; g < COUNT_OF(groups); g++) {
         struct text_list names = {0};

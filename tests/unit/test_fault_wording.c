@@ -164,6 +164,7 @@ static const struct wording kinds[] = {
     {{FAULT_NEEDS_ZEROED_HEAP, .effect = FAULT_EXIT}, UNWRITTEN CALL "called exit(0)"},
     {{FAULT_NOT_COUNTED, .effect = FAULT_EXIT}, CALL "called exit(0)"},
     {{.kind = FAULT_NEEDS_HEAP_LIMIT}, "no heap limit holds for an allocator with its own memory"},
+    {{.kind = FAULT_DEADLINE}, "the deadline for grading came before this was checked to its end"},
 };
 
 static void assert_worded(const struct wording *cases, size_t count,

@@ -20,17 +20,17 @@
 /* More than the build of any real submission writes. */
 #define SPARE_DISK_BYTES (1 << 20)
 
-/* `cause` holds why a part is missing. */
+/* `cause` holds why a part is missing. `cure` ends the error, and may be empty. */
 static bool accept_gap(struct toolchain *toolchain, bool is_allowed, const char *consequence,
-                       const struct error *cause, struct error *error) {
+                       const struct error *cause, const char *cure, struct error *error) {
     if (!interrupt_check(error)) {
         return false;
     }
     if (!is_allowed) {
         return FAIL(error,
                     "part of the sandbox is not available (%s), so %s; to go on all the same, "
-                    "give --" PARTIAL_SANDBOX_FLAG,
-                    cause->message, consequence);
+                    "give --" PARTIAL_SANDBOX_FLAG "%s",
+                    cause->message, consequence, cure);
     }
     char *const note = text_format("part of the sandbox is not available (%s), so %s",
                                    cause->message, consequence);
@@ -39,25 +39,27 @@ static bool accept_gap(struct toolchain *toolchain, bool is_allowed, const char 
     return true;
 }
 
-static bool check_sandbox(struct toolchain *toolchain, bool is_allowed, struct error *error) {
+static bool check_sandbox(struct toolchain *toolchain, enum sandbox_need need,
+                          struct error *error) {
     struct terms *const terms = &toolchain->terms;
     struct error cause;
-    terms->uses_bubblewrap = bubblewrap_works(&cause);
+    const char *cure = NULL;
+    terms->uses_bubblewrap = bubblewrap_works(&cause, &cure);
     if (!terms->uses_bubblewrap &&
-        !accept_gap(toolchain, is_allowed,
+        !accept_gap(toolchain, need != NEEDS_WHOLE_SANDBOX,
                     terms->is_emulated
                         ? "without bubblewrap submissions are compiled and run with your rights"
                         : "without bubblewrap a submission can #include any file that you can read",
-                    &cause, error)) {
+                    &cause, cure, error)) {
         return false;
     }
     terms->uses_seccomp = syscall_filter_works(&cause);
     return terms->uses_seccomp ||
-           accept_gap(toolchain, is_allowed, "without seccomp submissions run with your rights",
-                      &cause, error);
+           accept_gap(toolchain, need == NEEDS_NO_SANDBOX,
+                      "without seccomp submissions run with your rights", &cause, "", error);
 }
 
-bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
+bool toolchain_open(const struct course *course, enum sandbox_need need,
                     struct toolchain *toolchain, struct error *error) {
     *toolchain = (struct toolchain){.course = course,
                                     .terms = {.has_lab_heap = true,
@@ -82,7 +84,7 @@ bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
                       " does: verdicts and "
                       "utilization hold, but throughput is lower than it would be");
     }
-    return check_sandbox(toolchain, allows_partial_sandbox, error);
+    return check_sandbox(toolchain, need, error);
 }
 
 static void add_and_free(struct text_list *list, char *text) {

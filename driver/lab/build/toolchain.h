@@ -15,8 +15,14 @@ struct toolchain {
     struct text_list notes; /* what is missing or emulated */
 };
 
-/* Fails if part of the sandbox is missing, unless that is allowed. Close it in either case. */
-bool toolchain_open(const struct course *course, bool allows_partial_sandbox,
+enum sandbox_need {
+    NEEDS_WHOLE_SANDBOX,
+    NEEDS_SECCOMP,
+    NEEDS_NO_SANDBOX
+};
+
+/* Fails if a part of the sandbox that is needed is missing. Close it in either case. */
+bool toolchain_open(const struct course *course, enum sandbox_need need,
                     struct toolchain *toolchain, struct error *error);
 
 /* How far a build goes to tell the machine's trouble from the file's. build.sh explains each. */

@@ -25,7 +25,7 @@ static bool make_collector_trace(struct trace *trace, struct error *error) {
 
 bool assignment_open_tools(const struct assignment_request *request, struct assignment *assignment,
                            struct error *error) {
-    *assignment = (struct assignment){0};
+    *assignment = (struct assignment){.deadline = INFINITY};
     struct course *const course = &assignment->course;
     if (request->bits != 0 && request->bits != 32 && request->bits != 64) {
         return FAIL(error, "--bits needs 32 or 64");
@@ -33,8 +33,9 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
     if (!course_read(request->course, course, error)) {
         return false;
     }
-    assignment->has_own_bits = request->bits != 0;
-    course->bits = assignment->has_own_bits ? request->bits : course->bits;
+    const uint32_t bits = request->bits != 0 ? request->bits : request->makefile_bits;
+    assignment->has_own_bits = request->bits != 0 || (bits != 0 && bits != course->bits);
+    course->bits = assignment->has_own_bits ? bits : course->bits;
     if (request->timeout_seconds > 0) {
         course->trace_seconds = request->timeout_seconds;
     }
@@ -43,8 +44,11 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
                                              .heap_limit = course->heap_limit,
                                              .jobs = cores_count(),
                                              .is_timed = true};
+    const enum sandbox_need need = request->allows_partial_sandbox ? NEEDS_NO_SANDBOX
+                                   : request->is_own_file          ? NEEDS_SECCOMP
+                                                                   : NEEDS_WHOLE_SANDBOX;
     return make_collector_trace(&assignment->collector_trace, error) &&
-           toolchain_open(course, request->allows_partial_sandbox, &assignment->toolchain, error);
+           toolchain_open(course, need, &assignment->toolchain, error);
 }
 
 /* A reference from outside is checked once. A built-in one is covered by heapmark's own tests. */

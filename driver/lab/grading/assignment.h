@@ -11,6 +11,8 @@ struct assignment_request {
     uint32_t bits;           /* 0 leaves these two to the course */
     double timeout_seconds;
     bool allows_partial_sandbox;
+    bool is_own_file;       /* the user wrote it, so its build needs no bubblewrap */
+    uint32_t makefile_bits; /* ranks between `bits` and the course; 0 if unknown */
 };
 
 struct assignment {
@@ -23,6 +25,7 @@ struct assignment {
     bool has_own_bits;            /* given by the user, not by the course */
     bool is_driver; /* it stands in for the lab's driver: no extra credit and no heap map */
     bool calls_checkheap;
+    double deadline; /* by clock_seconds; INFINITY for none */
     struct digest reference_digest;
     double reference_instructions; /* a request, with the course's factor, if it scores those */
 };

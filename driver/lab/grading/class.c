@@ -61,7 +61,7 @@ static bool grade_entry(void *context, size_t index, struct error *error) {
     entry->is_graded =
         grade_submission(queue->assignment, name, &entry->sources, &entry->grade, error) &&
         interrupt_check(error) &&
-        (queue->store == NULL || grade_is_void(&entry->grade) ||
+        (queue->store == NULL || !grade_is_final(&entry->grade) ||
          stored_grade_save(queue->store, &entry->digest, &entry->grade, error));
     return entry->is_graded;
 }

@@ -88,7 +88,9 @@ void formula_award_points(const struct course *course, struct grade *grade) {
     }
     grade->utilization_index = 0;
     grade->throughput_index = 0;
-    if (main_part->status == GRADE_OK) {
+    const uint64_t passed = grade_traces_passed(grade);
+    if (main_part->status == GRADE_OK ||
+        (main_part->status == GRADE_UNFINISHED && passed == main_part->rows.count)) {
         const double share = course->utilization_share;
         grade->utilization_index =
             100 * share * place_on(course->utilization, main_part->utilization);
@@ -97,9 +99,11 @@ void formula_award_points(const struct course *course, struct grade *grade) {
             place_on(course->counts_instructions ? course->instructions : course->throughput,
                      formula_speed(course, grade));
     }
+    if (main_part->status == GRADE_UNFINISHED && isnan(grade->throughput_index)) {
+        grade->throughput_index = 0;
+    }
     /* Rounded first, so that the points follow from the index as it is written. */
     grade->index = to_hundredths(grade->utilization_index + grade->throughput_index);
-    const uint64_t passed = grade_traces_passed(grade);
     grade->points = passed == 0 ? 0
                                 : to_hundredths(course->points_per_trace * (double)passed +
                                                 performance_points(course, grade->index));

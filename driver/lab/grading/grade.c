@@ -31,6 +31,14 @@ bool grade_is_void(const struct grade *grade) {
     return grade->parts[PART_MAIN].status == GRADE_UNGRADED;
 }
 
+bool grade_is_final(const struct grade *grade) {
+    bool is_final = !grade_is_void(grade);
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        is_final = is_final && grade->parts[part].status != GRADE_UNFINISHED;
+    }
+    return is_final;
+}
+
 char *grade_locate(const struct grade_part *part, const struct finding *finding) {
     const struct sighting first = finding->sightings[0];
     const char *const trace = part->rows.rows[first.row].trace;
@@ -65,7 +73,7 @@ uint64_t grade_traces_passed(const struct grade *grade) {
 
 const char *grade_status_name(enum grade_status status) {
     static const char *const names[GRADE_STATUS_COUNT] = {
-        "", "ok", "failed", "build-error", "missing", "ungraded"};
+        "", "ok", "failed", "build-error", "missing", "ungraded", "unfinished"};
     return names[status];
 }
 

@@ -13,7 +13,8 @@ enum grade_status {
     GRADE_FAILED,
     GRADE_BUILD_ERROR,
     GRADE_MISSING,
-    GRADE_UNGRADED, /* the machine's trouble; it has no points, and is never stored */
+    GRADE_UNGRADED,   /* the machine's trouble; it has no points, and is never stored */
+    GRADE_UNFINISHED, /* the deadline came; it has the points earned so far, and is never stored */
     GRADE_STATUS_COUNT
 };
 
@@ -57,6 +58,9 @@ void grade_part_set(struct grade_part *part, enum grade_status status, char *det
 
 /* Whether it is `ungraded`, and so says nothing of the submission. */
 bool grade_is_void(const struct grade *grade);
+
+/* Whether another run could only repeat it: no part is `ungraded` or `unfinished`. */
+bool grade_is_final(const struct grade *grade);
 
 /* Adds a line for each warning, the findings among them. */
 void grade_list_warnings(const struct grade *grade, struct text_list *lines);

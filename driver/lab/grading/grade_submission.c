@@ -3,8 +3,8 @@
 #include "lab/adapter/options.h"
 #include "lab/grading/formulas.h"
 #include "lab/grading/instructions.h"
+#include "lab/grading/tasks.h"
 #include "lab/grading/throughput.h"
-#include "measure/checked_pass.h"
 #include "measure/map_pass.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
@@ -28,6 +28,7 @@ struct examination {
     struct pair *pairs; /* the graded traces come last */
     size_t pair_count;
     size_t extra_ends[2]; /* of the pairs for realloc, and of those for the collector */
+    bool lacks_speed;     /* the deadline came before it was measured to the end */
 };
 
 static bool is_asked(const struct assignment *assignment, enum part part) {
@@ -118,24 +119,6 @@ static void plan_collector(struct examination *exam) {
     }
 }
 
-/* A task is one graded trace, or all of one extra credit, which its first failure decides. */
-static bool check_task(void *context, size_t task, struct error *error) {
-    const struct examination *const exam = context;
-    const size_t *const ends = exam->extra_ends;
-    if (task >= COUNT_OF(exam->extra_ends)) {
-        return checked_pass(&exam->pairs[ends[1] + task - COUNT_OF(exam->extra_ends)], error);
-    }
-    for (size_t i = task == 0 ? 0 : ends[0]; i < ends[task]; i++) {
-        if (!checked_pass(&exam->pairs[i], error)) {
-            return false;
-        }
-        if (exam->pairs[i].row->status != STATUS_OK) {
-            break;
-        }
-    }
-    return true;
-}
-
 /* The trace that follows a trial is nothing that a student has, so its lines would mislead. */
 static void drop_lines(struct grade_part *part) {
     for (size_t i = 0; i < part->rows.count; i++) {
@@ -192,19 +175,36 @@ static char *locate(const char *trace, uint64_t line, const char *sentence) {
                                  : text_format("%s:%" PRIu64 ": %s", trace, line, sentence);
 }
 
-static void conclude_part(struct grade_part *part, enum part index) {
+/* The row that the deadline cut short, or else the first that did not pass; NULL if all did. */
+static const struct result *deciding_row(const struct results *rows) {
+    const struct result *failure = NULL;
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct result *const row = &rows->rows[i];
+        if (row->fault == FAULT_DEADLINE) {
+            return row;
+        }
+        failure = failure == NULL && row->status != STATUS_OK ? row : failure;
+    }
+    return failure;
+}
+
+static void conclude_part(struct grade_part *part, enum part index, bool lacks_speed) {
     if (part->status != GRADE_NOT_ASKED || part->rows.count == 0) {
         return;
     }
-    for (size_t i = 0; i < part->rows.count; i++) {
-        const struct result *const row = &part->rows.rows[i];
-        if (row->status != STATUS_OK) {
-            grade_part_set(part, GRADE_FAILED, locate(row->trace, row->line, row->detail));
-            return;
-        }
+    const struct result *const row = deciding_row(&part->rows);
+    if (row == NULL) {
+        part->status = GRADE_OK;
+        part->utilization = index == PART_COLLECTOR ? NAN : formula_utilization(&part->rows);
+    } else {
+        grade_part_set(part, row->fault == FAULT_DEADLINE ? GRADE_UNFINISHED : GRADE_FAILED,
+                       locate(row->trace, row->line, row->detail));
     }
-    part->status = GRADE_OK;
-    part->utilization = index == PART_COLLECTOR ? NAN : formula_utilization(&part->rows);
+    if (lacks_speed && part->status != GRADE_UNFINISHED) {
+        grade_part_set(
+            part, GRADE_UNFINISHED,
+            text_copy("the deadline for grading came before speed was measured to the end"));
+    }
 }
 
 static void warn(struct grade *grade, char *warning) {
@@ -245,6 +245,10 @@ static void apply_rules(const struct examination *exam) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
     }
+    if (!grade_is_final(grade)) {
+        warn(grade, text_copy("grading was cut short by its deadline, so the points are only those "
+                              "earned by then; a slow allocator or a slow machine can cause this"));
+    }
     const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
     if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
         warn(grade,
@@ -257,31 +261,52 @@ static void apply_rules(const struct examination *exam) {
     }
 }
 
+static bool has_timed_part(const struct examination *exam) {
+    return exam->pair_count > exam->extra_ends[1] && exam->assignment->settings.is_timed;
+}
+
+static bool measure_speed(struct examination *exam, struct error *error) {
+    const struct assignment *const assignment = exam->assignment;
+    if (!has_timed_part(exam)) {
+        return true;
+    }
+    struct pair *const graded = exam->pairs + exam->extra_ends[1];
+    const bool ok = assignment->course.counts_instructions
+                        ? instructions_measure(assignment, graded, exam->grade, error)
+                        : throughput_measure(assignment, graded, exam->grade, error);
+    exam->lacks_speed = !ok && interrupt_is_by_deadline();
+    return ok || exam->lacks_speed;
+}
+
+static bool draw_map(const struct examination *exam, struct error *error) {
+    const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;
+    const size_t worst = map_worst_row(rows->rows, rows->count);
+    return !has_timed_part(exam) || worst == SIZE_MAX || exam->assignment->is_driver ||
+           map_pass(&exam->pairs[exam->extra_ends[1] + worst], &exam->grade->map, error);
+}
+
 static bool replay_all(struct examination *exam, struct error *error) {
     const struct assignment *const assignment = exam->assignment;
     plan_traces(exam, PART_REALLOC, &assignment->traces.realloc_extra, &assignment->settings);
     exam->extra_ends[0] = exam->pair_count;
     plan_collector(exam);
     exam->extra_ends[1] = exam->pair_count;
-    const size_t first_graded = exam->pair_count;
     plan_traces(exam, PART_MAIN, &assignment->traces.graded, &assignment->settings);
-    const size_t tasks = COUNT_OF(exam->extra_ends) + exam->pair_count - first_graded;
-    if (!parallel_for(tasks, assignment->settings.jobs, check_task, exam, error)) {
-        return false;
+    const size_t *const ends = exam->extra_ends;
+    struct tasks graded = {.jobs = assignment->settings.jobs};
+    struct tasks extras = graded;
+    tasks_add(&extras, exam->pairs, 0, ends[0]);
+    tasks_add(&extras, exam->pairs, ends[0], ends[1]);
+    for (size_t i = ends[1]; i < exam->pair_count; i++) {
+        tasks_add(&graded, exam->pairs, i, i + 1);
     }
-    if (exam->pair_count == first_graded || !assignment->settings.is_timed) {
-        return true;
-    }
-    struct pair *const graded = exam->pairs + first_graded;
-    if (!(assignment->course.counts_instructions
-              ? instructions_measure(assignment, graded, exam->grade, error)
-              : throughput_measure(assignment, graded, exam->grade, error))) {
-        return false;
-    }
-    const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;
-    const size_t worst = map_worst_row(rows->rows, rows->count);
-    return worst == SIZE_MAX || assignment->is_driver ||
-           map_pass(&graded[worst], &exam->grade->map, error);
+    /* What is worth the most comes first, in case the deadline comes. */
+    const bool ok = tasks_take_turns(&extras, &graded, error) && tasks_finish(&graded, error) &&
+                    measure_speed(exam, error) && tasks_finish(&extras, error) &&
+                    (draw_map(exam, error) || interrupt_is_by_deadline());
+    tasks_free(&extras);
+    tasks_free(&graded);
+    return ok;
 }
 
 static bool try_to_grade(const struct assignment *assignment, const char *name,
@@ -305,7 +330,7 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
         }
         drop_lines(&grade->parts[PART_COLLECTOR]);
         for (enum part part = 0; part < PART_COUNT; part++) {
-            conclude_part(&grade->parts[part], part);
+            conclude_part(&grade->parts[part], part, part == PART_MAIN && exam.lacks_speed);
         }
         apply_globals_limit(&exam);
         apply_rules(&exam);
@@ -329,13 +354,19 @@ static void leave_without_points(const struct assignment *assignment, const char
 /* Nothing that a submission does is an error, so an error here is the machine's or the course's. */
 bool grade_submission(const struct assignment *assignment, const char *name,
                       const struct sources *sources, struct grade *grade, struct error *error) {
+    const double outer_deadline = interrupt_set_deadline(assignment->deadline);
     uint32_t failures = 0;
+    bool ok = false;
     do {
-        if (try_to_grade(assignment, name, sources, grade, error)) {
-            return true;
+        ok = try_to_grade(assignment, name, sources, grade, error);
+        if (!ok) {
+            grade_free(grade);
         }
-        grade_free(grade);
-    } while (retry_after(error, &failures));
+    } while (!ok && retry_after(error, &failures));
+    interrupt_set_deadline(outer_deadline);
+    if (ok) {
+        return true;
+    }
     leave_without_points(assignment, name, GRADE_UNGRADED, error->message, grade);
     return !error->is_lasting && interrupt_check(error);
 }

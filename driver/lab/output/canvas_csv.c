@@ -16,7 +16,7 @@ static void put_students(struct sheet_writer *writer, const struct class_entry *
                          struct unreached *unreached) {
     const struct submission *const submission = entry->submission;
     const double points = entry->grade.points + entry->grade.extra_points;
-    if (!isfinite(points)) {
+    if (!isfinite(points) || !grade_is_final(&entry->grade)) {
         unreached->without_points += submission->student_count;
         return;
     }

@@ -21,7 +21,7 @@ static char *describe_class(const struct subject *subject) {
     char *const title = text_printable(subject->assignment->course.title);
     char *text = text_format("%.40s: %zu ok", title, counts[GRADE_OK]);
     for (enum grade_status status = GRADE_FAILED; status < GRADE_STATUS_COUNT; status++) {
-        if (status != GRADE_UNGRADED || counts[status] > 0) {
+        if (status < GRADE_UNGRADED || counts[status] > 0) {
             text_append(&text, ", %zu %s", counts[status], grade_status_name(status));
         }
     }

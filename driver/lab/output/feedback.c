@@ -102,6 +102,8 @@ static void print_score(const struct feedback *feedback, FILE *stream) {
         }
         fputc('\n', stream);
         feedback_print_index(grade, stream);
+    } else if (part->status == GRADE_UNFINISHED) {
+        fprintf(stream, "Perf index = %.0f/100 so far\n", grade->index);
     } else {
         fputs("Perf index = 0/100, because of the failure above\n", stream);
     }
@@ -117,8 +119,9 @@ static void print_extra(const struct feedback *feedback, enum part index,
         return;
     }
     fprintf(stream, "\nExtra credit, %s: %s\n", part_file(index), grade_status_name(part->status));
-    if (part->status == GRADE_BUILD_ERROR) {
+    if (part->status == GRADE_BUILD_ERROR || part->status == GRADE_UNFINISHED) {
         feedback_print_defused(stream, "  ", part->detail, "\n");
+        return;
     }
     for (size_t i = 0; i < part->rows.count; i++) {
         const struct result *const row = &part->rows.rows[i];
@@ -153,13 +156,17 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     fputc('\n', stream);
     print_diagnostics(grade, stream);
     fputc('\n', stream);
-    if (part->status == GRADE_OK || part->status == GRADE_FAILED) {
+    const bool is_unfinished = part->status == GRADE_UNFINISHED;
+    if (part->status == GRADE_OK || part->status == GRADE_FAILED || is_unfinished) {
         feedback_print_table(&feedback->assignment->course, &part->rows, terminal);
         fputc('\n', stream);
     }
-    if (part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED) {
+    const bool has_failures =
+        part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED;
+    if (has_failures || is_unfinished) {
         feedback_print_failures(feedback, terminal);
-    } else if (part->status != GRADE_OK) {
+    }
+    if (is_unfinished || (part->status != GRADE_OK && !has_failures)) {
         feedback_print_defused(stream, "", part->detail, "\n");
     }
     feedback_print_warnings(feedback, stream);
