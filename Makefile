@@ -7,6 +7,7 @@
 # make fuzz     libFuzzer on the readers, FUZZ_SECONDS each
 # make format   reformat the C sources
 # make install  under PREFIX (default /usr/local) and DESTDIR; make uninstall takes it out
+# make portable a folder that runs anywhere with only a compiler, and its tarball, in build/
 # make dist     a tarball of the sources, in build/
 # make reference  refresh results/reference
 # make traces   write the suite in traces/ again
@@ -26,7 +27,7 @@ export NO_INSTALL PREFIX DESTDIR
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench bench-apps test lint perf fuzz format traces reference install uninstall dist clean
+.PHONY: all bench bench-apps test lint perf fuzz format traces reference install uninstall portable dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -46,8 +47,8 @@ bench-apps:
 	$(BUILD)/heapmark apps -o results $(APPS_FLAGS) || [ $$? -eq 1 ]
 
 test:
-	@scripts/install-packages.sh build plots baselines apps grading test
-	@$(MAKE) $(SUBMAKE_FLAGS) sanitized-test-programs test-programs
+	@scripts/install-packages.sh build plots baselines apps grading test portable
+	@$(MAKE) $(SUBMAKE_FLAGS) sanitized-test-programs test-programs portable-programs
 	@tests/run.sh $(BUILD) $(BUILD)/sanitized
 
 lint:
@@ -89,6 +90,11 @@ install: all
 uninstall:
 	@scripts/install.sh uninstall
 
+portable:
+	@scripts/install-packages.sh build grading portable
+	@$(MAKE) $(SUBMAKE_FLAGS) portable-programs
+	@scripts/make-portable.sh $(BUILD) $(BUILD)
+
 DIST_NAME = heapmark-$(shell sed -n 's/.*HEAPMARK_VERSION "\(.*\)"/\1/p' driver/cli/commands.h)
 DIST_PARTS = Makefile README.md .ci .clang-format .clang-tidy allocators docs driver plots scripts \
              tests traces $(wildcard results/reference)
@@ -109,8 +115,10 @@ LANGUAGE = -std=gnu11 -D_GNU_SOURCE
 INCLUDES = -Idriver -Iallocators
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 # Symbols are bound at start-up, so that no timed call pays for the dynamic linker.
-WORKER_LIBS = -Wl,-z,now,--export-dynamic-symbol=heapmark_worker_reject -static-libgcc -ldl
-DRIVER_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml -lm -pthread
+WORKER_LIBS = -Wl,-z,now,--export-dynamic-symbol=heapmark_worker_reject $(UNWINDER) -ldl
+UNWINDER = -static-libgcc
+PACKAGE_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml
+DRIVER_LIBS = $(PACKAGE_LIBS) -lm -pthread
 
 # ASan replaces malloc and claims the heap's address, so workers and plugins get UBSan alone.
 ifdef SANITIZE
@@ -156,13 +164,23 @@ $(BUILD)/flags: Makefile FORCE
 .PHONY: FORCE
 FORCE:
 
-$(BUILD)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
+# The same objects, linked to need only what every system with a compiler has. The static
+# unwinder would need glibc 2.35, and the shared libarchive 2.36.
+PORTABLE = $(BUILD)/portable-programs
+$(PORTABLE)/%: UNWINDER = -shared-libgcc
+$(PORTABLE)/%: PACKAGE_LIBS := -Wl,-Bstatic $(PACKAGE_LIBS) -lnettle -llzma -lzstd -lbz2 -lz -Wl,-Bdynamic
+
+.PHONY: portable-programs
+portable-programs: programs $(PORTABLE)/heapmark $(PORTABLE)/heapmark-worker \
+    $(if $(HAS_32_BIT),$(PORTABLE)/heapmark-worker32)
+
+$(BUILD)/heapmark $(PORTABLE)/heapmark: $(call objects,$(CLI_SOURCES) $(LIBRARY_SOURCES))
 	$(call announce,link) $(CC) $(CFLAGS) $(DRIVER_SANITIZER) $(LDFLAGS) $^ $(DRIVER_LIBS) -o $@
 
-$(BUILD)/heapmark-worker: $(call objects,$(WORKER_SOURCES))
+$(BUILD)/heapmark-worker $(PORTABLE)/heapmark-worker: $(call objects,$(WORKER_SOURCES))
 	$(call announce,link) $(CC) $(CFLAGS) $(WORKER_SANITIZER) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
 
-$(BUILD)/heapmark-worker32: $(WORKER_SOURCES:%.c=$(BUILD)/obj32/%.o)
+$(BUILD)/heapmark-worker32 $(PORTABLE)/heapmark-worker32: $(WORKER_SOURCES:%.c=$(BUILD)/obj32/%.o)
 	$(call announce,link) $(CC) -m32 $(CFLAGS) $(LDFLAGS) $^ $(WORKER_LIBS) -o $@
 
 $(BUILD)/obj32/%.o: %.c $(BUILD)/flags

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the named groups: build, plots, baselines,
-# apps, grading, test, lint, perf, fuzz.
+# apps, grading, portable, test, lint, perf, fuzz.
 # With NO_INSTALL set, it only names them. Plots, baselines, apps and grading can be done without.
 set -eu
 
@@ -10,7 +10,7 @@ is_essential=false
 need() {
     missing="$missing $1"
     case $group in
-    build | test | lint | perf | fuzz) is_essential=true ;;
+    build | portable | test | lint | perf | fuzz) is_essential=true ;;
     esac
 }
 
@@ -26,6 +26,11 @@ need_header() {
 
 need_library() {
     PATH=$PATH:/sbin ldconfig -p 2>/dev/null | grep -qF "$1" || need "$2"
+}
+
+need_static_library() {
+    # shellcheck disable=SC2086 # CC may be several words
+    [ -f "$(${CC:-cc} -print-file-name="lib$1.a" 2>/dev/null)" ] || need "$2"
 }
 
 find_missing_32_bit() {
@@ -78,6 +83,13 @@ find_missing() {
             find_missing_32_bit
         fi
         ;;
+    portable)
+        need_static_library nettle nettle-dev
+        need_static_library lzma liblzma-dev
+        need_static_library zstd libzstd-dev
+        need_static_library bz2 libbz2-dev
+        need_static_library z zlib1g-dev
+        ;;
     test)
         need_program valgrind valgrind
         need_program g++ g++
@@ -113,10 +125,49 @@ find_missing() {
     esac
 }
 
+# The name of a Debian package on Fedora, Rocky Linux and their kin.
+dnf_name() {
+    case $1 in
+    libc6-dev) echo glibc-devel ;;
+    libinih-dev) echo inih-devel ;;
+    libjansson-dev) echo jansson-devel ;;
+    gnuplot-nox) echo gnuplot ;;
+    fonts-dejavu-core) echo dejavu-sans-fonts ;;
+    libjemalloc2) echo jemalloc ;;
+    libmimalloc-dev) echo mimalloc-devel ;;
+    libtcmalloc-minimal4) echo gperftools-libs ;;
+    sqlite3) echo sqlite ;;
+    gcc-multilib) echo glibc-devel.i686 libgcc.i686 ;;
+    g++) echo gcc-c++ ;;
+    pkg-config) echo pkgconf-pkg-config ;;
+    procps) echo procps-ng ;;
+    bsdutils) echo util-linux ;;
+    libclang-rt-dev) echo compiler-rt ;;
+    clang-format | clang-tidy) echo clang-tools-extra ;;
+    shellcheck) echo ShellCheck ;;
+    liblzma-dev) echo xz-devel ;;
+    libbz2-dev) echo bzip2-devel ;;
+    zlib1g-dev) echo zlib-devel ;;
+    *-dev) echo "${1}el" ;;
+    *) echo "$1" ;;
+    esac
+}
+
 give_up() {
     echo "Not installed: $1. To install by hand:" >&2
-    echo "  ${sudo}apt-get install$missing" >&2
+    if command -v apt-get >/dev/null 2>&1; then
+        echo "  ${sudo}apt-get install$missing" >&2
+    else
+        names=
+        for package in $missing; do
+            names="$names $(dnf_name "$package")"
+        done
+        echo "  ${sudo}dnf install$names" >&2
+        echo "On Rocky Linux and its kin, some of these are in the EPEL and CRB repositories." >&2
+    fi
     if $is_essential; then
+        echo "Or run 'make portable' on Debian 12 or Ubuntu 22.04, and copy here the folder that it" >&2
+        echo "makes. That needs no root, and no packages but a compiler." >&2
         exit 1
     fi
     echo "Going on without them." >&2

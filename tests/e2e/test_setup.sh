@@ -54,3 +54,19 @@ test_nothing_missing_runs_nothing() {
     install 0 plots
     [[ ! -e calls && ! -s stderr ]] || fail "it was not silent"
 }
+
+test_without_apt_it_names_the_dnf_packages_and_the_portable_folder() {
+    machine 1000
+    rm bin/apt-get
+    install 1 build plots
+    has stderr 'sudo dnf install libcsv-devel gnuplot dejavu-sans-fonts'
+    has stderr 'make portable'
+    lacks stderr 'apt-get install'
+}
+
+test_without_root_it_names_the_portable_folder() {
+    machine 1000
+    rm bin/sudo
+    install 1 build
+    has stderr 'make portable'
+}

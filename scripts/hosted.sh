@@ -1,0 +1,34 @@
+# shellcheck shell=sh
+# What the scripts that pack a hosted grader share. It sets $root, and $work, a scratch folder.
+
+fail() {
+    echo "$0: $*" >&2
+    exit 2
+}
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# pack_course COURSE TRACE_FOLDER FOLDER: makes FOLDER/course/course.ini and FOLDER/traces.
+pack_course() {
+    course=$root/driver/lab/courses/$1.ini
+    [ -f "$course" ] || course=$1
+    [ -f "$course" ] || fail "$1: there is no such course or file"
+    [ -d "$2" ] || fail "$2: there is no such folder"
+    mkdir -p "$3/course"
+    cp -L -- "$course" "$3/course/course.ini"
+    cp -RL -- "$2" "$3/traces"
+    chmod -R u+w "$3"
+
+    reference=$(tr -d '\r' <"$course" | sed -n 's/^[[:space:]]*reference[[:space:]]*=[[:space:]]*\(.*\.c\)\([[:space:]].*\)\{0,1\}$/\1/p')
+    case $reference in
+    '') ;;
+    /* | *..*) fail "$1: keep the reference in or below the course file's folder, and name it from there" ;;
+    *)
+        mkdir -p "$3/course/$(dirname -- "$reference")"
+        cp -L -- "$(dirname -- "$course")/$reference" "$3/course/$reference"
+        echo "note: on a hosted grader a submission can #include $reference; see docs/sandbox.md" >&2
+        ;;
+    esac
+}
