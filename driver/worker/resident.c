@@ -55,12 +55,24 @@ __attribute__((noinline)) static void touch_stack(void) {
     }
 }
 
+/* So that the first write to one of the worker's own variables does not count as the allocator's.
+ */
+static void touch_variables(void) {
+    /* The linker puts these around the variables that start as zero. */
+    extern volatile uint8_t edata[];
+    extern volatile uint8_t end[];
+    for (uintptr_t at = (uintptr_t)edata; at < (uintptr_t)end; at = round_up_to_pages(at + 1)) {
+        volatile uint8_t *const byte = edata + (at - (uintptr_t)edata);
+        *byte = *byte;
+    }
+}
+
 void resident_start(void) {
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* one fault must be one page */
     meter.rollup_file = open("/proc/self/smaps_rollup", O_RDONLY | O_CLOEXEC);
     touch_stack();
-    memset(page_states, 0, sizeof page_states);
-    anonymous_bytes(); /* the first reading touches its own buffer */
+    touch_variables();
+    anonymous_bytes(); /* whatever a reading itself touches is then in place */
     meter.own_bytes = anonymous_bytes();
     meter.last_faults = resident_page_faults();
 }
