@@ -20,6 +20,11 @@ static enum exit_status import(const struct import_order *order) {
     char *const totals = transcript_describe(&outcome.totals);
     output_note("%s: from %s, %s", order->trace_path, outcome.tool, totals);
     free(totals);
+    if (outcome.unsized_blocks > 0) {
+        output_note("%s: left out %" PRIu64
+                    " block%s from valloc, as this valgrind logs no size for that",
+                    order->log_path, outcome.unsized_blocks, text_plural(outcome.unsized_blocks));
+    }
     if (outcome.other_pid != 0) {
         output_note("%s: other processes were left out; --pid %" PRIu32 " imports one of them",
                     order->log_path, outcome.other_pid);

@@ -43,8 +43,28 @@ test_valgrind() {
     valgrinded ./scenes calls
     gzip <log >log.gz
     heapmark 0 trace import -o out.rep log.gz
-    has stderr 'out.rep: from valgrind, 18 requests'
-    equal "$(requests out.rep)" "$CALLS"
+    if grep -q 'size 60)' log; then
+        has stderr 'out.rep: from valgrind, 18 requests'
+        equal "$(requests out.rep)" "$CALLS"
+    else # this valgrind does not log valloc's size
+        has stderr 'left out 1 block from valloc'
+        equal "$(requests out.rep)" "${CALLS%% a 5 *} r 0 1000 r 0 2000 $(echo f\ {0..4}) a 4 70 f 4 a 4 1 f 4"
+    fi
+}
+
+test_valgrind_s_older_and_newer_reallocs_agree() {
+    local wanted='a 0 70 r 0 90 f 0 a 0 5 f 0'
+    trace log '--7-- realloc(0x0,70)malloc(70) = 0x5010' '--7-- realloc(0x5010,90) = 0x6010' \
+        '--7-- realloc(0x6010,0)free(0x6010)' '--7--  = 0' '--7-- malloc(5) = 0x7010'
+    import 0
+    equal "$(requests out.rep)" "$wanted"
+    lacks stderr unknown
+    trace log '--7-- realloc(0x0,70) = 0x5010' '--7-- reallocarray(0x5010,9,10) = 0x6010' \
+        '--7--  = 0x6010' '--7-- reallocarray(0x6010,9223372036854775807,9) = 0' '--7--  = 0x9000' \
+        '--7-- realloc(0x6010,0)realloc() with size 0' '--7--  = 0x0' '--7-- malloc(5) = 0x7010'
+    import 0
+    equal "$(requests out.rep)" "$wanted"
+    has stderr 'left out 1 block from valloc'
 }
 
 test_cxx_from_both_tools() {

@@ -32,6 +32,7 @@ struct valgrind_parser {
         bool allocates;
     } open_calls[VALGRIND_MAX_OPEN_CALLS];
     size_t open_count;
+    uint64_t unsized_blocks; /* left out, as the log has only their address */
 };
 
 /* Whether the line holds valgrind's words. The rest are the program's own output. */

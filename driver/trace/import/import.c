@@ -96,7 +96,8 @@ bool trace_import(const struct import_order *order, struct import_outcome *outco
     if (ok) {
         *outcome = (struct import_outcome){.tool = importer.is_mtrace ? "mtrace" : "valgrind",
                                            .totals = transcript_totals(importer.transcript),
-                                           .other_pid = importer.valgrind.other_pid};
+                                           .other_pid = importer.valgrind.other_pid,
+                                           .unsized_blocks = importer.valgrind.unsized_blocks};
     }
     transcript_free(importer.transcript);
     line_reader_close(&importer.reader);

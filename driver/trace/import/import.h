@@ -14,7 +14,8 @@ struct import_order {
 struct import_outcome {
     const char *tool;
     struct transcript_totals totals;
-    uint32_t other_pid; /* of a process that was left out, or 0 */
+    uint32_t other_pid;      /* of a process that was left out, or 0 */
+    uint64_t unsized_blocks; /* left out, as the log has only their address */
 };
 
 /* Memory grows only with the blocks live at once. There is nothing to free. */
