@@ -111,6 +111,11 @@ result() {
     cells out/results.csv "$@"
 }
 
+# json FILTER [FILE]: what jq gives, on one line. Adding 0 makes every jq print 5.0 as 5.
+json() {
+    jq -c "$1"' | walk(if type == "number" then . + 0 else . end)' "${@:2}"
+}
+
 # trace FILE LINE...
 trace() {
     printf '%s\n' "${@:2}" >"$1"

@@ -228,7 +228,7 @@ test_mdriver_calls_checkheap_only_when_asked() {
 test_autolab_gets_its_line_last() {
     submission a '#define ON_MALLOC if (size == 77) return 0'
     grade --format autolab a
-    equal "$(tail -n 1 stdout | jq -c '[.scores, .scoreboard]')" \
+    equal "$(tail -n 1 stdout | json '[.scores, .scoreboard]')" \
         '[{"Correctness":5,"Performance":1},[0,0,0]]'
     submission b
     heapmark 2 grade --format autolab a b
@@ -238,11 +238,11 @@ test_gradescope_gets_text_and_tests_that_add_up() {
     submission a $'#warning <b>\xFF'
     grade --format gradescope a
     cmp stdout out/results.json
-    equal "$(jq -c '[.output_format, .score == ([.tests[].score] | add), .tests[0].name]' stdout)" \
+    equal "$(json '[.output_format, .score == ([.tests[].score] | add), .tests[0].name]' stdout)" \
         '["text",true,"one.rep"]'
     mkdir nothing
     grade --format gradescope nothing
-    equal "$(jq .score stdout)" 0
+    equal "$(json .score stdout)" 0
 }
 
 test_the_gradescope_zip_sets_itself_up_and_grades() {
@@ -259,5 +259,5 @@ test_the_gradescope_zip_sets_itself_up_and_grades() {
     # As there, bubblewrap does not work.
     mkdir bin && printf '#!/bin/sh\necho no namespaces; exit 1\n' >bin/bwrap && chmod +x bin/bwrap
     run 0 env PATH="$PWD/bin:$PATH" autograder/run_autograder
-    equal "$(jq .score autograder/results/results.json)" 10
+    equal "$(json .score autograder/results/results.json)" 10
 }

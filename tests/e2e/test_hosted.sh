@@ -38,7 +38,7 @@ test_a_slow_trace_takes_no_points_from_the_quick_ones_after_it() {
     grade_until '[[ $(result status | xargs) == "skipped ok invalid" ]]' --format gradescope a
     equal "$(result fault | xargs)" 'deadline null-with-room'
     equal "$(graded a status traces_passed points)" 'unfinished 1 6.00'
-    equal "$(jq -c '[.score, ([.tests[].score] | add)]' stdout)" '[6,6]'
+    equal "$(json '[.score, ([.tests[].score] | add)]' stdout)" '[6,6]'
     mentions "$(graded a warnings)" deadline
     mentions "$(jq -r .output stdout)" unfinished deadline a.rep "$(result detail trace=c.rep)"
     equal "$(ls -A out/.records)" ''
@@ -95,7 +95,7 @@ test_autolabs_line_follows_the_notes_on_stderr() {
     submission a '#define ON_MALLOC if (size == 77) return 0'
     "$HEAPMARK" grade --traces set -o out --format autolab a >merged 2>&1
     has merged 'Graded 1 now'
-    equal "$(tail -n 1 merged | jq -c .scores)" '{"Correctness":5,"Performance":1}'
+    equal "$(tail -n 1 merged | json .scores)" '{"Correctness":5,"Performance":1}'
 }
 
 test_the_portable_folder_needs_only_glibc_and_grades_on_autolab() {
@@ -125,7 +125,7 @@ test_the_portable_folder_needs_only_glibc_and_grades_on_autolab() {
         chmod a+x .. . && chown -R 65534 job "$TMPDIR"
     fi
     (ulimit -f 102400 && env -C job -u MAKEFLAGS -u MAKELEVEL "${user[@]}" make) >merged 2>&1
-    equal "$(tail -n 1 merged | jq -c .scores)" '{"Correctness":5,"Performance":1}'
+    equal "$(tail -n 1 merged | json .scores)" '{"Correctness":5,"Performance":1}'
     mentions "$(<merged)" SIGSEGV mm_malloc
 }
 

@@ -21,6 +21,7 @@ test_the_production_allocators_have_rss_figures() {
 test_a_library_can_be_named_by_any_path() {
     mkdir 'a b:c'
     library 'a b:c/libmine.so.1' <<'END'
+void *memmove(void *, const void *, unsigned long);
 static _Alignas(16) char pool[1 << 24], *top = pool;
 void *malloc(unsigned long n) { top += (n + 4095) / 4096 * 4096 + 4096; return top - (n + 4095) / 4096 * 4096; }
 void *calloc(unsigned long a, unsigned long b) { return malloc(a * b); }
@@ -37,7 +38,7 @@ test_a_library_that_does_not_serve_the_calls_is_an_error() {
     heapmark 2 check -a none.so -o out
     has stderr 'it does not serve malloc'
     library forwards.so <<'END'
-void *__libc_malloc(), *__libc_realloc();
+void *__libc_malloc(unsigned long), *__libc_realloc(void *, unsigned long), __libc_free(void *);
 void *malloc(unsigned long n) { return __libc_malloc(n); }
 void *realloc(void *p, unsigned long n) { return __libc_realloc(p, n); }
 void free(void *p) { __libc_free(p); }
