@@ -69,7 +69,8 @@ test_glibc_is_measured_by_its_own_resident_pages() {
     { seq 0 3999 | sed 's/.*/a & 1000/' && seq 3999 -1 0 | sed 's/^/f /'; } >t.rep
     heapmark 0 check -a glibc -o out t.rep
     equal "$(result memory_basis)" rss
-    holds "$(result peak_heap_bytes) >= 4032000 && $(result peak_heap_bytes) <= 4032000 + 8192"
+    # The first blocks may share a page that libc had used before the replay.
+    holds "$(result peak_heap_bytes) > 4032000 - 4096 && $(result peak_heap_bytes) <= 4032000 + 8192"
 }
 
 test_glibcs_peak_is_found_away_from_the_payloads_peak() {
@@ -77,7 +78,8 @@ test_glibcs_peak_is_found_away_from_the_payloads_peak() {
     { printf 'a 0 1000000\nf 0\n' && seq 100000 | sed 's/.*/a & 1/' && seq 100000 | sed 's/^/f /' &&
         printf 'a 0 200000\nf 0\n'; } >t.rep
     heapmark 0 check -a glibc -o out t.rep
-    holds "$(result peak_heap_bytes) >= 3200000 && $(result peak_heap_bytes) < 3220000"
+    # The first blocks may share a page that libc had used before the replay.
+    holds "$(result peak_heap_bytes) > 3200000 - 4096 && $(result peak_heap_bytes) < 3220000"
 }
 
 test_a_huge_block_is_counted_but_never_resident() {
