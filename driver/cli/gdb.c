@@ -27,7 +27,8 @@ static bool find_request(const struct trace *trace, uint32_t line, uint32_t *req
 }
 
 static bool debug(const struct gdb_order *order, const struct assignment *assignment,
-                  const struct sources *sources, const struct trace *trace, struct error *error) {
+                  const struct submission *submission, const struct sources *sources,
+                  const struct trace *trace, struct error *error) {
     const char *const file =
         order->graph != 0 ? GC_SOURCE : assignment_file_for(assignment, sources, trace);
     if (sources_text(sources, file) == NULL) {
@@ -42,8 +43,9 @@ static bool debug(const struct gdb_order *order, const struct assignment *assign
     debug_case.pair = (struct pair){
         .allocator = &build.allocator, .trace = trace, .settings = &assignment->settings};
     debug_case.stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL;
-    bool ok = find_request(trace, order->line, &debug_case.stop_request, error) &&
-              lab_build(assignment, sources, file, order->operands.items[0], &build, error);
+    bool ok =
+        find_request(trace, order->line, &debug_case.stop_request, error) &&
+        lab_build(assignment, submission, sources, file, order->operands.items[0], &build, error);
     build.allocator.options[ADAPTER_GC_SEED] = order->graph;
     ok = ok && debug_run(&debug_case, error);
     build_free(&build);
@@ -62,7 +64,7 @@ static bool carry_out(const struct gdb_order *order, struct error *error) {
                     lab_open_tools(&order->assignment, &sources, &assignment, error) &&
                     (order->graph != 0 || (trace_read(order->operands.items[1], &trace, error) &&
                                            trace_share(&trace, error))) &&
-                    debug(order, &assignment, &sources,
+                    debug(order, &assignment, roster.submissions, &sources,
                           order->graph != 0 ? &assignment.collector_trace : &trace, error);
     trace_free(&trace);
     assignment_close(&assignment);

@@ -153,10 +153,7 @@ static bool present(const struct grade_order *order, const struct assignment *as
     struct text_list notes = {0};
     bool ok = folder == NULL || save(assignment, class, folder, &notes, error);
     const bool is_one = ok && class->count == 1 && class->left_to_shards == 0;
-    char *const sources = is_one && folder != NULL
-                              ? class_files_source_folder(folder, class->entries->submission)
-                              : NULL;
-    const struct feedback feedback = {assignment, class->entries, sources};
+    const struct feedback feedback = {assignment, class->entries};
     if (is_one && !is_for_gradescope(order)) {
         const struct terminal terminal = output_terminal();
         feedback_print(&feedback, &terminal);
@@ -181,7 +178,6 @@ static bool present(const struct grade_order *order, const struct assignment *as
                     class->left_to_shards);
     }
     ok = ok && (!is_one || order->format == NULL || print_hosted(order, &feedback, error));
-    free(sources);
     text_list_free(&notes);
     return ok;
 }

@@ -29,7 +29,7 @@ static bool open_lab_file(const char *path, const struct trace *trace,
     const bool ok =
         lab_read_one(path, &roster, &sources, error) &&
         lab_open_tools(lab, &sources, &assignment, error) &&
-        lab_build(&assignment, &sources,
+        lab_build(&assignment, roster.submissions, &sources,
                   trace != NULL ? assignment_file_for(&assignment, &sources, trace) : MAIN_SOURCE,
                   path, &build, error);
     *limits = assignment.settings;

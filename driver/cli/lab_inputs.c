@@ -2,6 +2,7 @@
 
 #include "cli/output.h"
 #include "lab/output/feedback.h"
+#include "lab/output/file_notes.h"
 
 #include <stdlib.h>
 
@@ -39,14 +40,16 @@ bool lab_read_one(const char *path, struct roster *roster, struct sources *sourc
     return true;
 }
 
-bool lab_build(const struct assignment *assignment, const struct sources *sources, const char *file,
-               const char *label, struct build *build, struct error *error) {
+bool lab_build(const struct assignment *assignment, const struct submission *submission,
+               const struct sources *sources, const char *file, const char *label,
+               struct build *build, struct error *error) {
     if (!build_submission(&assignment->toolchain, sources, file, label, build, error)) {
         return false;
     }
     char *const diagnostics = feedback_defuse(build->allocator.diagnostics);
     fputs(diagnostics, stderr);
     free(diagnostics);
+    file_notes_print(submission, !build->succeeded, stderr);
     return build->succeeded ||
            FAIL(error, "%s: it does not compile; see the compiler's messages above", label);
 }

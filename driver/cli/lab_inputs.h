@@ -25,7 +25,8 @@ bool lab_read_one(const char *path, struct roster *roster, struct sources *sourc
                   struct error *error);
 
 /* Builds a file of the sources, printing what the compiler says. Free it in either case. */
-bool lab_build(const struct assignment *assignment, const struct sources *sources, const char *file,
-               const char *label, struct build *build, struct error *error);
+bool lab_build(const struct assignment *assignment, const struct submission *submission,
+               const struct sources *sources, const char *file, const char *label,
+               struct build *build, struct error *error);
 
 #endif

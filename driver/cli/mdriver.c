@@ -4,6 +4,7 @@
 #include "lab/build/makefile.h"
 #include "lab/grading/grade_submission.h"
 #include "lab/output/feedback.h"
+#include "lab/output/file_notes.h"
 #include "lab/output/speed.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -57,6 +58,7 @@ static void print_results(const struct mdriver_order *order, const struct feedba
     char *const diagnostics = feedback_defuse(grade->diagnostics);
     fputs(diagnostics, stderr);
     free(diagnostics);
+    file_notes_print(feedback->entry->submission, part->status == GRADE_BUILD_ERROR, stderr);
     feedback_print_warnings(feedback, stderr);
     if (order->is_verbose && part->status != GRADE_BUILD_ERROR) {
         puts("Results for mm malloc:");
@@ -114,7 +116,7 @@ static bool run_driver(const struct mdriver_order *order, struct class_entry *en
     if (ok && grade_is_void(&entry->grade)) {
         output_note("heapmark: ungraded: %s", entry->grade.parts[PART_MAIN].detail);
     } else if (ok) {
-        print_results(order, &(struct feedback){&assignment, entry, NULL});
+        print_results(order, &(struct feedback){&assignment, entry});
     }
     assignment_close(&assignment);
     return ok;

@@ -1,6 +1,7 @@
 #include "measure/checked_pass.h"
 
 #include "judge/history.h"
+#include "measure/culprit.h"
 #include "measure/habits.h"
 #include "measure/shrink_hint.h"
 #include "results/timeline.h"
@@ -20,20 +21,6 @@ static uint32_t sample_count(const struct trace *trace) {
     return affordable > TIMELINE_SAMPLES ? TIMELINE_SAMPLES
            : affordable < FEWEST_SAMPLES ? FEWEST_SAMPLES
                                          : (uint32_t)affordable;
-}
-
-/* Damage shows only when the block is next used. A second replay watches that byte throughout. */
-static bool name_culprit(const struct pair *pair, struct job job, struct verdict *verdict,
-                         struct error *error) {
-    job.watch_birth = verdict->fault.block;
-    job.watch_offset = verdict->fault.amount;
-    job.probes_dirty_heap = 0;
-    struct verdict second;
-    if (!pair_replay_afresh(pair, &job, &second, NULL, error)) {
-        return false;
-    }
-    verdict->fault.culprit = second.is_watch_hit ? second.completed - 1 : NO_REQUEST;
-    return true;
 }
 
 static uint32_t first_realloc(const struct trace *trace) {
@@ -124,7 +111,7 @@ static bool find_verdict(const struct pair *pair, struct verdict *verdict, struc
         ok = replay_inverted(pair, &job, verdict, error);
     }
     if (ok && verdict->fault.kind == FAULT_OVERWRITTEN) {
-        ok = name_culprit(pair, job, verdict, error);
+        ok = culprit_find(pair, job, &verdict->fault, error);
     }
     return ok && (!was_right_once(verdict) || habits_find_rest(pair, job, verdict, error));
 }

@@ -46,6 +46,7 @@ struct job pair_job(const struct pair *pair) {
         .peak_request = trace->peak_request,
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
+        .trap_request = NO_REQUEST,
         .sample_request = NO_REQUEST,
         .writes_payloads = settings->writes_payloads,
         .starts_cold = settings->starts_cold,

@@ -9,6 +9,7 @@
 struct manner {
     double hang_seconds; /* 0 for the real limit */
     bool looks_closely;
+    bool is_brief; /* one plain replay, which tells the kind of a fault and not its place */
 };
 
 /*
@@ -16,13 +17,31 @@ struct manner {
  * look is last: on a short trace it runs the plugin's check after every request, which would turn
  * most faults into another.
  */
-static const struct manner manners[] = {{0.03, false}, {0.3, false}, {0, false}, {0, true}};
+static const struct manner manners[] = {
+    {.hang_seconds = 0.03}, {.hang_seconds = 0.3}, {.hang_seconds = 0}, {.looks_closely = true}};
+
+/* The brief one is ten times as quick, but can stray to another bug of the same kind. */
+static const struct manner counted_manners[] = {{.hang_seconds = 0.03, .is_brief = true},
+                                                {.hang_seconds = 0.03}};
+
+/* What a candidate costs, in plain replays of a short trace. */
+enum {
+    REQUESTS_PER_REPLAY = 2000,
+    DIAGNOSIS_REPLAYS = 4,
+    TIMEOUT_REPLAYS = 10
+};
+
+/* Keeps a slow allocator from taking a whole trace's time on each candidate. */
+#define COUNTED_TIMEOUT_SECONDS 0.5
 
 struct hunt {
     const struct reproduce_request *request;
     struct fault wanted;
     struct settings settings; /* for candidates */
-    double deadline;
+    bool is_brief;
+    bool is_counted;
+    int64_t replays_left; /* if it is counted */
+    double deadline;      /* if not */
     bool is_out_of_time;
 };
 
@@ -41,6 +60,35 @@ static bool observe(const struct allocator *allocator, struct trace *trace,
     return true;
 }
 
+static bool observe_candidate(const struct hunt *hunt, struct trace *candidate, struct fault *fault,
+                              struct error *error) {
+    const struct allocator *const allocator = hunt->request->allocator;
+    if (!hunt->is_brief) {
+        struct results rows = {0};
+        const bool ok = observe(allocator, candidate, &hunt->settings, &rows, fault, error);
+        results_free(&rows);
+        return ok;
+    }
+    const struct pair pair = {
+        .allocator = allocator, .trace = candidate, .settings = &hunt->settings};
+    const struct job job = pair_job(&pair);
+    struct verdict verdict;
+    if (!trace_share(candidate, error) || !pair_replay_afresh(&pair, &job, &verdict, NULL, error)) {
+        return false;
+    }
+    *fault = verdict.fault;
+    return true;
+}
+
+static int64_t cost_of(const struct hunt *hunt, const struct trace *candidate,
+                       const struct fault *seen) {
+    const uint32_t replayed =
+        seen->kind != FAULT_NONE && seen->request != NO_REQUEST ? seen->request : candidate->count;
+    const int64_t cost = 1 + (int64_t)(replayed / REQUESTS_PER_REPLAY);
+    return (hunt->is_brief ? cost : DIAGNOSIS_REPLAYS * cost) +
+           (fault_status(seen->kind) == STATUS_TIMEOUT ? TIMEOUT_REPLAYS : 0);
+}
+
 static uint32_t last_request_needed(const struct fault *fault, const struct trace *trace) {
     if (fault->trigger == TRIGGER_SECOND_INIT) {
         return trace->count - 1; /* any request of the first replay may have left the damage */
@@ -52,7 +100,8 @@ static bool ask(void *context, struct trace *candidate, struct shrink_answer *an
                 struct error *error) {
     struct hunt *const hunt = context;
     const struct reproduce_request *const request = hunt->request;
-    hunt->is_out_of_time = clock_seconds() > hunt->deadline;
+    hunt->is_out_of_time =
+        hunt->is_counted ? hunt->replays_left <= 0 : clock_seconds() > hunt->deadline;
     answer->ends_search = hunt->is_out_of_time;
     /* Without its frees, a trace would run any allocator out of memory. */
     const bool is_unfair = fault_status(hunt->wanted.kind) == STATUS_OUT_OF_MEMORY &&
@@ -60,11 +109,11 @@ static bool ask(void *context, struct trace *candidate, struct shrink_answer *an
     if (hunt->is_out_of_time || is_unfair) {
         return true;
     }
-    struct results rows = {0};
     struct fault seen = {0};
-    const bool ok = observe(request->allocator, candidate, &hunt->settings, &rows, &seen, error);
-    results_free(&rows);
-    answer->fails = ok && fault_is_same(&hunt->wanted, &seen);
+    const bool ok = observe_candidate(hunt, candidate, &seen, error);
+    hunt->replays_left -= cost_of(hunt, candidate, &seen);
+    answer->fails = ok && (hunt->is_brief ? fault_is_same_kind(&hunt->wanted, &seen)
+                                          : fault_is_same(&hunt->wanted, &seen));
     answer->request = last_request_needed(&seen, candidate);
     if (answer->fails && request->on_progress != NULL) {
         request->on_progress(candidate->count, request->trace->count);
@@ -81,19 +130,26 @@ static bool pursue(struct hunt *hunt, const struct manner *manner,
     hunt->settings = real;
     hunt->settings.hang_seconds =
         manner->hang_seconds > 0 ? manner->hang_seconds : real.hang_seconds;
+    hunt->settings.skips_frames = hunt->is_brief = manner->is_brief;
+    if (hunt->is_counted) {
+        hunt->settings.timeout_seconds = COUNTED_TIMEOUT_SECONDS;
+    }
     hunt->deadline = clock_seconds() + request->search_seconds;
     struct shrink_answer whole = {0};
     if (!ask(hunt, request->trace, &whole, error)) {
         return false;
     }
-    if (!whole.fails && !whole.ends_search) {
+    if (!whole.fails && (hunt->is_counted || !whole.ends_search)) {
         return true;
     }
     struct fault seen = {0};
     const bool ok =
-        trace_shrink(request->trace, last_request_needed(&hunt->wanted, request->trace),
+        trace_shrink(request->trace,
+                     whole.fails ? whole.request
+                                 : last_request_needed(&hunt->wanted, request->trace),
                      &(struct shrink_test){ask, hunt}, &reproduction->small, error) &&
         observe(request->allocator, &reproduction->small, &real, &reproduction->rows, &seen, error);
+    reproduction->fault = seen;
     reproduction->is_cut_short = hunt->is_out_of_time;
     /* The search has seen it hang in the right function; where this one was stopped is chance. */
     const bool is_confirmed = seen.kind == FAULT_HANG ? fault_is_same_kind(&hunt->wanted, &seen)
@@ -140,6 +196,18 @@ bool reproduce(const struct reproduce_request *request, struct reproduction *rep
                   first.rows->allocator, first.rows->trace, first.rows->detail);
     }
     results_free(&first);
+    return ok;
+}
+
+bool reproduce_within(const struct reproduce_request *request, const struct fault *fault,
+                      uint32_t replays, struct reproduction *reproduction, struct error *error) {
+    *reproduction = (struct reproduction){0};
+    struct hunt hunt = {
+        .request = request, .wanted = *fault, .is_counted = true, .replays_left = replays};
+    bool ok = true;
+    for (size_t i = 0; ok && reproduction->rows.count == 0 && i < COUNT_OF(counted_manners); i++) {
+        ok = pursue(&hunt, &counted_manners[i], reproduction, error);
+    }
     return ok;
 }
 

@@ -20,12 +20,21 @@ struct reproduce_request {
 struct reproduction {
     struct trace small;
     struct results rows; /* one: the checked pass on `small`, with the request's own limits */
+    struct fault fault;  /* of that row */
     bool is_cut_short;   /* the time ran out, so more might go */
 };
 
 /* A trace that does not fail is an error. Free the reproduction in either case. */
 bool reproduce(const struct reproduce_request *request, struct reproduction *reproduction,
                struct error *error);
+
+/*
+ * For a fault that the trace is known to have. In place of `search_seconds` it stops after
+ * `replays`, so the result does not depend on the machine's speed. A long replay, one that hangs
+ * and one that is diagnosed each count as several. Without a result, the reproduction has no row.
+ */
+bool reproduce_within(const struct reproduce_request *request, const struct fault *fault,
+                      uint32_t replays, struct reproduction *reproduction, struct error *error);
 
 void reproduction_free(struct reproduction *reproduction);
 

@@ -5,16 +5,17 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-bool shrink_can_help(const struct result *row) {
-    return status_is_failure(row->status) && row->fault != FAULT_TOO_SLOW &&
-           row->trigger < TRIGGER_TIMING;
+bool shrink_can_help(const struct fault *fault) {
+    return status_is_failure(fault_status(fault->kind)) && fault->kind != FAULT_TOO_SLOW &&
+           fault->trigger < TRIGGER_TIMING && fault->stage != STAGE_TIMING;
 }
 
 char *shrink_hint(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
-    if (!shrink_can_help(pair->row) || pair->allocator->arguments == NULL ||
-        trace->conformance.tolerates_null || trace->conformance.replays_twice) {
+    if (!status_is_failure(pair->row->status) || !shrink_can_help(&pair->fault) ||
+        pair->allocator->arguments == NULL || trace->conformance.tolerates_null ||
+        trace->conformance.replays_twice) {
         return text_copy("");
     }
     char *command = home_command();

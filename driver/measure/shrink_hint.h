@@ -4,8 +4,8 @@
 
 #include "measure/pair.h"
 
-/* False for an ok row, a replay that was only too slow, and a failure that takes timing to show. */
-bool shrink_can_help(const struct result *row);
+/* False for no fault, a replay that was only too slow, and a failure that takes timing to show. */
+bool shrink_can_help(const struct fault *fault);
 
 /* For a pair that has failed its checked pass; empty if no trace file can show the failure. */
 char *shrink_hint(const struct pair *pair);

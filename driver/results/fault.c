@@ -137,8 +137,9 @@ static bool differ_only_in_numbers(const char *left, const char *right) {
 }
 
 bool fault_is_same_kind(const struct fault *left, const struct fault *right) {
-    if (left->kind != right->kind || left->stage != right->stage ||
-        left->trigger != right->trigger) {
+    /* An overwritten payload shows when it is next used, or else after the last request. */
+    const bool is_same_stage = left->stage == right->stage || left->kind == FAULT_OVERWRITTEN;
+    if (left->kind != right->kind || !is_same_stage || left->trigger != right->trigger) {
         return false;
     }
     /* What an allocator printed before it died depends on the trace, so it is not compared. */
@@ -165,6 +166,10 @@ static bool may_be_same_loop(const struct fault *left, const struct fault *right
 }
 
 bool fault_is_same(const struct fault *left, const struct fault *right) {
+    if (left->kind == FAULT_OVERWRITTEN &&
+        !text_equal(left->frames[0].source, right->frames[0].source)) {
+        return false;
+    }
     /* These are stopped from outside, wherever they happen to be. */
     const bool has_no_place = left->kind == FAULT_TOO_MUCH_RESIDENT || left->kind == FAULT_TOO_SLOW;
     return fault_is_same_kind(left, right) &&

@@ -27,7 +27,7 @@ enum fault_kind {
     FAULT_UNWRITABLE_PAYLOAD,
 
     /* What became of live payloads, and of the heap. */
-    FAULT_OVERWRITTEN, /* block, and its span; amount: the offset; culprit */
+    FAULT_OVERWRITTEN, /* block, and its span; amount: the offset; culprit, and its frames */
     FAULT_DATA_LOST,   /* amount: the offset */
     FAULT_UNREADABLE_PAYLOAD,
     FAULT_CHECK_FAILED,   /* address, or 0; quote: the check's words */
@@ -149,6 +149,11 @@ struct fault {
 /* A fault with no other field filled in. */
 struct fault fault_at(enum fault_kind kind, enum fault_stage stage, uint32_t request);
 
+/* The request that did the damage: the culprit, or else the one where it showed. */
+static inline uint32_t fault_first_cause(const struct fault *fault) {
+    return fault->culprit != NO_REQUEST ? fault->culprit : fault->request;
+}
+
 void fault_set_quote(struct fault *fault, const char *text);
 
 /* For a warning, the status that it gives where a course makes it a failure. */
@@ -170,7 +175,10 @@ enum fault_trigger trigger_named(const char *name);
 /* The same kind of fault at the same stage, whatever its request, addresses and sizes. */
 bool fault_is_same_kind(const struct fault *left, const struct fault *right);
 
-/* Whether two faults look like one bug: the same kind and stage, and in the same function. */
+/*
+ * Whether two faults look like one bug: the same kind and stage, and in the same function. For an
+ * overwritten payload, the write is on the same line.
+ */
 bool fault_is_same(const struct fault *left, const struct fault *right);
 
 #endif

@@ -166,9 +166,10 @@ static char *tell_overlap(const struct fault *fault, const struct trace *trace,
 }
 
 static char *tell_overwritten(const struct fault *fault, const struct trace *trace) {
-    char *text = text_format("%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " bytes",
-                             name_block(trace, fault->block).text, fault->amount,
-                             fault->span.end - fault->span.start);
+    const uint64_t bytes = fault->span.end - fault->span.start;
+    char *text =
+        text_format("%s, was overwritten at offset %" PRIu64 " of its %" PRIu64 " byte%s",
+                    name_block(trace, fault->block).text, fault->amount, bytes, text_plural(bytes));
     if (fault->culprit != NO_REQUEST) {
         text_append(&text, ", by the %s at line %" PRIu32, name_request(trace, fault->culprit).text,
                     trace->lines[fault->culprit]);

@@ -101,7 +101,7 @@ static void look_up_frames(const struct worker *worker, struct text_list *lines)
 
 static void find_frames(const struct worker *worker, struct frame frames[FAULT_FRAMES]) {
     struct text_list lines = {0};
-    if (worker->plugin_path != NULL && worker->board->frame_count > 0) {
+    if (!worker->skips_frames && worker->plugin_path != NULL && worker->board->frame_count > 0) {
         look_up_frames(worker, &lines);
     }
     const char *previous = "";

@@ -47,6 +47,7 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
     const bool is_shown = setup->job.shows_output != 0;
     *worker = (struct worker){.plugin_path = setup->plugin_path,
                               .terms = setup->terms,
+                              .skips_frames = settings->skips_frames,
                               .hang_seconds = settings_hang_seconds(settings),
                               .timeout_seconds = settings_timeout_seconds(settings),
                               .round_seconds = INFINITY,

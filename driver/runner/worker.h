@@ -10,7 +10,8 @@ struct worker {
     struct board *board;
     const char *plugin_path;
     struct terms terms;
-    FILE *echo;       /* gets what it prints; the caller may set it to NULL */
+    FILE *echo; /* gets what it prints; the caller may set it to NULL */
+    bool skips_frames;
     pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
     bool has_started; /* it has all that it needs, and has gone on to load the allocator */
     int wait_status;

@@ -39,7 +39,7 @@ static void note_frames(void) {
     }
 }
 
-static void note_signal(int number, siginfo_t *information, void *context) {
+void crash_note_signal(int number, siginfo_t *information, void *context) {
     (void)context;
     board->signal = (uint32_t)number;
     /* Other codes, such as that of a non-canonical address, come with no address. */
@@ -73,7 +73,7 @@ void crash_watch(const char *plugin_path) {
     /* A stack of its own, for when the fault is a stack overflow. */
     static uint8_t stack[65536];
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
-    const struct sigaction action = {.sa_sigaction = note_signal,
+    const struct sigaction action = {.sa_sigaction = crash_note_signal,
                                      .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         sigaction(signals[i], &action, NULL);

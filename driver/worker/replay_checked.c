@@ -9,6 +9,7 @@
 #include "worker/payload.h"
 #include "worker/resident.h"
 #include "worker/strays.h"
+#include "worker/write_trap.h"
 
 #include <malloc.h>
 #include <stdio.h>
@@ -117,6 +118,14 @@ __attribute__((noinline)) void heapmark_worker_stop_here(void) {
     __asm__ volatile("");
 }
 
+static void trap_watched_byte(const struct replay *replay) {
+    const uint32_t birth = replay->job.watch_birth;
+    const struct block *const block = &replay->blocks[replay->requests[birth].slot];
+    if (block->birth == birth && replay->job.watch_offset < payload_of(replay, block).bytes) {
+        write_trap_set(block->start + replay->job.watch_offset);
+    }
+}
+
 static bool replay_request(struct replay *replay, uint32_t index) {
     const struct request *const request = &replay->requests[index];
     struct block *const block = &replay->blocks[request->slot];
@@ -136,7 +145,14 @@ static bool replay_request(struct replay *replay, uint32_t index) {
     if (stops_here) {
         heapmark_worker_stop_here();
     }
+    const bool is_trapped = index == replay->job.trap_request;
+    if (is_trapped) {
+        trap_watched_byte(replay);
+    }
     uint8_t *const returned = call_and_log(replay, request, old.start);
+    if (is_trapped) {
+        write_trap_clear();
+    }
     if (returned == NULL && request->bytes > 0) {
         /* A failed realloc must leave the block as it was. */
         const bool goes_on = replay->job.tolerates_null != 0;

@@ -46,3 +46,16 @@ graded() {
     done
     echo "${values[*]}"
 }
+
+# as_student FEEDBACK LABEL STATUS FILE...: in a new lab folder with those files, pastes the files
+# that the feedback gives, and runs its first command with that label. It has no path of ours.
+as_student() {
+    local script
+    script=$(sed -n '/^cat >/,/^END$/p' "$1" && sed -n "s/^  $2: //p" "$1" | head -n 1)
+    [[ $script == *heapmark* ]] || fail "$1 has no command: $2"
+    rm -rf student
+    mkdir -p student/bin student/lab
+    ln -s "$HEAPMARK" student/bin/heapmark
+    cp -r "${@:4}" student/lab
+    PATH=$PWD/student/bin:$PATH run "$3" env -C student/lab bash -ec "$script"
+}

@@ -58,6 +58,13 @@ test_a_changed_byte_found_at_free() {
     equal "$(result culprit_line fault=overwritten)" 8
 }
 
+test_a_changed_byte_is_traced_to_the_line_that_wrote_it() {
+    local line
+    line=$(grep -nF 'first_payload[1500] ^=' "$ROOT/tests/plugins/faulty.c" | cut -d: -f1)
+    expect scribble-1500 invalid 10 overwritten
+    mentions "$(result detail fault=overwritten)" faulty_free "faulty.c:$line"
+}
+
 test_setting_a_bit_that_the_pattern_always_has_is_caught_on_a_short_trace() {
     expect scribble-bit invalid 10 overwritten
     equal "$(result culprit_line fault=overwritten)" 8

@@ -41,7 +41,7 @@ test_a_canvas_zip_gives_a_file_that_canvas_imports() {
     equal "$(cells out/canvas.csv ID | xargs)" '1001 1002'
     has stderr 'leaves out 1 student without points'
     equal "$(graded studenta gc_extra)" ok
-    run 0 bash -c "$(sed -n 's/^  To replay it: //p' out/feedback/studentb.txt | head -n 1)"
+    as_student out/feedback/studentb.txt 'To replay it' 0 out/.unpacked/studentb/mm.c
     has stdout 'poke (p=0x0)'
 }
 

@@ -56,21 +56,19 @@ test_printing_a_score_earns_nothing() {
     lacks stdout perfidx
 }
 
-# replay: runs the first command that the feedback offers.
+# replay FOLDER: runs the first command that the feedback offers.
 replay() {
-    local command
-    command=$(sed -n 's/^  To replay it: //p' stdout | head -n 1)
-    run 0 bash -c "$command"
+    as_student stdout 'To replay it' 0 "$1"/*
 }
 
 test_the_offered_command_stops_gdb_at_the_fault() {
     submission "it's here" 'void poke(int *p) { *p = 1; }' '#define ON_MALLOC if (size == 77) poke(0)'
     grade "it's here"
-    replay
+    replay "it's here"
     grep -qE '^#0 .*poke \(p=0x0\) at mm.c:1' stdout
     submission a '#define ON_MALLOC if (size == 77) return 0'
     grade a
-    replay
+    replay a
     grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
 }
 
@@ -79,7 +77,7 @@ test_the_offered_command_stops_at_the_request_that_overwrote() {
     grade a
     equal "$(result line fault=overwritten) $(result culprit_line fault=overwritten)" '6 3'
     equal "$(graded a detail)" "one.rep:6: $(result detail trace=one.rep)"
-    replay
+    replay a
     grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
     heapmark 0 gdb --line 6 a set/one.rep
     grep -qE '^#0 .*mm_free' stdout
@@ -266,7 +264,7 @@ test_the_extra_credit_has_its_own_columns_and_never_harms_the_grade() {
     equal "$(graded none "${columns[@]}")" 'ok 15.00 missing missing 0.00'
     equal "$(graded inline "${columns[@]}")" 'ok 15.00 ok missing 2.00'
     equal "$(cells out/canvas.csv 'Lab 5' Student=good)" 20.00
-    has out/feedback/stub.txt 'was not freed'
+    has out/feedback/stub.txt 'garbage collector: not attempted'
 }
 
 test_the_collectors_trial_catches_each_kind_of_mistake() {

@@ -17,9 +17,9 @@ row() {
     echo "${values[*]}"
 }
 
-# offered replay|shrink: runs the first such command that the feedback offers.
+# offered: runs the feedback's first command for gdb, which leaves student/lab/bug1.rep.
 offered() {
-    run 0 bash -c "$(sed -n "s/^  To $1 it: //p" out/feedback/a.txt | head -n 1)"
+    as_student out/feedback/a.txt 'To replay it' 0 a/mm.c
 }
 
 test_a_write_below_the_heap_warns_with_its_place() {
@@ -31,7 +31,7 @@ test_a_write_below_the_heap_warns_with_its_place() {
     course 's/^writing_below_heap = warn/writing_below_heap = fail/'
     grade --course my.ini a
     equal "$(row status fault line) $(graded a warnings)" 'invalid wrote-below-heap 3 '
-    offered replay
+    offered
     grep -qE '^#0 .*poke \(size=77\)' stdout
 }
 
@@ -50,10 +50,9 @@ test_a_course_can_fail_counting_on_a_zeroed_heap() {
     course 's/^needing_zeroed_heap = warn/needing_zeroed_heap = fail/'
     grade --course my.ini a
     equal "$(row status fault line)" 'invalid needs-zeroed-heap 3'
-    offered shrink
-    equal "$(grep -c '^[afr] ' small.rep)" 1
     echo 'p/x *(char *)0x800001000' >orders
-    offered replay <orders
+    offered <orders
+    equal "$(grep -c '^[afr] ' student/lab/bug1.rep)" 1
     grep -qE '^#0 .*mm_malloc \(size=77\)' stdout
     has stdout '= 0x7f'
 }
@@ -115,10 +114,10 @@ test_the_commands_offered_for_a_stale_global_reproduce_it() {
     grade a
     equal "$(row status fault line)" 'invalid null-with-room 2'
     echo 'p spoilt' >orders
-    offered replay <orders
+    offered <orders
     grep -qE '^#0 .*mm_malloc \(size=8\)' stdout
     has stdout '= 1'
-    offered shrink
+    cp student/lab/bug1.rep small.rep
     heapmark 1 check -a a/mm.c -o out small.rep
     equal "$(result fault) $(result trigger)" 'null-with-room second-init'
     holds "$(grep -c '^[afr] ' small.rep) <= 3"

@@ -98,13 +98,13 @@ test_the_command_that_check_offers_works() {
     has stdout 'the list has a loop'
 }
 
-test_the_command_that_a_student_is_offered_works() {
+test_a_student_is_given_the_shrunk_trace() {
     submission ann '#define ON_MALLOC if (size == 77 && free_list == NULL) return NULL'
     traces
     heapmark 0 grade --traces set -o out ann
-    run_offered_command stdout stderr
-    equal "$(requests)" 'a 0 77'
-    has stdout 'ann/mm.c on small.rep:5: invalid'
+    as_student stdout 'To check a fix' 1 ann/mm.c
+    equal "$(grep '^[afr] ' student/lab/bug1.rep)" 'a 0 77'
+    has stdout 'bug1.rep:5 (a 0 77): invalid'
 }
 
 test_a_named_course_sets_the_heap_limit() {

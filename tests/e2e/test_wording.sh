@@ -26,13 +26,13 @@ test_a_bad_address_is_given_with_the_rule_that_it_breaks() {
 
 test_damage_is_given_with_its_block_offset_and_culprit() {
     worded scribble-1500 "block 12, allocated at line 5, was overwritten at offset 1500 \
-of its 2000 bytes, by the free of block 2 at line 8"
+of its 2000 bytes, by the free of block 2 at line 8, in faulty_free (faulty.c:*)"
     worded scribble-last 'block 12, * at offset 1999 of its 2000 bytes*'
     worded scribble-bit 'block 12, * at offset 0 of its 2000 bytes, by the free of block 2*'
     trace t.rep 'a 0 2000' 'a 1 77' 'f 1' 'r 0 10' 'f 0'
-    worded scribble-1500 'block 0, allocated at line 1, * offset 1500 * at line 3'
+    worded scribble-1500 'block 0, allocated at line 1, * offset 1500 * at line 3, *'
     trace t.rep 'a 0 2001' 'a 1 77' 'f 1' 'a 2 8'
-    worded scribble-last 'block 0, allocated at line 1, * offset 2000 * at line 3'
+    worded scribble-last 'block 0, allocated at line 1, * offset 2000 * at line 3, *'
     trace t.rep 'a 0 5000000000' 'a 1 77' 'f 1' 'f 0'
     worded scribble-last '* offset 4999999999 *'
     trace t.rep 'a 0 100' 'r 0 300' 'f 0'
@@ -102,7 +102,7 @@ test_a_student_is_told_the_block_and_the_offset() {
     submission far '#define ON_MALLOC if (size == 77) ((char *)mem_heap_hi())[5000000] = 1'
     grade encloses last bit near far
     like "$(graded encloses detail)" 'one.rep:5: *wholly encloses block 1*'
-    like "$(graded last detail)" 'one.rep:6: block 0*offset 1999*by the free of block 2 at line 4'
+    like "$(graded last detail)" 'one.rep:6: block 0*offset 1999*by the free of block 2 at line 4, in mm_free *'
     like "$(graded bit detail)" 'one.rep:6: block 0*offset 1500*'
     like "$(graded near warnings)" 'one.rep:3: malloc(77) for block 2 wrote past the break*1 byte*'
     like "$(graded far warnings)" 'one.rep:3: malloc(77) for block 2 wrote past the break*'

@@ -27,6 +27,7 @@ static void note_findings(struct findings *findings) {
     findings_note(findings, &crash, false, &trace, 1);
     findings->items[0].small_trace = text_copy("a 0 1\n");
     findings->items[0].small_sentence = text_copy("it crashed");
+    findings->items[0].small_line = 5;
     const struct fault habit = fault_at(FAULT_WROTE_PAST_BREAK, STAGE_INIT, NO_REQUEST);
     findings_note(findings, &habit, true, &trace, 1);
     trace_free(&trace);
@@ -44,6 +45,7 @@ static void assert_same_findings(const struct findings *loaded, const struct fin
     assert_string_equal(crash->sentence, saved->items[0].sentence);
     assert_string_equal(crash->small_trace, "a 0 1\n");
     assert_string_equal(crash->small_sentence, "it crashed");
+    assert_int_equal(crash->small_line, 5);
     assert_int_equal(crash->sighting_count, 2);
     assert_int_equal(crash->sightings[1].row, 1);
     assert_int_equal(crash->sightings[1].line, 2);
@@ -72,6 +74,7 @@ static char *save(struct grade *grade) {
         struct result *const row = results_add(&part->rows, "ann", part_file(i));
         row->fault = FAULT_OVERWRITTEN;
         row->culprit_line = 8;
+        part->is_starter = i == PART_COLLECTOR;
         note_findings(&part->findings);
     }
     char *const folder = path_folder(scratch_text(""));
@@ -88,6 +91,7 @@ static void assert_same_part(const struct grade_part *loaded, const struct grade
     assert_string_equal(loaded->rows.rows[1].trace, saved->rows.rows[1].trace);
     assert_int_equal(loaded->rows.rows[1].fault, FAULT_OVERWRITTEN);
     assert_int_equal(loaded->rows.rows[1].culprit_line, 8);
+    assert_int_equal(loaded->is_starter, saved->is_starter);
     assert_same_findings(&loaded->findings, &saved->findings);
 }
 

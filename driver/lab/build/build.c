@@ -1,6 +1,7 @@
 #include "lab/build/build.h"
 
 #include "lab/adapter/options.h"
+#include "lab/build/messages.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -107,33 +108,6 @@ static bool inspect(struct attempt *attempt, struct build *build, struct error *
            link_in_full(attempt, &build->banned_calls, error);
 }
 
-static char *first_error(const struct process_outcome *outcome) {
-    static const char *const marks[] = {
-        "CPU time limit", "memory exhausted",    "out of memory",       "error: ",
-        "Error: ",        "undefined reference", "multiple definition", "not defined"};
-    struct text_list lines = {0};
-    text_list_split(&lines, outcome->output, '\n');
-    const char *found = outcome->timed_out ? "the compiler did not finish" : NULL;
-    for (size_t l = 0; found == NULL && l < lines.count; l++) {
-        for (size_t m = 0; found == NULL && m < COUNT_OF(marks); m++) {
-            found = strstr(lines.items[l], marks[m]) != NULL ? lines.items[l] : NULL;
-        }
-    }
-    char *const cut = text_format("%.300s", found != NULL ? found : "the compiler failed");
-    char *const problem = text_printable(cut);
-    free(cut);
-    text_list_free(&lines);
-    return problem;
-}
-
-/* The scratch folder's name means nothing to the student, and differs from run to run. */
-static char *without_folder(const char *text, const char *folder) {
-    char *const prefix = path_join(folder, "");
-    char *const shortened = text_replace(text, prefix, "");
-    free(prefix);
-    return shortened;
-}
-
 /* A worker is not asked, as it is for a plugin: the student's code would run before any trace. */
 static void describe(const struct toolchain *toolchain, const char *stem, struct build *build) {
     const struct interface *const interface = toolchain->course->interface;
@@ -152,14 +126,15 @@ static void describe(const struct toolchain *toolchain, const char *stem, struct
 }
 
 static void conclude(const struct attempt *attempt, struct build *build) {
-    build->allocator.diagnostics = without_folder(attempt->outcome.output, attempt->step.folder);
+    build->allocator.diagnostics =
+        messages_for_student(attempt->outcome.output, attempt->step.folder, attempt->step.stem);
     build->succeeded = attempt->outcome.succeeded;
     if (build->succeeded) {
         const char *const result = attempt->step.checkheap_result;
         build->checkheap_returns_bool = result != NULL && text_has_suffix(result, "bool");
         describe(attempt->toolchain, attempt->step.stem, build);
     } else if (build->problem == NULL) {
-        build->problem = first_error(&(struct process_outcome){
+        build->problem = messages_first_error(&(struct process_outcome){
             .timed_out = attempt->outcome.timed_out, .output = build->allocator.diagnostics});
     }
 }

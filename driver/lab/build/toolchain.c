@@ -1,5 +1,6 @@
 #include "lab/build/toolchain.h"
 
+#include "lab/build/messages.h"
 #include "runner/bubblewrap.h"
 #include "runner/launch.h"
 #include "runner/syscall_filter.h"
@@ -198,6 +199,19 @@ bool toolchain_build(const struct toolchain *toolchain, struct build_step step,
     return ok && check_not_killed(outcome, error);
 }
 
+static bool refuse_proof(const struct toolchain *toolchain, struct build_step step,
+                         const struct process_outcome *outcome, struct error *error) {
+    char *const cause = messages_first_error(outcome);
+    char *const plain = messages_for_student(cause, step.folder, step.stem);
+    char *const unnamed = text_replace(plain, "proof.c", "heapmark's sample");
+    error_set(error, "%s: not even a correct file builds; check the compiler and %s: %s",
+              toolchain->course->name, step.drops_course_flags ? "ulimit -a" : "flags", unnamed);
+    free(unnamed);
+    free(plain);
+    free(cause);
+    return false;
+}
+
 static bool build_proof(const struct toolchain *toolchain, bool drops_course_flags,
                         struct error *error) {
     static const char source[] = "#include \"mm.h\"\n"
@@ -215,9 +229,7 @@ static bool build_proof(const struct toolchain *toolchain, bool drops_course_fla
               file_write_text(folder, "padding", padding, error) &&
               toolchain_build(toolchain, step, &outcome, error);
     if (ok && !outcome.succeeded) {
-        ok = FAIL(error, "%s: not even a correct file builds; check the compiler and %s: %.*s",
-                  toolchain->course->name, drops_course_flags ? "ulimit -a" : "flags",
-                  (int)strcspn(outcome.output, "\n"), outcome.output);
+        ok = refuse_proof(toolchain, step, &outcome, error);
     }
     if (folder != NULL) {
         folder_remove(folder);

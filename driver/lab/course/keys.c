@@ -3,6 +3,7 @@
 #include "support/memory.h"
 
 #include <assert.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -135,4 +136,33 @@ bool course_key_set(const struct course_key *key, const char *value, struct cour
     }
     const char *const expected = set_field(key, value, field);
     return expected == NULL || FAIL(error, "%s is '%s'; it must be %s", key->name, value, expected);
+}
+
+static char *bytes_text(uint64_t bytes) {
+    static const char *const units[] = {"", "K", "M", "G", "T"};
+    size_t unit = 0;
+    for (; bytes != 0 && bytes % 1024 == 0 && unit + 1 < COUNT_OF(units); unit++) {
+        bytes /= 1024;
+    }
+    return text_format("%" PRIu64 "%s", bytes, units[unit]);
+}
+
+char *course_key_text(const struct course_key *key, const struct course *course) {
+    const void *const field = (const uint8_t *)course + key->offset;
+    switch (key->type) {
+    case KEY_TEXT:
+        return text_copy(*(char *const *)field != NULL ? *(char *const *)field : "");
+    case KEY_WORDS:
+        return text_list_join(field, " ");
+    case KEY_INTERFACE:
+        return text_copy((*(const struct interface *const *)field)->name);
+    case KEY_BYTES:
+    case KEY_LIMIT:
+        return *(const uint64_t *)field == NO_LIMIT ? text_copy("none")
+                                                    : bytes_text(*(const uint64_t *)field);
+    case KEY_CHOICE:
+        return text_copy(key->choices[*(const bool *)field]);
+    default:
+        return text_format("%.10g", *(const double *)field);
+    }
 }

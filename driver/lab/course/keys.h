@@ -37,4 +37,7 @@ const struct course_key *course_key_find(const char *section, const char *name,
 bool course_key_set(const struct course_key *key, const char *value, struct course *course,
                     struct error *error);
 
+/* The value as a file would have it. The caller frees it. */
+char *course_key_text(const struct course_key *key, const struct course *course);
+
 #endif

@@ -16,7 +16,7 @@
 
 static bool make_collector_trace(struct trace *trace, struct error *error) {
     struct trace_builder builder;
-    trace_builder_start(&builder, trace, "object graph");
+    trace_builder_start(&builder, trace, "the collector's test");
     const bool ok = trace_builder_add(&builder, 'a', 0, 64, 1, error) &&
                     trace_builder_add(&builder, 'f', 0, 0, 2, error);
     trace_builder_finish(&builder);
@@ -39,6 +39,7 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
     if (request->timeout_seconds > 0) {
         course->trace_seconds = request->timeout_seconds;
     }
+    student_copy_make(course, &assignment->student_copy);
     assignment->settings = (struct settings){.timeout_seconds = course->trace_seconds,
                                              .hang_seconds = course->request_seconds,
                                              .heap_limit = course->heap_limit,
@@ -205,5 +206,6 @@ void assignment_close(struct assignment *assignment) {
     trace_free(&assignment->collector_trace);
     course_traces_free(&assignment->traces);
     toolchain_close(&assignment->toolchain);
+    student_copy_free(&assignment->student_copy);
     course_free(&assignment->course);
 }

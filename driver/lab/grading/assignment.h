@@ -3,6 +3,7 @@
 #define HEAPMARK_LAB_GRADING_ASSIGNMENT_H
 
 #include "lab/build/build.h"
+#include "lab/course/student_copy.h"
 #include "lab/course/traces.h"
 
 struct assignment_request {
@@ -17,6 +18,7 @@ struct assignment_request {
 
 struct assignment {
     struct course course;
+    struct student_copy student_copy;
     struct toolchain toolchain;
     struct course_traces traces;
     struct trace collector_trace; /* run after the collector's trial, to see that the heap works */

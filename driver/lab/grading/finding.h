@@ -21,6 +21,7 @@ struct finding {
     /* A short trace that shows it too, as the text of a file, and the fault there; or both NULL. */
     char *small_trace;
     char *small_sentence;
+    uint64_t small_line; /* of the request at fault there, or UNKNOWN_COUNT */
 };
 
 /* Owns its findings. A zeroed list is empty. */

@@ -39,6 +39,13 @@ bool grade_is_final(const struct grade *grade) {
     return is_final;
 }
 
+bool grade_has_in_main(const struct grade *grade, enum part part, const struct finding *finding) {
+    const struct findings *const earlier = &grade->parts[PART_MAIN].findings;
+    return part != PART_MAIN && *finding->fault.frames[0].function != '\0' &&
+           (findings_find(earlier, &finding->fault, false) != NULL ||
+            findings_find(earlier, &finding->fault, true) != NULL);
+}
+
 char *grade_locate(const struct grade_part *part, const struct finding *finding) {
     const struct sighting first = finding->sightings[0];
     const char *const trace = part->rows.rows[first.row].trace;

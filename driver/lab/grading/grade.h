@@ -24,6 +24,7 @@ struct grade_part {
     char *detail; /* never NULL */
     struct results rows;
     struct findings findings;
+    bool is_starter; /* extra credit that has failed because its function does nothing */
     double utilization;
 };
 
@@ -64,6 +65,9 @@ bool grade_is_final(const struct grade *grade);
 
 /* Adds a line for each warning, the findings among them. */
 void grade_list_warnings(const struct grade *grade, struct text_list *lines);
+
+/* Whether a finding of the extra credit is at the same place in the code as one of mm.c. */
+bool grade_has_in_main(const struct grade *grade, enum part part, const struct finding *finding);
 
 /* As "TRACE:LINE: SENTENCE", of its first sighting. The caller frees it. */
 char *grade_locate(const struct grade_part *part, const struct finding *finding);

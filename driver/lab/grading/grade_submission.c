@@ -3,6 +3,8 @@
 #include "lab/adapter/options.h"
 #include "lab/grading/formulas.h"
 #include "lab/grading/instructions.h"
+#include "lab/grading/small_traces.h"
+#include "lab/grading/starter.h"
 #include "lab/grading/tasks.h"
 #include "lab/grading/throughput.h"
 #include "measure/map_pass.h"
@@ -104,7 +106,7 @@ static void plan_collector(struct examination *exam) {
     struct results *const rows = &exam->grade->parts[PART_COLLECTOR].rows;
     const uint32_t trials = is_ready(exam, PART_COLLECTOR) ? COLLECTOR_TRIALS : 0;
     for (uint32_t i = 0; i < trials; i++) {
-        char *const name = text_format("object graph %" PRIu32, i + 1);
+        char *const name = text_format("collector test %" PRIu32, i + 1);
         results_add(rows, exam->name, name);
         free(name);
     }
@@ -309,6 +311,27 @@ static bool replay_all(struct examination *exam, struct error *error) {
     return ok;
 }
 
+static bool is_starter(const struct examination *exam, enum part index) {
+    const enum grade_status status = exam->grade->parts[index].status;
+    const char *const source = sources_text(exam->sources, part_file(index));
+    return index != PART_MAIN && (status == GRADE_FAILED || status == GRADE_BUILD_ERROR) &&
+           build_for(exam, index) == &exam->builds[index] && source != NULL &&
+           starter_is_idle(source, index == PART_REALLOC ? "mm_realloc" : "mm_garbage_collect");
+}
+
+/* The points are settled, and nothing here changes them. */
+static void explain(const struct examination *exam, enum part index) {
+    size_t count = 0;
+    const struct pair *const pairs = pairs_of(exam, index, &count);
+    exam->grade->parts[index].is_starter = is_starter(exam, index);
+    /* A student who runs the driver on one short trace has no need of another. */
+    const bool is_short =
+        exam->assignment->is_driver && count == 1 && pairs->trace->count <= MOST_SMALL_REQUESTS;
+    if (index != PART_COLLECTOR && !exam->grade->parts[index].is_starter && !is_short) {
+        small_traces_find(exam->grade, index, pairs);
+    }
+}
+
 static bool try_to_grade(const struct assignment *assignment, const char *name,
                          const struct sources *sources, struct grade *grade, struct error *error) {
     grade_start(grade);
@@ -336,6 +359,9 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
         apply_rules(&exam);
         formula_award_points(&assignment->course, grade);
         text_append(&grade->diagnostics, "%s", exam.builds[PART_MAIN].allocator.diagnostics);
+        for (enum part part = 0; part < PART_COUNT; part++) {
+            explain(&exam, part);
+        }
     }
     for (enum part part = 0; part < PART_COUNT; part++) {
         build_free(&exam.builds[part]);

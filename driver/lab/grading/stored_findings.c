@@ -81,6 +81,7 @@ static json_t *pack_finding(const struct finding *finding) {
     if (finding->small_trace != NULL) {
         json_object_set_new(value, "small_trace", json_from_text(finding->small_trace));
         json_object_set_new(value, "small_sentence", json_from_text(finding->small_sentence));
+        json_object_set_new(value, "small_line", json_integer((json_int_t)finding->small_line));
     }
     return value;
 }
@@ -102,6 +103,7 @@ static bool load_finding(const json_t *value, size_t row_count, struct finding *
     if (*text_at(value, "small_trace") != '\0') {
         finding->small_trace = text_copy(text_at(value, "small_trace"));
         finding->small_sentence = text_copy(text_at(value, "small_sentence"));
+        finding->small_line = (uint64_t)json_integer_value(json_object_get(value, "small_line"));
     }
     finding->sightings = memory_new(finding->sighting_count, sizeof *finding->sightings);
     bool ok = finding->sighting_count > 0 && finding->fault.kind != FAULT_NONE;

@@ -44,10 +44,11 @@ static json_t *pack_grade(const struct grade *grade) {
     for (enum part i = 0; i < PART_COUNT; i++) {
         const struct grade_part *const part = &grade->parts[i];
         json_array_append_new(
-            parts, json_pack("{s:i, s:o, s:I, s:o, s:o}", "status", (int)part->status, "detail",
-                             json_from_text(part->detail), "rows", (json_int_t)part->rows.count,
-                             "utilization", json_from_figure(part->utilization), "findings",
-                             stored_findings_pack(&part->findings)));
+            parts,
+            json_pack("{s:i, s:o, s:I, s:o, s:o, s:b}", "status", (int)part->status, "detail",
+                      json_from_text(part->detail), "rows", (json_int_t)part->rows.count,
+                      "utilization", json_from_figure(part->utilization), "findings",
+                      stored_findings_pack(&part->findings), "is_starter", part->is_starter));
     }
     json_t *const warnings = json_array();
     for (size_t i = 0; i < grade->warnings.count; i++) {
@@ -97,6 +98,7 @@ static bool load_part(json_t *value, const char *rows_path, struct grade_part *p
     }
     grade_part_set(part, (enum grade_status)status, text_copy(detail));
     part->utilization = to_figure(json_object_get(value, "utilization"));
+    part->is_starter = json_is_true(json_object_get(value, "is_starter"));
     if (!stored_findings_load(json_object_get(value, "findings"), (size_t)row_count,
                               &part->findings)) {
         return false;

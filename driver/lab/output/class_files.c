@@ -47,7 +47,7 @@ static char *file_name_for(const char *name) {
     return file;
 }
 
-char *class_files_source_folder(const char *folder, const struct submission *submission) {
+static char *source_folder(const char *folder, const struct submission *submission) {
     char *const name = file_name_for(submission->name);
     char *const sources = path_join(folder, UNPACKED_FOLDER);
     char *const path = path_join(sources, name);
@@ -58,13 +58,13 @@ char *class_files_source_folder(const char *folder, const struct submission *sub
 
 static bool write_feedback(const struct output *output, const struct class_entry *entry,
                            const char *feedback_folder, struct error *error) {
-    char *const sources = class_files_source_folder(output->draft->folder, entry->submission);
+    char *const sources = source_folder(output->draft->folder, entry->submission);
     bool ok = true;
     if (entry->submission->is_unpacked && entry->sources.names.count > 0) {
         folder_remove(sources);
         ok = folder_make(sources, error) && sources_write(&entry->sources, sources, error);
     }
-    char *const text = feedback_text(&(struct feedback){output->assignment, entry, sources});
+    char *const text = feedback_text(&(struct feedback){output->assignment, entry});
     char *name = file_name_for(entry->submission->name);
     text_append(&name, ".txt");
     ok = ok && file_write_text(feedback_folder, name, text, error);
@@ -111,6 +111,19 @@ static bool draw_heap_maps(const struct output *output, struct error *error) {
     return ok;
 }
 
+static void put_starters(struct sheet_writer *writer, const struct grade *grade) {
+    struct text_list files = {0};
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        if (grade->parts[part].is_starter) {
+            text_list_add(&files, part_file(part));
+        }
+    }
+    char *const joined = text_list_join(&files, " ");
+    sheet_put_text(writer, joined);
+    free(joined);
+    text_list_free(&files);
+}
+
 static void put_grade(struct sheet_writer *writer, const struct output *output,
                       const struct class_entry *entry) {
     const struct grade *const grade = &entry->grade;
@@ -140,6 +153,7 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     sheet_put_text(writer, joined);
     sheet_put_number(writer, grade->instructions_per_request, 3);
     sheet_put_number(writer, grade->reference_instructions_per_request, 3);
+    put_starters(writer, grade);
     sheet_end_row(writer);
     free(joined);
     text_list_free(&warnings);
@@ -187,6 +201,7 @@ static bool write_grades(const struct output *output, const char *path, struct e
                                          "warnings",
                                          "instructions_per_request",
                                          "reference_instructions_per_request",
+                                         "not_attempted",
                                          NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {

@@ -12,7 +12,4 @@
 bool class_files_write(const struct assignment *assignment, struct class *class,
                        struct draft *draft, struct text_list *notes, struct error *error);
 
-/* Where the copy of an unpacked submission is kept. The caller frees it. */
-char *class_files_source_folder(const char *folder, const struct submission *submission);
-
 #endif

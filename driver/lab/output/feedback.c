@@ -1,6 +1,8 @@
 #include "lab/output/feedback.h"
 
 #include "lab/grading/formulas.h"
+#include "lab/output/commands.h"
+#include "lab/output/file_notes.h"
 #include "lab/output/findings.h"
 #include "lab/output/speed.h"
 #include "lab/output/text_map.h"
@@ -30,6 +32,11 @@ void feedback_print_defused(FILE *stream, const char *before, const char *text, 
     char *const safe = feedback_defuse(text);
     fprintf(stream, "%s%s%s", before, safe, after);
     free(safe);
+}
+
+const struct trace *feedback_trace(const struct feedback *feedback, enum part part, size_t row) {
+    const struct course_traces *const traces = &feedback->assignment->traces;
+    return &(part == PART_MAIN ? &traces->graded : &traces->realloc_extra)->traces[row];
 }
 
 void feedback_print_table(const struct course *course, const struct results *rows,
@@ -70,9 +77,10 @@ void feedback_print_warnings(const struct feedback *feedback, FILE *stream) {
             feedback_print_defused(stream, "Warning: ", lists[l]->items[i], "\n");
         }
     }
-    for (enum part part = 0; part < PART_COUNT; part++) {
-        findings_print(feedback, part, true, &(struct terminal){.stream = stream});
+    if (lists[0]->count + lists[1]->count > 0) {
+        fputc('\n', stream);
     }
+    findings_print(feedback, PART_MAIN, true, &(struct terminal){.stream = stream});
 }
 
 void feedback_print_index(const struct grade *grade, FILE *stream) {
@@ -91,6 +99,11 @@ static void print_score(const struct feedback *feedback, FILE *stream) {
     const struct course *const course = &feedback->assignment->course;
     const struct grade *const grade = &feedback->entry->grade;
     const struct grade_part *const part = &grade->parts[PART_MAIN];
+    fprintf(stream, "Points: %g of %g\n", grade->points,
+            formula_most_points(course, part->rows.count));
+    if (grade->extra_points > 0) {
+        fprintf(stream, "Extra credit: %g more\n", grade->extra_points);
+    }
     fprintf(stream, "Traces passed: %" PRIu64 " of %zu\n", grade_traces_passed(grade),
             part->rows.count);
     if (part->status == GRADE_OK) {
@@ -105,34 +118,41 @@ static void print_score(const struct feedback *feedback, FILE *stream) {
     } else if (part->status == GRADE_UNFINISHED) {
         fprintf(stream, "Perf index = %.0f/100 so far\n", grade->index);
     } else {
-        fputs("Perf index = 0/100, because of the failure above\n", stream);
+        fputs("Perf index = 0/100, because of the failure below\n", stream);
     }
-    fprintf(stream, "Points: %g of %g\n", grade->points,
-            formula_most_points(course, part->rows.count));
+    if (assignment_caveat(feedback->assignment) != NULL) {
+        fprintf(stream, "%s\n", assignment_caveat(feedback->assignment));
+    }
 }
 
 static void print_extra(const struct feedback *feedback, enum part index,
                         const struct terminal *terminal) {
-    const struct grade_part *const part = &feedback->entry->grade.parts[index];
+    const struct grade *const grade = &feedback->entry->grade;
+    const struct grade_part *const part = &grade->parts[index];
     FILE *const stream = terminal->stream;
     if (part->status == GRADE_NOT_ASKED) {
         return;
     }
-    fprintf(stream, "\nExtra credit, %s: %s\n", part_file(index), grade_status_name(part->status));
-    if (part->status == GRADE_BUILD_ERROR || part->status == GRADE_UNFINISHED) {
-        feedback_print_defused(stream, "  ", part->detail, "\n");
+    const bool is_attempted = part->status != GRADE_MISSING && !part->is_starter;
+    fprintf(stream, "Extra credit, %s: %s\n",
+            index == PART_REALLOC ? "realloc" : "garbage collector",
+            is_attempted ? grade_status_name(part->status) : NOT_ATTEMPTED);
+    if (!is_attempted) {
         return;
     }
-    for (size_t i = 0; i < part->rows.count; i++) {
+    if (part->status == GRADE_BUILD_ERROR || part->status == GRADE_UNFINISHED) {
+        const bool is_told = text_equal(part->detail, grade->parts[PART_MAIN].detail);
+        feedback_print_defused(stream, "  ", is_told ? "The same as for mm.c." : part->detail,
+                               "\n");
+    }
+    for (size_t i = 0; index == PART_REALLOC && i < part->rows.count; i++) {
         const struct result *const row = &part->rows.rows[i];
-        if (row->status != STATUS_OK) {
-            findings_print(feedback, index, false, terminal);
-            return;
-        }
-        if (index == PART_REALLOC) {
+        if (row->status == STATUS_OK) {
             fprintf(stream, "%s: ok, utilization %.1f%%\n", row->trace, 100 * row->utilization);
         }
     }
+    findings_print(feedback, index, false, terminal);
+    findings_print(feedback, index, true, terminal);
 }
 
 static void print_diagnostics(const struct grade *grade, FILE *stream) {
@@ -145,6 +165,30 @@ static void print_diagnostics(const struct grade *grade, FILE *stream) {
     }
 }
 
+static bool has_build_error(const struct grade *grade) {
+    bool has_error = false;
+    for (enum part part = 0; part < PART_COUNT; part++) {
+        has_error |=
+            grade->parts[part].status == GRADE_BUILD_ERROR && !grade->parts[part].is_starter;
+    }
+    return has_error;
+}
+
+static void print_problems(const struct feedback *feedback, const struct terminal *terminal) {
+    const struct grade_part *const part = &feedback->entry->grade.parts[PART_MAIN];
+    FILE *const stream = terminal->stream;
+    /* A rule that fails the whole file skips every row. */
+    const bool is_told_by_findings =
+        part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED;
+    if (part->status != GRADE_OK && !is_told_by_findings) {
+        feedback_print_defused(stream, "", part->detail, "\n\n");
+    }
+    file_notes_print(feedback->entry->submission, has_build_error(&feedback->entry->grade), stream);
+    commands_print_rules(feedback, stream);
+    feedback_print_failures(feedback, terminal);
+    feedback_print_warnings(feedback, stream);
+}
+
 void feedback_print(const struct feedback *feedback, const struct terminal *terminal) {
     const struct grade *const grade = &feedback->entry->grade;
     const struct grade_part *const part = &grade->parts[PART_MAIN];
@@ -154,40 +198,28 @@ void feedback_print(const struct feedback *feedback, const struct terminal *term
     terminal_write(terminal, part->status == GRADE_OK ? STYLE_GOOD : STYLE_BAD,
                    grade_status_name(part->status));
     fputc('\n', stream);
-    print_diagnostics(grade, stream);
+    const bool has_score = part->status != GRADE_MISSING && !grade_is_void(grade);
+    if (has_score) {
+        print_score(feedback, stream);
+    }
     fputc('\n', stream);
-    const bool is_unfinished = part->status == GRADE_UNFINISHED;
-    if (part->status == GRADE_OK || part->status == GRADE_FAILED || is_unfinished) {
-        feedback_print_table(&feedback->assignment->course, &part->rows, terminal);
-        fputc('\n', stream);
-    }
-    const bool has_failures =
-        part->status == GRADE_FAILED && part->rows.rows[0].status != STATUS_SKIPPED;
-    if (has_failures || is_unfinished) {
-        feedback_print_failures(feedback, terminal);
-    }
-    if (is_unfinished || (part->status != GRADE_OK && !has_failures)) {
-        feedback_print_defused(stream, "", part->detail, "\n");
-    }
-    feedback_print_warnings(feedback, stream);
+    print_problems(feedback, terminal);
     if (grade_is_void(grade)) {
         fputs("The grading machine had trouble. This says nothing of your file, which will have to "
               "be graded again.\n",
               stream);
     }
-    if (part->status == GRADE_MISSING || grade_is_void(grade)) {
-        return;
-    }
-    print_score(feedback, stream);
-    if (assignment_caveat(feedback->assignment) != NULL) {
-        fprintf(stream, "%s\n", assignment_caveat(feedback->assignment));
+    if (has_score && part->status != GRADE_BUILD_ERROR) {
+        feedback_print_table(&feedback->assignment->course, &part->rows, terminal);
+        fputc('\n', stream);
     }
     if (grade->map != NULL) {
-        fputc('\n', stream);
         text_map_print(grade->map, stream);
+        fputc('\n', stream);
     }
     print_extra(feedback, PART_REALLOC, terminal);
     print_extra(feedback, PART_COLLECTOR, terminal);
+    print_diagnostics(grade, stream);
 }
 
 char *feedback_text(const struct feedback *feedback) {

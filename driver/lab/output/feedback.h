@@ -5,12 +5,14 @@
 #include "lab/grading/class.h"
 #include "report/terminal/table.h"
 
+#define NOT_ATTEMPTED "not attempted"
+
 struct feedback {
     const struct assignment *assignment;
     const struct class_entry *entry;
-    const char *source_folder; /* where a copy of an unpacked submission is kept, or NULL */
 };
 
+/* The verdict and the points come first, and the compiler's messages last. */
 void feedback_print(const struct feedback *feedback, const struct terminal *terminal);
 
 /* The same, as a string that the caller frees. */
@@ -21,6 +23,9 @@ void feedback_print_table(const struct course *course, const struct results *row
                           const struct terminal *terminal);
 void feedback_print_failures(const struct feedback *feedback, const struct terminal *terminal);
 void feedback_print_warnings(const struct feedback *feedback, FILE *stream);
+
+/* The trace of a row of mm.c, or of the extra credit for realloc. */
+const struct trace *feedback_trace(const struct feedback *feedback, enum part part, size_t row);
 
 /* The line that the lab's driver ends with. */
 void feedback_print_index(const struct grade *grade, FILE *stream);

@@ -4,11 +4,7 @@
 
 #include "lab/output/feedback.h"
 
-/* A failure and a warning are told alike. */
-void finding_print(const struct feedback *feedback, enum part part, const struct finding *finding,
-                   const struct terminal *terminal);
-
-/* The part's warnings, or else its failures. A blank line follows each. */
+/* The part's warnings, or else its failures; both are told alike. A blank line follows each. */
 void findings_print(const struct feedback *feedback, enum part part, bool are_warnings,
                     const struct terminal *terminal);
 

@@ -47,6 +47,19 @@ static void add_test(json_t *tests, const char *name, double score, double most,
                                            "visibility", "visible"));
 }
 
+static char *describe_row(const struct grade_part *part, size_t index) {
+    const struct result *const row = &part->rows.rows[index];
+    if (row->status == STATUS_OK) {
+        return text_format("utilization %.1f%%", 100 * row->utilization);
+    }
+    const struct finding *const finding = findings_failure_of(&part->findings, index);
+    if (finding == NULL || finding->sightings[0].row == index || row->status == STATUS_SKIPPED) {
+        return text_format("%s: %s", status_name(row->status), row->detail);
+    }
+    return text_format("%s: the same bug as on %s", status_name(row->status),
+                       part->rows.rows[finding->sightings[0].row].trace);
+}
+
 static json_t *make_tests(const struct feedback *feedback) {
     const struct course *const course = &feedback->assignment->course;
     const struct grade *const grade = &feedback->entry->grade;
@@ -55,8 +68,7 @@ static json_t *make_tests(const struct feedback *feedback) {
     for (size_t i = 0; i < main_part->rows.count; i++) {
         const struct result *const row = &main_part->rows.rows[i];
         const bool passed = row->status == STATUS_OK;
-        char *const output = passed ? text_format("utilization %.1f%%", 100 * row->utilization)
-                                    : text_format("%s: %s", status_name(row->status), row->detail);
+        char *const output = describe_row(main_part, i);
         add_test(tests, row->trace, passed ? course->points_per_trace : 0, course->points_per_trace,
                  passed, output);
         free(output);
@@ -69,9 +81,11 @@ static json_t *make_tests(const struct feedback *feedback) {
         const struct grade_part *const part = &grade->parts[i];
         const double points = i == PART_REALLOC ? course->realloc_points : course->collector_points;
         if (part->status != GRADE_NOT_ASKED && part->status != GRADE_MISSING) {
-            char *const name = text_format("Extra credit: %s", part_file(i));
+            /* Some students put realloc in mm.c itself. */
+            const bool has_file = sources_text(&feedback->entry->sources, part_file(i)) != NULL;
+            char *const name = text_format("Extra credit: %s", has_file ? part_file(i) : "realloc");
             add_test(tests, name, part->status == GRADE_OK ? points : 0, 0,
-                     part->status == GRADE_OK, part->detail);
+                     part->status == GRADE_OK, part->is_starter ? NOT_ATTEMPTED : part->detail);
             free(name);
         }
     }

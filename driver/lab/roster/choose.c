@@ -163,8 +163,8 @@ static void add_file(const struct choice *choice, struct node *copy) {
         copy->is_taken = true;
         submission->files =
             memory_extend(submission->files, submission->file_count, sizeof *submission->files);
-        submission->files[submission->file_count++] =
-            (struct submission_file){text_copy(choice->name), text_copy(content->path)};
+        submission->files[submission->file_count++] = (struct submission_file){
+            text_copy(choice->name), text_copy(content->path), text_printable(copy->own_name)};
         submission->is_unpacked = submission->is_unpacked || content->archive != NULL;
     }
 }

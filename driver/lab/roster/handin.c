@@ -96,6 +96,7 @@ void submission_free(struct submission *submission) {
     for (size_t i = 0; i < submission->file_count; i++) {
         free(submission->files[i].name);
         free(submission->files[i].path);
+        free(submission->files[i].own_name);
     }
     for (size_t i = 0; i < submission->student_count; i++) {
         free(submission->students[i].name);

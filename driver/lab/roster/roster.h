@@ -10,8 +10,9 @@
 #define GC_SOURCE "mm-gc.c"
 
 struct submission_file {
-    char *name; /* to compile it as: one of the three above, or its path from mm.c's folder */
-    char *path; /* a regular file, in the student's folder or unpacked */
+    char *name;     /* to compile it as: one of the three above, or its path from mm.c's folder */
+    char *path;     /* a regular file, in the student's folder or unpacked */
+    char *own_name; /* as it was handed in, without its folder */
 };
 
 struct student {

@@ -125,7 +125,7 @@ static char *read_text(const char *path, struct unreadable *why, struct error *e
 
 /* ---- Names */
 
-static bool is_supplied(const char *name) {
+bool sources_is_supplied(const char *name) {
     static const char *const supplied[] = {"mm.h", "memlib.h", "config.h", "contracts.h"};
     for (size_t i = 0; i < COUNT_OF(supplied); i++) {
         if (strcasecmp(name, supplied[i]) == 0) {
@@ -167,7 +167,7 @@ static bool is_safe(const char *name) {
 
 bool sources_may_take(const char *name) {
     const char *const last = path_name(name);
-    return is_safe(name) && !is_supplied(last) &&
+    return is_safe(name) && !sources_is_supplied(last) &&
            (text_has_suffix(last, ".h") || !name_is_handout(last));
 }
 
@@ -219,8 +219,9 @@ static void list_includes(const char *includer, const char *text, struct text_li
 
 void sources_list_included(const struct submission_file *file, struct text_list *names) {
     struct error unused; /* sources_read reports it */
-    char *const text =
-        is_supplied(file->name) ? NULL : read_text(file->path, &(struct unreadable){0}, &unused);
+    char *const text = sources_is_supplied(file->name)
+                           ? NULL
+                           : read_text(file->path, &(struct unreadable){0}, &unused);
     if (text != NULL) {
         list_includes(file->name, text, names);
     }
@@ -267,7 +268,7 @@ static void add_forwarders(struct sources *sources, size_t index) {
     for (size_t i = 0; i < names.count; i++) {
         const char *const name = names.items[i];
         const bool has_folder = strchr(name, '/') != NULL || strchr(includer, '/') != NULL;
-        if (has_folder && is_supplied(path_name(name)) && is_safe(name) &&
+        if (has_folder && sources_is_supplied(path_name(name)) && is_safe(name) &&
             sources_text(sources, name) == NULL) {
             add_text(sources, name, text_format("#include <%s>\n", path_name(name)));
         }
@@ -312,7 +313,8 @@ void sources_add_included(const char *folder, struct sources *sources) {
         struct text_list names = {0};
         list_includes(sources->names.items[s], sources->texts.items[s], &names);
         for (size_t i = 0; i < names.count; i++) {
-            const struct submission_file file = {names.items[i], path_join(folder, names.items[i])};
+            const struct submission_file file = {.name = names.items[i],
+                                                 .path = path_join(folder, names.items[i])};
             if (sources_may_take(file.name) && sources_text(sources, file.name) == NULL &&
                 path_exists(file.path)) {
                 add_file(sources, &file);

@@ -26,6 +26,9 @@ void sources_add_included(const char *folder, struct sources *sources);
 /* Adds what a file names in `#include "..."`, as paths from mm.c's folder that stay inside it. */
 void sources_list_included(const struct submission_file *file, struct text_list *names);
 
+/* Whether the course's own header takes the place of a file of this name. */
+bool sources_is_supplied(const char *name);
+
 /* Whether an included file is not the handout's, and can safely be written under this name. */
 bool sources_may_take(const char *name);
 

@@ -1,0 +1,74 @@
+#include "lab/build/messages.h"
+
+#include "support/files.h"
+#include "support/home.h"
+#include "support/memory.h"
+#include "support/text.h"
+
+#include <regex.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Takes over `from`. */
+static void reword(char **text, char *from, const char *to) {
+    char *const reworded = text_replace(*text, from, to);
+    free(*text);
+    free(from);
+    *text = reworded;
+}
+
+/* gcc calls these ./ccXXXXXX.s, and clang ./STEM-XXXXXX.o. */
+static void reword_temporary_files(char **text, const char *to) {
+    regex_t pattern;
+    if (regcomp(&pattern, "\\./(cc|mm[a-z.-]*-)[A-Za-z0-9]{6}\\.[so]\\b", REG_EXTENDED) != 0) {
+        return;
+    }
+    const uint32_t most_names = 8; /* a student's own text can hold any number */
+    regmatch_t match;
+    for (uint32_t i = 0; i < most_names && regexec(&pattern, *text, 1, &match, 0) == 0; i++) {
+        reword(text, text_format("%.*s", (int)(match.rm_eo - match.rm_so), *text + match.rm_so),
+               to);
+    }
+    regfree(&pattern);
+}
+
+char *messages_for_student(const char *output, const char *folder, const char *stem) {
+    char *text = text_copy(output);
+    char *const source = text_format("%s.c:", stem);
+    char *const assembly = text_format("the code made from %s.c", stem);
+    reword(&text, path_join(folder, ""), "");
+    reword(&text, home_path("lab/include/heapmark-dialect.h"), "heapmark's own header");
+    reword(&text, home_path("lab/include/"), "the course's ");
+    reword(&text, home_path("lab/adapter32.o"), "heapmark's driver");
+    reword(&text, home_path("lab/adapter64.o"), "heapmark's driver");
+    reword(&text, home_path("lab/build.sh"), "heapmark's build");
+    reword(&text, text_format("%s.banned.c", stem), "heapmark's list of banned calls");
+    reword(&text, text_format("%s.o:", stem), source);
+    reword(&text, text_format("%s.so:", stem), source);
+    reword_temporary_files(&text, assembly);
+    free(assembly);
+    free(source);
+    return text;
+}
+
+char *messages_first_error(const struct process_outcome *outcome) {
+    static const char *const marks[] = {
+        "CPU time limit", "memory exhausted",    "out of memory",       "error: ",
+        "Error: ",        "undefined reference", "multiple definition", "not defined"};
+    struct text_list lines = {0};
+    text_list_split(&lines, outcome->output, '\n');
+    const char *found = outcome->timed_out ? "the compiler did not finish" : NULL;
+    for (size_t l = 0; found == NULL && l < lines.count; l++) {
+        for (size_t m = 0; found == NULL && m < COUNT_OF(marks); m++) {
+            found = strstr(lines.items[l], marks[m]) != NULL ? lines.items[l] : NULL;
+        }
+    }
+    if (found == NULL && lines.count > 0 && *lines.items[0] != '\0') {
+        found = lines.items[0];
+    }
+    char *const cut = text_format("%.300s", found != NULL ? found : "the compiler failed");
+    char *const problem = text_printable(cut);
+    free(cut);
+    text_list_free(&lines);
+    return problem;
+}

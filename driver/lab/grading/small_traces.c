@@ -1,0 +1,72 @@
+#include "lab/grading/small_traces.h"
+
+#include "measure/reproduce.h"
+#include "measure/shrink_hint.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+#include "trace/write.h"
+
+#include <stdlib.h>
+
+/* A damaged heap can fail in another place on each trace, and the first few tell enough. */
+#define MOST_SHRUNK_FINDINGS 3
+
+#define REPLAYS_FOR_A_FINDING 500
+
+/* A habit that costs nothing needs no short trace: its first sighting is where it begins. */
+static bool is_worth_shrinking(const struct grade *grade, enum part part,
+                               const struct finding *finding) {
+    return shrink_can_help(&finding->fault) &&
+           !(finding->is_warning && fault_is_habit(finding->fault.kind)) &&
+           !grade_has_in_main(grade, part, finding);
+}
+
+/* The fewer requests come before the fault, the less there is to cut. */
+static size_t earliest_row(const struct finding *finding) {
+    struct sighting earliest = finding->sightings[0];
+    for (size_t i = 1; i < finding->sighting_count; i++) {
+        earliest = finding->sightings[i].line < earliest.line ? finding->sightings[i] : earliest;
+    }
+    return earliest.row;
+}
+
+static char *text_of(const struct trace *trace) {
+    char *text = NULL;
+    size_t length = 0;
+    FILE *const stream = memory_checked(open_memstream(&text, &length));
+    trace_write(trace, stream);
+    fclose(stream);
+    return text;
+}
+
+static void shrink(struct finding *finding, const struct pair *pair) {
+    struct trace shared = *pair->trace; /* it is shared already, so nothing changes it */
+    struct reproduce_request request = {
+        .allocator = pair->allocator, .trace = &shared, .settings = *pair->settings};
+    request.settings.allocator_output = NULL;
+    struct reproduction found;
+    struct error ignored;
+    if (reproduce_within(&request, &finding->fault, REPLAYS_FOR_A_FINDING, &found, &ignored) &&
+        found.rows.count > 0 && found.small.count <= MOST_SMALL_REQUESTS) {
+        char *const text = text_of(&found.small);
+        /* An interrupt cuts the text short. */
+        if (interrupt_check(&ignored)) {
+            finding->small_trace = text_copy(text);
+            finding->small_sentence = text_copy(found.rows.rows[0].detail);
+            finding->small_line = result_line_of(&found.small, fault_first_cause(&found.fault));
+        }
+        free(text);
+    }
+    reproduction_free(&found);
+}
+
+void small_traces_find(struct grade *grade, enum part part, const struct pair *pairs) {
+    const struct findings *const findings = &grade->parts[part].findings;
+    for (size_t i = 0, tried = 0; i < findings->count && tried < MOST_SHRUNK_FINDINGS; i++) {
+        struct finding *const finding = &findings->items[i];
+        if (is_worth_shrinking(grade, part, finding)) {
+            shrink(finding, &pairs[earliest_row(finding)]);
+            tried++;
+        }
+    }
+}

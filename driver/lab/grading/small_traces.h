@@ -1,0 +1,17 @@
+/* Gives a submission's findings their short traces. */
+#ifndef HEAPMARK_LAB_GRADING_SMALL_TRACES_H
+#define HEAPMARK_LAB_GRADING_SMALL_TRACES_H
+
+#include "lab/grading/grade.h"
+#include "measure/pair.h"
+
+/* A longer trace is too long to read, and is not shown. */
+#define MOST_SMALL_REQUESTS 30
+
+/*
+ * `pairs` has one for each row of the part. The work is bounded by a count of replays. Whatever
+ * goes wrong, the finding only stays without a short trace.
+ */
+void small_traces_find(struct grade *grade, enum part part, const struct pair *pairs);
+
+#endif

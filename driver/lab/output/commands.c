@@ -1,0 +1,163 @@
+#include "lab/output/commands.h"
+
+#include "lab/grading/small_traces.h"
+#include "measure/shrink_hint.h"
+#include "support/files.h"
+#include "support/home.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define RULES_FILE "rules.ini"
+
+static bool has_commands(const struct finding *finding) {
+    return shrink_can_help(&finding->fault) || finding->fault.kind == FAULT_TOO_SLOW;
+}
+
+static void append_word(char **command, const char *word) {
+    char *const quoted = text_for_shell(word);
+    text_append(command, " %s", quoted);
+    free(quoted);
+}
+
+static void append_path(char **command, const char *path) {
+    char *const safe = text_format("%s%s", *path == '-' ? "./" : "", path);
+    append_word(command, safe);
+    free(safe);
+}
+
+/* The program, its command, and the flags that choose the rules. */
+static char *start_command(const struct assignment *assignment, const char *name) {
+    const struct course *const course = &assignment->course;
+    const struct student_copy *const copy = &assignment->student_copy;
+    const struct terms *const terms = &assignment->toolchain.terms;
+    char *command = assignment->is_driver ? home_command() : text_copy("heapmark");
+    text_append(&command, " %s --course", name);
+    append_word(&command, assignment->is_driver ? course->name
+                          : copy->rules != NULL ? RULES_FILE
+                                                : copy->built_in.name);
+    /* Students edit -m32 out of their Makefile, which mdriver would go by. */
+    if (assignment->has_own_bits || course->bits == 32 || course->bits != copy->built_in.bits) {
+        text_append(&command, " --bits %" PRIu64, course->bits);
+    }
+    if (assignment->is_driver && (!terms->uses_bubblewrap || !terms->uses_seccomp)) {
+        text_append(&command, " --" PARTIAL_SANDBOX_FLAG);
+    }
+    return command;
+}
+
+static void print_command(const char *label, char *command, FILE *stream) {
+    feedback_print_defused(stream, label, command, "\n");
+    free(command);
+}
+
+/* `line` is where to stop; a crash stops gdb by itself. */
+static char *start_gdb(const struct assignment *assignment, const struct fault *fault,
+                       uint64_t line) {
+    char *command = start_command(assignment, "gdb");
+    if (fault->trigger != TRIGGER_NONE) {
+        text_append(&command, " --%s", trigger_name(fault->trigger));
+    }
+    if (line != UNKNOWN_COUNT && fault_status(fault->kind) != STATUS_CRASH &&
+        fault->trigger != TRIGGER_GUARDED_HEAP) {
+        text_append(&command, " --line %" PRIu64, line);
+    }
+    text_append(&command, " " MAIN_SOURCE);
+    return command;
+}
+
+/* Unindented, as a shell needs the last line so. */
+static void print_file(const char *name, const char *text, FILE *stream) {
+    fprintf(stream, "cat >%s <<'END'\n", name);
+    feedback_print_defused(stream, "", text, "END\n");
+}
+
+static char *small_trace_name(const struct grade *grade, enum part part,
+                              const struct finding *finding) {
+    size_t number = 1;
+    for (enum part p = 0; p <= part; p++) {
+        const struct findings *const findings = &grade->parts[p].findings;
+        for (size_t i = 0; i < findings->count && &findings->items[i] != finding; i++) {
+            number += findings->items[i].small_trace != NULL;
+        }
+    }
+    return text_format("bug%zu.rep", number);
+}
+
+static void print_for_small_trace(const struct feedback *feedback, enum part part,
+                                  const struct finding *finding, FILE *stream) {
+    const struct assignment *const assignment = feedback->assignment;
+    char *const name = small_trace_name(&feedback->entry->grade, part, finding);
+    fprintf(stream,
+            "  A short trace shows it too; its requests start at line %d. To save it, paste this "
+            "into a shell:\n",
+            TRACE_HEADER_LINES + 1);
+    print_file(name, finding->small_trace, stream);
+    feedback_print_defused(stream, "  There, ", finding->small_sentence, "\n");
+    char *command = start_command(assignment, "mdriver");
+    text_append(&command, "%s -c %s", assignment->calls_checkheap ? " -D" : "", name);
+    print_command("  To check a fix: ", command, stream);
+    command = start_gdb(assignment, &finding->fault, finding->small_line);
+    append_path(&command, name);
+    print_command("  To replay it: ", command, stream);
+    free(name);
+}
+
+static void print_for_whole_trace(const struct assignment *assignment, const struct trace *trace,
+                                  const struct finding *finding, FILE *stream) {
+    const struct fault *const fault = &finding->fault;
+    const char *const name = path_name(trace->path);
+    char *const path = assignment->is_driver ? text_copy(trace->path) : path_join("traces", name);
+    if (!assignment->is_driver && !student_copy_has_trace(&assignment->student_copy, name)) {
+        feedback_print_defused(stream, "  If your folder traces has no ", name,
+                               ", ask the course's staff for it.\n");
+    }
+    char *command = start_gdb(assignment, fault, result_line_of(trace, fault_first_cause(fault)));
+    append_path(&command, path);
+    print_command("  To replay it: ", command, stream);
+    if (shrink_can_help(fault) && trace->count > MOST_SMALL_REQUESTS &&
+        !(finding->is_warning && fault_is_habit(fault->kind))) {
+        command = start_command(assignment, "trace shrink -a " MAIN_SOURCE);
+        text_append(&command, "%s", assignment->calls_checkheap ? " --check-every 1" : "");
+        append_path(&command, path);
+        text_append(&command, " -o small.rep");
+        print_command("  To shrink it: ", command, stream);
+    }
+    free(path);
+}
+
+void commands_print(const struct feedback *feedback, enum part part, const struct finding *finding,
+                    FILE *stream) {
+    const struct assignment *const assignment = feedback->assignment;
+    const uint64_t row = finding->sightings[0].row;
+    if (!has_commands(finding)) {
+        return;
+    }
+    if (part == PART_COLLECTOR) {
+        char *command = start_gdb(assignment, &finding->fault, UNKNOWN_COUNT);
+        text_append(&command, " --graph %" PRIu64, row + 1);
+        print_command("  To replay it: ", command, stream);
+    } else if (finding->small_trace != NULL) {
+        print_for_small_trace(feedback, part, finding, stream);
+    } else {
+        print_for_whole_trace(assignment, feedback_trace(feedback, part, row), finding, stream);
+    }
+}
+
+void commands_print_rules(const struct feedback *feedback, FILE *stream) {
+    const char *const rules = feedback->assignment->student_copy.rules;
+    bool is_needed = false;
+    for (enum part p = 0; p < PART_COUNT; p++) {
+        const struct grade_part *const part = &feedback->entry->grade.parts[p];
+        for (size_t i = 0; !part->is_starter && i < part->findings.count; i++) {
+            is_needed |= has_commands(&part->findings.items[i]);
+        }
+    }
+    if (is_needed && rules != NULL) {
+        fputs("The commands below need this course's rules. To save them, paste this into a "
+              "shell:\n",
+              stream);
+        print_file(RULES_FILE, rules, stream);
+        fputc('\n', stream);
+    }
+}
