@@ -5,6 +5,7 @@
 #include "lab/output/class_files.h"
 #include "lab/output/hosted.h"
 #include "lab/output/speed.h"
+#include "lab/output/strictness.h"
 #include "runner/cores.h"
 #include "support/clock.h"
 #include "support/files.h"
@@ -163,6 +164,9 @@ static bool present(const struct grade_order *order, const struct assignment *as
             printf("\n%s\n", assignment_caveat(assignment));
         }
     }
+    if (ok) {
+        strictness_note(class->entries, class->count, &notes);
+    }
     output_notes(&notes);
     if (ok && folder != NULL) {
         output_note("Graded %zu now, of %zu in all. Grades and feedback are in %s",
@@ -251,6 +255,7 @@ enum exit_status command_grade(int count, char **arguments) {
     const struct flag flags[] = {
         LAB_FLAGS(&order.assignment,
                   "cse351 (default), csapp, cmu2015, cmu2017, psu473, or a file"),
+        CHECKS_FLAG(&order.assignment),
         {"traces", 't', FLAG_TEXT, &order.assignment.trace_place, "DIR",
          "the course's traces, or your own set"},
         {"output", 'o', FLAG_TEXT, &order.class.folder, "DIR",

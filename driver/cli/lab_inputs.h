@@ -14,6 +14,13 @@
             "go on where bubblewrap or seccomp does not work"                                      \
     }
 
+/* For the commands that give a score. The others are always strict. */
+#define CHECKS_FLAG(request)                                                                       \
+    {                                                                                              \
+        "checks", 0, FLAG_TEXT, &(request)->checks, "strict|handout",                              \
+            "handout: fail only what the course's driver fails"                                    \
+    }
+
 #define GUESSED_COURSE_HELP "the rules for an mm.c (default: guessed from the file)"
 
 /* assignment_open_tools, with its notes printed. With no course, it is guessed from the sources. */

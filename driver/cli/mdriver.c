@@ -6,6 +6,7 @@
 #include "lab/output/feedback.h"
 #include "lab/output/file_notes.h"
 #include "lab/output/speed.h"
+#include "lab/output/strictness.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -117,6 +118,11 @@ static bool run_driver(const struct mdriver_order *order, struct class_entry *en
         output_note("heapmark: ungraded: %s", entry->grade.parts[PART_MAIN].detail);
     } else if (ok) {
         print_results(order, &(struct feedback){&assignment, entry});
+        entry->is_graded = true;
+        struct text_list notes = {0};
+        strictness_note(entry, 1, &notes);
+        output_notes(&notes);
+        text_list_free(&notes);
     }
     assignment_close(&assignment);
     return ok;
@@ -180,6 +186,7 @@ enum exit_status command_mdriver(int count, char **arguments) {
         {"timeout", 's', FLAG_NUMBER, &order.timeout_seconds, "SECONDS", "for one replay"},
         {"no-team", 'a', FLAG_SWITCH, &order.is_ignored, NULL,
          "accepted; the team is never checked"},
+        CHECKS_FLAG(&order.assignment),
         LAB_FLAGS(&order.assignment, GUESSED_COURSE_HELP),
     };
     const struct usage usage = {

@@ -5,6 +5,8 @@
 #include "support/memory.h"
 #include "support/random.h"
 
+#include <stdlib.h>
+
 void judge_start(struct judge *judge, const struct trace *trace, const struct rules *rules) {
     *judge = (struct judge){
         .trace = trace,
@@ -20,6 +22,8 @@ void judge_free(struct judge *judge) {
     address_set_free(&judge->mapped);
     large_array_free(judge->blocks);
     judge->blocks = NULL;
+    free(judge->overlapping_slots);
+    judge->overlapping_slots = NULL;
 }
 
 static bool is_in_request(const struct judge *judge) {
@@ -70,6 +74,11 @@ static void begin_request(struct judge *judge) {
             live_set_remove(&judge->live, &block->payload);
             block->is_placed = false;
         }
+        for (size_t i = 0; i < judge->overlapping_count; i++) {
+            if (judge->overlapping_slots[i] == request->slot) {
+                judge->overlapping_slots[i] = judge->overlapping_slots[--judge->overlapping_count];
+            }
+        }
     }
 }
 
@@ -86,11 +95,58 @@ static void hear_init(struct judge *judge, bool succeeded) {
     }
 }
 
+/* NULL if no live block holds that byte. */
+static const struct live_block *block_holding(const struct judge *judge, uint64_t address) {
+    for (size_t i = 0; i < judge->overlapping_count; i++) {
+        const struct live_block *const block = &judge->blocks[judge->overlapping_slots[i]];
+        if (block->payload.start <= address && address < block->payload.end) {
+            return block;
+        }
+    }
+    const struct range byte = {address, address + 1};
+    return live_set_overlaps(&judge->live, byte) ? judge_block_in(judge, byte) : NULL;
+}
+
+static bool is_lowest(const struct judge *judge, uint64_t address) {
+    for (size_t i = 0; i < judge->overlapping_count; i++) {
+        if (judge->blocks[judge->overlapping_slots[i]].payload.start < address) {
+            return false;
+        }
+    }
+    const uint64_t base = judge->rules.heap_base;
+    return address == base || !live_set_overlaps(&judge->live, (struct range){base, address});
+}
+
+/* Makes the block live; or returns one that is in its way. */
+static const struct live_block *try_to_place(struct judge *judge, struct live_block *block) {
+    const enum block_checks checks = judge->rules.block_checks;
+    const struct range payload = block->payload;
+    if (checks >= BLOCKS_IN_HEAP) {
+        return NULL;
+    }
+    const struct live_block *victim =
+        checks == BLOCKS_APART ? NULL : block_holding(judge, payload.start);
+    if (victim == NULL && checks == BLOCKS_ENDS_APART) {
+        victim = block_holding(judge, payload.end - 1);
+    }
+    block->is_placed = victim == NULL && live_set_add(&judge->live, &block->payload);
+    if (victim != NULL || block->is_placed) {
+        return victim;
+    }
+    if (checks == BLOCKS_APART ||
+        (checks == BLOCKS_APART_UNLESS_LOWEST && !is_lowest(judge, payload.start))) {
+        return judge_block_in(judge, payload);
+    }
+    judge->overlapping_slots = memory_extend(judge->overlapping_slots, judge->overlapping_count,
+                                             sizeof *judge->overlapping_slots);
+    judge->overlapping_slots[judge->overlapping_count++] = (uint32_t)(block - judge->blocks);
+    return NULL;
+}
+
 static void place_block(struct judge *judge, struct live_block *block, struct range payload) {
     block->payload = payload;
-    block->is_placed = live_set_add(&judge->live, &block->payload);
-    if (!block->is_placed) {
-        const struct live_block *const victim = judge_block_in(judge, payload);
+    const struct live_block *const victim = try_to_place(judge, block);
+    if (victim != NULL) {
         struct fault *const fault = blame_address(judge, FAULT_OVERLAP, payload.start);
         fault->block = victim->birth;
         fault->span = victim->payload;
@@ -169,6 +225,8 @@ static void judge_block(struct judge *judge, const struct request *request, uint
         if (request->bytes > 0) {
             judge_null(judge, request);
         }
+    } else if (judge->rules.block_checks == BLOCKS_NOT_NULL) {
+        return;
     } else if (address % alignment_for(judge, request->bytes) != 0) {
         blame_address(judge, FAULT_MISALIGNED, address)->amount =
             alignment_for(judge, request->bytes);

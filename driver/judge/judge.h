@@ -6,6 +6,7 @@
 #ifndef HEAPMARK_JUDGE_JUDGE_H
 #define HEAPMARK_JUDGE_JUDGE_H
 
+#include "judge/block_checks.h"
 #include "judge/live_set.h"
 #include "judge/verdict.h"
 #include "results/result.h"
@@ -15,6 +16,7 @@ struct rules {
     uint64_t heap_limit;
     uint32_t alignment;
     enum memory_basis basis;
+    enum block_checks block_checks;
     bool has_own_memory;
     bool aligns_by_size; /* as C23 allows: no more than the largest power of two that fits */
     bool forbids_mappings;
@@ -39,6 +41,8 @@ struct judge {
     /* The rest is private. */
     struct live_block *blocks; /* by slot */
     struct live_set live;
+    uint32_t *overlapping_slots; /* of the live blocks whose overlap the rules let pass */
+    size_t overlapping_count;
     struct address_set mapped;
     struct event refusal; /* the last during the request under way; its code is 0 if none */
 };

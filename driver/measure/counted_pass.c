@@ -148,7 +148,7 @@ bool counted_pass(struct pair *pair, struct error *error) {
     }
     if (verdict_is_ok(&verdict)) {
         pair->row->instructions = count;
-        if (is_submission) {
+        if (is_submission && !pair->is_passed_by_handout) {
             keep_larger_heap(pair->row, &verdict);
         }
         return true;

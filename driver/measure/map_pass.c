@@ -156,7 +156,9 @@ bool map_pass(const struct pair *pair, struct heap_map **map, struct error *erro
     struct history history = {.keeps_addresses = true};
     struct verdict verdict;
     const bool ok = pair_replay_afresh(pair, &job, &verdict, &history, error);
-    if (ok && verdict_is_ok(&verdict)) {
+    /* The handout's replays, on a heap that is not zeroed, may have given the row another heap. */
+    if (ok && verdict_is_ok(&verdict) &&
+        (!pair->is_passed_by_handout || verdict.peak_heap_bytes == pair->row->peak_heap_bytes)) {
         *map = make_map(pair, &history,
                         (struct range){job.heap_base, job.heap_base + verdict.peak_break_bytes});
     }

@@ -19,6 +19,13 @@
 #define HEAP_BASE_32 UINT64_C(0x60000000)
 #define HEAP_LIMIT_32 GIBIBYTE
 
+/*
+ * A timed replay logs no requests, so one that hangs is told by its whole time. It does less than
+ * the checked replay did, so it has hung if it takes this many times as long, and a request's
+ * limit.
+ */
+#define ROUND_PATIENCE 20
+
 /* Ample for any design that reuses memory, yet it stops a runaway before the machine is full. */
 static uint64_t default_heap_limit(const struct trace *trace) {
     const uint64_t most = 1024 * GIBIBYTE;
@@ -107,6 +114,24 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
     return ok;
 }
 
+struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
+                              enum worker_outcome outcome, const struct round *round) {
+    if (outcome != WORKER_DONE) {
+        return loss_describe(worker, outcome, STAGE_TIMING, NO_REQUEST);
+    }
+    enum fault_kind kind = round->replays == 0 ? FAULT_DAMAGED_LOG : FAULT_NONE;
+    if (round->init_failed != 0) {
+        kind = FAULT_INIT_FAILED_IN_TIMING;
+    } else if (!pair->is_reference && round->null_returns > pair->null_returns) {
+        kind = FAULT_NULL_IN_TIMING;
+    }
+    return fault_at(kind, STAGE_TIMING, NO_REQUEST);
+}
+
+double pair_round_seconds(const struct pair *pair, const struct worker *worker) {
+    return worker->hang_seconds + ROUND_PATIENCE * pair->checked_seconds;
+}
+
 /* Finds what was running when the worker was lost. */
 static struct fault locate_loss(const struct judge *judge, const struct worker *worker,
                                 enum worker_outcome outcome) {
@@ -158,6 +183,7 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
                                 .heap_limit = job.heap_limit,
                                 .alignment = pair->allocator->description->alignment,
                                 .basis = pair_basis(pair),
+                                .block_checks = pair->block_checks,
                                 .has_own_memory = allocator_basis(pair->allocator) == BASIS_RSS,
                                 .aligns_by_size = pair->allocator->preload_path != NULL,
                                 .forbids_mappings = pair->allocator->terms.has_lab_heap,

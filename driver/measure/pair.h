@@ -3,6 +3,7 @@
 #define HEAPMARK_MEASURE_PAIR_H
 
 #include "catalog/allocator.h"
+#include "judge/block_checks.h"
 #include "judge/verdict.h"
 #include "runner/worker.h"
 
@@ -18,6 +19,12 @@ struct pair {
     uint64_t address_sum;
     uint64_t null_returns;
     double checked_seconds;
+
+    /* From the handout pass. */
+    struct fault forgiven;     /* a failure in another pass that the course's driver does not see */
+    bool is_passed_by_handout; /* so a timed replay cannot fail it */
+    double handout_ops_per_second; /* for when the timed pass cannot finish */
+    enum block_checks block_checks;
 
     /* A course's yardstick: timed on the same heap as a submission, and without a checked pass. */
     bool is_reference;
@@ -44,6 +51,13 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
                        struct verdict *verdict, struct error *error);
 
 struct history;
+
+/* What became of an ORDER_TIME, whose round the worker has reported. */
+struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
+                              enum worker_outcome outcome, const struct round *round);
+
+/* The most that such a round may take. */
+double pair_round_seconds(const struct pair *pair, const struct worker *worker);
 
 /* `history` may be NULL. */
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,

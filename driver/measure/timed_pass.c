@@ -4,7 +4,6 @@
 #include "measure/latency_pass.h"
 #include "measure/statistics.h"
 #include "runner/cores.h"
-#include "runner/loss.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -23,13 +22,6 @@
 
 /* A pair whose first replay takes longer than this and than its budget has just one sitting. */
 #define DEAR_START_SECONDS 0.05
-
-/*
- * A timed replay logs no requests, so one that hangs is told by its whole time. It does less than
- * the checked replay did, so it has hung if it takes this many times as long, and a request's
- * limit.
- */
-#define ROUND_PATIENCE 20
 
 /* Enough to show a global that init does not reset. */
 #define DIAGNOSIS_REPLAYS 3
@@ -81,11 +73,23 @@ static void stop_worker(struct racer *racer) {
     racer->is_active = false;
 }
 
+/* How many replays are timed depends on the machine, so the handout's fixed few decide. */
+static void forgive(struct pair *pair, const struct fault *fault) {
+    if (pair->forgiven.kind == FAULT_NONE) {
+        pair->forgiven = *fault;
+        pair->forgiven.is_in_lab_file = true;
+    }
+    pair->row->ops_per_second = pair->handout_ops_per_second;
+    pair->row->rounds = 1;
+}
+
 /* Fails the pair; or, if the fault is the machine's, has it start again. */
 static bool settle(struct racer *racer, struct verdict verdict, struct error *error) {
     stop_worker(racer);
     const enum blame blame = blame_weigh(racer->pair, &verdict.fault, &racer->mishaps, error);
-    if (blame == BLAME_STANDS) {
+    if (blame == BLAME_STANDS && racer->pair->is_passed_by_handout) {
+        forgive(racer->pair, &verdict.fault);
+    } else if (blame == BLAME_STANDS) {
         pair_reject(racer->pair, &verdict);
     }
     racer->must_restart = blame == BLAME_TRY_AGAIN;
@@ -111,17 +115,6 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
     return settle(racer, verdict_is_ok(&verdict) ? *unlocated : verdict, error);
 }
 
-/* FAULT_NONE if the round is one that a figure can rest on. */
-static enum fault_kind judge_round(const struct pair *pair, const struct round *round) {
-    if (round->init_failed != 0) {
-        return FAULT_INIT_FAILED_IN_TIMING;
-    }
-    if (!pair->is_reference && round->null_returns > pair->null_returns) {
-        return FAULT_NULL_IN_TIMING;
-    }
-    return round->replays == 0 ? FAULT_DAMAGED_LOG : FAULT_NONE;
-}
-
 /* The first round is one replay that brings in the pages, and does not count. */
 static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     const struct pair *const pair = racer->pair;
@@ -143,11 +136,9 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     if (!interrupt_check(error)) {
         return false;
     }
-    const struct verdict verdict = {
-        .completed = pair->trace->count,
-        .fault = outcome == WORKER_DONE
-                     ? fault_at(judge_round(pair, &round), STAGE_TIMING, NO_REQUEST)
-                     : loss_describe(&racer->worker, outcome, STAGE_TIMING, NO_REQUEST)};
+    const struct verdict verdict = {.completed = pair->trace->count,
+                                    .fault =
+                                        pair_judge_round(pair, &racer->worker, outcome, &round)};
     if (!verdict_is_ok(&verdict)) {
         return verdict.fault.owner == OWNER_MACHINE ? settle(racer, verdict, error)
                                                     : diagnose(racer, &verdict, error);
@@ -181,8 +172,7 @@ static bool start_racer(struct racer *racer, const struct core_claim *core, stru
         return settle(racer, verdict, error);
     }
     if (!racer->pair->is_reference) {
-        racer->worker.round_seconds =
-            racer->worker.hang_seconds + ROUND_PATIENCE * racer->pair->checked_seconds;
+        racer->worker.round_seconds = pair_round_seconds(racer->pair, &racer->worker);
     }
     core_pin(core, racer->worker.process);
     return run_round(racer, true, error);

@@ -96,6 +96,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146352, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146368, "32-bit and 64-bit code must agree on the layout");
 
 #endif

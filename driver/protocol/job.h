@@ -19,18 +19,36 @@ enum second_replay {
     SECOND_REPLAY_ALWAYS
 };
 
+enum payload_fill {
+    FILL_PATTERN, /* see worker/payload.h */
+    FILL_ID_BYTE,
+    FILL_RANDOM /* the same in every run */
+};
+
+/* What a checked replay does with payloads. Zero is all that it can. */
+struct payload_checks {
+    uint16_t head_bytes;      /* if not 0, only so many are filled at the start, */
+    uint16_t tail_bytes;      /* and so many at the end */
+    uint8_t fill;             /* an enum payload_fill */
+    uint8_t skips_at_release; /* no look before a free or realloc; what realloc kept is checked */
+    uint16_t skips_at_end;    /* no look at the blocks that the trace leaves live */
+};
+
 struct job {
     uint64_t heap_base;
     uint64_t heap_limit; /* on the break plus the mapped bytes */
     uint64_t options[HEAPMARK_MAX_OPTIONS];
     uint32_t request_count;
     uint32_t slot_count;
+    uint32_t requests_before; /* of other traces, in a file that holds several */
+    uint32_t requests_after;
     uint16_t has_lab_heap;      /* see runner/terms.h */
     uint16_t counts_libc_bytes; /* what the plugin takes from libc's malloc is part of its heap */
     uint32_t is_debugged;       /* there is no parent: one checked replay is run, for gdb */
 
     /* For ORDER_CHECK. */
     uint64_t sample_above_bytes; /* a larger payload is checked in samples */
+    struct payload_checks payloads;
     uint32_t addresses_only; /* leave payloads alone and call no check, as a timed replay does */
     uint32_t peak_request;
     uint32_t check_every; /* the plugin's check; it also runs at the peak and at the end */
@@ -49,7 +67,7 @@ struct job {
     uint8_t guards_heap;       /* a write to the page below a lab's heap is a crash */
     uint8_t second_replay;     /* an enum second_replay */
     uint8_t probes_dirty_heap; /* for the parent: an unchecked replay on a dirty heap comes last */
-    uint8_t unused;
+    uint8_t keeps_heap; /* its bytes stay as the last replay left them; also for ORDER_TIME */
 
     /* For ORDER_TIME. Replays go on until either is reached. */
     uint64_t round_timed_nanoseconds;

@@ -103,7 +103,8 @@ const char *trigger_name(enum fault_trigger trigger) {
                                                      [TRIGGER_LATER_INIT] = "later-init",
                                                      [TRIGGER_UNWRITTEN_PAYLOADS] =
                                                          "unwritten-payloads",
-                                                     [TRIGGER_VALGRIND] = "valgrind"};
+                                                     [TRIGGER_VALGRIND] = "valgrind",
+                                                     [TRIGGER_HANDOUT] = "handout"};
     return names[trigger];
 }
 

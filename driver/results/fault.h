@@ -104,6 +104,7 @@ enum fault_trigger {
     TRIGGER_LATER_INIT,
     TRIGGER_UNWRITTEN_PAYLOADS,
     TRIGGER_VALGRIND,
+    TRIGGER_HANDOUT, /* the replays of a course's own driver */
 
     TRIGGER_COUNT
 };

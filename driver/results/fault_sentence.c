@@ -343,6 +343,11 @@ static void advise(const struct fault *fault, char **text) {
                               "valgrind and with payloads left unwritten");
         }
         break;
+    case TRIGGER_HANDOUT:
+        text_append(text, "; this happens when the traces are replayed as in the handout's driver, "
+                          "where a replay starts with the heap bytes and globals that the last one "
+                          "left; heapmark mdriver --checks handout does the same");
+        break;
     case TRIGGER_UNWRITTEN_PAYLOADS:
         text_append(text, "; this happens only when payloads are left unwritten, as in timing");
         break;

@@ -130,13 +130,13 @@ bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, 
         return FAIL(error, "a trace holds at most %" PRIu32 " requests; split it",
                     TRACE_MAX_REQUESTS);
     }
-    struct request request = {.slot = id_map_get(&builder->live_slots, id)};
+    struct request request = {.slot = id_map_get(&builder->live_slots, id), .id_byte = (uint8_t)id};
     const bool is_live = request.slot != NULL_SLOT;
     enum request_kind kind = REQUEST_FREE;
     if (!request_kind_of(letter, is_live, &kind)) {
         return FAIL(error, "'%c' is no kind of request", letter);
     }
-    request.kind = kind;
+    request.kind = (uint16_t)kind;
     if (!check_liveness(trace, letter, id, is_live, error)) {
         return false;
     }

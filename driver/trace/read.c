@@ -294,6 +294,7 @@ static void finish_trace(const struct parser *parser, struct trace *trace) {
     const uint64_t first = parser->header[HEADER_WEIGHT_OR_HEAP];
     if (parser->header_length > 0 && first <= WEIGHT_THROUGHPUT) {
         trace->weight = (enum trace_weight)first;
+        trace->waives_overlap_check = parser->header[HEADER_LAST] == 1;
     }
     if (parser->surplus_lines > 0) {
         add_note(trace,

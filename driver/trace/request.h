@@ -23,7 +23,8 @@ enum request_kind {
 struct request {
     uint64_t bytes; /* 0 for a kind that has no size */
     uint32_t slot;
-    uint32_t kind;
+    uint16_t kind;
+    uint16_t id_byte; /* the low byte of its id, with which some drivers fill the payload */
 };
 
 static_assert(sizeof(struct request) == 16, "32-bit and 64-bit workers map an array of these");

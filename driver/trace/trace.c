@@ -53,6 +53,30 @@ bool trace_share(struct trace *trace, struct error *error) {
     return true;
 }
 
+bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
+                        struct error *error) {
+    *joined = (struct trace){.path = text_copy(parts[0]->path)};
+    uint64_t requests = 0;
+    for (size_t i = 0; i < count; i++) {
+        requests += parts[i]->count;
+    }
+    if (requests <= TRACE_MAX_REQUESTS) {
+        joined->requests = large_array_resize(NULL, requests, sizeof *joined->requests);
+    }
+    if (joined->requests == NULL) {
+        return FAIL(error, "the traces have %" PRIu64 " requests, too many to hold at once",
+                    requests);
+    }
+    for (size_t i = 0; i < count; i++) {
+        memcpy(joined->requests + joined->count, parts[i]->requests, request_bytes(parts[i]));
+        joined->count += parts[i]->count;
+        if (parts[i]->slot_count > joined->slot_count) {
+            joined->slot_count = parts[i]->slot_count;
+        }
+    }
+    return trace_share(joined, error);
+}
+
 struct request_text trace_request_text(const struct trace *trace, uint32_t index) {
     const struct request *const request = &trace->requests[index];
     struct request_text spelled = {"f -1"};

@@ -30,6 +30,7 @@ struct trace {
     struct text_list notes; /* oddities that the user should hear of */
     struct conformance conformance;
     enum trace_weight weight;
+    bool waives_overlap_check; /* by its header; only the CMU driver of 2015 heeds that */
 
     uint32_t count;
     struct request *requests;
@@ -47,6 +48,11 @@ struct trace {
 
 /* Moves the requests into a read-only memory file, `shared_file`, that workers can map. */
 bool trace_share(struct trace *trace, struct error *error);
+
+/* One trace's requests after another's, shared, for a worker that replays them all. It has no ids.
+ */
+bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
+                        struct error *error);
 
 /* The request as a trace file spells it, such as "a 12 512". */
 struct request_text {

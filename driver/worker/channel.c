@@ -85,11 +85,14 @@ static void *or_give_up(void *mapping) {
 
 const struct request *channel_requests(void) {
     static const struct request *requests;
+    const struct job *const job = &board->job;
     if (requests == NULL) {
-        requests = or_give_up(map_guarded(board->job.request_count * sizeof *requests, PROT_READ,
+        const size_t count =
+            (size_t)job->requests_before + job->request_count + job->requests_after;
+        requests = or_give_up(map_guarded(count * sizeof *requests, PROT_READ,
                                           MAP_PRIVATE | MAP_POPULATE, WORKER_TRACE_FILE));
     }
-    return requests;
+    return requests + job->requests_before;
 }
 
 void *channel_new_table(size_t count, size_t item_size) {

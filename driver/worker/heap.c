@@ -62,6 +62,10 @@ void heap_reset(uintptr_t base, bool wants_huge_pages) {
     }
 }
 
+void heap_rewind(void) {
+    heap.size = 0;
+}
+
 void heap_release(void) {
     if (heap.mapped > 0) {
         madvise(heap.base, heap.mapped, MADV_DONTNEED);

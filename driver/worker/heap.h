@@ -9,6 +9,9 @@
 /* Empties and zeroes the heap. Its pages stay resident, so that a warm replay takes no faults. */
 void heap_reset(uintptr_t base, bool wants_huge_pages);
 
+/* Empties the heap, and leaves its bytes as they are. */
+void heap_rewind(void);
+
 /* Gives every page of the heap back to the kernel. */
 void heap_release(void);
 

@@ -23,14 +23,25 @@ static uint64_t counter_at(uint32_t seed, size_t offset) {
     return random_mix((uint64_t)seed + 1) + offset / WORD * WORD_STEP;
 }
 
-/* What is added to the low bits of the counter. */
-static uint64_t disguise_of(const struct payload *payload) {
-    const uint64_t high_bits = UINT64_C(0x8080808080808080);
-    return payload->is_inverted ? ~high_bits : high_bits;
+/* How a word is made of the counter. */
+struct disguise {
+    uint64_t kept_bits;
+    uint64_t flipped_bits;
+};
+
+static struct disguise disguise_of(const struct payload *payload) {
+    const uint64_t each_byte = UINT64_C(0x0101010101010101);
+    if (payload->checks.fill == FILL_ID_BYTE) {
+        return (struct disguise){0, each_byte * payload->seed};
+    }
+    if (payload->checks.fill == FILL_RANDOM) {
+        return (struct disguise){UINT64_MAX, 0};
+    }
+    return (struct disguise){COUNTER_BITS, each_byte * (payload->is_inverted ? 0x7FU : 0x80U)};
 }
 
-static uint64_t word_of(uint64_t counter, uint64_t disguise) {
-    return (counter & COUNTER_BITS) ^ disguise;
+static uint64_t word_of(uint64_t counter, struct disguise disguise) {
+    return (counter & disguise.kept_bits) ^ disguise.flipped_bits;
 }
 
 static uint8_t byte_at(const struct payload *payload, size_t offset) {
@@ -42,7 +53,7 @@ static uint8_t byte_at(const struct payload *payload, size_t offset) {
 
 static void write_span(const struct payload *payload, size_t from, size_t to) {
     uint8_t *const start = payload->start;
-    const uint64_t disguise = disguise_of(payload);
+    const struct disguise disguise = disguise_of(payload);
     for (; from < to && from % WORD != 0; from++) {
         start[from] = byte_at(payload, from);
     }
@@ -58,7 +69,7 @@ static void write_span(const struct payload *payload, size_t from, size_t to) {
 
 /* Returns the start of the first stride that has changed or is not whole. `from` is a word's. */
 static size_t skip_intact_strides(const struct payload *payload, size_t from, size_t to) {
-    const uint64_t disguise = disguise_of(payload);
+    const struct disguise disguise = disguise_of(payload);
     const uint64_t first = counter_at(payload->seed, from);
     word_pair counters = {first, first + WORD_STEP};
     for (; from + STRIDE <= to; from += STRIDE) {
@@ -67,7 +78,7 @@ static size_t skip_intact_strides(const struct payload *payload, size_t from, si
         for (size_t offset = 0; offset < STRIDE; offset += sizeof(word_pair)) {
             word_pair words;
             memcpy(&words, payload->start + from + offset, sizeof words);
-            changes |= words ^ (counters & COUNTER_BITS) ^ disguise;
+            changes |= words ^ (counters & disguise.kept_bits) ^ disguise.flipped_bits;
             counters += 2 * WORD_STEP;
         }
         if ((changes[0] | changes[1]) != 0) {
@@ -79,7 +90,7 @@ static size_t skip_intact_strides(const struct payload *payload, size_t from, si
 
 static size_t find_in_span(const struct payload *payload, size_t from, size_t to) {
     const uint8_t *const start = payload->start;
-    const uint64_t disguise = disguise_of(payload);
+    const struct disguise disguise = disguise_of(payload);
     if (from % WORD == 0) {
         from = skip_intact_strides(payload, from, to);
         for (uint64_t counter = counter_at(payload->seed, from); from + WORD <= to; from += WORD) {
@@ -110,7 +121,11 @@ static bool next_span(const struct payload *payload, struct span *span) {
     if (span->to == bytes) {
         return false;
     }
-    if (!payload->is_sampled || bytes <= (size_t)2 * END_BYTES) {
+    const size_t head = payload->checks.head_bytes;
+    const size_t tail = payload->checks.tail_bytes;
+    if (head != 0 && bytes > head + tail) {
+        *span = span->to == 0 ? (struct span){0, head} : (struct span){bytes - tail, bytes};
+    } else if (!payload->is_sampled || bytes <= (size_t)2 * END_BYTES) {
         span->to = bytes;
     } else if (span->to == 0) {
         span->to = END_BYTES;

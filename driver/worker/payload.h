@@ -2,9 +2,12 @@
  * The pattern that live payloads hold in the checked pass. It depends on the block and on the
  * offset, so data that is swapped or shifted shows. Its bytes are 0x80 to 0x9F, so it never
  * looks like a pointer, and writing zero, text, -1 or a usual poison value always changes it.
+ * A job can ask for what a course's driver writes instead.
  */
 #ifndef HEAPMARK_WORKER_PAYLOAD_H
 #define HEAPMARK_WORKER_PAYLOAD_H
+
+#include "protocol/job.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -13,7 +16,8 @@
 struct payload {
     uint8_t *start;
     size_t bytes;
-    uint32_t seed;
+    uint32_t seed; /* for FILL_ID_BYTE, the byte */
+    struct payload_checks checks;
     bool is_inverted; /* every bit, for writes that set or clear one which already was so */
     bool is_sampled;  /* only its ends and some runs between them hold the pattern */
 };

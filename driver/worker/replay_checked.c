@@ -36,11 +36,14 @@ struct replay {
 
 static struct payload payload_of(const struct replay *replay, const struct block *block) {
     const uint64_t bytes = block->start == NULL ? 0 : replay->requests[block->last_size].bytes;
-    return (struct payload){.start = block->start,
-                            .bytes = (size_t)bytes,
-                            .seed = block->birth,
-                            .is_inverted = replay->job.inverts_pattern != 0,
-                            .is_sampled = bytes > replay->job.sample_above_bytes};
+    const struct payload_checks checks = replay->job.payloads;
+    return (struct payload){
+        .start = block->start,
+        .bytes = (size_t)bytes,
+        .seed = checks.fill == FILL_ID_BYTE ? replay->requests[block->birth].id_byte : block->birth,
+        .checks = checks,
+        .is_inverted = replay->job.inverts_pattern != 0,
+        .is_sampled = bytes > replay->job.sample_above_bytes};
 }
 
 static bool is_intact(const struct replay *replay, uint32_t slot) {
@@ -99,14 +102,15 @@ static uint8_t *call_and_log(const struct replay *replay, const struct request *
 /* Sees that realloc kept what `old` held, and fills the rest of `fresh`. */
 static bool take_over(struct replay *replay, struct payload old, const struct payload *fresh) {
     const size_t kept = old.bytes < fresh->bytes ? old.bytes : fresh->bytes;
+    const size_t head = fresh->checks.head_bytes;
     old.start = fresh->start;
-    const size_t changed = payload_find_change(&old, 0, kept);
+    const size_t changed = payload_find_change(&old, 0, head != 0 && head < kept ? head : kept);
     if (changed != PAYLOAD_INTACT) {
         channel_log((struct event){.kind = EVENT_DATA_LOST, .value = changed});
         return false;
     }
     /* Where the samples lie depends on the size. */
-    payload_write(fresh, old.is_sampled || fresh->is_sampled ? 0 : kept);
+    payload_write(fresh, old.is_sampled || fresh->is_sampled || head != 0 ? 0 : kept);
     replay->may_have_grown = true;
     if (replay->samples_resident && fresh->is_sampled) {
         resident_add_untouched(fresh->start, fresh->bytes);
@@ -137,7 +141,8 @@ static bool replay_request(struct replay *replay, uint32_t index) {
     const bool stops_here = replay->job.is_debugged != 0 && index == replay->job.stop_request;
     if (!request_takes_block(request)) {
         block->birth = index;
-    } else if (stops_here || is_intact(replay, request->slot)) {
+    } else if (stops_here || replay->job.payloads.skips_at_release != 0 ||
+               is_intact(replay, request->slot)) {
         before_giving_back(replay, &old);
     } else {
         return false;
@@ -278,7 +283,8 @@ static bool replay_all(struct replay *replay) {
     for (uint32_t i = 0; ok && i < replay->job.request_count; i++) {
         ok = replay_request(replay, i) && inspect_after(replay, i);
     }
-    for (uint32_t slot = 0; ok && slot < replay->job.slot_count; slot++) {
+    const bool checks_leftovers = replay->job.payloads.skips_at_end == 0;
+    for (uint32_t slot = 0; ok && checks_leftovers && slot < replay->job.slot_count; slot++) {
         ok = is_intact(replay, slot);
     }
     if (ok) {

@@ -1,12 +1,15 @@
 /* The words of every fault. Only this file and tests/e2e/test_wording.sh depend on them. */
 #include "unit.h"
 
+#include "lab/course/interface.h"
+#include "lab/output/why_missed.h"
 #include "results/fault_sentence.h"
 #include "support/memory.h"
 #include "trace/read.h"
 
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The requests of the trace that every case is about. */
 enum {
@@ -222,6 +225,11 @@ static void a_trigger_adds_advice(void **state) {
               "valgrind and with payloads left unwritten"},
         {{FAULT_EXIT, .trigger = TRIGGER_UNWRITTEN_PAYLOADS},
          CALL "called exit(0); this happens only when payloads are left unwritten, as in timing"},
+        {{FAULT_EXIT, .trigger = TRIGGER_HANDOUT},
+         CALL
+         "called exit(0); this happens when the traces are replayed as in the handout's driver, "
+         "where a replay starts with the heap bytes and globals that the last one left; "
+         "heapmark mdriver --checks handout does the same"},
     };
     assert_worded(cases, COUNT_OF(cases), fault_sentence);
 }
@@ -239,12 +247,47 @@ static void a_remark_says_what_it_costs(void **state) {
     assert_worded(cases, COUNT_OF(cases), fault_remark);
 }
 
+static void each_driver_has_its_own_reason_for_missing_a_fault(void **state) {
+    (void)state;
+    static const struct {
+        const char *interface;
+        struct fault fault;
+        const char *reason;
+    } cases[] = {
+        {"lab5",
+         {FAULT_OVERWRITTEN, .amount = 99, .span = {0, 100}},
+         "never checks that a payload"},
+        {"cmu2015", {FAULT_OVERWRITTEN, .amount = 99, .span = {0, 100}}, "only when its block is"},
+        {"cmu2017", {FAULT_OVERWRITTEN, .amount = 2048, .span = {0, 2049}}, "the first 2048 bytes"},
+        {"psu473", {FAULT_OVERWRITTEN, .amount = 1975, .span = {0, 3000}}, "first and last 1024"},
+        {"psu473",
+         {FAULT_OVERWRITTEN, .amount = 1976, .span = {0, 3000}},
+         "only when its block is"},
+        {"csapp", {FAULT_DATA_LOST, .amount = 0}, "one repeated byte"},
+        {"psu473", {FAULT_DATA_LOST, .amount = 1024}, "first 1024 bytes that realloc"},
+        {"lab5", {FAULT_OVERLAP, .address = 0, .span = {8, 99}}, "first and last byte"},
+        {"lab5", {FAULT_OVERLAP, .address = 0, .span = {8, 100}}, "low byte of its id"},
+        {"psu473", {FAULT_OVERLAP, .address = 0, .span = {8, 100}}, "the lowest of all"},
+        {"cmu2017", {FAULT_SIGNAL, .amount = SIGSEGV}, "other bytes in payloads"},
+        {"lab5", {FAULT_SIGNAL, .trigger = TRIGGER_SECOND_INIT}, "mm_init did not reset"},
+        {"lab5", {.kind = FAULT_BROKE_LAB_RULE}, "which functions"},
+        {"lab5", {.kind = FAULT_WROTE_BELOW_HEAP}, "around the heap"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        char *const sentence =
+            why_missed(interface_find(cases[i].interface)->handout, &cases[i].fault, &trace);
+        assert_non_null(strstr(sentence, cases[i].reason));
+        free(sentence);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_has_its_sentence),
         cmocka_unit_test(the_subject_is_what_was_running),
         cmocka_unit_test(a_trigger_adds_advice),
         cmocka_unit_test(a_remark_says_what_it_costs),
+        cmocka_unit_test(each_driver_has_its_own_reason_for_missing_a_fault),
     };
     return cmocka_run_group_tests(tests, read_trace, free_trace);
 }

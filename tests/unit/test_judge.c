@@ -83,6 +83,37 @@ static void a_realloc_that_fails_leaves_its_block_live(void **state) {
     assert_int_equal(returns(BASE), FAULT_OVERLAP);
 }
 
+static void start_enclosing(void) {
+    struct rules rules = plain;
+    rules.block_checks = BLOCKS_ENDS_APART;
+    start("a 0 8\na 1 64\na 2 8\nf 1\na 3 8\na 4 8\n", &rules);
+    returns(BASE + 32);
+    assert_int_equal(returns(BASE), FAULT_NONE);
+}
+
+static void an_enclosing_block_is_live_like_any_other(void **state) {
+    (void)state;
+    start_enclosing();
+    assert_int_equal(returns(BASE + 48), FAULT_OVERLAP);
+    assert_int_equal(judge.verdict.fault.block, 1);
+    start_enclosing();
+    returns(BASE + 64);
+    returns(0);
+    assert_int_equal(returns(BASE + 48), FAULT_NONE);
+    assert_int_equal(returns(BASE + 32), FAULT_OVERLAP);
+    assert_int_equal(judge.verdict.fault.block, 0);
+}
+
+static void a_replay_for_the_utilization_minds_only_null(void **state) {
+    (void)state;
+    struct rules rules = plain;
+    rules.block_checks = BLOCKS_NOT_NULL;
+    start("a 0 8\na 1 8\na 2 8\n", &rules);
+    returns(1);
+    assert_int_equal(returns(1), FAULT_NONE);
+    assert_int_equal(returns(0), FAULT_NULL_WITH_ROOM);
+}
+
 static void a_payload_cannot_wrap_round_into_the_heap(void **state) {
     (void)state;
     start("a 0 18446744073709551615\n", &plain);
@@ -141,6 +172,8 @@ int main(void) {
         cmocka_unit_test(every_call_that_gives_a_block_must_align_it),
         cmocka_unit_test(null_is_excused_only_beyond_what_break_and_mappings_leave),
         cmocka_unit_test(a_realloc_that_fails_leaves_its_block_live),
+        cmocka_unit_test(an_enclosing_block_is_live_like_any_other),
+        cmocka_unit_test(a_replay_for_the_utilization_minds_only_null),
         cmocka_unit_test(a_payload_cannot_wrap_round_into_the_heap),
         cmocka_unit_test(init_is_out_of_memory_only_after_a_refusal),
         cmocka_unit_test(a_replay_ends_only_after_its_last_request),

@@ -54,6 +54,7 @@ struct course {
     double realloc_points;
     double collector_points;
 
+    bool has_handout_checks; /* only what the course's own driver catches costs points */
     bool globals_fail;
     bool past_break_fails;
     bool below_heap_fails;

@@ -1,6 +1,8 @@
-/* The ways in which courses' mm.h and memlib.h differ. */
+/* The ways in which courses' mm.h, memlib.h and drivers differ. */
 #ifndef HEAPMARK_LAB_COURSE_INTERFACE_H
 #define HEAPMARK_LAB_COURSE_INTERFACE_H
+
+#include "measure/handout_checks.h"
 
 #include <stdbool.h>
 
@@ -9,6 +11,7 @@ struct interface {
     const char *course;           /* the built-in course that has it */
     const char *macros;           /* compiler flags for the headers in include/ */
     const char *checkheap_result; /* as the handout's mm.h declares it, or NULL */
+    const struct handout_checks *handout;
     bool init_returns_bool;
     bool sbrk_takes_int;
 };

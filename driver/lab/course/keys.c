@@ -25,6 +25,7 @@ const struct course_key course_keys[] = {
     {"rules", "writing_past_break", AT(past_break_fails), "warn", {"warn", "fail"}, KEY_CHOICE},
     {"rules", "writing_below_heap", AT(below_heap_fails), "warn", {"warn", "fail"}, KEY_CHOICE},
     {"rules", "needing_zeroed_heap", AT(zeroed_heap_fails), "warn", {"warn", "fail"}, KEY_CHOICE},
+    {"rules", "checks", AT(has_handout_checks), "strict", {"strict", "handout"}, KEY_CHOICE},
     {"limits", "trace_seconds", AT(trace_seconds), "30", {0}, KEY_POSITIVE},
     {"limits", "request_seconds", AT(request_seconds), "1", {0}, KEY_POSITIVE},
     {"limits", "compile_seconds", AT(compile_seconds), "10", {0}, KEY_POSITIVE},

@@ -30,12 +30,19 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
     if (request->bits != 0 && request->bits != 32 && request->bits != 64) {
         return FAIL(error, "--bits needs 32 or 64");
     }
+    const char *const checks = request->checks;
+    if (checks != NULL && !text_equal(checks, "strict") && !text_equal(checks, "handout")) {
+        return FAIL(error, "--checks needs strict or handout, not '%s'", checks);
+    }
     if (!course_read(request->course, course, error)) {
         return false;
     }
     const uint32_t bits = request->bits != 0 ? request->bits : request->makefile_bits;
     assignment->has_own_bits = request->bits != 0 || (bits != 0 && bits != course->bits);
     course->bits = assignment->has_own_bits ? bits : course->bits;
+    if (checks != NULL) {
+        course->has_handout_checks = text_equal(checks, "handout");
+    }
     if (request->timeout_seconds > 0) {
         course->trace_seconds = request->timeout_seconds;
     }
@@ -121,6 +128,7 @@ static void digest_traces(const struct trace_set *set, struct digest *digest) {
         const struct trace *const trace = &set->traces[t];
         digest_add_text(digest, trace->name);
         digest_add(digest, &trace->weight, sizeof trace->weight);
+        digest_add(digest, &trace->waives_overlap_check, sizeof trace->waives_overlap_check);
         digest_add(digest, trace->requests, trace->count * sizeof *trace->requests);
         digest_add(digest, trace->ids, trace->count * sizeof *trace->ids);
         digest_add(digest, trace->lines, trace->count * sizeof *trace->lines);
@@ -140,6 +148,7 @@ struct digest assignment_digest(const struct assignment *assignment) {
     struct digest *const digest = &whole;
     const struct course *const course = &assignment->course;
     digest_add(digest, &course->digest, sizeof course->digest);
+    digest_add(digest, &course->has_handout_checks, sizeof course->has_handout_checks);
     digest_add(digest, &course->bits, sizeof course->bits);
     digest_add(digest, &course->trace_seconds, sizeof course->trace_seconds);
     digest_add(digest, &assignment->toolchain.terms.is_emulated, sizeof(bool));

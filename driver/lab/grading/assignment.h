@@ -9,6 +9,7 @@
 struct assignment_request {
     const char *course;
     const char *trace_place; /* a folder or one trace; NULL for the project's suite */
+    const char *checks;      /* "strict" or "handout"; NULL leaves it to the course */
     uint32_t bits;           /* 0 leaves these two to the course */
     double timeout_seconds;
     bool allows_partial_sandbox;

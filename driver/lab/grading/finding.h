@@ -12,9 +12,10 @@ struct sighting {
 };
 
 struct finding {
-    bool is_warning;    /* it cost no points */
-    struct fault fault; /* at the first sighting */
-    char *sentence;     /* the same, in words */
+    bool is_warning;           /* it cost no points */
+    bool is_missed_by_handout; /* the course's own driver passes every trace that shows it */
+    struct fault fault;        /* at the first sighting */
+    char *sentence;            /* the same, in words */
     struct sighting *sightings;
     size_t sighting_count; /* at least 1 */
 

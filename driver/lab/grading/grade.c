@@ -15,6 +15,8 @@ void grade_start(struct grade *grade) {
                             .index = NAN,
                             .points = NAN,
                             .extra_points = NAN,
+                            .handout_points = NAN,
+                            .handout_traces_passed = NAN,
                             .diagnostics = text_copy("")};
     for (enum part part = 0; part < PART_COUNT; part++) {
         grade->parts[part] = (struct grade_part){.detail = text_copy(""), .utilization = NAN};
@@ -67,6 +69,10 @@ void grade_list_warnings(const struct grade *grade, struct text_list *lines) {
             }
         }
     }
+}
+
+bool grade_fails_only_strictly(const struct grade *grade) {
+    return grade->handout_traces_passed == (double)grade->parts[PART_MAIN].rows.count;
 }
 
 uint64_t grade_traces_passed(const struct grade *grade) {

@@ -46,6 +46,8 @@ struct grade {
     double index;
     double points;
     double extra_points;
+    double handout_points; /* these two are of a strict grade that the handout's checks improve */
+    double handout_traces_passed;
     struct text_list warnings; /* those that no trace shows; the others are findings */
     struct heap_map *map;      /* of the trace with the lowest utilization; may be NULL */
     char *diagnostics;         /* the compiler's, for mm.c; never NULL */
@@ -71,6 +73,9 @@ bool grade_has_in_main(const struct grade *grade, enum part part, const struct f
 
 /* As "TRACE:LINE: SENTENCE", of its first sighting. The caller frees it. */
 char *grade_locate(const struct grade_part *part, const struct finding *finding);
+
+/* Whether it has failed, though the course's own driver passes every trace. */
+bool grade_fails_only_strictly(const struct grade *grade);
 
 uint64_t grade_traces_passed(const struct grade *grade);
 const char *grade_status_name(enum grade_status status);

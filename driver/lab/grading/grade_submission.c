@@ -2,11 +2,10 @@
 
 #include "lab/adapter/options.h"
 #include "lab/grading/formulas.h"
-#include "lab/grading/instructions.h"
+#include "lab/grading/handout.h"
 #include "lab/grading/small_traces.h"
 #include "lab/grading/starter.h"
 #include "lab/grading/tasks.h"
-#include "lab/grading/throughput.h"
 #include "measure/map_pass.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
@@ -142,34 +141,13 @@ static struct pair *pairs_of(const struct examination *exam, enum part part, siz
     return *count == 0 ? NULL : &exam->pairs[start];
 }
 
-/* The extra credit includes mm.c, and so has its habits. */
-static bool is_told_already(const struct grade *grade, enum part index,
-                            const struct fault *warning) {
-    bool is_told = findings_find(&grade->parts[index].findings, warning, false) != NULL;
-    for (enum part earlier = 0; earlier < index; earlier++) {
-        is_told |= findings_find(&grade->parts[earlier].findings, warning, false) != NULL ||
-                   findings_find(&grade->parts[earlier].findings, warning, true) != NULL;
-    }
-    return is_told;
-}
-
-static void gather_findings(const struct examination *exam, enum part index) {
-    struct findings *const findings = &exam->grade->parts[index].findings;
-    size_t count = 0;
-    const struct pair *const pairs = pairs_of(exam, index, &count);
-    for (size_t row = 0; row < count; row++) {
-        if (pairs[row].row->status != STATUS_OK && pairs[row].row->status != STATUS_SKIPPED) {
-            findings_note(findings, &pairs[row].fault, false, pairs[row].trace, row);
-        }
-    }
-    for (size_t row = 0; row < count; row++) {
-        for (size_t i = 0; i < pairs[row].warnings.count; i++) {
-            const struct fault *const warning = &pairs[row].warnings.items[i];
-            if (!is_told_already(exam->grade, index, warning)) {
-                findings_note(findings, warning, true, pairs[row].trace, row);
-            }
-        }
-    }
+static struct checked_file file_of(const struct examination *exam, enum part part) {
+    struct checked_file file = {.assignment = exam->assignment,
+                                .sources = exam->sources,
+                                .build = build_for(exam, part),
+                                .part = part};
+    file.pairs = pairs_of(exam, part, &file.count);
+    return file;
 }
 
 static char *locate(const char *trace, uint64_t line, const char *sentence) {
@@ -214,17 +192,23 @@ static void warn(struct grade *grade, char *warning) {
     free(warning);
 }
 
+static bool has_too_many_globals(const struct examination *exam) {
+    const struct build *const build = &exam->builds[PART_MAIN];
+    return build->succeeded && build->symbols.global_bytes > exam->assignment->course.globals_limit;
+}
+
 /* As a failure it costs every trace, as a banned call would: the globals serve them all. */
 static void apply_globals_limit(const struct examination *exam) {
     const struct course *const course = &exam->assignment->course;
     const struct symbols *const symbols = &exam->builds[PART_MAIN].symbols;
-    if (!exam->builds[PART_MAIN].succeeded || symbols->global_bytes <= course->globals_limit) {
+    if (!has_too_many_globals(exam)) {
         return;
     }
     char *const excess = text_format(
         "mm.c has %" PRIu64 " bytes of globals, over the limit of %" PRIu64 "; the largest is %s",
         symbols->global_bytes, course->globals_limit, symbols->largest_global);
-    if (!course->globals_fail) {
+    if (!course->globals_fail ||
+        (course->has_handout_checks && !course->interface->handout->limits_globals)) {
         warn(exam->grade, excess);
         return;
     }
@@ -243,7 +227,11 @@ static void apply_rules(const struct examination *exam) {
     const struct build *const build = &exam->builds[PART_MAIN];
     struct grade *const grade = exam->grade;
     struct grade_part *const part = &grade->parts[PART_MAIN];
-    for (size_t i = 0; part->status == GRADE_OK && i < build->banned_calls.count; i++) {
+    bool are_bans_unreached = part->status == GRADE_OK;
+    for (size_t i = 0; i < part->findings.count; i++) {
+        are_bans_unreached &= part->findings.items[i].fault.kind != FAULT_BROKE_LAB_RULE;
+    }
+    for (size_t i = 0; are_bans_unreached && i < build->banned_calls.count; i++) {
         warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
                                 build->banned_calls.items[i]));
     }
@@ -267,17 +255,20 @@ static bool has_timed_part(const struct examination *exam) {
     return exam->pair_count > exam->extra_ends[1] && exam->assignment->settings.is_timed;
 }
 
-static bool measure_speed(struct examination *exam, struct error *error) {
-    const struct assignment *const assignment = exam->assignment;
-    if (!has_timed_part(exam)) {
-        return true;
-    }
-    struct pair *const graded = exam->pairs + exam->extra_ends[1];
-    const bool ok = assignment->course.counts_instructions
-                        ? instructions_measure(assignment, graded, exam->grade, error)
-                        : throughput_measure(assignment, graded, exam->grade, error);
+/* What follows the checked passes of mm.c: the handout's replays, if they decide, and the speed. */
+static bool measure_main(struct examination *exam, struct error *error) {
+    const struct checked_file file = file_of(exam, PART_MAIN);
+    const bool ok = exam->assignment->course.has_handout_checks
+                        ? handout_regrade(&file, exam->grade, error)
+                        : checked_file_measure_speed(&file, exam->grade, error);
     exam->lacks_speed = !ok && interrupt_is_by_deadline();
     return ok || exam->lacks_speed;
+}
+
+static bool regrade_realloc(const struct examination *exam, struct error *error) {
+    const struct checked_file file = file_of(exam, PART_REALLOC);
+    return !exam->assignment->course.has_handout_checks ||
+           handout_regrade(&file, exam->grade, error) || interrupt_is_by_deadline();
 }
 
 static bool draw_map(const struct examination *exam, struct error *error) {
@@ -304,7 +295,8 @@ static bool replay_all(struct examination *exam, struct error *error) {
     }
     /* What is worth the most comes first, in case the deadline comes. */
     const bool ok = tasks_take_turns(&extras, &graded, error) && tasks_finish(&graded, error) &&
-                    measure_speed(exam, error) && tasks_finish(&extras, error) &&
+                    measure_main(exam, error) && tasks_finish(&extras, error) &&
+                    regrade_realloc(exam, error) &&
                     (draw_map(exam, error) || interrupt_is_by_deadline());
     tasks_free(&extras);
     tasks_free(&graded);
@@ -332,6 +324,15 @@ static void explain(const struct examination *exam, enum part index) {
     }
 }
 
+/* Whether to tell the TA what the handout's checks would give, which takes more replays. */
+static bool may_do_better_by_handout(const struct examination *exam) {
+    const struct course *const course = &exam->assignment->course;
+    const bool fails_on_globals_too = course->globals_fail && has_too_many_globals(exam) &&
+                                      course->interface->handout->limits_globals;
+    return !course->has_handout_checks && !fails_on_globals_too &&
+           exam->grade->parts[PART_MAIN].status == GRADE_FAILED;
+}
+
 static bool try_to_grade(const struct assignment *assignment, const char *name,
                          const struct sources *sources, struct grade *grade, struct error *error) {
     grade_start(grade);
@@ -349,7 +350,9 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
     ok = ok && replay_all(&exam, error);
     if (ok) {
         for (enum part part = 0; part < PART_COUNT; part++) {
-            gather_findings(&exam, part);
+            const struct checked_file file = file_of(&exam, part);
+            checked_file_gather_findings(&file, grade);
+            handout_mark_findings(file.pairs, &grade->parts[part].findings);
         }
         drop_lines(&grade->parts[PART_COLLECTOR]);
         for (enum part part = 0; part < PART_COUNT; part++) {
@@ -362,6 +365,10 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
         for (enum part part = 0; part < PART_COUNT; part++) {
             explain(&exam, part);
         }
+    }
+    if (ok && may_do_better_by_handout(&exam)) {
+        const struct checked_file file = file_of(&exam, PART_MAIN);
+        ok = handout_compare(&file, grade, error) || interrupt_is_by_deadline();
     }
     for (enum part part = 0; part < PART_COUNT; part++) {
         build_free(&exam.builds[part]);

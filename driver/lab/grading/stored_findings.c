@@ -78,6 +78,7 @@ static json_t *pack_finding(const struct finding *finding) {
     json_t *const value = json_pack("{s:b, s:o, s:o, s:o}", "is_warning", finding->is_warning,
                                     "fault", pack_fault(&finding->fault), "sentence",
                                     json_from_text(finding->sentence), "sightings", sightings);
+    json_object_set_new(value, "is_missed_by_handout", json_boolean(finding->is_missed_by_handout));
     if (finding->small_trace != NULL) {
         json_object_set_new(value, "small_trace", json_from_text(finding->small_trace));
         json_object_set_new(value, "small_sentence", json_from_text(finding->small_sentence));
@@ -99,6 +100,7 @@ static bool load_finding(const json_t *value, size_t row_count, struct finding *
     *finding = (struct finding){.is_warning = json_is_true(json_object_get(value, "is_warning")),
                                 .sentence = text_copy(text_at(value, "sentence")),
                                 .sighting_count = json_array_size(sightings)};
+    finding->is_missed_by_handout = json_is_true(json_object_get(value, "is_missed_by_handout"));
     load_fault(json_object_get(value, "fault"), &finding->fault);
     if (*text_at(value, "small_trace") != '\0') {
         finding->small_trace = text_copy(text_at(value, "small_trace"));

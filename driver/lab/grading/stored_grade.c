@@ -21,6 +21,8 @@ static const struct figure {
     {"index", offsetof(struct grade, index)},
     {"points", offsetof(struct grade, points)},
     {"extra_points", offsetof(struct grade, extra_points)},
+    {"handout_points", offsetof(struct grade, handout_points)},
+    {"handout_traces_passed", offsetof(struct grade, handout_traces_passed)},
 };
 
 /* The grade is DIGEST.json, and each part's rows are DIGEST.PART.csv. */

@@ -12,7 +12,7 @@
 
 struct race {
     const struct assignment *assignment;
-    const struct pair *pairs;
+    struct pair *pairs;
     const struct results *rows;
     struct results reference_rows;
     bool is_refining;
@@ -35,7 +35,10 @@ static bool time_trace(void *context, size_t index, struct error *error) {
     pairs[1].allocator = &assignment->reference.allocator;
     pairs[1].row = &race->reference_rows.rows[index];
     pairs[1].is_reference = true;
-    if (!timed_pass(pairs, has_reference ? 2 : 1, budget, error)) {
+    pairs[1].is_passed_by_handout = false;
+    const bool ok = timed_pass(pairs, has_reference ? 2 : 1, budget, error);
+    race->pairs[index] = pairs[0]; /* with any fault that the timing brought out */
+    if (!ok) {
         return false;
     }
     if (pairs[1].row->status != STATUS_OK) {
@@ -56,7 +59,7 @@ static bool time_all(struct race *race, struct grade *grade, struct error *error
     return ok;
 }
 
-bool throughput_measure(const struct assignment *assignment, const struct pair *pairs,
+bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
                         struct grade *grade, struct error *error) {
     struct race race = {
         .assignment = assignment, .pairs = pairs, .rows = &grade->parts[PART_MAIN].rows};

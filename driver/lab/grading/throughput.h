@@ -10,7 +10,7 @@
  * `pairs` has one for each graded trace, after its checked pass. Sets the grade's two throughputs,
  * and may fail rows. False only if heapmark cannot go on.
  */
-bool throughput_measure(const struct assignment *assignment, const struct pair *pairs,
+bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
                         struct grade *grade, struct error *error);
 
 #endif

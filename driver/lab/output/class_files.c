@@ -154,6 +154,7 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     sheet_put_number(writer, grade->instructions_per_request, 3);
     sheet_put_number(writer, grade->reference_instructions_per_request, 3);
     put_starters(writer, grade);
+    sheet_put_number(writer, grade->handout_points, 2);
     sheet_end_row(writer);
     free(joined);
     text_list_free(&warnings);
@@ -202,6 +203,7 @@ static bool write_grades(const struct output *output, const char *path, struct e
                                          "instructions_per_request",
                                          "reference_instructions_per_request",
                                          "not_attempted",
+                                         "handout_points",
                                          NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {

@@ -95,7 +95,8 @@ static void print_for_small_trace(const struct feedback *feedback, enum part par
     print_file(name, finding->small_trace, stream);
     feedback_print_defused(stream, "  There, ", finding->small_sentence, "\n");
     char *command = start_command(assignment, "mdriver");
-    text_append(&command, "%s -c %s", assignment->calls_checkheap ? " -D" : "", name);
+    text_append(&command, "%s%s -c %s", assignment->calls_checkheap ? " -D" : "",
+                assignment->course.has_handout_checks ? " --checks strict" : "", name);
     print_command("  To check a fix: ", command, stream);
     command = start_gdb(assignment, &finding->fault, finding->small_line);
     append_path(&command, name);

@@ -1,8 +1,10 @@
 #include "lab/output/findings.h"
 
 #include "lab/output/commands.h"
+#include "lab/output/why_missed.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 static void print_heading(const struct feedback *feedback, enum part part,
                           const struct finding *finding, const struct terminal *terminal) {
@@ -34,6 +36,17 @@ static void print_other_sightings(const struct results *rows, const struct findi
     fputs(finding->sighting_count > 1 ? "\n" : "", stream);
 }
 
+static void print_why_missed(const struct feedback *feedback, enum part part,
+                             const struct finding *finding, FILE *stream) {
+    if (finding->is_missed_by_handout) {
+        char *const sentence =
+            why_missed(feedback->assignment->course.interface->handout, &finding->fault,
+                       feedback_trace(feedback, part, finding->sightings[0].row));
+        fprintf(stream, "  %s\n", sentence);
+        free(sentence);
+    }
+}
+
 static void finding_print(const struct feedback *feedback, enum part part,
                           const struct finding *finding, const struct terminal *terminal) {
     FILE *const stream = terminal->stream;
@@ -43,6 +56,7 @@ static void finding_print(const struct feedback *feedback, enum part part,
     if (grade_has_in_main(&feedback->entry->grade, part, finding)) {
         fputs("  This is the bug in mm.c that is told above.\n", stream);
     } else {
+        print_why_missed(feedback, part, finding, stream);
         commands_print(feedback, part, finding, stream);
     }
 }

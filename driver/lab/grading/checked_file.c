@@ -1,0 +1,50 @@
+#include "lab/grading/checked_file.h"
+
+#include "lab/grading/instructions.h"
+#include "lab/grading/throughput.h"
+
+bool checked_file_measure_speed(const struct checked_file *file, struct grade *grade,
+                                struct error *error) {
+    const struct assignment *const assignment = file->assignment;
+    if (file->part != PART_MAIN || file->count == 0 || !assignment->settings.is_timed) {
+        return true;
+    }
+    return assignment->course.counts_instructions
+               ? instructions_measure(assignment, file->pairs, grade, error)
+               : throughput_measure(assignment, file->pairs, grade, error);
+}
+
+/* The extra credit includes mm.c, and so has its habits. */
+static bool is_told_already(const struct grade *grade, enum part index,
+                            const struct fault *warning) {
+    bool is_told = findings_find(&grade->parts[index].findings, warning, false) != NULL;
+    for (enum part earlier = 0; earlier < index; earlier++) {
+        is_told |= findings_find(&grade->parts[earlier].findings, warning, false) != NULL ||
+                   findings_find(&grade->parts[earlier].findings, warning, true) != NULL;
+    }
+    return is_told;
+}
+
+void checked_file_gather_findings(const struct checked_file *file, struct grade *grade) {
+    const enum part index = file->part;
+    struct findings *const findings = &grade->parts[index].findings;
+    const struct pair *const pairs = file->pairs;
+    for (size_t row = 0; row < file->count; row++) {
+        if (pairs[row].row->status != STATUS_OK && pairs[row].row->status != STATUS_SKIPPED) {
+            findings_note(findings, &pairs[row].fault, false, pairs[row].trace, row);
+        }
+    }
+    for (size_t row = 0; row < file->count; row++) {
+        const struct fault *const forgiven = &pairs[row].forgiven;
+        if (forgiven->kind != FAULT_NONE && !fault_is_habit(forgiven->kind) && /* told below */
+            !is_told_already(grade, index, forgiven)) {
+            findings_note(findings, forgiven, true, pairs[row].trace, row);
+        }
+        for (size_t i = 0; i < pairs[row].warnings.count; i++) {
+            const struct fault *const warning = &pairs[row].warnings.items[i];
+            if (!is_told_already(grade, index, warning)) {
+                findings_note(findings, warning, true, pairs[row].trace, row);
+            }
+        }
+    }
+}

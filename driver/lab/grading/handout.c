@@ -1,0 +1,93 @@
+#include "lab/grading/handout.h"
+
+#include "lab/grading/formulas.h"
+#include "measure/handout_pass.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* No driver bans a call, so this build has the real functions in place of the stand-ins. */
+static bool build_without_bans(const struct checked_file *file, struct build *build,
+                               struct error *error) {
+    struct course course = file->assignment->course;
+    course.banned_calls = (struct text_list){0};
+    struct toolchain toolchain = file->assignment->toolchain;
+    toolchain.course = &course;
+    const struct allocator *const strict = &file->build->allocator;
+    const bool ok = build_submission(&toolchain, file->sources, strict->description->name,
+                                     strict->label, build, error);
+    memcpy(build->allocator.options, strict->options, sizeof strict->options);
+    return ok;
+}
+
+static void set_allocator(const struct checked_file *file, const struct allocator *allocator) {
+    for (size_t i = 0; i < file->count; i++) {
+        file->pairs[i].allocator = allocator;
+    }
+}
+
+/* After a failure speed earns nothing, and is measured only if the rows are to be shown. */
+static bool regrade(const struct checked_file *file, bool shows_rows, struct grade *grade,
+                    struct error *error) {
+    struct build unbanned = {0};
+    bool ok = file->build->banned_calls.count == 0 || build_without_bans(file, &unbanned, error);
+    if (unbanned.succeeded) {
+        set_allocator(file, &unbanned.allocator);
+    }
+    ok = ok &&
+         handout_pass(file->pairs, file->count, file->assignment->course.interface->handout, error);
+    if (ok && (shows_rows || grade_traces_passed(grade) == file->count)) {
+        ok = checked_file_measure_speed(file, grade, error);
+    }
+    set_allocator(file, &file->build->allocator);
+    build_free(&unbanned);
+    return ok;
+}
+
+bool handout_regrade(const struct checked_file *file, struct grade *grade, struct error *error) {
+    return file->count == 0 || regrade(file, true, grade, error);
+}
+
+void handout_mark_findings(const struct pair *pairs, struct findings *findings) {
+    for (size_t i = 0; i < findings->count; i++) {
+        struct finding *const finding = &findings->items[i];
+        finding->is_missed_by_handout = true;
+        for (size_t s = 0; s < finding->sighting_count; s++) {
+            finding->is_missed_by_handout &= pairs[finding->sightings[s].row].is_passed_by_handout;
+        }
+    }
+}
+
+bool handout_compare(const struct checked_file *file, struct grade *grade, struct error *error) {
+    const struct results *const strict = &grade->parts[PART_MAIN].rows;
+    struct grade other;
+    grade_start(&other);
+    struct grade_part *const part = &other.parts[PART_MAIN];
+    for (size_t i = 0; i < file->count; i++) {
+        struct result *const row = results_add(&part->rows, "", "");
+        row->status = strict->rows[i].status;
+        row->weight = strict->rows[i].weight;
+    }
+    struct checked_file copy = *file;
+    copy.pairs = memory_new(file->count, sizeof *copy.pairs);
+    for (size_t i = 0; i < file->count; i++) {
+        copy.pairs[i] = file->pairs[i];
+        copy.pairs[i].row = &part->rows.rows[i];
+    }
+    const bool ok = regrade(&copy, false, &other, error);
+    if (ok) {
+        handout_mark_findings(copy.pairs, &grade->parts[PART_MAIN].findings);
+    }
+    const uint64_t passed = grade_traces_passed(&other);
+    if (ok && passed > grade_traces_passed(grade)) {
+        part->status = passed == file->count ? GRADE_OK : GRADE_FAILED;
+        part->utilization = formula_utilization(&part->rows);
+        formula_award_points(&file->assignment->course, &other);
+        grade->handout_points = other.points;
+        grade->handout_traces_passed = (double)passed;
+    }
+    free(copy.pairs);
+    grade_free(&other);
+    return ok;
+}
