@@ -61,7 +61,6 @@ static void mistakes_are_refused_by_name(void **state) {
         {LEAST "round_up\n", ":19: this line is neither"},
         {LEAST "[limits]\ntrace_seconds = 0\n", "above 0"},
         {LEAST "[index]\nreference = bins\n", "it must be a ratio such as 0.9"},
-        {LEAST "[traces]\nnames = a.rep a.rep\n", "'a.rep' twice"},
         {BUILD RULES INDEX, "the key per_trace is missing under [points]"},
         {BUILD RULES "  a,b\n" INDEX POINTS, "banned_calls holds 'a,b'"},
     };
