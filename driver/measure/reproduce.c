@@ -24,9 +24,12 @@ static const struct manner manners[] = {
 static const struct manner counted_manners[] = {{.hang_seconds = 0.03, .is_brief = true},
                                                 {.hang_seconds = 0.03}};
 
-/* What a candidate costs, in plain replays of a short trace. */
+/*
+ * What a candidate costs, in plain replays of a short trace. The cost grows with the root of its
+ * length: enough to end a search that stays long, and not one that halves a long trace.
+ */
 enum {
-    REQUESTS_PER_REPLAY = 2000,
+    SHORT_REQUESTS = 32,
     DIAGNOSIS_REPLAYS = 4,
     TIMEOUT_REPLAYS = 10
 };
@@ -84,7 +87,7 @@ static int64_t cost_of(const struct hunt *hunt, const struct trace *candidate,
                        const struct fault *seen) {
     const uint32_t replayed =
         seen->kind != FAULT_NONE && seen->request != NO_REQUEST ? seen->request : candidate->count;
-    const int64_t cost = 1 + (int64_t)(replayed / REQUESTS_PER_REPLAY);
+    const int64_t cost = 1 + (int64_t)sqrt((double)replayed / SHORT_REQUESTS);
     return (hunt->is_brief ? cost : DIAGNOSIS_REPLAYS * cost) +
            (fault_status(seen->kind) == STATUS_TIMEOUT ? TIMEOUT_REPLAYS : 0);
 }

@@ -11,9 +11,9 @@ static void a_function_that_does_nothing_is_idle(void **state) {
         "void *f(void *p) {\n  // p = 1; }\n  /* g(p); */\n  (void)p;\n  return 0;\n}",
         "void f(void);\n#define G(x) \\\n  void f(void) { x = 1; }\nvoid f(void) {}",
         "void dump(void) { puts(\"} f() {\"); f(); }\nvoid f(void) { return; }",
-        "static void a(void *p) { size_t **h = (size_t **)BACK(p, 8); }\nstatic void b() {}\n"
-        "void f(void *r[], int n) { int i; for (i = 0; i < n; i++) { void *p = r[i]; a(p); } b(); "
-        "}",
+        ("static void a(void *p) { size_t **h = (size_t **)BACK(p, 8); }\nstatic void b() {}\n"
+         "void f(void *r[], int n) { int i; for (i = 0; i < n; i++) { void *p = r[i]; a(p); } b(); "
+         "}"),
     };
     for (size_t i = 0; i < COUNT_OF(sources); i++) {
         assert_true(starter_is_idle(sources[i], "f"));
