@@ -4,6 +4,8 @@
 #include "worker/channel.h"
 
 #include <dlfcn.h>
+#include <limits.h>
+#include <link.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,14 +18,18 @@ enum {
     MOST_FRAMES_VISITED = 64
 };
 
-static const char *watched_path;
+/* A copy, as the argument lies on the stack, which the plugin may overwrite. Empty for none. */
+static char watched_path[PATH_MAX];
 
 static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *visited) {
     int is_exact = 0;
     uintptr_t address = _Unwind_GetIPInfo(frame, &is_exact);
     address -= is_exact == 0; /* a return address may lie on the line after its call */
     Dl_info place;
-    if (dladdr((void *)address, &place) != 0 && strcmp(place.dli_fname, watched_path) == 0) {
+    void *object = NULL;
+    /* For the worker's own frames, dli_fname is on the stack too. */
+    if (dladdr1((void *)address, &place, &object, RTLD_DL_LINKMAP) != 0 &&
+        strcmp(((const struct link_map *)object)->l_name, watched_path) == 0) {
         board->frames[board->frame_count++] = address - (uintptr_t)place.dli_fbase;
     }
     const bool goes_on =
@@ -34,7 +40,7 @@ static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *visit
 /* On a wrecked stack this may itself crash, so it comes after everything else is noted. */
 static void note_frames(void) {
     uint32_t visited = 0;
-    if (watched_path != NULL && board->frame_count == 0) {
+    if (*watched_path != '\0' && board->frame_count == 0) {
         _Unwind_Backtrace(note_frame, &visited);
     }
 }
@@ -65,7 +71,7 @@ void heapmark_worker_reject(const char *reason) {
 
 void crash_watch(const char *plugin_path) {
     static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, WORKER_LOCATE_SIGNAL};
-    watched_path = plugin_path;
+    snprintf(watched_path, sizeof watched_path, "%s", plugin_path != NULL ? plugin_path : "");
     const struct rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
     atexit(note_frames);

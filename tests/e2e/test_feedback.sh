@@ -71,6 +71,13 @@ test_the_write_is_found_in_libc_in_optimized_code_and_in_32_bits() {
     mentions "$(result detail)" spill mm.c:3 mm_free
 }
 
+test_a_crash_that_wipes_the_stack_still_has_its_line() {
+    submission a 'void wipe(void) { static volatile char *at; char first; at = &first + 16;' \
+        '    for (;;) *at++ = 1; }' '#define ON_MALLOC if (size == 77) wipe()'
+    grade a
+    mentions "$(result detail fault=signal)" wipe mm.c:2
+}
+
 test_the_commands_run_in_the_students_folder() {
     scribbler a
     long_trace set/one.rep 10

@@ -21,13 +21,24 @@ static bool is_worth_shrinking(const struct grade *grade, enum part part,
            !grade_has_in_main(grade, part, finding);
 }
 
-/* The fewer requests come before the fault, the less there is to cut. */
-static size_t earliest_row(const struct finding *finding) {
-    struct sighting earliest = finding->sightings[0];
+/* About how many requests come before the fault. After a second init, that is a whole replay. */
+static uint64_t distance_to(const struct finding *finding, struct sighting sighting,
+                            const struct pair *pairs) {
+    const bool takes_all =
+        sighting.line == UNKNOWN_COUNT || finding->fault.trigger == TRIGGER_SECOND_INIT;
+    return takes_all ? pairs[sighting.row].trace->count : sighting.line;
+}
+
+/* It leaves the least to cut. */
+static const struct pair *nearest_pair(const struct finding *finding, const struct pair *pairs) {
+    struct sighting nearest = finding->sightings[0];
     for (size_t i = 1; i < finding->sighting_count; i++) {
-        earliest = finding->sightings[i].line < earliest.line ? finding->sightings[i] : earliest;
+        if (distance_to(finding, finding->sightings[i], pairs) <
+            distance_to(finding, nearest, pairs)) {
+            nearest = finding->sightings[i];
+        }
     }
-    return earliest.row;
+    return &pairs[nearest.row];
 }
 
 static char *text_of(const struct trace *trace) {
@@ -65,7 +76,7 @@ void small_traces_find(struct grade *grade, enum part part, const struct pair *p
     for (size_t i = 0, tried = 0; i < findings->count && tried < MOST_SHRUNK_FINDINGS; i++) {
         struct finding *const finding = &findings->items[i];
         if (is_worth_shrinking(grade, part, finding)) {
-            shrink(finding, &pairs[earliest_row(finding)]);
+            shrink(finding, nearest_pair(finding, pairs));
             tried++;
         }
     }
