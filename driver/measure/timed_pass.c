@@ -150,6 +150,10 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
         racer->replays += round.replays;
         racer->page_faults += round.page_faults;
     }
+    if (!is_first && round.least_nanoseconds > 0) {
+        const double rate = pair->trace->count / ((double)round.least_nanoseconds * 1e-9);
+        pair->row->best_ops_per_second = fmax(pair->row->best_ops_per_second, rate);
+    }
     /* A coarse clock can miss a round altogether. */
     if (!is_first && round.nanoseconds > 0) {
         racer->rates = memory_extend(racer->rates, racer->rounds, sizeof *racer->rates);

@@ -60,9 +60,10 @@ enum phase {
 
 struct round {
     uint64_t replays;
-    uint64_t nanoseconds;  /* of the calls alone, over all replays */
-    uint64_t address_sum;  /* of everything that the last replay returned */
-    uint64_t null_returns; /* the most in any replay */
+    uint64_t nanoseconds;       /* of the calls alone, over all replays */
+    uint64_t least_nanoseconds; /* of any one replay */
+    uint64_t address_sum;       /* of everything that the last replay returned */
+    uint64_t null_returns;      /* the most in any replay */
     uint64_t page_faults;
     uint32_t replays_differ; /* in their address sums */
     uint32_t init_failed;
@@ -96,6 +97,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146368, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146376, "32-bit and 64-bit code must agree on the layout");
 
 #endif

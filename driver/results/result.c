@@ -61,6 +61,7 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->ops_per_second_low = NAN;
     result->ops_per_second_high = NAN;
     result->instructions = UNKNOWN_COUNT;
+    result->best_ops_per_second = NAN;
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
     result->page_faults = UNKNOWN_COUNT;
@@ -116,6 +117,10 @@ double result_instructions_per_request(const struct result *result) {
     return result->instructions == UNKNOWN_COUNT
                ? NAN
                : (double)result->instructions / (double)result->ops;
+}
+
+double result_graded_rate(const struct result *result) {
+    return fmax(result->best_ops_per_second, result->ops_per_second);
 }
 
 const char *status_name(enum status status) {

@@ -49,6 +49,7 @@ struct result {
     double ops_per_second_low;
     double ops_per_second_high;
     uint64_t instructions;
+    double best_ops_per_second; /* of the fastest replay, which a grade goes by */
     uint64_t rounds;
     uint64_t growth_calls;
     uint64_t page_faults; /* in a timed replay */
@@ -103,6 +104,9 @@ void result_warn(struct result *result, const struct warnings *warnings, const s
 
 /* NAN if they were not counted. */
 double result_instructions_per_request(const struct result *result);
+
+/* Its best rate; or, in a row from a release that kept none, the median. */
+double result_graded_rate(const struct result *result);
 
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);

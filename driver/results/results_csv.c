@@ -65,6 +65,7 @@ static const struct column columns[] = {
     COLUMN(culprit_line, COLUMN_COUNT, false),
     COLUMN(trigger, COLUMN_TRIGGER, false),
     COLUMN(instructions, COLUMN_COUNT, false),
+    COLUMN(best_ops_per_second, COLUMN_RATE, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

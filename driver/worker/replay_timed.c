@@ -136,7 +136,11 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
     const uint64_t cpu = clock_cpu_nanoseconds() - cpu_start;
     /* The wall clock is finer. CPU time, read around it, is less only if the worker lost its core.
      */
-    round->nanoseconds += cpu != 0 && cpu < wall ? cpu : wall;
+    const uint64_t spent = cpu != 0 && cpu < wall ? cpu : wall;
+    round->nanoseconds += spent;
+    if (round->least_nanoseconds == 0 || spent < round->least_nanoseconds) {
+        round->least_nanoseconds = spent;
+    }
 
     round->replays_differ |= round->replays > 0 && round->address_sum != returns.address_sum;
     round->address_sum = returns.address_sum;
@@ -147,9 +151,9 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
 }
 
 /* Never more than half is taken off: what is left of a shorter interval would be noise. */
-static void subtract_clock(struct round *round) {
-    const uint64_t cost = (uint64_t)(tables.clock_nanoseconds * (double)round->replays);
-    round->nanoseconds -= cost < round->nanoseconds / 2 ? cost : round->nanoseconds / 2;
+static uint64_t less_clock(uint64_t nanoseconds, uint64_t replays) {
+    const uint64_t cost = (uint64_t)(tables.clock_nanoseconds * (double)replays);
+    return nanoseconds - (cost < nanoseconds / 2 ? cost : nanoseconds / 2);
 }
 
 void replay_timed(const struct heapmark_plugin *plugin) {
@@ -162,6 +166,7 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     bool goes_on = job.starts_with_warm_up == 0 || replay_once(plugin, &job, &round);
     const uint64_t warm_up_replays = round.replays;
     round.nanoseconds = 0;
+    round.least_nanoseconds = 0;
     const uint64_t faults_before = resident_page_faults();
     const uint64_t deadline = clock_nanoseconds() + job.round_wall_nanoseconds;
     while (goes_on) {
@@ -170,7 +175,8 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     }
     round.page_faults = resident_page_faults() - faults_before;
     round.replays -= warm_up_replays;
-    subtract_clock(&round);
+    round.nanoseconds = less_clock(round.nanoseconds, round.replays);
+    round.least_nanoseconds = less_clock(round.least_nanoseconds, 1);
     board->round = round;
 }
 

@@ -21,13 +21,18 @@ static const double reference_rates[TRACE_COUNT] = {4000, 2};
 static const struct trace traces[TRACE_COUNT] = {{.count = REQUESTS, .weight = WEIGHT_BOTH},
                                                  {.count = REQUESTS, .weight = WEIGHT_UTILIZATION}};
 
+static uint32_t sittings; /* over all traces */
+
 /* The linker takes this in place of the real one. */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
     (void)error;
-    const double *const rates = budget_seconds == TIMING_SECONDS ? full_rates : quick_rates;
+    sittings++;
+    const double *const rates = budget_seconds > TIMING_SECONDS / 100 ? full_rates : quick_rates;
     for (size_t i = 0; i < count; i++) {
         pairs[i].row->ops_per_second =
             (pairs[i].is_reference ? reference_rates : rates)[pairs[i].trace - traces];
+        pairs[i].row->best_ops_per_second = pairs[i].row->ops_per_second;
+        pairs[i].row->ops_per_second /= 2; /* the median, which no grade may go by */
         pairs[i].row->rounds = 3;
     }
     return true;
@@ -69,8 +74,8 @@ static void a_figure_on_or_near_the_scale_is_timed_again_in_full(void **state) {
     } cases[] = {{{0, 2000}, 1100},
                  {{0, 800}, 1100},
                  {{0, 700}, 1000},
-                 {{1200, 2000}, 1100},
-                 {{1400, 2000}, 1000}};
+                 {{1900, 4000}, 1100},
+                 {{2100, 4000}, 1000}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_near(measure(&(struct assignment){.course.throughput = cases[i].scale}).own,
                     cases[i].rate);
@@ -86,9 +91,17 @@ static void the_reference_has_the_courses_factor_and_the_traces_weights(void **s
     assert_near(figures.own, 1100); /* only the factor brings it near the scale */
 }
 
+static void a_scored_trace_on_the_scale_gets_many_sittings(void **state) {
+    (void)state;
+    sittings = 0;
+    measure(&(struct assignment){.course.throughput = {0, 2000}});
+    assert_int_equal(sittings, TRACE_COUNT + 12);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_figure_on_or_near_the_scale_is_timed_again_in_full),
+        cmocka_unit_test(a_scored_trace_on_the_scale_gets_many_sittings),
         cmocka_unit_test(the_reference_has_the_courses_factor_and_the_traces_weights),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -44,7 +44,7 @@ static double mean_cost(const struct course *course, const struct results *rows,
 }
 
 static double seconds_per_request(const struct result *row) {
-    return 1 / row->ops_per_second;
+    return 1 / result_graded_rate(row);
 }
 
 double formula_throughput(const struct course *course, const struct results *rows) {

@@ -7,15 +7,29 @@
 /* Gives the fewest rounds. Most submissions are so far past full marks that this settles it. */
 #define QUICK_SECONDS 1e-4
 
-/* A quick figure that is off the course's scale by this factor is off it for certain. */
-#define CERTAIN_FACTOR 1.3
+/*
+ * Whatever else runs on a machine, or on its host, can only slow a replay. So a grade goes by each
+ * trace's fastest one, and a quick figure is certain sooner above the course's scale than below it.
+ */
+#define CERTAIN_FACTOR_ABOVE 1.3
+#define CERTAIN_FACTOR_BELOW 2.0
+
+/*
+ * A disturbance can last for most of a second. Short sittings that go round the traces are far
+ * likelier than one long sitting to catch each trace at a calm moment.
+ */
+#define SITTINGS 12
+
+/* A slow replay overruns a sitting, so it leaves after this many times the course's timing_seconds.
+ */
+#define MOST_OVERRUN 5
 
 struct race {
     const struct assignment *assignment;
     struct pair *pairs;
     const struct results *rows;
     struct results reference_rows;
-    bool is_refining;
+    uint32_t sitting; /* 0 is the quick one */
 };
 
 static bool time_trace(void *context, size_t index, struct error *error) {
@@ -24,10 +38,11 @@ static bool time_trace(void *context, size_t index, struct error *error) {
     const bool counts = formula_counts_throughput(race->rows, index);
     struct pair pairs[] = {race->pairs[index], race->pairs[index]};
     const struct result *const row = pairs[0].row;
-    const double budget = race->is_refining ? assignment->course.timing_seconds : QUICK_SECONDS;
-    /* A slow replay has had more than the budget already. */
-    if (race->is_refining &&
-        (!counts || (double)(row->ops * row->rounds) / row->ops_per_second > budget)) {
+    const double seconds = assignment->course.timing_seconds;
+    const double budget = race->sitting > 0 ? seconds / SITTINGS : QUICK_SECONDS;
+    const double sitting_seconds = (double)(row->ops * row->rounds) / result_graded_rate(row);
+    if (race->sitting > 0 &&
+        (!counts || race->sitting * sitting_seconds > MOST_OVERRUN * seconds)) {
         return true;
     }
     const bool has_reference =
@@ -72,10 +87,12 @@ bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
     bool ok = time_all(&race, grade, error);
     const struct course *const course = &assignment->course;
     const double figure = formula_speed(course, grade);
-    race.is_refining = grade_traces_passed(grade) == race.rows->count &&
-                       figure < course->throughput.to * CERTAIN_FACTOR &&
-                       figure > course->throughput.from / CERTAIN_FACTOR;
-    ok = ok && (!race.is_refining || time_all(&race, grade, error));
+    const bool is_on_scale = figure < course->throughput.to * CERTAIN_FACTOR_ABOVE &&
+                             figure > course->throughput.from / CERTAIN_FACTOR_BELOW;
+    while (ok && is_on_scale && grade_traces_passed(grade) == race.rows->count &&
+           race.sitting++ < SITTINGS) {
+        ok = time_all(&race, grade, error);
+    }
     results_free(&race.reference_rows);
     return ok;
 }

@@ -12,7 +12,7 @@ struct speed speed_of_grade(const struct course *course, const struct grade *gra
 }
 
 struct speed speed_of_row(const struct course *course, const struct result *row) {
-    return choose(course, row->ops_per_second, result_instructions_per_request(row));
+    return choose(course, result_graded_rate(row), result_instructions_per_request(row));
 }
 
 const char *speed_unit(const struct course *course) {
