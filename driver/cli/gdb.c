@@ -13,6 +13,7 @@ struct gdb_order {
     struct text_list operands;
     uint32_t line;
     uint32_t graph;
+    bool stops_in_init;
     struct debug_case debug_case; /* as far as flags fill it in */
 };
 
@@ -42,7 +43,9 @@ static bool debug(const struct gdb_order *order, const struct assignment *assign
     struct debug_case debug_case = order->debug_case;
     debug_case.pair = (struct pair){
         .allocator = &build.allocator, .trace = trace, .settings = &assignment->settings};
-    debug_case.stop_function = order->graph != 0 ? "mm_garbage_collect" : NULL;
+    debug_case.stop_function = order->stops_in_init ? "mm_init"
+                               : order->graph != 0  ? "mm_garbage_collect"
+                                                    : NULL;
     bool ok =
         find_request(trace, order->line, &debug_case.stop_request, error) &&
         lab_build(assignment, submission, sources, file, order->operands.items[0], &build, error);
@@ -55,6 +58,9 @@ static bool debug(const struct gdb_order *order, const struct assignment *assign
 static bool carry_out(const struct gdb_order *order, struct error *error) {
     if ((order->graph != 0) == (order->operands.count == 2)) {
         return FAIL(error, "give either a trace or --graph; see heapmark gdb --help");
+    }
+    if (order->stops_in_init && order->line != 0) {
+        return FAIL(error, "give either --line or --init; see heapmark gdb --help");
     }
     struct roster roster;
     struct sources sources;
@@ -77,6 +83,7 @@ enum exit_status command_gdb(int count, char **arguments) {
     struct gdb_order order = {0};
     const struct flag flags[] = {
         {"line", 0, FLAG_COUNT, &order.line, "N", "stop as the request on this line begins"},
+        {"init", 0, FLAG_SWITCH, &order.stops_in_init, NULL, "stop as mm_init begins"},
         {"graph", 0, FLAG_COUNT, &order.graph, "N", "in place of a trace: mm-gc.c on that graph"},
         {"second-init", 0, FLAG_SWITCH, &order.debug_case.inits_twice, NULL,
          "replay the trace once, and debug a second replay"},
@@ -88,9 +95,9 @@ enum exit_status command_gdb(int count, char **arguments) {
     };
     const struct usage usage = {
         .command = "gdb",
-        .synopsis = "[--line N] SUBMISSION TRACE",
-        .description = "Replays one trace on an mm.c under gdb, as it is graded. Without --line it "
-                       "runs until\nit crashes.",
+        .synopsis = "[--line N | --init] SUBMISSION TRACE",
+        .description = "Replays one trace on an mm.c under gdb, as it is graded. Without --line or "
+                       "--init it\nruns until it crashes.",
         .example = "heapmark gdb --line 1207 mm.c traces/random-bal.rep",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

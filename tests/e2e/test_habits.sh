@@ -57,6 +57,23 @@ test_a_course_can_fail_counting_on_a_zeroed_heap() {
     has stdout '= 0x7f'
 }
 
+test_gdb_stops_in_the_mm_init_that_has_the_fault() {
+    submission a '#define ON_INIT ((char *)mem_heap_hi())[1] = 1'
+    grade a
+    equal "$(row status fault)" 'ok wrote-past-break'
+    mkdir traces && cp set/* traces
+    as_student out/feedback/a.txt 'To replay it' 0 a/mm.c traces
+    grep -qE '^#0 .*mm_init' stdout
+    submission a 'static int inits;' '#define ON_INIT if (inits++) return -1'
+    grade a
+    equal "$(row trigger)" second-init
+    echo 'p inits' >orders
+    as_student out/feedback/a.txt 'To replay it' 0 a/mm.c traces <orders
+    grep -qE '^#0 .*mm_init' stdout
+    has stdout '= 1'
+    heapmark 2 gdb --init --line 1 a/mm.c set/one.rep
+}
+
 test_each_habit_is_told_once_and_fails_only_by_its_own_key() {
     traces
     cp set/one.rep set/same.rep

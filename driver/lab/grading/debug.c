@@ -49,6 +49,9 @@ static void make_command(const struct debug_case *debug, const char *program, co
         add_order(command, "tbreak ",
                   function_for(&debug->pair.trace->requests[debug->stop_request]));
         add_order(command, "continue", "");
+    } else if (debug->stop_function != NULL && debug->inits_twice) {
+        add_order(command, "tbreak ", debug->stop_function);
+        add_order(command, "continue", "");
     }
     add_order(command, "backtrace 8", "");
     text_list_add_all(command,

@@ -51,19 +51,28 @@ static void print_command(const char *label, char *command, FILE *stream) {
     free(command);
 }
 
-/* `line` is where to stop; a crash stops gdb by itself. */
-static char *start_gdb(const struct assignment *assignment, const struct fault *fault,
-                       uint64_t line) {
+static char *start_gdb(const struct assignment *assignment, const struct fault *fault) {
     char *command = start_command(assignment, "gdb");
     if (fault->trigger != TRIGGER_NONE) {
         text_append(&command, " --%s", trigger_name(fault->trigger));
     }
-    if (line != UNKNOWN_COUNT && fault_status(fault->kind) != STATUS_CRASH &&
-        fault->trigger != TRIGGER_GUARDED_HEAP) {
+    return command;
+}
+
+/* A crash stops gdb by itself. Any other fault stops it at `line`, or in mm_init if it has none. */
+static void print_replay(const struct assignment *assignment, const struct fault *fault,
+                         uint64_t line, const char *trace_path, FILE *stream) {
+    char *command = start_gdb(assignment, fault);
+    const bool crashes =
+        fault_status(fault->kind) == STATUS_CRASH || fault->trigger == TRIGGER_GUARDED_HEAP;
+    if (!crashes && line != UNKNOWN_COUNT) {
         text_append(&command, " --line %" PRIu64, line);
+    } else if (!crashes) {
+        text_append(&command, " --init");
     }
     text_append(&command, " " MAIN_SOURCE);
-    return command;
+    append_path(&command, trace_path);
+    print_command("  To replay it: ", command, stream);
 }
 
 /* Unindented, as a shell needs the last line so. */
@@ -98,9 +107,7 @@ static void print_for_small_trace(const struct feedback *feedback, enum part par
     text_append(&command, "%s%s -c %s", assignment->calls_checkheap ? " -D" : "",
                 assignment->course.has_handout_checks ? " --checks strict" : "", name);
     print_command("  To check a fix: ", command, stream);
-    command = start_gdb(assignment, &finding->fault, finding->small_line);
-    append_path(&command, name);
-    print_command("  To replay it: ", command, stream);
+    print_replay(assignment, &finding->fault, finding->small_line, name, stream);
     free(name);
 }
 
@@ -113,12 +120,10 @@ static void print_for_whole_trace(const struct assignment *assignment, const str
         feedback_print_defused(stream, "  If your folder traces has no ", name,
                                ", ask the course's staff for it.\n");
     }
-    char *command = start_gdb(assignment, fault, result_line_of(trace, fault_first_cause(fault)));
-    append_path(&command, path);
-    print_command("  To replay it: ", command, stream);
+    print_replay(assignment, fault, result_line_of(trace, fault_first_cause(fault)), path, stream);
     if (shrink_can_help(fault) && trace->count > MOST_SMALL_REQUESTS &&
         !(finding->is_warning && fault_is_habit(fault->kind))) {
-        command = start_command(assignment, "trace shrink -a " MAIN_SOURCE);
+        char *command = start_command(assignment, "trace shrink -a " MAIN_SOURCE);
         text_append(&command, "%s", assignment->calls_checkheap ? " --check-every 1" : "");
         append_path(&command, path);
         text_append(&command, " -o small.rep");
@@ -135,8 +140,8 @@ void commands_print(const struct feedback *feedback, enum part part, const struc
         return;
     }
     if (part == PART_COLLECTOR) {
-        char *command = start_gdb(assignment, &finding->fault, UNKNOWN_COUNT);
-        text_append(&command, " --graph %" PRIu64, row + 1);
+        char *command = start_gdb(assignment, &finding->fault);
+        text_append(&command, " " MAIN_SOURCE " --graph %" PRIu64, row + 1);
         print_command("  To replay it: ", command, stream);
     } else if (finding->small_trace != NULL) {
         print_for_small_trace(feedback, part, finding, stream);
