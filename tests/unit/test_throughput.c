@@ -72,8 +72,8 @@ static void a_figure_on_or_near_the_scale_is_timed_again_in_full(void **state) {
         struct scale scale;
         double rate;
     } cases[] = {{{0, 2000}, 1100},
-                 {{0, 800}, 1100},
-                 {{0, 700}, 1000},
+                 {{0, 1050}, 1100},
+                 {{0, 990}, 1000},
                  {{1900, 4000}, 1100},
                  {{2100, 4000}, 1000}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

@@ -20,9 +20,11 @@
  */
 #define SITTINGS 12
 
-/* A slow replay overruns a sitting, so it leaves after this many times the course's timing_seconds.
+/*
+ * A slow replay overruns its sitting. The slowest traces decide the figure, so they keep their
+ * turns, and the sittings end once all have had this many times the course's timing_seconds.
  */
-#define MOST_OVERRUN 5
+#define MOST_OVERRUN 6
 
 struct race {
     const struct assignment *assignment;
@@ -38,11 +40,9 @@ static bool time_trace(void *context, size_t index, struct error *error) {
     const bool counts = formula_counts_throughput(race->rows, index);
     struct pair pairs[] = {race->pairs[index], race->pairs[index]};
     const struct result *const row = pairs[0].row;
-    const double seconds = assignment->course.timing_seconds;
-    const double budget = race->sitting > 0 ? seconds / SITTINGS : QUICK_SECONDS;
-    const double sitting_seconds = (double)(row->ops * row->rounds) / result_graded_rate(row);
-    if (race->sitting > 0 &&
-        (!counts || race->sitting * sitting_seconds > MOST_OVERRUN * seconds)) {
+    const double budget =
+        race->sitting > 0 ? assignment->course.timing_seconds / SITTINGS : QUICK_SECONDS;
+    if (race->sitting > 0 && !counts) {
         return true;
     }
     const bool has_reference =
@@ -74,6 +74,29 @@ static bool time_all(struct race *race, struct grade *grade, struct error *error
     return ok;
 }
 
+/* Going by what the quick sitting took. */
+static uint32_t affordable_sittings(const struct race *race) {
+    double allowed = 0;
+    double taken = 0;
+    for (size_t t = 0; t < race->rows->count; t++) {
+        const struct result *const row = &race->rows->rows[t];
+        if (formula_counts_throughput(race->rows, t)) {
+            allowed += MOST_OVERRUN * race->assignment->course.timing_seconds;
+            taken += (double)(row->ops * row->rounds) / result_graded_rate(row);
+        }
+    }
+    return (uint32_t)fmin(allowed / taken, SITTINGS);
+}
+
+static bool can_change_index(const struct course *course, const struct grade *grade) {
+    /* More sittings can only raise a file's own figure, but they raise a reference's too. */
+    const double top =
+        course->throughput.to * (course->reference != NULL ? CERTAIN_FACTOR_ABOVE : 1);
+    const double figure = formula_speed(course, grade);
+    return grade_traces_passed(grade) == grade->parts[PART_MAIN].rows.count && figure < top &&
+           figure > course->throughput.from / CERTAIN_FACTOR_BELOW;
+}
+
 bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
                         struct grade *grade, struct error *error) {
     struct race race = {
@@ -85,12 +108,8 @@ bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
         row->weight = pairs[t].trace->weight;
     }
     bool ok = time_all(&race, grade, error);
-    const struct course *const course = &assignment->course;
-    const double figure = formula_speed(course, grade);
-    const bool is_on_scale = figure < course->throughput.to * CERTAIN_FACTOR_ABOVE &&
-                             figure > course->throughput.from / CERTAIN_FACTOR_BELOW;
-    while (ok && is_on_scale && grade_traces_passed(grade) == race.rows->count &&
-           race.sitting++ < SITTINGS) {
+    const uint32_t sittings = affordable_sittings(&race);
+    while (ok && can_change_index(&assignment->course, grade) && race.sitting++ < sittings) {
         ok = time_all(&race, grade, error);
     }
     results_free(&race.reference_rows);
