@@ -186,11 +186,14 @@ $(BUILD)/heapmark-worker32 $(PORTABLE)/heapmark-worker32: $(WORKER_SOURCES:%.c=$
 $(BUILD)/obj32/%.o: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) -m32 $(INCLUDES) -c $< -o $@
 
+# The shim's cost is added to every plugin's in a real program, so its files are optimized as one.
+$(BUILD)/heapmark-shim.so: PRELOAD_LTO = $(if $(findstring clang,$(CC)),,-flto)
+
 # These load into other people's programs, so they need only libc and get no sanitizer.
 $(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*/*) driver/trace/record/log.h \
     allocators/plugin.h $(BUILD)/flags
 	$(call announce,cc) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) -shared -fPIC \
-	    -fvisibility=hidden -fno-builtin -fexceptions -static-libgcc -Wl,-z,now $(LDFLAGS) \
+	    -fvisibility=hidden -fno-builtin -fexceptions $(PRELOAD_LTO) -static-libgcc -Wl,-z,now $(LDFLAGS) \
 	    $(wildcard driver/preload/$*/*.c) -o $@
 
 # What a submission is linked with. It has no debug information, so that a crash inside it is

@@ -108,6 +108,19 @@ static void print_failures(const struct app_rows *rows) {
     }
 }
 
+/* Starting a process and loading an allocator take a few milliseconds, and vary by as much. */
+static void warn_of_short_programs(const struct app_rows *rows) {
+    const double least_seconds = 0.05;
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const row = &rows->rows[i];
+        if (text_equal(row->allocator, APPS_BASELINE) && row->mean_seconds < least_seconds) {
+            output_note("warning: %s takes %.1f ms, too short to tell allocators apart; give it "
+                        "enough work for %.0f ms or more",
+                        row->program, 1e3 * row->mean_seconds, 1e3 * least_seconds);
+        }
+    }
+}
+
 void present_apps_table(const struct app_rows *rows) {
     struct app_ranking ranking;
     app_ranking_make(rows, &ranking);
@@ -130,6 +143,7 @@ void present_apps_table(const struct app_rows *rows) {
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
     print_failures(rows);
+    warn_of_short_programs(rows);
     free(alignments);
     app_ranking_free(&ranking);
 }

@@ -1,7 +1,9 @@
 #include "preload/shim/host.h"
 
 #include "preload/shim/log.h"
+#include "support/range.h"
 
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -10,11 +12,15 @@
 
 #define WRITABLE_STEP ((size_t)2 << 20U)
 
+/* Writing this much is quicker than asking which of its pages are in use. */
+#define SMALL_ZEROING_BYTES ((size_t)128 << 10U)
+
 static struct heapmark_host host;
 static size_t most_bytes;
 static size_t break_bytes;
 static size_t writable_bytes;
 static size_t mapped_bytes;
+static struct range last_mapping; /* empty once anything has been unmapped */
 
 static size_t whole_units(size_t bytes, size_t unit) {
     return (bytes + unit - 1) / unit * unit;
@@ -99,6 +105,7 @@ static void *map(size_t bytes) {
         return refuse("the kernel refused a mapping");
     }
     mapped_bytes += whole_units(bytes, host.page_size);
+    last_mapping = (struct range){(uintptr_t)start, (uintptr_t)start + bytes};
     return start;
 }
 
@@ -106,8 +113,52 @@ static bool unmap(void *start, size_t bytes) {
     if (bytes > mapped_bytes || munmap(start, bytes) != 0) {
         return false;
     }
+    last_mapping = (struct range){0, 0};
     mapped_bytes -= whole_units(bytes, host.page_size);
     return true;
+}
+
+static bool lies_in(struct range range, uintptr_t start, size_t bytes) {
+    return start >= range.start && start < range.end && bytes <= range.end - start;
+}
+
+/* An absent page may be in swap, so it is dropped, which also makes it read as zero. */
+static void zero_pages(uint8_t *start, size_t pages) {
+    uint8_t states[1024];
+    while (pages > 0) {
+        const size_t count = pages < sizeof states ? pages : sizeof states;
+        if (mincore(start, count * host.page_size, states) != 0) {
+            memset(states, 1, count);
+        }
+        for (size_t first = 0, end = 0; first < count; first = end) {
+            const uint32_t is_resident = states[first] & 1U;
+            while (end < count && (states[end] & 1U) == is_resident) {
+                end++;
+            }
+            uint8_t *const run = start + first * host.page_size;
+            const size_t bytes = (end - first) * host.page_size;
+            if (is_resident != 0 || madvise(run, bytes, MADV_DONTNEED) != 0) {
+                memset(run, 0, bytes);
+            }
+        }
+        start += count * host.page_size;
+        pages -= count;
+    }
+}
+
+void shim_host_zero(void *start, size_t bytes) {
+    const uintptr_t address = (uintptr_t)start;
+    const struct range heap = {(uintptr_t)HEAP_START, (uintptr_t)HEAP_START + break_bytes};
+    if (bytes < SMALL_ZEROING_BYTES ||
+        !(lies_in(heap, address, bytes) || lies_in(last_mapping, address, bytes))) {
+        memset(start, 0, bytes);
+        return;
+    }
+    const size_t head = whole_units(address, host.page_size) - address;
+    const size_t tail = (bytes - head) % host.page_size;
+    memset(start, 0, head);
+    zero_pages((uint8_t *)start + head, (bytes - head) / host.page_size);
+    memset((uint8_t *)start + bytes - tail, 0, tail);
 }
 
 const struct heapmark_host *shim_host_start(uint64_t limit) {

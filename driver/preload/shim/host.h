@@ -7,4 +7,7 @@
 /* `limit` bounds the break plus the mappings; 0 is none. NULL if the heap cannot be mapped. */
 const struct heapmark_host *shim_host_start(uint64_t limit);
 
+/* Zeroes memory from a plugin. Of the host's own, it brings in no page that was never used. */
+void shim_host_zero(void *start, size_t bytes);
+
 #endif

@@ -5,6 +5,7 @@
  * The table of sizes tells the two kinds of payload apart.
  */
 #include "preload/shim/blocks.h"
+#include "preload/shim/host.h"
 #include "preload/shim/load.h"
 #include "preload/shim/sizes.h"
 
@@ -20,7 +21,11 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
+/* A malloc library has no shim before it, so this one must cost as little as it can. */
+#define FLATTENED __attribute__((flatten))
+
 void *glibc_memalign(size_t alignment, size_t bytes) __asm__("__libc_memalign");
+void *glibc_calloc(size_t count, size_t item_bytes) __asm__("__libc_calloc");
 void *glibc_realloc(void *payload, size_t bytes) __asm__("__libc_realloc");
 void glibc_free(void *payload) __asm__("__libc_free");
 
@@ -150,20 +155,28 @@ static size_t product(size_t count, size_t item_bytes) {
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
 
-EXPORTED void *malloc(size_t bytes) {
+EXPORTED FLATTENED void *malloc(size_t bytes) {
     return allocate(bytes, SHIM_GRANULE);
 }
 
-EXPORTED void free(void *payload) {
+EXPORTED FLATTENED void free(void *payload) {
     if (payload != NULL) {
         release(payload);
     }
 }
 
 EXPORTED void *calloc(size_t count, size_t item_bytes) {
+    if (!enter()) {
+        guard_forks();
+        return glibc_calloc(count, item_bytes);
+    }
     const size_t bytes = product(count, item_bytes);
-    void *const payload = allocate(bytes, SHIM_GRANULE);
-    return payload != NULL ? memset(payload, 0, bytes) : NULL;
+    void *const payload = shim_blocks_allocate(bytes, SHIM_GRANULE);
+    if (payload != NULL) {
+        shim_host_zero(payload, bytes);
+    }
+    leave();
+    return or_no_memory(payload);
 }
 
 EXPORTED void *realloc(void *payload, size_t bytes) {

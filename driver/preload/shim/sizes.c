@@ -36,7 +36,7 @@ static uint8_t *find_entry(const void *payload) {
     return table != NULL ? table + place_of(payload) : NULL;
 }
 
-__attribute__((cold)) static uint8_t *make_entry(const void *payload) {
+__attribute__((cold, noinline)) static uint8_t *make_entry(const void *payload) {
     /* Leave room for a long entry at the region's last payload. */
     const size_t bytes = REGION_BYTES / SHIM_GRANULE + sizeof(struct long_entry);
     uint8_t *const table = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
