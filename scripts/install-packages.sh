@@ -105,6 +105,8 @@ find_missing() {
         ;;
     perf)
         need_program heaptrack heaptrack
+        need_program xmllint libxml2-utils
+        need_program cppcheck cppcheck
         ;;
     fuzz)
         need_program clang clang

@@ -60,6 +60,7 @@ for part in allocators/*/; do
     put 644 "include/heapmark/$(basename "$part")" "$part"*.[ch]
 done
 put 644 share/heapmark/traces traces/*.rep*
+put 644 share/heapmark/traces/programs traces/programs/*.rep*
 put 644 share/heapmark/plots plots/*
 put 644 share/heapmark/courses driver/lab/courses/*.ini
 

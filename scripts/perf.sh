@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Measures heapmark against its targets. Each figure is a ratio within one run, where it can be.
-# Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record]
+# Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record] [programs]
 # hybrid, grading and busy need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
 set -euo pipefail
 
 build=$(realpath "$1")
 shift
-(($# > 0)) || set -- loop steadiness scale hybrid grading busy record
+(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs
 heapmark=$build/heapmark
 scripts=$(dirname "$0")
 suite=$scripts/../traces
@@ -172,6 +172,7 @@ for part in "$@"; do
     hybrid) measure_hybrid ;;
     grading) "$scripts/perf-grading.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     busy) "$scripts/perf-busy.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
+    programs) "$scripts/perf-programs.sh" "$build" ;;
     record) "$scripts/perf-record.sh" "$heapmark" ;;
     *) echo "$0: unknown part '$part'" >&2 && exit 2 ;;
     esac

@@ -125,7 +125,7 @@ static void announce(const struct contest *contest, uint64_t round, size_t index
         text_format("%s on %s", contest->program->name, rules->placements[index].allocator->label);
     rules->on_step(NULL, &(struct run_step){round == 0 ? "checking" : "timing", subject,
                                             round * rules->placement_count + index,
-                                            rounds * rules->placement_count});
+                                            rounds * rules->placement_count, 0});
     free(subject);
 }
 

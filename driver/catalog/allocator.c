@@ -114,6 +114,7 @@ static bool find_by_name(const char *name, struct allocator *allocator, struct e
     } else if (library != NULL) {
         allocator->preload_path = library_path(library);
     }
+    allocator->is_built_in = is_known;
     free(path);
     free(file);
     text_list_free(&names);

@@ -18,6 +18,8 @@ struct allocator {
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
     struct description *description;
+    bool is_built_in;      /* or one of the known libraries */
+    bool is_optional;      /* a built-in design that the user did not name, so none waits long */
     bool lacks_descriptor; /* it loads, but is no plugin */
     struct terms terms;
     uint64_t options[HEAPMARK_MAX_OPTIONS];

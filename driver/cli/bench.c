@@ -92,7 +92,7 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
     struct trace_set traces = {0};
     bool ok =
         inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
-        inputs_read_traces(&order->trace_paths, &traces, error) &&
+        inputs_read_traces(&order->trace_paths, order->settings.is_timed, &traces, error) &&
         folder_make(order->folder, error) &&
         (!wants_conformance(order, &allocators) || conformance_add(&traces, order->folder, error));
     struct heap_maps maps = {0};

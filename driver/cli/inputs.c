@@ -3,8 +3,8 @@
 #include "catalog/libraries.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "support/home.h"
 #include "support/memory.h"
+#include "trace/suite.h"
 
 #include <stdlib.h>
 
@@ -109,6 +109,9 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
         const bool is_repeat = text_list_find(&all, all.items[i]) < i;
         ok = is_repeat || open_one(all.items[i], settings, lab, set, error);
     }
+    for (size_t i = 0; specs->count == 0 && i < set->count; i++) {
+        set->allocators[i].is_optional = set->allocators[i].plugin_path != NULL;
+    }
     text_list_free(&all);
     return ok;
 }
@@ -139,16 +142,10 @@ void inputs_close_allocators(struct allocator_set *set) {
     *set = (struct allocator_set){0};
 }
 
-bool inputs_read_traces(const struct text_list *paths, struct trace_set *set, struct error *error) {
-    struct text_list suite = {0};
-    if (paths->count == 0) {
-        char *const folder = home_path("traces");
-        text_list_add(&suite, folder);
-        free(folder);
-        paths = &suite;
-    }
-    const bool ok = trace_set_read(paths, set, error);
+bool inputs_read_traces(const struct text_list *paths, bool with_programs, struct trace_set *set,
+                        struct error *error) {
+    const bool ok = paths->count == 0 ? suite_read(with_programs, set, error)
+                                      : trace_set_read(paths, set, error);
     output_trace_notes(set);
-    text_list_free(&suite);
     return ok;
 }

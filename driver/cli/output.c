@@ -84,7 +84,8 @@ void output_progress(void *unused, const struct run_step *step) {
     }
     char bar[BAR_CELLS + 1] = "";
     memset(bar, '-', BAR_CELLS);
-    memset(bar, '#', BAR_CELLS * step->done / step->total);
+    memset(bar, '#',
+           (size_t)(BAR_CELLS * ((double)step->done + step->share) / (double)step->total));
     char *const line = text_format("%-8s [%s] %zu/%zu %s", step->activity, bar, step->done + 1,
                                    step->total, step->subject);
     /* A line that wrapped could not be drawn over. No character is wider than its bytes. */

@@ -4,7 +4,9 @@
 #include "report/html/report.h"
 #include "report/plots/apps.h"
 #include "report/plots/plots.h"
+#include "report/terminal/programs.h"
 #include "report/terminal/summary.h"
+#include "results/program_ranking.h"
 #include "results/timeline.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -25,7 +27,8 @@ bool present_holds_run(const char *folder) {
 }
 
 void present_drop_run(struct draft *draft) {
-    text_list_add_words(&draft->dropped, RANKING_FILE " " FACTS_FILE " " TIMELINE_FILE);
+    text_list_add_words(&draft->dropped,
+                        RANKING_FILE " " PROGRAM_RANKING_FILE " " FACTS_FILE " " TIMELINE_FILE);
     heap_maps_list(draft->folder, &draft->dropped);
     plots_list_files(draft->folder, &draft->dropped);
     html_report_list(draft->folder, &draft->dropped);
@@ -142,6 +145,17 @@ struct pictures present_report(const struct results *results) {
     return (struct pictures){draw_report, results};
 }
 
+static bool write_program_ranking(const struct results *results, const struct draft *draft,
+                                  struct error *error) {
+    struct program_ranking ranking;
+    program_ranking_make(results, &ranking);
+    char *const path = path_join(draft->path, PROGRAM_RANKING_FILE);
+    const bool ok = ranking.count == 0 || program_ranking_write(&ranking, path, error);
+    free(path);
+    program_ranking_free(&ranking);
+    return ok;
+}
+
 bool present_ranking(const struct results *results, const struct draft *draft,
                      struct error *error) {
     struct ranking ranking;
@@ -150,7 +164,7 @@ bool present_ranking(const struct results *results, const struct draft *draft,
     const bool ok = ranking_write(&ranking, path, error);
     free(path);
     ranking_free(&ranking);
-    return ok;
+    return ok && write_program_ranking(results, draft, error);
 }
 
 static void print_lines(const struct text_list *lines) {
@@ -207,6 +221,7 @@ void present_tables(const struct results *results, bool is_verbose) {
     if (is_verbose || ranking.count == 1) {
         summary_print_rows(results, &terminal);
     }
+    programs_print(results, &terminal);
     summary_print_ranking(&ranking, &terminal);
     summary_print_problems(results, &terminal);
     ranking_free(&ranking);

@@ -69,7 +69,7 @@ static void print_info(const struct trace *trace, const struct terminal *termina
 static enum exit_status describe(const struct text_list *paths) {
     struct trace_set set;
     struct error error;
-    if (!inputs_read_traces(paths, &set, &error)) {
+    if (!inputs_read_traces(paths, true, &set, &error)) {
         return output_error(&error);
     }
     const struct terminal terminal = output_terminal();

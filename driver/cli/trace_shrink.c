@@ -14,7 +14,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -30,16 +29,9 @@ struct shrink_order {
     double search_seconds;
 };
 
-static bool is_same_file(const char *left_path, const char *right_path) {
-    struct stat left;
-    struct stat right;
-    return stat(left_path, &left) == 0 && stat(right_path, &right) == 0 &&
-           left.st_dev == right.st_dev && left.st_ino == right.st_ino;
-}
-
 /* Before the search, so that none is wasted. */
 static bool check_output(const char *path, const char *trace_path, struct error *error) {
-    if (is_same_file(path, trace_path)) {
+    if (path_is_same(path, trace_path)) {
         return FAIL(error, "%s: this is the trace to be shrunk; give -o another name", path);
     }
     if (text_has_suffix(path, ".c") || text_has_suffix(path, ".so") || path_is_folder(path)) {

@@ -59,7 +59,7 @@ bool latency_pass(const struct pair *pair, struct worker *worker, double replay_
     enum worker_outcome outcome = WORKER_DONE;
     for (uint32_t r = 0; r < replays && outcome == WORKER_DONE; r++) {
         worker_order(worker, ORDER_LATENCY);
-        outcome = worker_await(worker, &(struct listener){hear_reading, &readings});
+        outcome = worker_await(worker, &(struct listener){hear_reading, &readings, NULL});
     }
     if (outcome == WORKER_DONE && readings.count == readings.capacity) {
         fill_in_latency(&readings, replays, pair->row);

@@ -2,6 +2,7 @@
 
 #include "judge/history.h"
 #include "measure/blame.h"
+#include "measure/pace.h"
 #include "measure/second_replay.h"
 #include "runner/loss.h"
 #include "support/interrupt.h"
@@ -165,6 +166,7 @@ static struct fault locate_loss(const struct judge *judge, const struct worker *
 struct audience {
     struct judge *judge;
     struct history *history;
+    struct pace pace;
 };
 
 static bool hear(void *context, const struct event *event) {
@@ -174,6 +176,11 @@ static bool hear(void *context, const struct event *event) {
         history_hear(audience->history, audience->judge, event);
     }
     return goes_on;
+}
+
+static bool keeps_waiting(void *context, double own_seconds) {
+    struct audience *const audience = context;
+    return pace_look(&audience->pace, audience->judge->verdict.completed, own_seconds);
 }
 
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
@@ -195,14 +202,16 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     }
     worker->board->phase = PHASE_INIT;
     worker_order(worker, ORDER_CHECK);
+    struct audience audience = {&judge, history, {.pair = pair}};
     const enum worker_outcome outcome =
-        worker_await(worker, &(struct listener){hear, &(struct audience){&judge, history}});
+        worker_await(worker, &(struct listener){hear, &audience, keeps_waiting});
     const bool ok = interrupt_check(error);
     if (judge.verdict.fault.kind == FAULT_CHECK_FAILED) {
         loss_quote_message(worker, &judge.verdict.fault);
     } else if (ok && outcome != WORKER_DISMISSED && !(outcome == WORKER_DONE && judge.has_ended)) {
         struct fault *const fault =
             verdict_fail(&judge.verdict, locate_loss(&judge, worker, outcome));
+        pace_explain(&audience.pace, fault);
         if (outcome == WORKER_DIED) {
             judge_note_refusal(&judge, fault);
         }

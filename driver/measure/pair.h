@@ -15,6 +15,10 @@ struct pair {
     struct fault fault; /* the failure that the row tells of */
     struct warnings warnings;
 
+    /* Told now and then, during a long checked replay, how far it has come. May be NULL. */
+    void (*on_pace)(const struct pair *pair, double share, double seconds_left);
+    void *pace_context;
+
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
     uint64_t null_returns;

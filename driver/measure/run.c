@@ -2,6 +2,8 @@
 
 #include "measure/checked_pass.h"
 #include "measure/counted_pass.h"
+#include "measure/fresh_pass.h"
+#include "measure/machine.h"
 #include "measure/map_pass.h"
 #include "measure/timed_pass.h"
 #include "runner/callgrind.h"
@@ -17,6 +19,9 @@
 #define TIMING_SECONDS 12.0
 #define LEAST_BUDGET_SECONDS 0.03
 #define MOST_BUDGET_SECONDS 0.25
+
+/* For each pair on a trace of program size. */
+#define FRESH_BUDGET_SECONDS 0.12
 
 /* Each sitting starts every worker again, so a short budget has room for fewer. */
 #define FEWEST_SITTINGS 3
@@ -59,19 +64,34 @@ static bool can_count(const struct run *run, struct error *error) {
     return ok;
 }
 
+static void tell_pace(const struct pair *pair, double share, double seconds_left) {
+    struct progress *const progress = pair->pace_context;
+    char *const subject =
+        text_format("%.0f%%, %.0f s left: %s on %s", 100 * share, ceil(seconds_left),
+                    pair->allocator->label, pair->trace->name);
+    pthread_mutex_lock(&progress->lock);
+    announce(progress->run, (struct run_step){"checking", subject, progress->pairs_checked - 1,
+                                              progress->pair_count, share});
+    pthread_mutex_unlock(&progress->lock);
+    free(subject);
+}
+
 static bool check_pair(void *context, size_t index, struct error *error) {
     struct progress *const progress = context;
     struct pair *const pair = &progress->pairs[index];
     char *const subject = text_format("%s on %s", pair->allocator->label, pair->trace->name);
     pthread_mutex_lock(&progress->lock);
     announce(progress->run, (struct run_step){"checking", subject, progress->pairs_checked++,
-                                              progress->pair_count});
+                                              progress->pair_count, 0});
     pthread_mutex_unlock(&progress->lock);
     free(subject);
+    pair->on_pace = tell_pace;
+    pair->pace_context = progress;
     bool ok = check_and_count(pair, error);
     for (uint32_t failures = 0; !ok && retry_after(error, &failures);) {
         ok = check_and_count(pair, error);
     }
+    pair->on_pace = NULL;
     return ok;
 }
 
@@ -83,28 +103,71 @@ static bool check_all(struct progress *progress, struct error *error) {
                         check_pair, progress, error);
 }
 
+/* No ranking rests on the warm figure of an optional trace, and each start on one is dear. */
+static uint32_t sittings_for(const struct run *run, size_t trace) {
+    if (run_budget_seconds(run) >= AMPLE_BUDGET_SECONDS) {
+        return MAX_SITTINGS;
+    }
+    return run->traces->traces[trace].is_optional ? 1 : FEWEST_SITTINGS;
+}
+
 static bool time_all(const struct progress *progress, struct error *error) {
     const struct run *const run = progress->run;
     const size_t traces = run->traces->count;
-    const uint32_t sittings =
-        run_budget_seconds(run) < AMPLE_BUDGET_SECONDS ? FEWEST_SITTINGS : MAX_SITTINGS;
+    const uint32_t sittings = sittings_for(run, 0);
     struct timing **const timings = memory_new(traces, sizeof(void *));
     for (size_t t = 0; t < traces; t++) {
         const bool is_minor = run->settings.budget_seconds <= 0 &&
                               !weight_scores_throughput(run->traces->traces[t].weight);
-        timings[t] = timing_start(&progress->pairs[t * run->allocator_count], run->allocator_count,
-                                  run_budget_seconds(run) / (is_minor ? 2 : 1), sittings);
+        timings[t] =
+            timing_start(&progress->pairs[t * run->allocator_count], run->allocator_count,
+                         run_budget_seconds(run) / (is_minor ? 2 : 1), sittings_for(run, t));
     }
     bool ok = true;
     for (size_t step = 0; ok && step < sittings * traces; step++) {
         const char *const name = run->traces->traces[step % traces].name;
-        announce(run, (struct run_step){"timing", name, step, sittings * traces});
+        if (step / traces >= sittings_for(run, step % traces)) {
+            continue;
+        }
+        announce(run, (struct run_step){"timing", name, step, sittings * traces, 0});
         ok = timing_sit(timings[step % traces], error);
     }
     for (size_t t = 0; t < traces; t++) {
         timing_free(timings[t]);
     }
     free(timings);
+    return ok;
+}
+
+static bool time_fresh(void *context, size_t index, struct error *error) {
+    struct progress *const progress = context;
+    const struct run *const run = progress->run;
+    pthread_mutex_lock(&progress->lock);
+    announce(run, (struct run_step){"fresh", run->traces->traces[index].name, index,
+                                    run->traces->count, 0});
+    pthread_mutex_unlock(&progress->lock);
+    const double budget =
+        run->settings.budget_seconds > 0 ? run->settings.budget_seconds : FRESH_BUDGET_SECONDS;
+    return fresh_pass(&progress->pairs[index * run->allocator_count], run->allocator_count, budget,
+                      error);
+}
+
+static void estimate_page_fault_shares(const struct results *results) {
+    const double fault_seconds = machine_page_fault_seconds();
+    for (size_t i = 0; i < results->count; i++) {
+        struct result *const row = &results->rows[i];
+        const double share =
+            (double)row->page_faults * fault_seconds * row->ops_per_second / (double)row->ops;
+        row->page_fault_share = share > 1 ? 1 : share; /* unknown stays unknown */
+    }
+}
+
+static bool measure_speed(struct progress *progress, struct error *error) {
+    const struct run *const run = progress->run;
+    const bool ok = time_all(progress, error) &&
+                    (!run->settings.looks_closely ||
+                     parallel_for(run->traces->count, 1, time_fresh, progress, error));
+    estimate_page_fault_shares(progress->results);
     return ok;
 }
 
@@ -166,7 +229,7 @@ bool run_measure(const struct run *run, struct results *results, struct error *e
     progress.pairs = make_pairs(run, results);
     progress.pair_count = results->count;
     const bool ok = check_all(&progress, error) &&
-                    (!run->settings.is_timed || time_all(&progress, error)) &&
+                    (!run->settings.is_timed || measure_speed(&progress, error)) &&
                     (run->map_choice == MAPS_NONE || map_all(&progress, error));
     free(progress.pairs);
     if (!ok) {

@@ -11,6 +11,7 @@ struct run_step {
     const char *subject;
     size_t done;
     size_t total;
+    double share; /* of the step under way */
 };
 
 enum map_choice {

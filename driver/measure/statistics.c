@@ -5,6 +5,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* Fewer samples than this have no pair that holds the median 95 times in 100. */
+#define FEWEST_FOR_RANKS 6
+
 static int compare_doubles(const void *left, const void *right) {
     const double a = *(const double *)left;
     const double b = *(const double *)right;
@@ -32,11 +35,16 @@ static size_t lower_rank(size_t count) {
     }
 }
 
-static double log_deviation(const double *samples, size_t count) {
+static double log_mean(const double *samples, size_t count) {
     double mean = 0;
     for (size_t i = 0; i < count; i++) {
         mean += log(samples[i]) / (double)count;
     }
+    return mean;
+}
+
+static double log_deviation(const double *samples, size_t count) {
+    const double mean = log_mean(samples, count);
     double squares = 0;
     for (size_t i = 0; i < count; i++) {
         squares += pow(log(samples[i]) - mean, 2);
@@ -44,9 +52,11 @@ static double log_deviation(const double *samples, size_t count) {
     return sqrt(squares / (double)(count - 1));
 }
 
-static const double t_by_count[] = {NAN, NAN, 12.706, 4.303, 3.182, 2.776};
+static const double t_by_count[MOST_SAMPLES_FOR_T + 1] = {NAN,   NAN,   12.706, 4.303, 3.182, 2.776,
+                                                          2.571, 2.447, 2.365,  2.306, 2.262, 2.228,
+                                                          2.201, 2.179, 2.160,  2.145};
 
-/* For two to five samples. */
+/* For two samples or more. */
 static void widen_by_t(struct estimate *estimate, const double *samples, size_t count) {
     const double spread =
         exp(t_by_count[count] * log_deviation(samples, count) / sqrt((double)count));
@@ -54,10 +64,18 @@ static void widen_by_t(struct estimate *estimate, const double *samples, size_t 
     estimate->high = fmax(estimate->high, estimate->median * spread);
 }
 
+struct estimate estimate_geometric_mean(const double *samples, size_t count) {
+    struct estimate estimate = {exp(log_mean(samples, count)), NAN, NAN};
+    if (count > 1) {
+        widen_by_t(&estimate, samples, count);
+    }
+    return estimate;
+}
+
 struct estimate estimate_median(double *samples, size_t count) {
     statistics_sort(samples, count);
     struct estimate estimate = {(samples[(count - 1) / 2] + samples[count / 2]) / 2, NAN, NAN};
-    if (count >= COUNT_OF(t_by_count)) {
+    if (count >= FEWEST_FOR_RANKS) {
         const size_t rank = lower_rank(count);
         estimate.low = samples[rank];
         estimate.high = samples[count - 1 - rank];

@@ -16,7 +16,8 @@
 /* Another worker has just had the caches, which a replay shorter than this would notice. */
 #define REWARM_BELOW_SECONDS 0.002
 
-/* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this. */
+/* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this.
+ * On a trace that the user did not ask for, one round past the budget is all. */
 #define FEWEST_ROUNDS 3
 #define SLOW_ROUND_SECONDS 1.0
 
@@ -39,6 +40,8 @@ struct racer {
     uint64_t replays;
     uint64_t page_faults;
     double *rates;
+    double *machine_speeds; /* by the yardstick, right after each round */
+    size_t machine_speed_count;
     size_t rounds;
     size_t earlier_rounds; /* those of past sittings */
     double medians[MAX_SITTINGS];
@@ -115,6 +118,19 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
     return settle(racer, verdict_is_ok(&verdict) ? *unlocated : verdict, error);
 }
 
+static enum worker_outcome measure_machine(struct racer *racer) {
+    worker_order(&racer->worker, ORDER_YARDSTICK);
+    const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
+    const struct round round = racer->worker.board->round;
+    if (outcome == WORKER_DONE && round.replays > 0 && round.nanoseconds > 0) {
+        racer->machine_speeds =
+            memory_extend(racer->machine_speeds, racer->machine_speed_count, sizeof(double));
+        racer->machine_speeds[racer->machine_speed_count++] =
+            1e9 * (double)round.replays / (double)round.nanoseconds;
+    }
+    return outcome;
+}
+
 /* The first round is one replay that brings in the pages, and does not count. */
 static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     const struct pair *const pair = racer->pair;
@@ -129,10 +145,13 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     board->round = (struct round){0};
 
     worker_order(&racer->worker, ORDER_TIME);
-    const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
+    enum worker_outcome outcome = worker_await(&racer->worker, NULL);
     const double seconds = racer->worker.watch.own_seconds;
 
     const struct round round = board->round;
+    if (outcome == WORKER_DONE && !is_first && pair->settings->looks_closely) {
+        outcome = measure_machine(racer);
+    }
     if (!interrupt_check(error)) {
         return false;
     }
@@ -187,7 +206,9 @@ static double progress_of(const struct timing *timing, const struct racer *racer
     const double shares = racer->sits_once ? 1 : timing->sittings;
     const double rounds = (double)(racer->rounds - racer->earlier_rounds);
     const double of_budget = racer->spent_seconds * shares / timing->budget_seconds;
-    const bool is_slow = racer->spent_seconds > SLOW_ROUND_SECONDS * rounds;
+    const double slow_seconds =
+        racer->pair->trace->is_optional ? timing->budget_seconds : SLOW_ROUND_SECONDS;
+    const bool is_slow = racer->spent_seconds > slow_seconds * rounds;
     return is_slow ? of_budget : fmin(of_budget, rounds * shares / FEWEST_ROUNDS);
 }
 
@@ -220,6 +241,10 @@ static void fill_in_throughput(struct racer *racer) {
     row->ops_per_second_low = estimate.low;
     row->ops_per_second_high = estimate.high;
     row->rounds = racer->rounds;
+    if (racer->machine_speed_count > 0) {
+        row->machine_speed =
+            estimate_median(racer->machine_speeds, racer->machine_speed_count).median;
+    }
     row->page_faults = racer->page_faults / racer->replays;
 }
 
@@ -239,7 +264,7 @@ static bool finish_racer(struct racer *racer, struct error *error) {
     if (racer->rounds > racer->earlier_rounds) {
         fill_in_throughput(racer);
     }
-    return !is_first || !pair->settings->looks_closely ||
+    return !is_first || !pair->settings->looks_closely || pair->trace->is_optional ||
            latency_pass(pair, &racer->worker, racer->replay_seconds, error);
 }
 
@@ -301,6 +326,7 @@ bool timing_sit(struct timing *timing, struct error *error) {
 void timing_free(struct timing *timing) {
     for (size_t i = 0; i < timing->count; i++) {
         free(timing->racers[i].rates);
+        free(timing->racers[i].machine_speeds);
     }
     free(timing->racers);
     free(timing);

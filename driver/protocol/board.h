@@ -32,11 +32,14 @@ enum {
 #define WORKER_LOCATE_SIGNAL SIGVTALRM
 
 enum order {
-    ORDER_CHECK = 'c',   /* one replay, logged */
-    ORDER_TIME = 't',    /* one round of timed replays */
-    ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
-    ORDER_EXIT = 'e',    /* with status 0, and no reply */
-    ORDER_GO_ON = 'g'    /* the log has been read and emptied */
+    ORDER_CHECK = 'c',     /* one replay, logged */
+    ORDER_TIME = 't',      /* one round of timed replays */
+    ORDER_PREPARE = 'p',   /* the tables for ORDER_FRESH */
+    ORDER_FRESH = 'f',     /* the process's one replay, timed, with the payloads used */
+    ORDER_YARDSTICK = 'y', /* a fixed piece of work, timed into board->round */
+    ORDER_LATENCY = 'l',   /* one replay that logs how long each request took */
+    ORDER_EXIT = 'e',      /* with status 0, and no reply */
+    ORDER_GO_ON = 'g'      /* the log has been read and emptied */
 };
 
 enum reply {

@@ -36,17 +36,12 @@ static void add_split(struct overview_entry *entry, const struct result *row) {
     }
 }
 
-static bool is_common(const struct ranking *ranking, const struct result *row) {
-    return row->status == STATUS_OK &&
-           text_list_find(&ranking->left_out, row->trace) == ranking->left_out.count;
-}
-
 static struct overview_entry entry_of(const struct results *results, const struct ranking *ranking,
                                       const struct standing *standing) {
     struct overview_entry entry = {.latency_ns = {NAN, NAN, NAN, NAN}};
-    for (size_t i = 0; standing->is_ranked && i < results->count; i++) {
+    for (size_t i = 0; standing->is_contender && i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        if (!text_equal(row->allocator, standing->allocator) || !is_common(ranking, row)) {
+        if (!text_equal(row->allocator, standing->allocator) || row->status != STATUS_OK) {
             continue;
         }
         if (ranking->ignores_weights || weight_scores_throughput(row->weight)) {

@@ -53,6 +53,7 @@ static const struct {
     [FAULT_BAD_WALK] = {"bad-walk", STATUS_INVALID},
     [FAULT_NOT_RESIDENT] = {"not-resident", STATUS_INVALID},
     [FAULT_NEEDS_REALLOC] = {"needs-realloc", STATUS_UNSUPPORTED},
+    [FAULT_SLOW_BY_DESIGN] = {"slow-by-design", STATUS_SKIPPED},
     [FAULT_NEEDS_64_BITS] = {"needs-64-bits", STATUS_UNSUPPORTED},
     [FAULT_NOT_IN_LAB] = {"not-in-lab", STATUS_SKIPPED},
     [FAULT_NEEDS_HEAP_LIMIT] = {"needs-heap-limit", STATUS_SKIPPED},

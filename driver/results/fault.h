@@ -64,6 +64,7 @@ enum fault_kind {
 
     /* Why a trace was not run. */
     FAULT_NEEDS_REALLOC,
+    FAULT_SLOW_BY_DESIGN, /* as for FAULT_TOO_SLOW */
     FAULT_NEEDS_64_BITS,
     FAULT_NOT_IN_LAB,
     FAULT_NEEDS_HEAP_LIMIT,
@@ -134,6 +135,7 @@ struct fault {
     uint64_t amount;
     struct range span;
     double seconds;
+    double estimate_seconds; /* for the whole of a replay that was given up early; otherwise 0 */
 
     /* The memory that was refused during the request, if any was, and the heap at the time. */
     enum refusal refusal;

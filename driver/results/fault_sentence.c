@@ -3,6 +3,7 @@
 #include "protocol/job.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -252,6 +253,13 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_HANG:
         return text_format("%s did not return within %g s", subject, fault->seconds);
     case FAULT_TOO_SLOW:
+    case FAULT_SLOW_BY_DESIGN:
+        if (fault->estimate_seconds > 0) {
+            return text_format(
+                "the replay is too slow: it finished %" PRIu64 " of %" PRIu32
+                " requests in %.1f s, so all would take about %.0f s; --timeout waits longer",
+                fault->amount, trace->count, fault->seconds, ceil(fault->estimate_seconds));
+        }
         return fault->stage != STAGE_REQUEST
                    ? text_format("%s did not return within %g s", subject, fault->seconds)
                    : text_format("the replay is too slow: it finished %" PRIu64 " of %" PRIu32

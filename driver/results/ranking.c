@@ -43,33 +43,16 @@ static void tally_rows(const struct results *results, struct ranking *ranking) {
         standing->alignment = row->alignment;
         standing->traces_failed += status_is_failure(row->status);
         standing->traces_ok += row->status == STATUS_OK;
-        standing->scored_traces_ok += row->status == STATUS_OK && row->weight != WEIGHT_NONE;
     }
 }
 
-/* Marks the contenders, which ranking.h defines, and returns how many there are. */
-static uint64_t choose_contenders(struct ranking *ranking) {
-    uint64_t most = 0;
-    for (size_t i = 0; i < ranking->count; i++) {
-        const uint64_t finished = ranking->standings[i].scored_traces_ok;
-        most = finished > most ? finished : most;
-    }
-    uint64_t contenders = 0;
-    for (size_t i = 0; i < ranking->count; i++) {
-        struct standing *const standing = &ranking->standings[i];
-        standing->is_contender = standing->traces_ok > 0 && 2 * standing->scored_traces_ok >= most;
-        contenders += standing->is_contender;
-    }
-    return contenders;
-}
-
-static void tally_traces(const struct results *results, struct ranking *ranking,
+static void tally_traces(const struct results *results, const struct ranking *ranking,
                          struct trace_use *uses) {
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
         struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
         use->weight = row->weight;
-        if (row->status == STATUS_OK && standing_of(ranking, row)->is_contender) {
+        if (row->status == STATUS_OK) {
             use->finishers++;
             use->has_utilization |= !isnan(row->utilization);
             use->has_instructions |= row->instructions != UNKNOWN_COUNT;
@@ -78,7 +61,7 @@ static void tally_traces(const struct results *results, struct ranking *ranking,
     }
 }
 
-static void choose_traces(struct ranking *ranking, uint64_t contenders, struct trace_use *uses) {
+static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
     bool any_is_scored = false;
     for (size_t t = 0; t < ranking->traces.count; t++) {
         any_is_scored |= uses[t].weight != WEIGHT_NONE;
@@ -88,13 +71,12 @@ static void choose_traces(struct ranking *ranking, uint64_t contenders, struct t
     bool any_weighs_instructions = false;
     for (size_t t = 0; t < ranking->traces.count; t++) {
         struct trace_use *const use = &uses[t];
-        const bool is_common = contenders > 0 && use->finishers == contenders;
-        if (!is_common && (use->weight != WEIGHT_NONE || !any_is_scored)) {
+        if (use->finishers == 0 && (use->weight != WEIGHT_NONE || !any_is_scored)) {
             text_list_add(&ranking->left_out, ranking->traces.items[t]);
         }
-        use->scores_utilization = is_common && use->has_utilization;
-        use->scores_throughput = is_common && use->has_throughput;
-        use->scores_instructions = is_common && use->has_instructions;
+        use->scores_utilization = use->has_utilization;
+        use->scores_throughput = use->has_throughput;
+        use->scores_instructions = use->has_instructions;
         any_weighs_instructions |=
             use->scores_instructions && weight_scores_throughput(use->weight);
         any_weighs_utilization |= use->scores_utilization && weight_scores_utilization(use->weight);
@@ -115,42 +97,77 @@ static void choose_traces(struct ranking *ranking, uint64_t contenders, struct t
                                (ranking->throughput_traces > 0 && !any_weighs_throughput);
 }
 
+/* Sums over the traces that one allocator finished. A row that lacks a figure makes its sum NAN. */
+struct sums {
+    uint64_t traces;
+    double utilization;
+    double utilization_traces;
+    double ops;
+    double seconds;
+    double squared_margins; /* of the seconds */
+    double page_fault_seconds;
+    double counted_ops;
+    double instructions;
+};
+
+static bool is_covered(const struct trace_use *use) {
+    return use->scores_utilization || use->scores_throughput || use->scores_instructions;
+}
+
+static void add_row(struct sums *sums, const struct result *row, const struct trace_use *use) {
+    sums->traces += is_covered(use);
+    if (use->scores_utilization) {
+        sums->utilization += row->utilization;
+        sums->utilization_traces++;
+    }
+    if (use->scores_instructions) {
+        sums->counted_ops += (double)row->ops;
+        sums->instructions += (double)row->ops * result_instructions_per_request(row);
+    }
+    if (use->scores_throughput) {
+        const double seconds = (double)row->ops / row->ops_per_second;
+        sums->ops += (double)row->ops;
+        sums->seconds += seconds;
+        sums->squared_margins +=
+            pow(seconds * interval_margin(row->ops_per_second_low, row->ops_per_second_high), 2);
+        sums->page_fault_seconds += seconds * fmax(row->page_fault_share, 0);
+    }
+}
+
 static void take_overall_figures(const struct results *results, const struct ranking *ranking,
                                  const struct trace_use *uses, struct standing *standing) {
-    double utilization_sum = 0;
-    double ops = 0;
-    double seconds = 0;
-    double counted_ops = 0;
-    double instructions = 0;
+    struct sums sums = {0};
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        if (row->status != STATUS_OK || !text_equal(row->allocator, standing->allocator)) {
-            continue;
-        }
-        const struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
-        if (use->scores_utilization) {
-            utilization_sum += row->utilization;
-        }
-        if (use->scores_instructions) {
-            counted_ops += (double)row->ops;
-            instructions += (double)row->ops * result_instructions_per_request(row);
-        }
-        if (use->scores_throughput) {
-            ops += (double)row->ops;
-            seconds += (double)row->ops / row->ops_per_second;
+        if (row->status == STATUS_OK && text_equal(row->allocator, standing->allocator)) {
+            add_row(&sums, row, &uses[text_list_find(&ranking->traces, row->trace)]);
         }
     }
-    /* If a row lacks a figure, the sum is NAN, and so is this allocator's overall figure. */
-    const bool wants_utilization = standing->is_contender && ranking->utilization_traces > 0;
-    const bool wants_throughput = standing->is_contender && ranking->throughput_traces > 0;
-    standing->utilization =
-        wants_utilization ? utilization_sum / (double)ranking->utilization_traces : NAN;
-    standing->ops_per_second = wants_throughput ? ops / seconds : NAN;
-    standing->instructions_per_request =
-        standing->is_contender && counted_ops > 0 ? instructions / counted_ops : NAN;
-    standing->is_ranked = (wants_utilization || wants_throughput) &&
-                          wants_utilization == !isnan(standing->utilization) &&
-                          wants_throughput == !isnan(standing->ops_per_second);
+    for (size_t t = 0; t < ranking->traces.count; t++) {
+        standing->traces_missed += is_covered(&uses[t]);
+    }
+    standing->traces_missed -= sums.traces;
+    standing->utilization = sums.utilization / sums.utilization_traces;
+    standing->ops_per_second = sums.ops / sums.seconds;
+    standing->instructions_per_request = sums.instructions / sums.counted_ops;
+    standing->page_fault_share = sums.page_fault_seconds / sums.seconds;
+    standing->score_margin =
+        sqrt(sums.squared_margins) / sums.seconds; /* as yet, of the throughput */
+    standing->is_ranked = (sums.utilization_traces > 0 || sums.ops > 0) &&
+                          !isnan(sums.utilization) && !isnan(sums.seconds);
+}
+
+static void choose_contenders(struct ranking *ranking) {
+    uint64_t fewest = UINT64_MAX;
+    for (size_t i = 0; i < ranking->count; i++) {
+        const struct standing *const standing = &ranking->standings[i];
+        fewest = standing->is_ranked && standing->traces_missed < fewest ? standing->traces_missed
+                                                                         : fewest;
+    }
+    for (size_t i = 0; i < ranking->count; i++) {
+        struct standing *const standing = &ranking->standings[i];
+        standing->is_contender = standing->is_ranked && standing->traces_missed == fewest;
+    }
 }
 
 static bool dominates(const struct standing *one, const struct standing *other) {
@@ -162,26 +179,36 @@ static void score_against_others(const struct ranking *ranking, struct standing 
     double fastest = standing->ops_per_second;
     bool is_dominated = false;
     for (size_t i = 0; i < ranking->count; i++) {
-        fastest = fmax(fastest, ranking->standings[i].ops_per_second);
-        is_dominated |= dominates(&ranking->standings[i], standing);
+        if (ranking->standings[i].is_contender) {
+            fastest = fmax(fastest, ranking->standings[i].ops_per_second);
+            is_dominated |= dominates(&ranking->standings[i], standing);
+        }
     }
-    standing->score = 100 * (RANKING_UTILIZATION_SHARE * standing->utilization +
-                             (1 - RANKING_UTILIZATION_SHARE) * standing->ops_per_second / fastest);
+    const double for_speed =
+        100 * (1 - RANKING_UTILIZATION_SHARE) * standing->ops_per_second / fastest;
+    standing->score = standing->is_contender
+                          ? 100 * RANKING_UTILIZATION_SHARE * standing->utilization + for_speed
+                          : NAN;
+    standing->score_margin *= for_speed;
     standing->is_on_front = !isnan(standing->score) && !is_dominated;
 }
 
-/* What to sort by: the score, or the only figure that the run measured. */
+/* What to sort by among those that missed as many traces: the score, or else what is known. */
 static double merit(const struct standing *standing) {
-    if (!standing->is_ranked) {
-        return -1;
-    }
-    return !isnan(standing->score) ? standing->score
-                                   : fmax(standing->utilization, standing->ops_per_second);
+    return !isnan(standing->score)         ? standing->score
+           : !isnan(standing->utilization) ? standing->utilization
+                                           : fmax(standing->ops_per_second, 0);
 }
 
 static int compare_standings(const void *left, const void *right) {
     const struct standing *const a = left;
     const struct standing *const b = right;
+    if (a->is_ranked != b->is_ranked) {
+        return a->is_ranked ? -1 : 1;
+    }
+    if (a->traces_missed != b->traces_missed) {
+        return a->traces_missed < b->traces_missed ? -1 : 1;
+    }
     if (merit(a) != merit(b)) {
         return merit(a) > merit(b) ? -1 : 1;
     }
@@ -192,17 +219,22 @@ void ranking_make(const struct results *results, struct ranking *ranking) {
     *ranking = (struct ranking){0};
     struct trace_use *const uses = memory_new(results->count, sizeof *uses);
     tally_rows(results, ranking);
-    const uint64_t contenders = choose_contenders(ranking);
     tally_traces(results, ranking, uses);
-    choose_traces(ranking, contenders, uses);
+    choose_traces(ranking, uses);
+    struct standing *const standings = ranking->standings;
     for (size_t i = 0; i < ranking->count; i++) {
-        take_overall_figures(results, ranking, uses, &ranking->standings[i]);
+        take_overall_figures(results, ranking, uses, &standings[i]);
     }
+    choose_contenders(ranking);
     for (size_t i = 0; i < ranking->count; i++) {
-        score_against_others(ranking, &ranking->standings[i]);
+        score_against_others(ranking, &standings[i]);
     }
     if (ranking->count > 0) {
-        qsort(ranking->standings, ranking->count, sizeof *ranking->standings, compare_standings);
+        qsort(standings, ranking->count, sizeof *standings, compare_standings);
+    }
+    for (size_t i = 1; i < ranking->count; i++) {
+        standings[i].is_tied = standings[i - 1].score - standings[i].score <=
+                               hypot(standings[i - 1].score_margin, standings[i].score_margin);
     }
     free(uses);
 }
@@ -227,6 +259,9 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
                                          "utilization_traces",
                                          "throughput_traces",
                                          "instructions_per_request",
+                                         "traces_missed",
+                                         "tied",
+                                         "page_fault_share",
                                          NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
@@ -247,6 +282,9 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
         sheet_put_count(&writer, ranking->utilization_traces);
         sheet_put_count(&writer, ranking->throughput_traces);
         sheet_put_number(&writer, standing->instructions_per_request, 3);
+        sheet_put_count(&writer, standing->traces_missed);
+        sheet_put_count(&writer, standing->is_tied);
+        sheet_put_number(&writer, standing->page_fault_share, 3);
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);

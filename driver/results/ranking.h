@@ -1,9 +1,7 @@
 /*
- * Overall figures, one standing for each allocator.
- *
- * They are taken over the common traces: those that every contender finished. An allocator that
- * finished under half as many scored traces as another is no contender. It is left unranked, so
- * that it cannot empty the set for the others.
+ * The course-style ranking: overall utilization and warm throughput, one standing for each
+ * allocator. The figures cover every scored trace that anyone finished. An allocator that missed
+ * one ranks below those that did not, and takes no trace away from them.
  */
 #ifndef HEAPMARK_RESULTS_RANKING_H
 #define HEAPMARK_RESULTS_RANKING_H
@@ -15,20 +13,26 @@
 /* Utilization's share of the score; the rest is throughput relative to the fastest. */
 #define RANKING_UTILIZATION_SHARE 0.6
 
+/* A warm figure says more of the kernel than of the allocator if page faults take this share. */
+#define MOSTLY_PAGE_FAULTS 0.5
+
 /* A figure is NAN when it is unknown. */
 struct standing {
     const char *allocator; /* points into the results */
     enum memory_basis memory_basis;
     uint64_t traces_ok;
     uint64_t traces_failed;
-    uint64_t scored_traces_ok;
+    uint64_t traces_missed; /* of those that the figures cover; its own then cover the rest */
     uint64_t alignment;
     double utilization;              /* the mean */
     double ops_per_second;           /* total requests over total time */
     double instructions_per_request; /* total over total */
-    double score;                    /* 0 to 100; NAN without both figures */
-    bool is_contender;
+    double score;                    /* 0 to 100; NAN without both figures, or unless a contender */
+    double score_margin;             /* half the width of its 95% interval; 0 if unknown */
+    double page_fault_share;         /* of its warm time */
+    bool is_contender; /* no other missed fewer traces, so its figures compare with the best's */
     bool is_ranked;
+    bool is_tied;     /* its score cannot be told from that of the one above it */
     bool is_on_front; /* Pareto: no other is as good on both figures and better on one */
 };
 
@@ -36,11 +40,11 @@ struct ranking {
     struct standing *standings; /* best first, the unranked last */
     size_t count;
     struct text_list traces;     /* all of them, in the order of the results */
-    struct text_list left_out;   /* those that some ranked allocator did not finish */
+    struct text_list left_out;   /* scored ones that nobody finished */
     uint64_t utilization_traces; /* how many traces each overall figure covers */
     uint64_t throughput_traces;
     uint64_t instruction_traces;
-    bool ignores_weights; /* no common trace was weighted for a figure, so it covers them all */
+    bool ignores_weights; /* no finished trace was weighted for a figure, so it covers them all */
 };
 
 void ranking_make(const struct results *results, struct ranking *ranking);

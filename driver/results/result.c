@@ -62,6 +62,12 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->ops_per_second_high = NAN;
     result->instructions = UNKNOWN_COUNT;
     result->best_ops_per_second = NAN;
+    result->fresh_ops_per_second = NAN;
+    result->fresh_ops_per_second_low = NAN;
+    result->fresh_ops_per_second_high = NAN;
+    result->fresh_peak_rss_bytes = UNKNOWN_COUNT;
+    result->page_fault_share = NAN;
+    result->machine_speed = NAN;
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
     result->page_faults = UNKNOWN_COUNT;
@@ -121,6 +127,10 @@ double result_instructions_per_request(const struct result *result) {
 
 double result_graded_rate(const struct result *result) {
     return fmax(result->best_ops_per_second, result->ops_per_second);
+}
+
+double interval_margin(double low, double high) {
+    return fmax(log(high / low) / 2, 0); /* fmax passes over a NAN */
 }
 
 const char *status_name(enum status status) {

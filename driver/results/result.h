@@ -50,6 +50,12 @@ struct result {
     double ops_per_second_high;
     uint64_t instructions;
     double best_ops_per_second; /* of the fastest replay, which a grade goes by */
+    double fresh_ops_per_second; /* one replay in a new process, with the payloads used */
+    double fresh_ops_per_second_low;
+    double fresh_ops_per_second_high;
+    uint64_t fresh_peak_rss_bytes;
+    double machine_speed;    /* steps a second of a fixed loop, between the warm rounds */
+    double page_fault_share; /* of the warm time */
     uint64_t rounds;
     uint64_t growth_calls;
     uint64_t page_faults; /* in a timed replay */
@@ -107,6 +113,9 @@ double result_instructions_per_request(const struct result *result);
 
 /* Its best rate; or, in a row from a release that kept none, the median. */
 double result_graded_rate(const struct result *result);
+
+/* Half the width of an interval of rates, as a share of its middle; 0 if it is unknown. */
+double interval_margin(double low, double high);
 
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);

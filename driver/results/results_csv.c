@@ -66,6 +66,12 @@ static const struct column columns[] = {
     COLUMN(trigger, COLUMN_TRIGGER, false),
     COLUMN(instructions, COLUMN_COUNT, false),
     COLUMN(best_ops_per_second, COLUMN_RATE, false),
+    COLUMN(fresh_ops_per_second, COLUMN_RATE, false),
+    COLUMN(fresh_ops_per_second_low, COLUMN_RATE, false),
+    COLUMN(fresh_ops_per_second_high, COLUMN_RATE, false),
+    COLUMN(fresh_peak_rss_bytes, COLUMN_COUNT, false),
+    COLUMN(page_fault_share, COLUMN_FRACTION, false),
+    COLUMN(machine_speed, COLUMN_RATE, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

@@ -23,7 +23,7 @@ struct settings {
     bool writes_payloads;   /* while timing */
     bool starts_cold;       /* pages go back to the kernel before each timed replay */
     bool measures_resident; /* plugins too are on the rss basis */
-    bool looks_closely;     /* also takes the timeline, and the latency if it is timed */
+    bool looks_closely;     /* also takes the timeline, and if timed, latency and fresh time */
     bool skips_frames;      /* a fault gets none, as their names take longer than a short replay */
     FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };

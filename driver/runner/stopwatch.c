@@ -41,6 +41,11 @@ uint64_t process_resident_bytes(pid_t process) {
     return 1024 * (kibibytes_after(&status, "\nVmRSS:") + kibibytes_after(&status, "\nVmPTE:"));
 }
 
+uint64_t process_rss_bytes(pid_t process, bool at_peak) {
+    const struct status_file status = read_status(process);
+    return 1024 * kibibytes_after(&status, at_peak ? "\nVmHWM:" : "\nVmRSS:");
+}
+
 /* Not if it waits for a core or a disk, or has been stopped: those are the machine's doing. */
 static bool is_asleep(pid_t process) {
     const struct status_file status = read_status(process);

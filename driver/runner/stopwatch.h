@@ -28,4 +28,7 @@ void stopwatch_look(struct stopwatch *watch, bool has_replied);
 /* The process's resident memory, with its page tables; 0 if that cannot be read. */
 uint64_t process_resident_bytes(pid_t process);
 
+/* Its resident memory alone: now, or at its highest so far. 0 if that cannot be read. */
+uint64_t process_rss_bytes(pid_t process, bool at_peak);
+
 #endif

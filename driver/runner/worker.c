@@ -195,7 +195,8 @@ static int32_t poll_reply(struct worker *worker) {
 static enum worker_outcome check_time(struct worker *worker, double last_progress) {
     const double spent = worker->watch.own_seconds;
     const double stalled = spent - last_progress;
-    const bool logs_requests = worker->order != ORDER_TIME && worker->order != ORDER_LATENCY;
+    const bool logs_requests = worker->order != ORDER_TIME && worker->order != ORDER_LATENCY &&
+                               worker->order != ORDER_FRESH;
     const double whole_limit = logs_requests ? worker->timeout_seconds
                                              : fmin(worker->timeout_seconds, worker->round_seconds);
     if (logs_requests && stalled > worker->hang_seconds) {
@@ -231,6 +232,11 @@ static enum worker_outcome await_outcome(struct worker *worker, const struct lis
         const enum worker_outcome lateness = check_time(worker, last_progress);
         if (lateness != WORKER_DONE) {
             return lateness;
+        }
+        if (listener != NULL && listener->keeps_waiting != NULL &&
+            !listener->keeps_waiting(listener->context, worker->watch.own_seconds)) {
+            worker->passed_limit = worker->watch.own_seconds;
+            return WORKER_TOO_SLOW;
         }
         if (worker->watch.own_seconds - last_weighing > TICK_MILLISECONDS * 0.5e-3) {
             last_weighing = worker->watch.own_seconds;

@@ -50,6 +50,7 @@ enum worker_outcome {
 struct listener {
     bool (*hear)(void *context, const struct event *event);
     void *context;
+    bool (*keeps_waiting)(void *context, double own_seconds); /* false: too slow. May be NULL */
 };
 
 /* After success, call worker_await for the plugin to load, and worker_stop in the end. */

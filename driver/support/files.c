@@ -36,6 +36,13 @@ bool path_is_folder(const char *path) {
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool path_is_same(const char *left_path, const char *right_path) {
+    struct stat left;
+    struct stat right;
+    return stat(left_path, &left) == 0 && stat(right_path, &right) == 0 &&
+           left.st_dev == right.st_dev && left.st_ino == right.st_ino;
+}
+
 bool folder_make(const char *path, struct error *error) {
     char *const prefix = text_copy(path);
     for (char *at = prefix; *at != '\0'; at++) {

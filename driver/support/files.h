@@ -18,6 +18,9 @@ char *path_join(const char *folder, const char *name);
 bool path_exists(const char *path);
 bool path_is_folder(const char *path);
 
+/* Whether both exist, and are one file or folder. */
+bool path_is_same(const char *left_path, const char *right_path);
+
 /* Like mkdir -p; it also fails if files cannot be made there. */
 bool folder_make(const char *path, struct error *error);
 

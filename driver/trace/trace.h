@@ -9,6 +9,9 @@
 
 #define TRACE_MAX_REQUESTS UINT32_C(1000000000)
 
+/* From this many requests on, a processor cannot learn a trace by heart. */
+#define PROGRAM_SIZE_REQUESTS 100000
+
 /* The id of `f -1`. */
 #define TRACE_NULL_ID UINT64_MAX
 
@@ -41,6 +44,7 @@ struct trace {
     uint32_t peak_request;       /* the first after which the payload is at its peak */
     uint32_t slot_count;
     bool uses_realloc;
+    bool is_optional; /* the user did not ask for it, so being too slow for it is no failure */
 
     bool is_shared;
     int shared_file;

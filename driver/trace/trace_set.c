@@ -25,7 +25,7 @@ static bool is_first_visit(struct text_list *visited, const char *folder) {
     return is_new;
 }
 
-static bool is_named_as_trace(const char *path) {
+bool trace_is_named_as_one(const char *path) {
     return text_has_suffix(path, ".rep") || text_has_suffix(path, ".rep.gz") ||
            text_has_suffix(path, ".rep.zst");
 }
@@ -43,7 +43,7 @@ static bool find_in_folder(const char *root, struct text_list *files, struct err
         for (size_t n = 0; n < names.count; n++) {
             char *const path = path_join(folders.items[f], names.items[n]);
             if (!path_is_folder(path)) {
-                if (is_named_as_trace(path)) {
+                if (trace_is_named_as_one(path)) {
                     text_list_add(files, path);
                 }
             } else if (is_first_visit(&visited, path)) {

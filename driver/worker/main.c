@@ -6,6 +6,7 @@
 #include "worker/host.h"
 #include "worker/loader.h"
 #include "worker/replay.h"
+#include "worker/yardstick.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -66,6 +67,12 @@ int main(int argument_count, char **arguments) {
             _exit(0);
         } else if (order == ORDER_TIME) {
             replay_timed(&plugin);
+        } else if (order == ORDER_PREPARE) {
+            replay_fresh_prepare();
+        } else if (order == ORDER_FRESH) {
+            replay_fresh(&plugin);
+        } else if (order == ORDER_YARDSTICK) {
+            yardstick_run();
         } else if (order == ORDER_LATENCY) {
             replay_latency(&plugin);
         } else {

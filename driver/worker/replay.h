@@ -10,6 +10,10 @@ void replay_checked(const struct heapmark_plugin *plugin);
 /* Fills in board->round. */
 void replay_timed(const struct heapmark_plugin *plugin);
 
+/* The same for one replay, from init on, that writes each payload and reads it when it is freed. */
+void replay_fresh_prepare(void);
+void replay_fresh(const struct heapmark_plugin *plugin);
+
 void replay_latency(const struct heapmark_plugin *plugin);
 
 #endif

@@ -109,13 +109,13 @@ test_odd_names_stay_text() {
     equal "$(find . -name ran)" ''
 }
 
-test_ranking_covers_only_what_all_finished() {
+test_each_ranked_allocator_has_figures_for_what_it_finished() {
     trace easy.rep 'a 0 112'
     trace hard.rep 'a 0 77'
     heapmark 1 check -o out --allocator="$PLUGINS/faulty.so"{,:fault=crash,:fault=init-fails} .
-    equal "$(cells out/ranking.csv utilization | xargs)" '0.875000000 0.875000000'
+    equal "$(cells out/ranking.csv utilization | xargs)" '0.838541667 0.875000000'
     equal "$(cells out/ranking.csv rank traces_ok=0)" ''
-    has stdout 'not every allocator finished them: hard.rep'
+    equal "$(cells out/ranking.csv traces_missed | xargs)" '0 1 2'
 }
 
 test_an_allocator_that_mostly_fails_takes_no_traces_from_the_others() {
@@ -123,7 +123,7 @@ test_an_allocator_that_mostly_fails_takes_no_traces_from_the_others() {
     trace b.rep 'a 0 77'
     trace c.rep 'a 0 77'
     heapmark 1 check -o out --allocator="$PLUGINS/faulty.so"{,:fault=crash} .
-    equal "$(cells out/ranking.csv rank | xargs),$(cells out/ranking.csv utilization_traces rank=1)" 1,3
+    equal "$(cells out/ranking.csv rank | xargs),$(cells out/ranking.csv utilization_traces rank=1)" '1 2,3'
 }
 
 test_a_picture_that_is_not_ours_is_left_alone() {

@@ -19,14 +19,14 @@ enum {
 };
 
 static const char *const faults[] = {
-    "none",           "misaligned",    "outside",    "past-break",
-    "wild",           "overlap",       "enclosing",  "scribble-1500",
-    "scribble-last",  "realloc-loses", "null",       "crash",
-    "overflow-stack", "abort",         "exit",       "killed",
-    "hang",           "sleep",         "slow",       "chatter",
-    "shrink-live",    "unmap-foreign", "init-fails", "init-crashes",
-    "inconsistent",   "check-crashes", "stale-top",  "null-later",
-    "runaway",        "scribble-bit",  NULL};
+    "none",           "misaligned",    "outside",       "past-break",
+    "wild",           "overlap",       "enclosing",     "scribble-1500",
+    "scribble-last",  "realloc-loses", "null",          "crash",
+    "overflow-stack", "abort",         "exit",          "killed",
+    "hang",           "sleep",         "slow",          "slow-later",
+    "chatter",        "shrink-live",   "unmap-foreign", "init-fails",
+    "init-crashes",   "inconsistent",  "check-crashes", "stale-top",
+    "null-later",     "runaway",       "scribble-bit",  NULL};
 
 static const struct heapmark_host *host;
 static const char *fault;
@@ -34,6 +34,7 @@ static uint8_t *first_payload;
 static uint8_t *last_payload;
 static bool is_triggered;
 static uint32_t init_calls;
+static uint32_t mallocs_since_init;
 static uint8_t *stale_top; /* init forgets this one */
 
 static bool has(const char *name) {
@@ -69,6 +70,7 @@ static bool faulty_init(const struct heapmark_host *given_host, const uint64_t *
     last_payload = NULL;
     is_triggered = false;
     init_calls++;
+    mallocs_since_init = 0;
     if (has("init-crashes")) {
         crash();
     }
@@ -131,7 +133,7 @@ static void *spoil(uint8_t *payload) {
 }
 
 static void *faulty_malloc(size_t bytes) {
-    if (has("slow")) {
+    if (has("slow") || (has("slow-later") && ++mallocs_since_init > 12000)) {
         for (const clock_t end = clock() + CLOCKS_PER_SEC / 500; clock() < end;) {
         }
     } else if (has("chatter")) {

@@ -209,6 +209,8 @@ static void few_samples_get_a_wide_interval_and_one_gets_none(void **state) {
     const struct estimate three = estimate_median((double[]){110, 100, 121}, 3);
     assert_true(three.median == 110);
     assert_true(fabs(three.high - 139.39) < 0.01 && fabs(three.low - 86.81) < 0.01);
+    const struct estimate six = estimate_geometric_mean((double[]){1, 4, 1, 4, 1, 4}, 6);
+    assert_true(fabs(six.median - 2) < 1e-9 && fabs(six.high - 4.437) < 0.001);
     const struct estimate one = estimate_median((double[]){7}, 1);
     assert_true(one.median == 7 && isnan(one.low) && isnan(one.high));
 }

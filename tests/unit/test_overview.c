@@ -23,13 +23,12 @@ static struct result *add_row(struct results *results, const char *allocator, co
     return row;
 }
 
-static void only_common_scored_traces_are_combined(void **state) {
+static void only_scored_traces_and_contenders_are_combined(void **state) {
     (void)state;
     struct results results = {0};
     add_row(&results, "good", "a", 800, 30, 100);
     add_row(&results, "good", "b", 600, 10, 200);
     add_row(&results, "good", "unscored", 1, 9000, 9000)->weight = WEIGHT_NONE;
-    add_row(&results, "good", "unfinished", 1, 9000, 9000);
     add_row(&results, "poor", "a", 200, 1, 1);
     add_row(&results, "poor", "b", 100, 1, 1)->split_free_bytes = UNKNOWN_COUNT;
     result_reject(add_row(&results, "poor", "unfinished", 1, 1, 1), STATUS_CRASH, 1, "");
@@ -54,6 +53,7 @@ static void only_common_scored_traces_are_combined(void **state) {
 }
 
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(only_common_scored_traces_are_combined)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(only_scored_traces_and_contenders_are_combined)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -115,13 +115,13 @@ static void bad_files_are_refused_with_line_and_cause(void **state) {
     }
 }
 
-static void overall_figures_follow_the_weights_and_the_common_traces(void **state) {
+static void overall_figures_follow_the_weights(void **state) {
     (void)state;
     struct results results = read_results(scratch_text(HEADER "a,both,ok,100,0.5,heap,100,1\n"
                                                               "a,space,ok,100,0.7,heap,1,2\n"
                                                               "a,speed,ok,900,0.1,heap,300,3\n"
                                                               "a,none,ok,100,0.1,heap,1,0\n"
-                                                              "a,hard,ok,100,0.1,heap,1,1\n"
+                                                              "a,hard,crash,3,,heap,,1\n"
                                                               "b,both,ok,100,0.4,heap,500,1\n"
                                                               "b,space,ok,100,0.4,heap,1,2\n"
                                                               "b,speed,ok,900,0.9,heap,500,3\n"
@@ -176,7 +176,7 @@ int main(void) {
         cmocka_unit_test(text_that_a_spreadsheet_would_run_is_guarded),
         cmocka_unit_test(stored_and_resaved_files_read_alike),
         cmocka_unit_test(bad_files_are_refused_with_line_and_cause),
-        cmocka_unit_test(overall_figures_follow_the_weights_and_the_common_traces),
+        cmocka_unit_test(overall_figures_follow_the_weights),
         cmocka_unit_test(a_tie_on_one_figure_is_behind_the_front),
         cmocka_unit_test(text_is_made_safe_to_print),
     };

@@ -1,8 +1,8 @@
 #include "lab/course/traces.h"
 
 #include "support/files.h"
-#include "support/home.h"
 #include "support/memory.h"
+#include "trace/suite.h"
 
 #include <stdlib.h>
 
@@ -62,13 +62,14 @@ static void set_realloc_aside(struct course_traces *traces) {
 
 static bool read_all(const struct course *course, const char *place, struct course_traces *traces,
                      struct error *error) {
+    /* No lab's heap would hold the suite's programs, so they are never graded on. */
+    const bool is_suite = place == NULL || suite_is_at(place);
     struct text_list paths = {0};
-    text_list_add(&paths, place);
-    const bool ok = trace_set_read(&paths, &traces->graded, error);
+    text_list_add_all(&paths, (const char *const[]){place, NULL});
+    const bool ok = is_suite ? suite_read(false, &traces->graded, error)
+                             : trace_set_read(&paths, &traces->graded, error);
     text_list_free(&paths);
-    for (size_t i = 0;
-         traces->origin != TRACES_OF_PROJECT && path_is_folder(place) && i < traces->graded.count;
-         i++) {
+    for (size_t i = 0; !is_suite && path_is_folder(place) && i < traces->graded.count; i++) {
         const char *const path = traces->graded.traces[i].path;
         if (text_list_find(&course->trace_names, path_name(path)) < course->trace_names.count) {
             return FAIL(error,
@@ -106,10 +107,8 @@ static bool read_from(const struct course *course, const char *place, struct cou
 bool course_traces_read(const struct course *course, const char *place,
                         struct course_traces *traces, struct error *error) {
     *traces = (struct course_traces){.origin = TRACES_OF_PROJECT};
-    char *const suite = home_path("traces");
     const bool ok = place != NULL ? read_from(course, place, traces, error)
-                                  : read_all(course, suite, traces, error);
-    free(suite);
+                                  : read_all(course, NULL, traces, error);
     return ok && trace_set_share(&traces->graded, error) &&
            trace_set_share(&traces->realloc_extra, error);
 }

@@ -54,7 +54,7 @@ static bool grade_entry(void *context, size_t index, struct error *error) {
     const char *const name = entry->submission->name;
     if (queue->request->on_step != NULL) {
         pthread_mutex_lock(&queue->lock);
-        queue->request->on_step(NULL, &(struct run_step){"grading", name, index, queue->count});
+        queue->request->on_step(NULL, &(struct run_step){"grading", name, index, queue->count, 0});
         pthread_mutex_unlock(&queue->lock);
     }
     /* An interrupt can cut a step short, and what came of that must not be kept. */

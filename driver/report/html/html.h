@@ -4,11 +4,13 @@
 
 #include "report/html/report.h"
 #include "report/overview.h"
+#include "results/program_ranking.h"
 
 struct html {
     FILE *stream;
     const struct report *report;
     struct overview overview;
+    struct program_ranking programs;
     size_t picture_bytes; /* so far */
 };
 

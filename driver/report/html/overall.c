@@ -22,13 +22,13 @@ static void put_leaders(struct html *html) {
     const struct ranking *const ranking = html->report->ranking;
     const struct standing *const standings = ranking->standings;
     const struct overview_entry *const entries = html->overview.entries;
-    if (ranking->count < 2 || !standings[1].is_ranked) {
+    if (ranking->count < 2 || !standings[1].is_contender) {
         return;
     }
     size_t tightest = 0;
     size_t fastest = 0;
     size_t steadiest = 0;
-    for (size_t i = 1; i < ranking->count && standings[i].is_ranked; i++) {
+    for (size_t i = 1; i < ranking->count && standings[i].is_contender; i++) {
         tightest = standings[i].utilization > standings[tightest].utilization ? i : tightest;
         fastest = standings[i].ops_per_second > standings[fastest].ops_per_second ? i : fastest;
         if (entries[i].latency_ns[PERCENTILE_MAX] < entries[steadiest].latency_ns[PERCENTILE_MAX]) {
@@ -59,7 +59,7 @@ static void put_standing(struct html *html, size_t index) {
     const struct standing *const standing = &ranking->standings[index];
     html_put(html, "<tr>");
     html_figure_cell(html, standing->is_ranked ? (double)index + 1 : NAN,
-                     text_format("%zu", index + 1));
+                     standing->is_tied ? text_copy("=") : text_format("%zu", index + 1));
     html_name_cell(html, standing->allocator);
     html_figure_cell(html, standing->score, text_format("%.1f", standing->score));
     html_figure_cell(html, standing->utilization,
@@ -79,6 +79,13 @@ static void put_standing(struct html *html, size_t index) {
         html_put(html, "<a class=\"tag bad\" href=#failures>failed %" PRIu64 "</a> ",
                  standing->traces_failed);
     }
+    if (standing->is_ranked && standing->traces_missed > 0) {
+        html_put(html, "<span class=tag>missed %" PRIu64 " scored</span> ",
+                 standing->traces_missed);
+    }
+    if (standing->page_fault_share > MOSTLY_PAGE_FAULTS) {
+        html_put(html, "<span class=tag>time is mostly page faults</span> ");
+    }
     if (standing->alignment < USUAL_ALIGNMENT) {
         html_put(html, "<span class=tag>aligns only to %" PRIu64 "</span>", standing->alignment);
     }
@@ -89,7 +96,7 @@ static void put_coverage(struct html *html) {
     const struct ranking *const ranking = html->report->ranking;
     html_put(html, "<p class=note>");
     if (ranking->utilization_traces + ranking->throughput_traces == 0) {
-        html_put(html, "Nothing is ranked: no trace has figures from every allocator. ");
+        html_put(html, "Nothing is ranked: no trace has figures. ");
     }
     if (ranking->utilization_traces > 0) {
         html_put(html, "Utilization is the mean over %" PRIu64 " trace%s. ",
@@ -102,18 +109,21 @@ static void put_coverage(struct html *html) {
                  ranking->throughput_traces, 100 * RANKING_UTILIZATION_SHARE,
                  100 * (1 - RANKING_UTILIZATION_SHARE));
     }
+    html_put(html, "= is a tie with the row above. ");
     if (ranking->ignores_weights) {
         html_put(html, "Unscored traces count here, because there are no others. ");
     }
     if (ranking->left_out.count > 0) {
         char *const names = text_list_join(&ranking->left_out, ", ");
-        html_wrap(html, "Left out, because not every allocator finished them: ", names, ".");
+        html_wrap(html, "Left out, because no allocator finished them: ", names, ".");
         free(names);
     }
     html_put(html, "</p>\n");
 }
 
 void html_put_ranking(struct html *html) {
+    html_put(html, "<p>Use this ranking to compare designs as a malloc lab scores them, on a warm "
+                   "heap.</p>\n");
     put_leaders(html);
     html_put(html, "<div class=beside>");
     html_plot(html, "pareto", "Utilization against throughput, with the Pareto front");

@@ -6,6 +6,7 @@
 #include "report/html/grid.h"
 #include "report/html/overall.h"
 #include "report/html/pairs.h"
+#include "report/html/programs.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -22,6 +23,9 @@ static const char *const method[][2] = {
                     "exactly. Figures with an asterisk are over resident memory (rss) instead."},
     {"Throughput", "The median of short rounds, which the allocators take in turn on one core. "
                    "The checks are not timed."},
+    {"Fresh time",
+     "The geometric mean of single replays, each in a new process that writes every payload "
+     "and reads it when it is freed."},
     {"Latency", "A pass of its own times each request, and subtracts the clock's cost. A short "
                 "trace is replayed several times, and each request gets its median."},
     {"Fragmentation",
@@ -77,7 +81,8 @@ static const struct section {
     void (*put)(struct html *html);
     bool (*is_wanted)(const struct html *html); /* NULL for always */
 } sections[] = {
-    {"ranking", "Ranking", html_put_ranking, NULL},
+    {"programs", "Whole programs", html_put_programs, html_has_programs},
+    {"ranking", "Course-style ranking", html_put_ranking, NULL},
     {"traces", "By trace", html_put_grids, NULL},
     {"latency", "Latency", html_put_latency, has_latency},
     {"split", "Where the heap goes", html_put_split, has_split},
@@ -158,7 +163,9 @@ bool html_report_write(const struct report *report, struct error *error) {
     if (ok) {
         struct html html = {.stream = file.stream, .report = report};
         overview_make(report->results, report->ranking, &html.overview);
+        program_ranking_make(report->results, &html.programs);
         put_page(&html, style.bytes, script.bytes);
+        program_ranking_free(&html.programs);
         overview_free(&html.overview);
         ok = new_file_commit(&file, error);
     }

@@ -219,10 +219,10 @@ static void add_prose(struct map *map) {
     const uint64_t covered =
         is_utilization ? map->ranking->utilization_traces : map->ranking->throughput_traces;
     if (covered == 0) {
-        page_add_note(&map->page, "No overall figure: no trace gave a figure for every allocator.");
+        page_add_note(&map->page, "No overall figure: no trace gave a figure.");
     } else if (covered < map->traces.count) {
         char *const note = text_format("Overall is over %" PRIu64 " of the %zu traces: "
-                                       "those that count and that every ranked allocator finished.",
+                                       "those that are scored for it.",
                                        covered, map->traces.count);
         page_add_note(&map->page, note);
         free(note);

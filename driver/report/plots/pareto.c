@@ -32,8 +32,8 @@ struct pareto {
 };
 
 static bool is_point(const struct standing *standing) {
-    return isfinite(standing->utilization) && isfinite(standing->ops_per_second) &&
-           standing->ops_per_second > 0;
+    return standing->is_contender && isfinite(standing->utilization) &&
+           isfinite(standing->ops_per_second) && standing->ops_per_second > 0;
 }
 
 bool pareto_has_points(const struct ranking *ranking) {

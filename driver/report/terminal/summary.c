@@ -1,5 +1,7 @@
 #include "report/terminal/summary.h"
 
+#include "support/memory.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,8 +31,9 @@ static void add_utilization(struct table *table, double utilization, enum memory
     table_add_number(table, 100 * utilization, 1, basis == BASIS_RSS ? "%*" : "% ");
 }
 
-static void add_throughput(struct table *table, double ops_per_second) {
-    table_add_number(table, ops_per_second / 1e6, ops_per_second < 1e6 ? 3 : 1, "");
+static void add_throughput(struct table *table, double ops_per_second, double page_fault_share) {
+    table_add_number(table, ops_per_second / 1e6, ops_per_second < 1e6 ? 3 : 1,
+                     page_fault_share > MOSTLY_PAGE_FAULTS ? "!" : " ");
 }
 
 static void add_count(struct table *table, uint64_t count) {
@@ -67,7 +70,7 @@ void summary_print_rows(const struct results *results, const struct terminal *te
         add_count(&table, row->peak_heap_bytes);
         add_utilization(&table, row->utilization, row->memory_basis);
         if (is_timed) {
-            add_throughput(&table, row->ops_per_second);
+            add_throughput(&table, row->ops_per_second, row->page_fault_share);
         }
         if (is_counted) {
             add_count(&table, row->instructions);
@@ -79,11 +82,15 @@ void summary_print_rows(const struct results *results, const struct terminal *te
 
 static void add_standing(struct table *table, const struct ranking *ranking, size_t index) {
     const struct standing *const standing = &ranking->standings[index];
-    add_count(table, standing->is_ranked ? index + 1 : UNKNOWN_COUNT);
+    if (standing->is_tied) {
+        table_add(table, STYLE_PLAIN, "=");
+    } else {
+        add_count(table, standing->is_ranked ? index + 1 : UNKNOWN_COUNT);
+    }
     table_add(table, STYLE_PLAIN, "%s", standing->allocator);
     add_utilization(table, standing->utilization, standing->memory_basis);
     if (ranking->throughput_traces > 0) {
-        add_throughput(table, standing->ops_per_second);
+        add_throughput(table, standing->ops_per_second, standing->page_fault_share);
         table_add_number(table, standing->score, 1, "");
     }
     if (ranking->instruction_traces > 0) {
@@ -92,6 +99,8 @@ static void add_standing(struct table *table, const struct ranking *ranking, siz
     table_add(table, STYLE_PLAIN, "%" PRIu64 "/%zu", standing->traces_ok, ranking->traces.count);
     if (standing->traces_failed > 0) {
         table_add(table, STYLE_BAD, "failed %" PRIu64, standing->traces_failed);
+    } else if (standing->is_ranked && standing->traces_missed > 0) {
+        table_add(table, STYLE_PLAIN, "missed %" PRIu64 " scored", standing->traces_missed);
     } else if (standing->alignment < USUAL_ALIGNMENT) {
         table_add(table, STYLE_PLAIN, "%saligns only to %" PRIu64,
                   standing->is_on_front ? "Pareto front; " : "", standing->alignment);
@@ -101,7 +110,7 @@ static void add_standing(struct table *table, const struct ranking *ranking, siz
 }
 
 static void print_left_out(const struct text_list *left_out, FILE *stream) {
-    fputs("Left out, because not every allocator finished them:", stream);
+    fputs("Left out, because no allocator finished them:", stream);
     for (size_t i = 0; i < left_out->count && i < MOST_NAMED_TRACES; i++) {
         fprintf(stream, "%s %s", i == 0 ? "" : ",", left_out->items[i]);
     }
@@ -113,7 +122,7 @@ static void print_left_out(const struct text_list *left_out, FILE *stream) {
 
 static void print_coverage(const struct ranking *ranking, FILE *stream) {
     if (ranking->utilization_traces + ranking->throughput_traces == 0) {
-        fputs("Nothing is ranked: no trace has figures from every allocator.\n", stream);
+        fputs("Nothing is ranked: no trace has figures.\n", stream);
         return;
     }
     fprintf(stream, "Utilization is the mean over %" PRIu64 " %strace%s",
@@ -135,6 +144,25 @@ static void print_coverage(const struct ranking *ranking, FILE *stream) {
     }
 }
 
+static void print_legend(const struct ranking *ranking, FILE *stream) {
+    static const char *const lines[] = {
+        "* rss basis: over resident pages, not over the heap's size.\n",
+        "! Mostly page faults: this says more of the kernel than of the allocator.\n",
+        "= A tie with the row above.\n",
+        "One that missed a scored trace ranks below the rest, and its figures cover the others.\n"};
+    bool is_needed[COUNT_OF(lines)] = {false};
+    for (size_t i = 0; i < ranking->count; i++) {
+        const struct standing *const standing = &ranking->standings[i];
+        is_needed[0] |= standing->memory_basis == BASIS_RSS;
+        is_needed[1] |= standing->page_fault_share > MOSTLY_PAGE_FAULTS;
+        is_needed[2] |= standing->is_tied;
+        is_needed[3] |= standing->is_ranked && standing->traces_missed > 0;
+    }
+    for (size_t i = 0; i < COUNT_OF(lines); i++) {
+        fputs(is_needed[i] ? lines[i] : "", stream);
+    }
+}
+
 void summary_print_ranking(const struct ranking *ranking, const struct terminal *terminal) {
     const bool is_timed = ranking->throughput_traces > 0;
     char alignments[MOST_COLUMNS + 1] = "rlr";
@@ -145,24 +173,21 @@ void summary_print_ranking(const struct ranking *ranking, const struct terminal 
     add_column(&table, alignments, ranking->instruction_traces > 0, 'r', "instructions/request");
     add_column(&table, alignments, true, 'r', "ok");
     add_column(&table, alignments, true, 'l', "");
-    bool has_rss = false;
     for (size_t i = 0; i < ranking->count; i++) {
         add_standing(&table, ranking, i);
-        has_rss |= ranking->standings[i].memory_basis == BASIS_RSS;
     }
     table_print(&table, terminal);
     fputc('\n', terminal->stream);
     print_coverage(ranking, terminal->stream);
-    if (has_rss) {
-        fputs("* rss basis: over resident pages, not over the heap's size.\n", terminal->stream);
-    }
+    print_legend(ranking, terminal->stream);
 }
 
-/* A habit shows on many traces, with other addresses each time. */
+/* A habit shows on many traces, with other addresses each time. So does a slow design. */
 static bool have_same_warning(const struct result *left, const struct result *right) {
-    return left->status == STATUS_OK && right->status == STATUS_OK && left->warning_kinds != 0 &&
-           left->warning_kinds == right->warning_kinds &&
-           text_equal(left->allocator, right->allocator);
+    const bool are_slow = left->fault == FAULT_SLOW_BY_DESIGN && right->fault == left->fault;
+    const bool are_warned = left->status == STATUS_OK && right->status == STATUS_OK &&
+                            left->warning_kinds != 0 && left->warning_kinds == right->warning_kinds;
+    return (are_slow || are_warned) && text_equal(left->allocator, right->allocator);
 }
 
 static size_t count_same_warnings(const struct result *row, const struct result *from,
@@ -178,8 +203,8 @@ void summary_print_problems(const struct results *results, const struct terminal
     const char *gap = "\n";
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        if (row->status == STATUS_OK &&
-            (*row->detail == '\0' || count_same_warnings(row, results->rows, row) > 0)) {
+        if ((row->status == STATUS_OK && *row->detail == '\0') ||
+            count_same_warnings(row, results->rows, row) > 0) {
             continue;
         }
         fprintf(terminal->stream, "%s%s on %s", gap, row->allocator, row->trace);

@@ -1,0 +1,121 @@
+#include "measure/fresh_pass.h"
+
+#include "measure/blame.h"
+#include "measure/statistics.h"
+#include "runner/cores.h"
+#include "support/interrupt.h"
+#include "support/memory.h"
+
+#include <stdlib.h>
+
+/* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this. */
+#define FEWEST_ROUNDS 3
+#define SLOW_ROUND_SECONDS 2.0
+#define OPTIONAL_SLOW_ROUND_SECONDS 0.1
+
+/* A short trace gets only the fewest, since no ranking rests on its fresh figure. */
+#define MOST_ROUNDS MOST_SAMPLES_FOR_T
+
+struct tally {
+    double rates[MOST_ROUNDS];
+    double resident_bytes[MOST_ROUNDS];
+    size_t rounds;
+    double spent_seconds;
+    struct mishaps mishaps;
+};
+
+static bool wants_round(const struct pair *pair, const struct tally *tally, double budget_seconds) {
+    if (pair->row->status != STATUS_OK || tally->rounds == MOST_ROUNDS) {
+        return false;
+    }
+    if (tally->rounds < FEWEST_ROUNDS) {
+        const double slow_seconds =
+            pair->trace->is_optional ? OPTIONAL_SLOW_ROUND_SECONDS : SLOW_ROUND_SECONDS;
+        return tally->spent_seconds <= slow_seconds * (double)tally->rounds;
+    }
+    return pair->trace->count >= PROGRAM_SIZE_REQUESTS && tally->spent_seconds < budget_seconds;
+}
+
+static struct fault replay(const struct pair *pair, struct worker *worker, struct tally *tally) {
+    worker_order(worker, ORDER_PREPARE);
+    enum worker_outcome outcome = worker_await(worker, NULL);
+    const uint64_t own_bytes = process_rss_bytes(worker->process, false);
+    if (outcome == WORKER_DONE) {
+        worker_order(worker, ORDER_FRESH);
+        outcome = worker_await(worker, NULL);
+    }
+    const struct round round = worker->board->round;
+    const struct fault fault = pair_judge_round(pair, worker, outcome, &round);
+    if (fault.kind == FAULT_NONE) {
+        const uint64_t peak_bytes = process_rss_bytes(worker->process, true);
+        const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9;
+        tally->resident_bytes[tally->rounds] =
+            peak_bytes > own_bytes ? (double)(peak_bytes - own_bytes) : 0;
+        tally->rates[tally->rounds++] = pair->trace->count / seconds;
+        tally->spent_seconds += worker->watch.own_seconds;
+    }
+    return fault;
+}
+
+static bool run_round(struct pair *pair, struct tally *tally, const struct core_claim *core,
+                      struct error *error) {
+    struct job job = pair_job(pair);
+    job.has_random_layout = job.has_lab_heap == 0;
+    struct worker worker;
+    struct verdict verdict;
+    if (!pair_start_worker(pair, &job, &worker, &verdict, error)) {
+        return false;
+    }
+    if (verdict_is_ok(&verdict)) {
+        core_pin(core, worker.process);
+        verdict.fault = replay(pair, &worker, tally);
+        verdict.completed = pair->trace->count;
+    }
+    worker_stop(&worker);
+    if (!interrupt_check(error)) {
+        return false;
+    }
+    const enum blame blame = blame_weigh(pair, &verdict.fault, &tally->mishaps, error);
+    if (blame == BLAME_STANDS && !verdict_is_ok(&verdict)) {
+        pair_reject(pair, &verdict);
+    }
+    return blame != BLAME_MACHINE;
+}
+
+static void fill_in_figures(const struct pair *pair, struct tally *tally) {
+    struct result *const row = pair->row;
+    const struct estimate estimate = estimate_geometric_mean(tally->rates, tally->rounds);
+    row->fresh_ops_per_second = estimate.median;
+    row->fresh_ops_per_second_low = estimate.low;
+    row->fresh_ops_per_second_high = estimate.high;
+    /* The kernel's count lags by dozens of pages, and a huge payload is not written whole. */
+    statistics_sort(tally->resident_bytes, tally->rounds);
+    const uint64_t resident = (uint64_t)tally->resident_bytes[tally->rounds / 2];
+    if (pair->trace->count >= PROGRAM_SIZE_REQUESTS &&
+        resident >= pair->trace->peak_payload_bytes) {
+        row->fresh_peak_rss_bytes = resident;
+    }
+}
+
+bool fresh_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
+    struct tally *const tallies = memory_new(count, sizeof *tallies);
+    struct core_claim core = core_claim();
+    bool ok = true;
+    for (bool has_run = true; ok && has_run;) {
+        has_run = false;
+        for (size_t i = 0; ok && i < count; i++) {
+            if (wants_round(&pairs[i], &tallies[i], budget_seconds)) {
+                has_run = true;
+                ok = run_round(&pairs[i], &tallies[i], &core, error);
+            }
+        }
+    }
+    core_release(&core);
+    for (size_t i = 0; ok && i < count; i++) {
+        if (pairs[i].row->status == STATUS_OK) {
+            fill_in_figures(&pairs[i], &tallies[i]);
+        }
+    }
+    free(tallies);
+    return ok;
+}

@@ -1,0 +1,42 @@
+#include "trace/suite.h"
+
+#include "support/files.h"
+#include "support/home.h"
+
+#include <stdlib.h>
+
+/* The short traces lie in traces/ itself, and the programs in traces/programs/. */
+static bool add_traces_in(const char *name, struct text_list *paths, struct error *error) {
+    char *const folder = home_path(name);
+    struct text_list names = {0};
+    const bool ok = folder_list(folder, &names, error);
+    for (size_t i = 0; i < names.count; i++) {
+        if (trace_is_named_as_one(names.items[i])) {
+            text_list_add_format(paths, "%s/%s", folder, names.items[i]);
+        }
+    }
+    text_list_free(&names);
+    free(folder);
+    return ok;
+}
+
+bool suite_read(bool with_programs, struct trace_set *set, struct error *error) {
+    *set = (struct trace_set){0};
+    struct text_list paths = {0};
+    bool ok = add_traces_in("traces", &paths, error);
+    const size_t short_count = paths.count;
+    ok = ok && (!with_programs || add_traces_in("traces/programs", &paths, error)) &&
+         trace_set_read(&paths, set, error);
+    for (size_t t = short_count; t < set->count; t++) {
+        set->traces[t].is_optional = true;
+    }
+    text_list_free(&paths);
+    return ok;
+}
+
+bool suite_is_at(const char *folder) {
+    char *const own = home_path("traces");
+    const bool is_same = path_is_same(own, folder);
+    free(own);
+    return is_same;
+}

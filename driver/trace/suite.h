@@ -1,0 +1,13 @@
+/* The project's own traces: short ones, as the courses have, and whole runs of real programs. */
+#ifndef HEAPMARK_TRACE_SUITE_H
+#define HEAPMARK_TRACE_SUITE_H
+
+#include "trace/trace_set.h"
+
+/* On failure there is nothing to free. */
+bool suite_read(bool with_programs, struct trace_set *set, struct error *error);
+
+/* Whether a folder is the suite's own. */
+bool suite_is_at(const char *folder);
+
+#endif

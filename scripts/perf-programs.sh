@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Holds the fresh figure against three real programs that are not in the suite. For each it prints
+# the rank correlation of the fresh time with the program's own, over the allocators that finish
+# both, and how often the fresh time predicts the program's within 10%. The prediction is the
+# program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
+# Usage: perf-programs.sh BUILD
+set -euo pipefail
+
+build=$(realpath "$1")
+heapmark=$build/heapmark
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# All but implicit, list and mmap-only, which are easy to rank and long to wait for.
+mapfile -t allocators < <(printf -- '--allocator=%s\n' bins buddy explicit fibonacci glibc hybrid \
+    jemalloc mimalloc minimal pad quick seglist slab stack tcmalloc tlsf tree)
+
+# columns FILE COLUMN...: those of the rows that are ok, side by side.
+columns() {
+    local column
+    for column in "${@:2}"; do
+        "$build/tests/tools/csv_cells" "$1" "$column" status=ok >"cells-$column"
+    done
+    shift
+    paste "${@/#/cells-}" | sort
+}
+
+# measure NAME COMMAND...
+measure() {
+    "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
+    "$heapmark" apps "${allocators[@]}" -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
+    PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --heap-maps none \
+        -o "$1-bench" "$1.rep" >/dev/null 2>&1 || true
+    columns "$1-apps/apps.csv" allocator mean_seconds >real
+    columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - | awk -v name="$1" '
+        { real[NR] = $2; fresh[NR] = $3 / $4; if ($1 == "glibc") base = NR }
+        END {
+            for (i = 1; i <= NR; i++) {
+                gap = 0
+                for (j = 1; j <= NR; j++) gap += (real[j] < real[i]) - (fresh[j] < fresh[i])
+                squares += gap * gap
+                error = (real[base] + fresh[i] - fresh[base]) / real[i] - 1
+                near += i != base && error * error < 0.01
+            }
+            printf "%-10s %3.0f ms on glibc; rank correlation %.2f; %d of %d within 10%%\n",
+                   name, 1000 * real[base], 1 - 6 * squares / (NR * (NR * NR - 1)), near, NR - 1
+        }'
+}
+
+{
+    echo '<text>'
+    seq 30000 | sed 's|.*|<line n="&"><w>a&</w><w>b</w></line>|'
+    echo '</text>'
+} >text.xml
+measure xmllint xmllint --xpath 'count(//line[contains(w, "7")])' text.xml
+
+for i in {1..40}; do
+    echo "int f$i(int *p, int n) { int s = $i; for (int j = 0; j < n; j++) s += p[j] % $i; return s; }"
+done >input.c
+measure cppcheck cppcheck --quiet input.c
+
+# shellcheck disable=SC2016 # the program expands its own script
+measure bash bash -c 'declare -A seen; for i in {1..15000}; do seen[k$((i * 7919 % 5003))]+="$i "; done; echo ${#seen[@]}'
