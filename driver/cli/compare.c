@@ -98,6 +98,12 @@ static void print_comparison(const struct comparison *comparison, bool is_verbos
         printf("; %zu regression%s", comparison->regressions, text_plural(comparison->regressions));
     }
     puts(".");
+    if (fabs(comparison->machine_ratio - 1) > 0.05) {
+        printf(
+            "The machine was %.0f%% %s in the new run; a change must hold with that allowed for.\n",
+            100 * fabs(comparison->machine_ratio - 1),
+            comparison->machine_ratio < 1 ? "slower" : "faster");
+    }
     const size_t alone = comparison->count - comparison->common;
     if (alone > 0 && !is_verbose) {
         printf("Not compared: %zu only in the old run, %zu only in the new run; -v lists them.\n",

@@ -11,6 +11,9 @@
  */
 #define RSS_NOISE 0.01
 
+#define FEWEST_PAIRS_FOR_A_TREND 6
+#define FEWEST_ROUNDS_FOR_A_BEST 50
+
 static bool has_byte_counts(const struct result *row) {
     return row->peak_payload_bytes != UNKNOWN_COUNT && row->peak_heap_bytes != UNKNOWN_COUNT &&
            row->peak_heap_bytes != 0;
@@ -37,31 +40,105 @@ static double utilization_change(const struct result *old, const struct result *
     return fabs(change) < written_precision ? 0 : change;
 }
 
+/*
+ * Of a ratio of speeds, the part that holds whether or not the machine's change is allowed for,
+ * since no allocator follows the machine exactly. 1 if the machine may explain it all.
+ */
+static double beyond_machine(double ratio, double machine_ratio) {
+    const double allowed = ratio / machine_ratio;
+    return ratio < 1 ? fmin(fmax(ratio, allowed), 1) : fmax(fmin(ratio, allowed), 1);
+}
+
 /* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
-static bool are_apart(const struct result *old, const struct result *new, double noise) {
-    const double higher_low = fmax(fmin(old->ops_per_second, old->ops_per_second_low),
-                                   fmin(new->ops_per_second, new->ops_per_second_low));
-    const double lower_high = fmin(fmax(old->ops_per_second, old->ops_per_second_high),
-                                   fmax(new->ops_per_second, new->ops_per_second_high));
-    return higher_low * (1 - noise) > lower_high;
+static bool are_apart(const struct result *old, const struct result *new, double machine_ratio,
+                      double noise) {
+    const double at_best = fmax(new->ops_per_second, new->ops_per_second_high) /
+                           fmin(old->ops_per_second, old->ops_per_second_low);
+    const double at_worst = fmin(new->ops_per_second, new->ops_per_second_low) /
+                            fmax(old->ops_per_second, old->ops_per_second_high);
+    return beyond_machine(at_best, machine_ratio) < 1 - noise ||
+           beyond_machine(at_worst, machine_ratio) * (1 - noise) > 1;
 }
 
 static bool has_count(const struct result *row) {
     return row->instructions != UNKNOWN_COUNT && row->instructions != 0;
 }
 
-static void judge_speed(const struct tolerances *tolerances, struct change *change) {
+static void note_speed(struct change *change) {
     const struct result *const old = change->old;
     const struct result *const new = change->new;
     change->is_counted = has_count(old) && has_count(new);
-    if (change->is_counted) {
-        change->throughput = (double)old->instructions / (double)new->instructions - 1;
-        change->throughput_changed = old->instructions != new->instructions;
-    } else {
-        change->throughput = new->ops_per_second / old->ops_per_second - 1;
-        change->throughput_changed =
-            !isnan(change->throughput) && are_apart(old, new, tolerances->noise);
+    change->throughput = change->is_counted
+                             ? (double)old->instructions / (double)new->instructions - 1
+                             : new->ops_per_second / old->ops_per_second - 1;
+}
+
+static bool compares_time(const struct change *change) {
+    return !isnan(change->throughput) && !change->is_counted;
+}
+
+/* The geometric mean over the pairs; 1 if either run lacks the figure. */
+static double find_machine_ratio(const struct comparison *comparison) {
+    double log_sum = 0;
+    double count = 0;
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct change *const change = &comparison->changes[i];
+        const double ratio =
+            compares_time(change) ? change->new->machine_speed / change->old->machine_speed : NAN;
+        log_sum += isnan(ratio) ? 0 : log(ratio);
+        count += !isnan(ratio);
     }
+    return count > 0 ? exp(log_sum / count) : 1;
+}
+
+/*
+ * One pair is noisy, but an allocator whose pairs move together has changed. True if at least
+ * three quarters of its pairs have moved the same way as `change`, by half of the noise.
+ */
+static bool moves_with_its_others(const struct comparison *comparison, const struct change *change,
+                                  double noise) {
+    const bool is_loss = change->throughput < 0;
+    size_t pairs = 0;
+    size_t moved = 0;
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct change *const other = &comparison->changes[i];
+        if (compares_time(other) && text_equal(other->new->allocator, change->new->allocator)) {
+            const double ratio = beyond_machine(1 + other->throughput, comparison->machine_ratio);
+            const bool has_moved = (is_loss ? ratio : 1 / ratio) < 1 - noise / 2;
+            if (other == change && !has_moved) {
+                return false;
+            }
+            pairs++;
+            moved += has_moved;
+        }
+    }
+    return pairs >= FEWEST_PAIRS_FOR_A_TREND && 4 * moved >= 3 * pairs;
+}
+
+/* Given enough rounds, the fastest replay is far steadier than the median. */
+static bool have_bests_moved(const struct change *change, double machine_ratio, double noise) {
+    const struct result *const old = change->old;
+    const struct result *const new = change->new;
+    const double ratio = new->best_ops_per_second / old->best_ops_per_second;
+    const double best = beyond_machine(ratio, machine_ratio);
+    return !isnan(ratio) && old->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
+           new->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
+           (change->throughput < 0 ? best : 1 / best) < 1 - noise;
+}
+
+static void judge_speed(const struct comparison *comparison, const struct tolerances *tolerances,
+                        struct change *change) {
+    double loss = -change->throughput;
+    if (change->is_counted) {
+        change->throughput_changed = change->old->instructions != change->new->instructions;
+    } else if (compares_time(change)) {
+        loss = 1 - beyond_machine(1 + change->throughput, comparison->machine_ratio);
+        change->throughput_changed =
+            are_apart(change->old, change->new, comparison->machine_ratio, tolerances->noise) ||
+            have_bests_moved(change, comparison->machine_ratio, tolerances->noise) ||
+            moves_with_its_others(comparison, change, tolerances->noise);
+    }
+    change->is_regression |= change->throughput_changed && loss > tolerances->throughput;
 }
 
 static void judge_change(const struct tolerances *tolerances, struct change *change) {
@@ -81,10 +158,9 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
     change->utilization = utilization_change(old, new);
     const double noise = old->memory_basis == BASIS_RSS ? RSS_NOISE * old->utilization : 0;
     change->utilization_changed = fabs(change->utilization) > noise;
-    judge_speed(tolerances, change);
+    note_speed(change);
     change->is_regression =
-        (change->utilization_changed && -change->utilization > tolerances->utilization) ||
-        (change->throughput_changed && -change->throughput > tolerances->throughput);
+        change->utilization_changed && -change->utilization > tolerances->utilization;
 }
 
 static struct change *add_change(struct comparison *comparison, const struct result *old,
@@ -105,8 +181,12 @@ void compare_results(const struct results *old, const struct results *new,
         if (change->old != NULL) {
             judge_change(tolerances, change);
             comparison->common++;
-            comparison->regressions += change->is_regression;
         }
+    }
+    comparison->machine_ratio = find_machine_ratio(comparison);
+    for (size_t i = 0; i < comparison->count; i++) {
+        judge_speed(comparison, tolerances, &comparison->changes[i]);
+        comparison->regressions += comparison->changes[i].is_regression;
     }
     for (size_t i = 0; i < old->count; i++) {
         if (results_find(new, old->rows[i].allocator, old->rows[i].trace) == NULL) {
@@ -122,8 +202,7 @@ static bool is_timed(const struct result *row) {
 static bool compares_speed_on(const struct comparison *comparison, const char *trace) {
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];
-        if (!isnan(change->throughput) && !change->is_counted &&
-            text_equal(change->new->trace, trace)) {
+        if (compares_time(change) && text_equal(change->new->trace, trace)) {
             return true;
         }
     }

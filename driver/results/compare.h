@@ -30,6 +30,7 @@ struct comparison {
     size_t count;
     size_t common; /* pairs that both runs have */
     size_t regressions;
+    double machine_ratio; /* the machine's speed in the new run over that in the old */
 };
 
 void compare_results(const struct results *old, const struct results *new,

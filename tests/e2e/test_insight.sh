@@ -115,6 +115,40 @@ test_compare_calls_a_change_only_beyond_the_noise() {
     equal "$(cat stderr)" ''
 }
 
+# timed_run FOLDER TRACES RATE MACHINE [BEST]: every pair has wide intervals.
+timed_run() {
+    local t
+    mkdir -p "$1"
+    echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,rounds,best_ops_per_second >"$1/results.csv"
+    for ((t = 0; t < $2; t++)); do
+        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 8 / 10)),$(($3 * 12 / 10)),$4,60,${5:-}" >>"$1/results.csv"
+    done
+}
+
+test_compare_allows_for_the_machines_speed() {
+    timed_run old 6 1000 100
+    timed_run slow-machine 6 400 40
+    heapmark 0 compare old slow-machine
+    has stdout 'The machine was 60% slower'
+    timed_run fast-machine 6 1000 150
+    heapmark 0 compare old fast-machine
+    timed_run both 6 280 40
+    heapmark 1 compare old both
+    has stdout '6 regressions'
+}
+
+test_compare_finds_a_slowdown_that_no_one_interval_shows() {
+    timed_run old 6 1000 100 1200
+    timed_run many 6 770 100
+    heapmark 1 compare old many
+    timed_run few 5 770 100
+    heapmark 0 compare old few
+    timed_run best 1 770 100 920
+    heapmark 1 compare old best
+    timed_run same-best 1 770 100 1190
+    heapmark 0 compare old same-best
+}
+
 test_compare_takes_utilization_as_exact_and_a_new_failure_as_a_regression() {
     against a,t,ok,9,500,1001,0.4995,heap,,, 0 '50.00% to 49.95% (-0.05 points)'
     against a,t,ok,9,500,1010,0.495,heap,,, 1 regression
