@@ -65,7 +65,7 @@ static void add_change(struct table *table, const struct change *change) {
     }
     if (isnan(change->throughput)) {
         table_add(table, STYLE_PLAIN, "-");
-    } else if (change->is_counted) {
+    } else if (change->is_counted && change->old != NULL) {
         add_counts(table, change->old, row);
     } else {
         table_add(table, STYLE_PLAIN, "%+.1f%%%s", 100 * change->throughput,

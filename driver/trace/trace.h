@@ -33,7 +33,6 @@ struct trace {
     struct text_list notes; /* oddities that the user should hear of */
     struct conformance conformance;
     enum trace_weight weight;
-    bool waives_overlap_check; /* by its header; only the CMU driver of 2015 heeds that */
 
     uint32_t count;
     struct request *requests;
@@ -44,6 +43,7 @@ struct trace {
     uint32_t peak_request;       /* the first after which the payload is at its peak */
     uint32_t slot_count;
     bool uses_realloc;
+    bool waives_overlap_check; /* by its header; only the CMU driver of 2015 heeds that */
     bool is_optional; /* the user did not ask for it, so being too slow for it is no failure */
 
     bool is_shared;
