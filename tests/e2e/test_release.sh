@@ -27,7 +27,7 @@ UNREPEATABLE=(detail shrink_command ops_per_second{,_low,_high} rounds page_faul
 # The stored bench again, into out.
 bench_again() {
     heapmark 1 bench --budget 0.002 --heap-maps worst -o out -a plugin/sample.c \
-        -a plugin/sample.c:reuse=no,least=64 -a class/cy/mm.c "${TRACES[@]}"
+        -a plugin/sample.c:reuse=no,least=64 -a class/studentc/mm.c "${TRACES[@]}"
 }
 
 test_a_plugin_built_with_the_released_header_loads() {
@@ -84,7 +84,7 @@ test_the_stored_grades_are_reported() {
     without_plots
     copy_release
     heapmark 0 report grades
-    like "$(grep ' ada ' stdout)" '* 76.5% * 27.6 * 2/2 *'
+    like "$(grep ' studenta ' stdout)" '* 76.5% * 27.6 * 2/2 *'
     has grades/report.html "$(cells grades/results.csv detail status=invalid)"
     diff -r grades/feedback "$RELEASED/grades/feedback"
     cmp grades/grades.csv "$RELEASED/grades/grades.csv"
@@ -98,7 +98,7 @@ test_grading_resumes_with_the_stored_verdicts_and_points() {
     has stderr 'Graded 4 now, of 5'
     as_released grades/grades.csv grades/grades.csv ops_per_second detail warnings
     as_released grades/results.csv grades/results.csv "${UNREPEATABLE[@]}"
-    like "$(cells grades/grades.csv warnings submission=ben)" '*2048*table*'
+    like "$(cells grades/grades.csv warnings submission=studentb)" '*2048*table*'
     # A row with an empty score would clear a grade in Canvas.
     grep -v ',$' "$RELEASED/grades/canvas.csv" | cmp - grades/canvas.csv
 

@@ -1,6 +1,6 @@
 /* Puts every block of over 1000 bytes at the start of the heap. */
-#include "memlib.h"
 #include "mm.h"
+#include "memlib.h"
 
 int mm_init(void) {
     return 0;

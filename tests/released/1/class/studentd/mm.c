@@ -1,6 +1,6 @@
 /* Does not compile. */
-#include "memlib.h"
 #include "mm.h"
+#include "memlib.h"
 
 int mm_init(void) {
     return 0;

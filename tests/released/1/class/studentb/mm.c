@@ -1,6 +1,6 @@
 /* Never reuses memory, and has too many globals. */
-#include "memlib.h"
 #include "mm.h"
+#include "memlib.h"
 
 char table[2048];
 
