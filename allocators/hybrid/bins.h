@@ -41,6 +41,24 @@ static inline struct bins *bins(void) {
     return heap.table;
 }
 
+static inline size_t least(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline size_t heap_bytes(void) {
+    return bytes_between(heap.first, heap.end);
+}
+
+/*
+ * The shared code tests heap.footers at run time. This tells the compiler the answer, so that it
+ * drops those tests from the code that is inlined after the call.
+ */
+static inline void assume_only_free_blocks_have_footers(void) {
+    if (heap.footers != FOOTERS_FREE) {
+        __builtin_unreachable();
+    }
+}
+
 static inline size_t bin_of(size_t size) {
     if (size < 1 << EXACT_LOG2) {
         return (size - MIN_BLOCK_SIZE) / ALIGNMENT;

@@ -1,13 +1,14 @@
 /*
- * hybrid's cache: for each small capacity, a short stack of the payloads that were freed last. A
- * cached payload still counts as used in its slab or in the heap, so push and pop change no tag and
- * no slab.
+ * hybrid's cache: a stack of free payloads for each class of slots, and one for each of the smaller
+ * sizes of tagged blocks. A cached payload still counts as used in its slab or in the heap, so push
+ * and pop change no tag and no slab. A stack has no limit; it is *flushed* when memory is short.
  *
- * Slots hold a multiple of 16 bytes and tagged blocks 8 more, so the two never share a stack:
+ * When a stack of slots runs empty, a slab *lends* it its whole chain. So such a stack holds the
+ * payloads that were freed since the last flush, and under them what is left of the *loan*:
  *
- *     stack      0      1      2      3     ...     29
- *     capacity   16     24     32     40            248
- *                slot   block  slot   block         block
+ *     top -> [ freed ] -> [ freed ] -> [ lent, 3 ] -> [ lent, 2 ] -> [ lent, 1 ]
+ *
+ * The number is the length of the chain. A freed payload has FREED_MARK in its place.
  */
 #ifndef HEAPMARK_HYBRID_CACHE_H
 #define HEAPMARK_HYBRID_CACHE_H
@@ -15,69 +16,132 @@
 #include "hybrid/slabs.h"
 
 enum {
-    /* Enough for the usual bursts of frees, and few enough that the cache holds little memory. */
-    CACHE_DEPTH = 32,
-    STACK_COUNT = 2 * MAX_SLOT_CLASS,
+    /* The stacks of slots come first, and then those of blocks, from the smallest size up. */
+    BLOCK_STACKS = 64,
+    STACK_COUNT = MAX_SLOT_CLASS + BLOCK_STACKS,
+    MAX_CACHED_BYTES = MIN_BLOCK_SIZE + (BLOCK_STACKS - 1) * ALIGNMENT - TAG_SIZE,
 };
 
-struct __attribute__((may_alias)) cached {
-    struct cached *next;
+static_assert(BLOCK_STACKS <= 64, "the bitmap has a bit for each stack of blocks");
+
+/*
+ * Any number will do that a program is most unlikely to store. Only the check and the walk look for
+ * it in a payload that may be in use.
+ */
+static const uint64_t FREED_MARK = UINT64_C(0xd1b54a32d192ed03);
+
+struct stacks {
+    struct spare *tops[STACK_COUNT];
+    /* For each small size, roughly how many tagged blocks there are; it stops at UINT8_MAX. */
+    uint8_t block_counts[MAX_SLOT_CLASS];
 };
 
-struct cache {
-    struct cached *tops[STACK_COUNT];
-    uint16_t depths[STACK_COUNT];
-    uint32_t stirred; /* bit i is set if stack i has had a push since the last flush */
-};
+static struct cache {
+    struct stacks *stacks; /* NULL while there is no cache */
+    size_t max_bytes;      /* the largest payload that is cached; 0 while there is no cache */
+    uint64_t stirred;      /* by size_index: the stacks of blocks that may not be empty */
+} cache;
 
-static_assert(STACK_COUNT < 32, "the bitmap has a bit for each stack");
+/* ---- Stacks */
 
-static inline size_t stack_of_class(size_t slot_class) {
-    return 2 * slot_class - 2;
+/* 0 for the smallest size of block, 1 for the next, and so on. */
+static inline size_t size_index(size_t size) {
+    return size / ALIGNMENT - MIN_BLOCK_SIZE / ALIGNMENT;
 }
 
-/* STACK_COUNT or more if blocks of this size are not cached. */
-static inline size_t stack_of_size(size_t size) {
-    return (size - MIN_BLOCK_SIZE) / TAG_SIZE + 1;
+static inline struct spare **slot_stack(size_t slot_class) {
+    return &cache.stacks->tops[slot_class - 1];
 }
 
-static inline size_t stack_of_payload(void *payload) {
-    const size_t slot_class = slot_class_at(payload);
-    return slot_class != 0 ? stack_of_class(slot_class)
-                           : stack_of_size(block_size(block_of_payload(payload)));
+static inline struct spare **block_stack(size_t index) {
+    return &cache.stacks->tops[MAX_SLOT_CLASS + index];
 }
 
-/* NULL if the stack is empty. */
-static inline void *cache_pop(struct cache *cache, size_t stack) {
-    struct cached *top = cache->tops[stack];
-    if (top != NULL) {
-        cache->tops[stack] = top->next;
-        cache->depths[stack]--;
-    }
+/* The stack is not empty. */
+static inline struct spare *stack_pop(struct spare **stack) {
+    struct spare *top = *stack;
+    *stack = top->next;
+    top->length = 0;
     return top;
 }
 
-/* False if the stack is full. */
-static inline bool cache_push(struct cache *cache, size_t stack, void *payload) {
-    if (cache->depths[stack] == CACHE_DEPTH) {
+static inline void stack_push(struct spare **stack, struct spare *payload) {
+    payload->next = *stack;
+    *stack = payload;
+    payload->length = FREED_MARK;
+}
+
+static inline bool is_freed(const struct spare *payload) {
+    return payload != NULL && payload->length == FREED_MARK;
+}
+
+static inline void cache_block(struct block *block) {
+    const size_t index = size_index(block_size(block));
+    stack_push(block_stack(index), block_payload(block));
+    cache.stirred |= UINT64_C(1) << index;
+}
+
+/* Returns the first slot of a chain, and puts the rest on the class's stack, which is empty. */
+static inline void *cache_borrow(size_t slot_class, struct spare *chain) {
+    *slot_stack(slot_class) = chain;
+    return stack_pop(slot_stack(slot_class));
+}
+
+/* ---- Flushing */
+
+/* Returns every slot on a class's stack to its slab, the loan too. */
+static inline void return_all_slots(size_t slot_class) {
+    struct spare **stack = slot_stack(slot_class);
+    while (*stack != NULL) {
+        slot_return(stack_pop(stack), slot_class);
+    }
+}
+
+/* The loan stays, unless it is all that keeps its slab from closing. False if nothing was freed. */
+static inline bool flush_slots(size_t slot_class) {
+    struct spare **stack = slot_stack(slot_class);
+    if (!is_freed(*stack)) {
         return false;
     }
-    struct cached *top = payload;
-    top->next = cache->tops[stack];
-    cache->tops[stack] = top;
-    cache->depths[stack]++;
-    cache->stirred |= UINT32_C(1) << stack;
+    do {
+        slot_return(stack_pop(stack), slot_class);
+    } while (is_freed(*stack));
+    const struct spare *loan = *stack;
+    if (loan != NULL) {
+        const struct stock *stock = stock_of(slab_holding(loan));
+        if (stock->free_count + loan->length == stock->slot_count) {
+            return_all_slots(slot_class);
+        }
+    }
     return true;
 }
 
-/* Empties every stack into `release`. */
-static inline void cache_flush(struct cache *cache, void (*release)(void *)) {
-    for (; cache->stirred != 0; cache->stirred &= cache->stirred - 1) {
-        const size_t stack = (size_t)__builtin_ctz(cache->stirred);
-        while (cache->tops[stack] != NULL) {
-            release(cache_pop(cache, stack));
+/* `chosen` has a bit for each stack, by size_index. */
+static inline void flush_blocks(uint64_t chosen) {
+    chosen &= cache.stirred;
+    cache.stirred -= chosen;
+    for (; chosen != 0; chosen &= chosen - 1) {
+        const size_t index = (size_t)__builtin_ctzll(chosen);
+        struct spare **stack = block_stack(index);
+        size_t count = 0;
+        for (; *stack != NULL; count++) {
+            coalesce(used_block_of(stack_pop(stack)));
+        }
+        if (index < MAX_SLOT_CLASS) {
+            uint8_t *blocks = &cache.stacks->block_counts[index];
+            *blocks = (uint8_t)(*blocks - least(count, *blocks));
         }
     }
+}
+
+/* Returns each freed payload to its slab or to the heap. False if there was none. */
+static inline bool cache_flush(void) {
+    bool is_flushed = cache.stirred != 0;
+    flush_blocks(UINT64_MAX);
+    for (size_t slot_class = 1; slot_class <= MAX_SLOT_CLASS; slot_class++) {
+        is_flushed |= flush_slots(slot_class);
+    }
+    return is_flushed;
 }
 
 #endif

@@ -1,176 +1,56 @@
 /*
- * hybrid's check and walk. The heap may be damaged, so the check goes in stages, and each relies
- * only on what the earlier ones have passed: first the tags and bins, then the slabs, then the
- * cache.
+ * hybrid's check. The heap may be damaged, so it goes in stages, and each relies only on what the
+ * earlier ones have passed: first the tags and bins, then the slabs, then the cache.
  */
 #ifndef HEAPMARK_HYBRID_CHECK_H
 #define HEAPMARK_HYBRID_CHECK_H
 
-#include "common/hash.h"
-#include "hybrid/cache.h"
+#include "hybrid/supply.h"
+#include "hybrid/walk.h"
 
-/* ---- The free slots of a slab */
-
-/* Indexed by a slot's offset over 16. */
-struct slot_marks {
-    bool is_free[MAX_SLAB_TILES * TILE_BYTES / ALIGNMENT];
-};
+/* ---- The slabs */
 
 /*
- * Marks each slot on the slab's chain. `marks` starts zeroed, so a slot that is already marked
- * shows a cycle.
+ * Checks a slab's chain or its loan, and marks each slot on it. The lengths must count down, so a
+ * cycle cannot make this loop for ever.
  */
-static inline const char *mark_free_slots(const struct block *slab, size_t slot_class,
-                                          struct slot_marks *marks) {
+static inline const char *check_chain(const struct block *slab, size_t slot_class,
+                                      const struct spare *chain, size_t length,
+                                      struct slot_marks *marks) {
     const size_t size = slot_class * ALIGNMENT;
-    const size_t limit = slot_limit(slab, slot_class);
-    size_t used_count = (limit - FIRST_SLOT) / size + 1;
-    for (size_t offset = stock_of(slab)->first_free; offset != 0; offset = *slot_at(slab, offset)) {
-        if (offset < FIRST_SLOT || offset > limit || (offset - FIRST_SLOT) % size != 0) {
+    const struct stock *stock = stock_of(slab);
+    for (; chain != NULL; chain = chain->next, length--) {
+        const size_t offset = (uintptr_t)chain - (uintptr_t)slab;
+        const size_t from_first = offset - stock->first_slot; /* wraps if it is before the first */
+        if (from_first >= stock->slot_count * size || from_first % size != 0) {
             return "a slab's chain leads where no slot starts";
         }
         if (marks->is_free[offset / ALIGNMENT]) {
-            return "a slot is on its slab's chain twice";
+            return "a slot is on a chain twice";
+        }
+        if (chain->length != length) {
+            break;
         }
         marks->is_free[offset / ALIGNMENT] = true;
-        used_count--;
     }
-    if (used_count != stock_of(slab)->used_count) {
-        return "a slab's count disagrees with its chain";
+    return chain == NULL && length == 0 ? NULL : "a chain's length disagrees with its slots";
+}
+
+static inline const char *check_stock(const struct block *slab, size_t slot_class) {
+    const struct stock *stock = stock_of(slab);
+    const size_t shift = (size_t)stock->first_slot - FIRST_SLOT;
+    if (shift >= slot_class * ALIGNMENT || shift % ALIGNMENT != 0 ||
+        stock->first_slot + sizeof *stock > slab_tiles(slab) * TILE_BYTES ||
+        stock->slot_count != slots_within(slab_tiles(slab), stock->first_slot, slot_class)) {
+        return "a slab's stock does not fit its size";
     }
-    return used_count > 0 ? NULL : "an empty slab was not returned to the heap";
-}
-
-/* ---- The cached payloads */
-
-enum {
-    SET_CELLS = 2 * CACHE_DEPTH * STACK_COUNT,
-};
-
-/* A hash set, so that a pass over the heap can ask of each block whether it is cached. */
-struct cached_set {
-    const void *cells[SET_CELLS];
-    size_t count;
-};
-
-/* The cell that holds `payload`, or else the empty one where it belongs. */
-static inline const void **set_cell(struct cached_set *set, const void *payload) {
-    size_t cell = (size_t)(hash_word((uintptr_t)payload) >> 32) % SET_CELLS;
-    while (set->cells[cell] != NULL && set->cells[cell] != payload) {
-        cell = (cell + 1) % SET_CELLS;
+    const char *problem =
+        check_chain(slab, slot_class, chain_of(slab), stock->free_count, &(struct slot_marks){0});
+    if (problem == NULL && stock->free_count == stock->slot_count) {
+        return "an empty slab was not returned to the heap";
     }
-    return &set->cells[cell];
+    return problem;
 }
-
-static inline bool heap_could_hold_payload(const void *payload) {
-    const uintptr_t address = (uintptr_t)payload;
-    return address > (uintptr_t)heap.first && address < (uintptr_t)heap.end &&
-           address % ALIGNMENT == 0;
-}
-
-static inline const char *gather_stack(const struct cache *cache, size_t stack,
-                                       struct cached_set *set, const void **where) {
-    size_t depth = 0;
-    *where = cache;
-    struct cached *entry = cache->tops[stack];
-    for (; entry != NULL && depth < CACHE_DEPTH; entry = entry->next, depth++) {
-        if (!heap_could_hold_payload(entry)) {
-            return "a cache link points where no payload can be";
-        }
-        *where = entry;
-        if (stack_of_payload(entry) != stack) {
-            return "a payload is on the stack of another size";
-        }
-        const void **cell = set_cell(set, entry);
-        if (*cell != NULL) {
-            return "a payload is in the cache twice";
-        }
-        *cell = entry;
-        set->count++;
-    }
-    *where = cache;
-    if (entry != NULL || depth != cache->depths[stack]) {
-        return "a cache's depth disagrees with its stack";
-    }
-    return NULL;
-}
-
-/* Fills a zeroed set. */
-static inline const char *gather_cached(const struct cache *cache, struct cached_set *set,
-                                        const void **where) {
-    for (size_t stack = 0; stack < STACK_COUNT; stack++) {
-        const char *problem = gather_stack(cache, stack, set, where);
-        if (problem != NULL) {
-            return problem;
-        }
-        if (cache->tops[stack] != NULL && (cache->stirred >> stack & 1) == 0) {
-            return "the cache's bitmap leaves out a stack";
-        }
-    }
-    return cache->stirred >> STACK_COUNT == 0 ? NULL : "the cache's bitmap names too many stacks";
-}
-
-/* ---- The walk */
-
-struct tour {
-    heapmark_visit_fn *visit;
-    void *context;
-    struct cached_set cached;
-    size_t cached_met;
-};
-
-/*
- * Visits a slot or block that its slab or tag calls used. If it is cached, it is reported as free.
- */
-static inline void tour_used(struct tour *tour, const void *start, size_t bytes,
-                             const void *payload) {
-    const bool is_cached = *set_cell(&tour->cached, payload) != NULL;
-    tour->cached_met += is_cached;
-    tour->visit(tour->context, start, bytes, is_cached ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED);
-}
-
-static inline void tour_slab(struct tour *tour, const struct block *slab, size_t slot_class) {
-    const size_t size = slot_class * ALIGNMENT;
-    struct slot_marks marks = {0};
-    (void)mark_free_slots(slab, slot_class, &marks);
-    tour->visit(tour->context, slab, FIRST_SLOT, HEAPMARK_BLOCK_OVERHEAD);
-    size_t offset = FIRST_SLOT;
-    for (; offset <= slot_limit(slab, slot_class); offset += size) {
-        const void *slot = slot_at(slab, offset);
-        if (marks.is_free[offset / ALIGNMENT]) {
-            tour->visit(tour->context, slot, size, HEAPMARK_BLOCK_FREE);
-        } else {
-            tour_used(tour, slot, size, slot);
-        }
-    }
-    tour->visit(tour->context, slot_at(slab, offset), block_size(slab) - offset,
-                HEAPMARK_BLOCK_OVERHEAD);
-}
-
-static inline void tour_block(void *context, const void *start, size_t bytes,
-                              enum heapmark_block_state state) {
-    struct tour *tour = context;
-    const size_t slot_class = slot_class_at(start);
-    if (state != HEAPMARK_BLOCK_USED) {
-        tour->visit(tour->context, start, bytes, state);
-    } else if (is_map(start)) {
-        tour->visit(tour->context, start, bytes, HEAPMARK_BLOCK_OVERHEAD);
-    } else if (slot_class != 0) {
-        tour_slab(tour, start, slot_class);
-    } else {
-        tour_used(tour, start, bytes, block_payload(start));
-    }
-}
-
-static inline void hybrid_walk_with(const struct cache *cache, heapmark_visit_fn *visit,
-                                    void *context) {
-    struct tour tour = {.visit = visit, .context = context};
-    const void *where = NULL;
-    (void)gather_cached(cache, &tour.cached, &where);
-    heap_walk(tour_block, &tour);
-}
-
-/* ---- The check */
 
 /* What a pass over the blocks found of one class. */
 struct shelf_tally {
@@ -181,8 +61,8 @@ struct shelf_tally {
 static inline const char *check_slab(const struct block *slab, size_t slot_class,
                                      struct shelf_tally *tally) {
     const size_t tiles = slab_tiles(slab);
-    if (block_is_free(slab) || bytes_between(heap.first, slab) % TILE_BYTES != 0 ||
-        tiles < MIN_SLAB_TILES || tiles > MAX_SLAB_TILES) {
+    if (block_is_free(slab) || bytes_between(heap.first, slab) % TILE_BYTES != 0 || tiles == 0 ||
+        tiles > MAX_SLAB_TILES) {
         return "the map calls a block a slab that cannot be one";
     }
     for (size_t i = 0; i < tiles; i++) {
@@ -195,7 +75,7 @@ static inline const char *check_slab(const struct block *slab, size_t slot_class
     if (stock_of(slab)->first_free != 0) {
         census_add(&tally->open, slab);
     }
-    return mark_free_slots(slab, slot_class, &(struct slot_marks){0});
+    return check_stock(slab, slot_class);
 }
 
 /*
@@ -241,6 +121,7 @@ static inline const char *check_slabs(const void **where) {
     size_t slab_count = 0;
     size_t tiles = 0;
     bool map_is_held = slabs.map_length == 0;
+    bool depot_is_held = false;
     const char *problem = NULL;
     for (const struct block *block = heap.first; problem == NULL && block != heap.end;
          block = block_following(block)) {
@@ -251,11 +132,17 @@ static inline const char *check_slabs(const void **where) {
             slab_count++;
         } else if (is_map(block)) {
             map_is_held = !block_is_free(block) && block_capacity(block) >= slabs.map_length;
+        } else if (is_depot(block)) {
+            depot_is_held = !block_is_free(block) && block_capacity(block) >= sizeof(struct depot);
         }
     }
     if (problem == NULL && !map_is_held) {
         *where = slabs.map;
         return "the map does not lie in a used block of its own";
+    }
+    if (problem == NULL && !depot_is_held) {
+        *where = depot();
+        return "the depot does not lie in a used block of its own";
     }
     for (size_t slot_class = 1; problem == NULL && slot_class <= MAX_SLOT_CLASS; slot_class++) {
         problem = check_shelf(shelf_of(slot_class), &tallies[slot_class], where);
@@ -264,32 +151,104 @@ static inline const char *check_slabs(const void **where) {
     return problem != NULL ? problem : check_map(slab_count, tiles, where);
 }
 
-static inline void visit_nothing(void *context, const void *start, size_t bytes,
-                                 enum heapmark_block_state state) {
-    (void)context;
-    (void)start;
-    (void)bytes;
-    (void)state;
+/* ---- The cache */
+
+static inline bool heap_could_hold_payload(const void *payload) {
+    const uintptr_t address = (uintptr_t)payload;
+    return address > (uintptr_t)heap.first && address < (uintptr_t)heap.end &&
+           address % ALIGNMENT == 0;
 }
 
-/* Each cached payload must be a slot or block that is marked used. A walk counts those it meets. */
-static inline const char *check_cache(const struct cache *cache, const void **where) {
-    struct tour tour = {.visit = visit_nothing};
-    const char *problem = gather_cached(cache, &tour.cached, where);
-    if (problem != NULL) {
+static inline bool belongs_on(const struct spare *payload, size_t stack) {
+    const size_t slot_class = slot_class_at(payload);
+    const struct block *block = (const struct block *)payload - 1;
+    return stack < MAX_SLOT_CLASS
+               ? slot_class == stack + 1
+               : slot_class == 0 && size_index(block_size(block)) == stack - MAX_SLOT_CLASS;
+}
+
+static inline const char *check_loan(const struct spare *loan) {
+    const size_t slot_class = slot_class_at(loan);
+    if (slot_class == 0) {
+        return "a cached block has lost its mark";
+    }
+    const struct block *slab = slab_holding(loan);
+    struct slot_marks marks = {0};
+    mark_chain(&marks, slab, chain_of(slab));
+    return check_chain(slab, slot_class, loan, loan->length, &marks);
+}
+
+/*
+ * Adds the stack's freed payloads to `cached`. To find a cycle, it keeps a landmark and moves it at
+ * depths 1, 2, 4 and so on; in the end the landmark lies on the cycle, and is met again.
+ */
+static inline const char *check_stack(size_t stack, struct census *cached, const void **where) {
+    const struct spare *landmark = NULL;
+    size_t depth = 0;
+    *where = cache.stacks;
+    for (const struct spare *entry = cache.stacks->tops[stack]; entry != NULL;
+         entry = entry->next) {
+        if (!heap_could_hold_payload(entry)) {
+            return "a cache link points where no payload can be";
+        }
+        *where = entry;
+        if (!belongs_on(entry, stack)) {
+            return "a payload is on the stack of another size";
+        }
+        if (!is_freed(entry)) {
+            return check_loan(entry);
+        }
+        if (entry == landmark) {
+            return "a payload is in the cache twice";
+        }
+        depth++;
+        landmark = (depth & (depth - 1)) == 0 ? entry : landmark;
+        census_add(cached, (const struct block *)entry);
+    }
+    return NULL;
+}
+
+/* A visitor for the walk, which counts the cached payloads that have the mark. */
+static inline void count_freed(void *context, const void *start, size_t bytes,
+                               enum heapmark_block_state state) {
+    (void)bytes;
+    const bool is_slot = slot_class_at(start) != 0;
+    if (state == HEAPMARK_BLOCK_FREE && (is_slot || !block_is_free(start))) {
+        const void *payload = is_slot ? start : block_payload(start);
+        if (is_freed(payload)) {
+            census_add(context, payload);
+        }
+    }
+}
+
+static inline const char *check_cache(const void **where) {
+    struct census cached = {0};
+    for (size_t stack = 0; stack < STACK_COUNT; stack++) {
+        const char *problem = check_stack(stack, &cached, where);
+        if (problem != NULL) {
+            return problem;
+        }
+    }
+    *where = cache.stacks;
+    for (size_t index = 0; index < BLOCK_STACKS; index++) {
+        if (*block_stack(index) != NULL && (cache.stirred >> index & 1) == 0) {
+            return "the cache's bitmap leaves out a stack";
+        }
+    }
+    struct census freed = {0};
+    hybrid_walk(count_freed, &freed);
+    return census_check(&freed, &cached) == NULL
+               ? NULL
+               : "the cache does not hold just the payloads that were freed";
+}
+
+static inline const char *hybrid_check(const void **where) {
+    const char *problem = tagged_check(where);
+    if (problem != NULL || depot() == NULL) {
         return problem;
     }
-    heap_walk(tour_block, &tour);
-    return tour.cached_met == tour.cached.count ? NULL
-                                                : "the cache holds something that is not in use";
-}
-
-static inline const char *hybrid_check_with(const struct cache *cache, const void **where) {
-    const char *problem = tagged_check(where);
-    if (problem == NULL) {
-        problem = check_slabs(where);
-    }
-    return problem != NULL ? problem : check_cache(cache, where);
+    problem = check_slabs(where);
+    return problem != NULL ? problem : check_cache(where);
 }
 
 #endif

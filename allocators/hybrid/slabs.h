@@ -5,14 +5,16 @@
  * A slot has no header, so free must tell it from a tagged block by its address alone. For that,
  * the heap is divided into *tiles* of 256 bytes, counted from the first block, and a slab covers
  * whole tiles. The *map* has a byte for each tile: 0 outside a slab, and otherwise the slab's class
- * and the tile's *place*, which is 0 for the slab's first tile, 1 for its second, and so on.
+ * and the tile's *place*, which is 0 for the slab's first tile, 1 for its second, and so on up to
+ * 15. Stepping back by the place, twice, leads to the first tile.
  *
  *     map    [    0     ][    0     ][   3, 0   ][   3, 1   ][    0     ]     class, place
  *     heap   [ block ][ block ][free][ slab of class 3 .... ][ block ] ...
  *
  *     slab   [ header | next | prev | slot | slot | ... | stock ]
  *
- * A slab with a free slot is *open*, and its links hold it on the list of its class.
+ * A slab with a free slot is *open*, and its links hold it on the list of its class. It hands out
+ * all of its free slots at once, to the cache, and takes them back one by one.
  * The map is itself a used block of the heap. Tiles past its end belong to no slab.
  */
 #ifndef HEAPMARK_HYBRID_SLABS_H
@@ -26,25 +28,30 @@
 
 enum {
     TILE_BYTES = 256,
-    MIN_SLAB_TILES = 2,
-    /*
-     * At this size the overhead is under 1%. In a larger slab, one live slot would hold more
-     * memory.
-     */
-    MAX_SLAB_TILES = 16,
+    MIN_SLAB_TILES = 2, /* for a new slab; trimming may leave one of a single tile */
+    MAX_SLAB_TILES = 31,
     PLACE_BITS = 4, /* a map entry is a class, and then the tile's place in its slab */
+    MAX_PLACE = (1 << PLACE_BITS) - 1,
     MAX_SLOT_CLASS = UINT8_MAX >> PLACE_BITS,
     MAX_SLOT_SIZE = MAX_SLOT_CLASS * ALIGNMENT,
 };
 
-/* A slab's record of its slots. It lies in the last 8 bytes, which are too few for a slot. */
+/*
+ * A slab's record of its slots. It lies in the last 8 bytes, which are too few for a slot. Offsets
+ * count from the slab's start.
+ */
 struct __attribute__((may_alias)) stock {
-    uint32_t first_free; /* an offset from the slab's start, or 0 if the slab is full */
-    uint32_t used_count;
+    uint16_t first_slot; /* an offset: FIRST_SLOT, unless the slab was cut out of a larger one */
+    uint16_t slot_count;
+    uint16_t first_free; /* the offset at which the chain starts, or 0 if the slab is full */
+    uint16_t free_count;
 };
 
-/* The free slots of a slab form a *chain*: each starts with the offset of the next, or 0. */
-typedef uint32_t __attribute__((may_alias)) slot_link_t;
+/* A free slot. Those of a slab form its *chain*. */
+struct __attribute__((may_alias)) spare {
+    struct spare *next;
+    uint64_t length; /* of the chain, from this slot on */
+};
 
 enum {
     FIRST_SLOT = TAG_SIZE + sizeof(struct links),
@@ -53,9 +60,9 @@ enum {
 
 static_assert((FIRST_SLOT + TAG_SIZE) % ALIGNMENT == 0, "slots are aligned");
 static_assert(sizeof(struct stock) == TAG_SIZE, "the stock takes the place of a footer");
-static_assert(MAX_SLAB_TILES <= 1 << PLACE_BITS, "a tile's place fits its field");
-static_assert(MIN_SLAB_TILES * TILE_BYTES >= SLAB_OVERHEAD + 2 * MAX_SLOT_SIZE,
-              "a slab has two slots at least, so one request never takes it from full to empty");
+static_assert(MAX_SLAB_TILES <= 2 * MAX_PLACE + 1, "two steps back reach the first tile");
+static_assert(sizeof(struct spare) <= ALIGNMENT, "the smallest slot can be chained");
+static_assert(MIN_SLAB_TILES * TILE_BYTES >= SLAB_OVERHEAD + MAX_SLOT_SIZE, "a slab has a slot");
 
 /* What is kept for each class. */
 struct shelf {
@@ -68,6 +75,7 @@ static struct slabs {
     uint8_t *map;          /* NULL while map_length is 0 */
     size_t map_length;
     size_t count;
+    size_t returned; /* bytes of slots that have come back since slabs were last trimmed */
 } slabs;
 
 /* ---- The map */
@@ -77,7 +85,7 @@ static inline size_t tile_of(const void *address) {
 }
 
 static inline uint8_t map_entry(size_t slot_class, size_t place) {
-    return (uint8_t)(slot_class << PLACE_BITS | place);
+    return (uint8_t)(slot_class << PLACE_BITS | least(place, MAX_PLACE));
 }
 
 /* 0 for any address outside a slab, even NULL. */
@@ -87,9 +95,10 @@ static inline size_t slot_class_at(const void *address) {
 }
 
 static inline struct block *slab_holding(const void *slot) {
-    const size_t tile = tile_of(slot);
-    const size_t place = slabs.map[tile] % (1U << PLACE_BITS);
-    return block_at(heap.first, (tile - place) * TILE_BYTES);
+    size_t tile = tile_of(slot);
+    tile -= slabs.map[tile] & MAX_PLACE;
+    tile -= slabs.map[tile] & MAX_PLACE;
+    return block_at(heap.first, tile * TILE_BYTES);
 }
 
 static inline bool is_map(const struct block *block) {
@@ -116,6 +125,24 @@ static inline bool map_extend(size_t length) {
     return true;
 }
 
+/*
+ * Moves the map to the start of the free block before it, so that it does not stand between that
+ * space and what follows. False if there is no such block that holds it.
+ */
+static inline bool map_sink(void) {
+    struct block *old = slabs.map == NULL ? NULL : block_of_payload(slabs.map);
+    if (old == NULL || !preceding_is_free(old) ||
+        block_size(block_preceding(old)) < block_size(old)) {
+        return false;
+    }
+    struct block *lower = block_preceding(old);
+    index_remove(lower);
+    place(lower, block_size(lower), block_size(old));
+    slabs.map = memcpy(block_payload(lower), slabs.map, slabs.map_length);
+    coalesce(old);
+    return true;
+}
+
 /* ---- Slabs */
 
 static inline struct shelf *shelf_of(size_t slot_class) {
@@ -126,8 +153,14 @@ static inline struct stock *stock_of(const struct block *slab) {
     return (struct stock *)block_footer(slab);
 }
 
-static inline slot_link_t *slot_at(const struct block *slab, size_t offset) {
-    return (slot_link_t *)((const char *)slab + offset);
+static inline struct spare *slot_at(const struct block *slab, size_t offset) {
+    return (struct spare *)((const char *)slab + offset);
+}
+
+/* NULL if the slab is full. */
+static inline struct spare *chain_of(const struct block *slab) {
+    const size_t offset = stock_of(slab)->first_free;
+    return offset == 0 ? NULL : slot_at(slab, offset);
 }
 
 /* Rounds down: a slab's block may be 16 bytes longer, if those were too few to split off. */
@@ -135,9 +168,10 @@ static inline size_t slab_tiles(const struct block *slab) {
     return block_size(slab) / TILE_BYTES;
 }
 
-/* The offset past which no slot may start. */
-static inline size_t slot_limit(const struct block *slab, size_t slot_class) {
-    return slab_tiles(slab) * TILE_BYTES - sizeof(struct stock) - slot_class * ALIGNMENT;
+/* How many slots fit in a slab of `tiles`, if the first is at the offset `first_slot`. */
+static inline size_t slots_within(size_t tiles, size_t first_slot, size_t slot_class) {
+    const uint32_t bytes = (uint32_t)(tiles * TILE_BYTES - sizeof(struct stock) - first_slot);
+    return bytes / (uint32_t)(slot_class * ALIGNMENT);
 }
 
 /*
@@ -156,22 +190,34 @@ static inline size_t tiles_within(const struct block *block) {
     return gap < block_size(block) ? (block_size(block) - gap) / TILE_BYTES : 0;
 }
 
-static inline void link_every_slot(struct block *slab, size_t slot_class) {
-    const uint32_t size = (uint32_t)slot_class * ALIGNMENT;
-    const size_t limit = slot_limit(slab, slot_class);
-    uint32_t offset = FIRST_SLOT;
-    for (; offset + size <= limit; offset += size) {
-        *slot_at(slab, offset) = offset + size;
+/* Makes a slab of a used block that covers whole tiles. Every slot counts as used. */
+static inline void slab_enrol(struct block *slab, size_t slot_class, size_t first_slot) {
+    const size_t tiles = slab_tiles(slab);
+    *stock_of(slab) = (struct stock){
+        .first_slot = (uint16_t)first_slot,
+        .slot_count = (uint16_t)slots_within(tiles, first_slot, slot_class),
+    };
+    uint8_t *entries = &slabs.map[tile_of(slab)];
+    for (size_t i = 0; i < tiles; i++) {
+        entries[i] = map_entry(slot_class, i);
     }
-    *slot_at(slab, offset) = 0;
-    *stock_of(slab) = (struct stock){.first_free = FIRST_SLOT};
+    shelf_of(slot_class)->tiles += tiles;
+    slabs.count++;
+}
+
+/* Makes an open slab an ordinary used block again. */
+static inline void slab_withdraw(struct block *slab, size_t slot_class) {
+    list_remove(&shelf_of(slot_class)->open, slab);
+    shelf_of(slot_class)->tiles -= slab_tiles(slab);
+    slabs.count--;
+    memset(&slabs.map[tile_of(slab)], 0, slab_tiles(slab));
 }
 
 /*
  * Makes a slab in `room`, a block that is in no bin and that the map covers. What is left of `room`
- * before and after the slab is freed.
+ * before and after the slab is freed. Returns a chain of all the slots, as if from chain_take.
  */
-static inline void slab_open(struct block *room, size_t slot_class, size_t tiles) {
+static inline struct spare *slab_make(struct block *room, size_t slot_class, size_t tiles) {
     const size_t gap = gap_before_slab(room);
     const size_t span = block_size(room) - gap;
     struct block *slab = block_at(room, gap);
@@ -181,49 +227,63 @@ static inline void slab_open(struct block *room, size_t slot_class, size_t tiles
         index_add(room);
     }
     place(slab, span, tiles * TILE_BYTES);
-    link_every_slot(slab, slot_class);
-    uint8_t *entries = &slabs.map[tile_of(slab)];
-    for (size_t i = 0; i < tiles; i++) {
-        entries[i] = map_entry(slot_class, i);
+    slab_enrol(slab, slot_class, FIRST_SLOT);
+
+    struct spare *slot = slot_at(slab, FIRST_SLOT);
+    for (size_t length = stock_of(slab)->slot_count; length > 1; length--) {
+        struct spare *next = (struct spare *)((char *)slot + slot_class * ALIGNMENT);
+        *slot = (struct spare){.next = next, .length = length};
+        slot = next;
     }
-    list_push(&shelf_of(slot_class)->open, slab);
-    shelf_of(slot_class)->tiles += tiles;
-    slabs.count++;
+    *slot = (struct spare){.next = NULL, .length = 1};
+    return slot_at(slab, FIRST_SLOT);
 }
 
-__attribute__((noinline)) static void slab_close(struct block *slab, size_t slot_class) {
-    list_remove(&shelf_of(slot_class)->open, slab);
-    shelf_of(slot_class)->tiles -= slab_tiles(slab);
-    slabs.count--;
-    memset(&slabs.map[tile_of(slab)], 0, slab_tiles(slab));
+static inline void slab_close(struct block *slab, size_t slot_class) {
+    slab_withdraw(slab, slot_class);
     coalesce(slab);
 }
 
 /* ---- Slots */
 
-/* `open` is not empty. */
-static inline void *slot_take(struct free_list *open) {
+/* Takes all the free slots of the first open slab, which is then full. `open` is not empty. */
+static inline struct spare *chain_take(struct free_list *open) {
     struct block *slab = open->first;
     struct stock *stock = stock_of(slab);
-    slot_link_t *slot = slot_at(slab, stock->first_free);
-    stock->first_free = *slot;
-    stock->used_count++;
-    if (stock->first_free == 0) {
-        list_remove(open, slab);
-    }
-    return slot;
+    struct spare *chain = slot_at(slab, stock->first_free);
+    stock->first_free = 0;
+    stock->free_count = 0;
+    list_remove(open, slab);
+    return chain;
 }
 
-static inline void slot_return(void *slot, size_t slot_class) {
-    struct block *slab = slab_holding(slot);
+static inline void chain_push(struct block *slab, struct spare *slot, size_t slot_class) {
     struct stock *stock = stock_of(slab);
     if (stock->first_free == 0) {
         list_push(&shelf_of(slot_class)->open, slab);
     }
-    *(slot_link_t *)slot = stock->first_free;
-    stock->first_free = (uint32_t)bytes_between(slab, slot);
-    if (--stock->used_count == 0) {
+    *slot = (struct spare){.next = chain_of(slab), .length = ++stock->free_count};
+    stock->first_free = (uint16_t)bytes_between(slab, slot);
+}
+
+static inline void slot_return(struct spare *slot, size_t slot_class) {
+    struct block *slab = slab_holding(slot);
+    chain_push(slab, slot, slot_class);
+    slabs.returned += slot_class * ALIGNMENT;
+    if (stock_of(slab)->free_count == stock_of(slab)->slot_count) {
         slab_close(slab, slot_class);
+    }
+}
+
+/* Which slots of a slab are free, by their offset over 16. */
+struct slot_marks {
+    bool is_free[MAX_SLAB_TILES * TILE_BYTES / ALIGNMENT];
+};
+
+static inline void mark_chain(struct slot_marks *marks, const struct block *slab,
+                              const struct spare *chain) {
+    for (; chain != NULL; chain = chain->next) {
+        marks->is_free[bytes_between(slab, chain) / ALIGNMENT] = true;
     }
 }
 

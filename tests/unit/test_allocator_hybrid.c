@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 /* First, because it has a parameter with the name of one of the scene's functions. */
-#include "hybrid/cache.h"
+#include "hybrid/supply.h"
 
 #include "allocator_scene.h"
 
@@ -98,7 +98,7 @@ static void globals_take_at_most_128_bytes(void **state) {
 static void a_rare_size_gets_just_a_tagged_block(void **state) {
     (void)state;
     const size_t empty = fake_host_footprint();
-    assert_true(empty < 1280);
+    assert_true(empty < 640);
     assert_block(subject_malloc(24), 32, HEAPMARK_BLOCK_USED);
     assert_block(subject_malloc(32), 48, HEAPMARK_BLOCK_USED);
     assert_block(subject_malloc(5000), 5008, HEAPMARK_BLOCK_USED);
@@ -123,7 +123,7 @@ static void slabs_keep_small_blocks_from_splintering_the_heap(void **state) {
     free_every(1, MANY);
     const size_t before = fake_host_footprint();
     take_many(MANY / 4, 1000);
-    assert_int_equal(fake_host_footprint(), before);
+    assert_true(fake_host_footprint() - before <= before / PATIENCE_SHARE + before / GROWTH_SHARE);
 }
 
 static void slabs_cache_and_map_all_give_way_to_a_large_block(void **state) {
@@ -137,6 +137,17 @@ static void slabs_cache_and_map_all_give_way_to_a_large_block(void **state) {
     subject_assert_sound();
 }
 
+static void the_map_moves_aside_for_a_large_block(void **state) {
+    (void)state;
+    first_slot_of(16); /* a survivor at the bottom, which keeps the map alive */
+    take_many(MANY, 240);
+    free_every(1, MANY);
+    const size_t before = fake_host_footprint();
+    subject_malloc(before * 98 / 100);
+    assert_int_equal(fake_host_footprint(), before);
+    subject_assert_sound();
+}
+
 static void many_holes_are_filled_before_the_heap_grows(void **state) {
     (void)state;
     first_slot_of(32);
@@ -144,7 +155,8 @@ static void many_holes_are_filled_before_the_heap_grows(void **state) {
     free_every(2, 1000);
     const size_t before = fake_host_footprint();
     take_many(3000, 32);
-    assert_true(fake_host_footprint() - before < before / 200); /* the map caught up */
+    /* The map caught up, and the class got its trifle of slabs. */
+    assert_true(fake_host_footprint() - before < before / 200 + before / TRIFLE_SHARE);
 }
 
 static void a_huge_block_is_not_worth_mapping(void **state) {
@@ -167,6 +179,77 @@ static void a_refused_slab_or_map_leaves_tagged_blocks(void **state) {
         subject_assert_sound();
         assert_true(limit - fake_host_footprint() < 48 && subject_walk().largest_free < 48);
     }
+}
+
+/* Every class, with survivors at every distance from the tile boundaries. */
+static void trimming_frees_the_space_between_survivors(void **state) {
+    for (size_t bytes = ALIGNMENT; bytes <= MAX_SLOT_SIZE; bytes += ALIGNMENT) {
+        start(state);
+        take_many(MANY, bytes);
+        const size_t step = 3000 / bytes;
+        for (size_t i = 0; i < MANY; i++) {
+            memset(payloads[i], 7, bytes);
+            if (i % step != 0) {
+                subject->free(payloads[i]);
+            }
+        }
+        const size_t before = fake_host_footprint();
+        for (size_t taken = 0; taken < MANY * bytes / 2; taken += 400) {
+            memset(subject_malloc(400), 9, 400);
+        }
+        assert_true(fake_host_footprint() - before < before / 100);
+        subject_assert_sound();
+        for (size_t i = 0; i < MANY; i += step) {
+            assert_true(payloads[i][0] == 7 && payloads[i][bytes - 1] == 7);
+        }
+        free_every(step, MANY);
+    }
+}
+
+static void no_slab_is_opened_above_a_buffer_while_holes_are_left(void **state) {
+    (void)state;
+    take_many(MANY, 32); /* enough demand to earn a map of the whole heap */
+    for (size_t i = 0; i < 100; i++) {
+        payloads[i] = subject_malloc(400);
+        subject_malloc(2000);
+    }
+    free_every(1, 100);
+    char *buffer = subject->realloc(subject_malloc(2 << 20), 4 << 20);
+    take_many(600, 32);
+    assert_ptr_equal(subject->realloc(buffer, 8 << 20), buffer);
+}
+
+/* ---- The cache */
+
+static void a_busy_size_with_few_blocks_gets_no_slab(void **state) {
+    (void)state;
+    for (size_t i = 0; i < 1000; i++) {
+        subject->free(subject_malloc(32));
+        subject->free(subject_malloc(2000));
+    }
+    assert_false(is_slot(subject_malloc(32)));
+}
+
+static void cached_blocks_merge_before_a_large_request_splits_a_hole(void **state) {
+    (void)state;
+    first_slot_of(32);
+    char *hole = take(40000);
+    take(4096);
+    take_many(8, 1000);
+    take(4096);
+    subject->free(hole);
+    free_every(1, 8);
+    assert_ptr_equal(subject_malloc(8000), payloads[0]);
+}
+
+static void the_cache_is_flushed_before_a_request_is_refused(void **state) {
+    (void)state;
+    take_many(MANY, 1000);
+    fake_host_set_limit(fake_host_footprint());
+    while (subject->malloc(500) != NULL) {
+    }
+    subject->free(payloads[MANY / 2]);
+    assert_ptr_equal(subject->malloc(500), payloads[MANY / 2]);
 }
 
 /* ---- Fit and realloc */
@@ -207,6 +290,21 @@ static void a_slot_moves_only_to_another_class(void **state) {
     assert_ptr_not_equal(subject->realloc(slot, 1), slot);
 }
 
+static void a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size(void **state) {
+    for (size_t bytes = 1; bytes <= 300; bytes++) {
+        start(state);
+        char *slot = first_slot_of(64);
+        for (char i = 0; i < 64; i++) {
+            slot[(size_t)i] = i;
+        }
+        const char *moved = subject->realloc(slot, bytes);
+        for (size_t i = 0; i < least(bytes, 64); i++) {
+            assert_int_equal(moved[i], i);
+        }
+        subject_assert_sound();
+    }
+}
+
 static void buffers_that_grow_in_turn_are_copied_a_linear_amount(void **state) {
     (void)state;
     const size_t count = 5;
@@ -226,37 +324,36 @@ static void buffers_that_grow_in_turn_are_copied_a_linear_amount(void **state) {
 
 /* ---- The check */
 
-/* How the plugin's table starts. */
-struct table_start {
-    struct bins bins;
-    struct cache cache;
-    struct shelf shelves[MAX_SLOT_CLASS];
-};
-
 enum {
     CLASS = 4,
     SLOT_SIZE = CLASS * ALIGNMENT,
+    UNCACHED_SIZE = MAX_CACHED_BYTES + TAG_SIZE + ALIGNMENT,
 };
 
-/* A slab whose first slot is used and second cached; a hole; a used block; a free top. */
+/*
+ * A slab whose first slot is used, second on its chain, third cached, and others lent; a hole; a
+ * used block; a free top.
+ */
 static struct {
-    struct table_start *table;
+    struct table *table;
+    struct depot *depot;
     struct block *first;
     struct block *slab;
-    char *cached;
+    struct spare *cached;
     struct block *hole;
     struct block *used;
     struct block *top;
     uint8_t *map;
 } scene;
 
-/* The map is the only overhead that is a whole block. */
-static uint8_t *find_map(void) {
+/* The depot and the map are the only overhead that is a whole block, and the depot is larger. */
+static void *find_own_block(bool is_depot) {
     const struct walk walk = subject_walk();
     for (size_t i = 1;; i++) {
         REQUIRE(i < walk.count);
         const struct walked_block *block = &walk.blocks[i];
-        if (block->state == HEAPMARK_BLOCK_OVERHEAD && block->bytes % ALIGNMENT == 0) {
+        if (block->state == HEAPMARK_BLOCK_OVERHEAD && block->bytes % ALIGNMENT == 0 &&
+            (block->bytes > sizeof(struct depot)) == is_depot) {
             return block_payload(block_at(block->start, 0));
         }
     }
@@ -264,17 +361,20 @@ static uint8_t *find_map(void) {
 
 static int start_scene(void **state) {
     start(state);
-    scene.table = (struct table_start *)fake_host_usage().heap;
+    scene.table = (struct table *)fake_host_usage().heap;
     scene.first = block_of_payload(take(32));
     scene.slab = block_at(first_slot_of(SLOT_SIZE) - FIRST_SLOT, 0);
-    scene.cached = subject_malloc(SLOT_SIZE);
-    scene.hole = block_of_payload(take(512));
-    scene.used = block_of_payload(take(512));
-    scene.top = block_of_payload(take(512));
+    char *returned = subject_malloc(SLOT_SIZE);
+    scene.cached = (struct spare *)subject_malloc(SLOT_SIZE);
+    subject->free(returned); /* the next request flushes it */
+    scene.hole = block_of_payload(take(UNCACHED_SIZE));
+    scene.used = block_of_payload(take(UNCACHED_SIZE));
+    scene.top = block_of_payload(take(UNCACHED_SIZE));
     subject->free(block_payload(scene.hole));
     subject->free(block_payload(scene.top));
     subject->free(scene.cached);
-    scene.map = find_map();
+    scene.map = find_own_block(false);
+    scene.depot = find_own_block(true);
     return 0;
 }
 
@@ -302,7 +402,7 @@ static void damaged_bins(void **state) {
     const char *bad_summary = "the bitmap or the byte count of the bins disagrees with their lists";
     assert_caught(&table->occupied, 0, bad_summary, table);
     assert_caught(&table->bytes, 0, bad_summary, table);
-    assert_caught(&table->lists[bin_of(512)], 0, "a free block is on no list", table);
+    assert_caught(&table->lists[bin_of(UNCACHED_SIZE)], 0, "a free block is on no list", table);
     assert_caught(&table->lists[LAST_BIN], (uintptr_t)scene.hole,
                   "a free block is on the list of another size class", scene.hole);
     assert_caught(&block_links(scene.top)->prev, 0, "the free block at the top has lost its mark",
@@ -318,17 +418,30 @@ static void damaged_slabs(void **state) {
     ASSERT_SET_CAUGHT(stock->first_free, 8, no_slot, slab);
     ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 16, no_slot, slab);
     ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 100 * SLOT_SIZE, no_slot, slab);
-    assert_caught(slot_at(slab, stock->first_free), stock->first_free,
-                  "a slot is on its slab's chain twice", slab);
-    ASSERT_SET_CAUGHT(stock->used_count, 1, "a slab's count disagrees with its chain", slab);
+    struct spare *chain = chain_of(slab);
+    assert_caught(&chain->next, (uintptr_t)chain, "a slot is on a chain twice", slab);
+    const char *bad_length = "a chain's length disagrees with its slots";
+    assert_caught(&chain->length, 2, bad_length, slab);
+    ASSERT_SET_CAUGHT(stock->free_count, 2, bad_length, slab);
+    ASSERT_SET_CAUGHT(stock->first_free, 0, bad_length, slab);
+    const char *bad_stock = "a slab's stock does not fit its size";
+    ASSERT_SET_CAUGHT(stock->slot_count, 100, bad_stock, slab);
+    ASSERT_SET_CAUGHT(stock->first_slot, FIRST_SLOT + 8, bad_stock, slab);
 
-    link_every_slot(slab, CLASS);
+    chain = NULL;
+    for (size_t i = 0; i < stock->slot_count; i++) {
+        struct spare *slot = slot_at(slab, FIRST_SLOT + i * SLOT_SIZE);
+        *slot = (struct spare){.next = chain, .length = i + 1};
+        chain = slot;
+    }
+    stock->first_free = (uint16_t)bytes_between(slab, chain);
+    stock->free_count = stock->slot_count;
     assert_complaint("an empty slab was not returned to the heap", slab);
 }
 
 static void damaged_shelves(void **state) {
     (void)state;
-    struct shelf *shelf = &scene.table->shelves[CLASS - 1];
+    struct shelf *shelf = &scene.depot->shelves[CLASS - 1];
     const char *bad_list = "a shelf does not list just the open slabs of its class";
     assert_caught(&shelf->open, 8, "a shelf's link points where no slab can be", shelf);
     assert_caught(&block_links(scene.slab)->next, (uintptr_t)scene.slab,
@@ -346,30 +459,42 @@ static void damaged_map(void **state) {
                       scene.slab);
     ASSERT_SET_CAUGHT(entry_for(scene.used)[1], map_entry(CLASS, 0),
                       "the map disagrees with the slabs", scene.map);
+}
 
-    /* The block before the map swallows it. */
+/* The block before it swallows it. */
+static void assert_loss_caught(void *payload, const char *expected) {
     struct block *block = scene.first;
-    while (block_payload(block_following(block)) != scene.map) {
+    while (block_payload(block_following(block)) != payload) {
         block = block_following(block);
     }
-    assert_caught(block, block->header + block_size(block_following(block)),
-                  "the map does not lie in a used block of its own", scene.map);
+    assert_caught(block, block->header + block_size(block_following(block)), expected, payload);
+}
+
+static void a_lost_map_or_depot(void **state) {
+    (void)state;
+    assert_loss_caught(scene.map, "the map does not lie in a used block of its own");
+    assert_loss_caught(scene.depot, "the depot does not lie in a used block of its own");
 }
 
 static void damaged_cache(void **state) {
     (void)state;
-    struct cache *cache = &scene.table->cache;
-    const size_t stack = stack_of_class(CLASS);
+    struct stacks *stacks = &scene.depot->stacks;
+    struct spare *loan = scene.cached->next;
     assert_caught(scene.cached, 16, "a cache link points where no payload can be", scene.cached);
-    assert_caught(&cache->tops[0], (uintptr_t)scene.cached,
+    assert_caught(&stacks->tops[0], (uintptr_t)scene.cached,
                   "a payload is on the stack of another size", scene.cached);
-    ASSERT_SET_CAUGHT(cache->depths[stack], 2, "a cache's depth disagrees with its stack", cache);
-    ASSERT_SET_CAUGHT(cache->stirred, 0, "the cache's bitmap leaves out a stack", cache);
-    ASSERT_SET_CAUGHT(cache->stirred, UINT32_MAX, "the cache's bitmap names too many stacks",
-                      cache);
-    memset(scene.cached + ALIGNMENT, 0, sizeof(struct cached));
-    assert_caught(&cache->tops[stack], (uintptr_t)scene.cached + ALIGNMENT,
-                  "the cache holds something that is not in use", cache);
+    assert_caught(&stacks->tops[CLASS - 1], (uintptr_t)loan,
+                  "the cache does not hold just the payloads that were freed", stacks);
+    assert_caught(&loan->length, 100, "a chain's length disagrees with its slots", loan);
+    assert_caught(&loan->next, (uintptr_t)chain_of(scene.slab), "a slot is on a chain twice", loan);
+
+    struct spare *used = block_payload(scene.first);
+    struct spare **stack = &stacks->tops[MAX_SLOT_CLASS];
+    *used = (struct spare){0};
+    assert_caught(stack, (uintptr_t)used, "a cached block has lost its mark", used);
+    stack_push(stack, used);
+    assert_complaint("the cache's bitmap leaves out a stack", stacks);
+    stack_pop(stack);
 
     subject->free(scene.cached);
     assert_complaint("a payload is in the cache twice", scene.cached);
@@ -387,17 +512,25 @@ int main(void) {
         cmocka_unit_test(every_popular_size_sheds_its_headers),
         cmocka_unit_test_setup(slabs_keep_small_blocks_from_splintering_the_heap, start),
         cmocka_unit_test_setup(slabs_cache_and_map_all_give_way_to_a_large_block, start),
+        cmocka_unit_test_setup(the_map_moves_aside_for_a_large_block, start),
         cmocka_unit_test_setup(many_holes_are_filled_before_the_heap_grows, start),
         cmocka_unit_test_setup(a_huge_block_is_not_worth_mapping, start),
         cmocka_unit_test(a_refused_slab_or_map_leaves_tagged_blocks),
+        cmocka_unit_test(trimming_frees_the_space_between_survivors),
+        cmocka_unit_test_setup(no_slab_is_opened_above_a_buffer_while_holes_are_left, start),
+        cmocka_unit_test_setup(a_busy_size_with_few_blocks_gets_no_slab, start),
+        cmocka_unit_test_setup(cached_blocks_merge_before_a_large_request_splits_a_hole, start),
+        cmocka_unit_test_setup(the_cache_is_flushed_before_a_request_is_refused, start),
         cmocka_unit_test(the_closest_hole_is_taken_and_the_top_last),
         cmocka_unit_test_setup(realloc_uses_the_top_and_both_neighbours, start),
         cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start),
+        cmocka_unit_test(a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size),
         cmocka_unit_test_setup(buffers_that_grow_in_turn_are_copied_a_linear_amount, start),
         cmocka_unit_test_setup(damaged_bins, start_scene),
         cmocka_unit_test_setup(damaged_slabs, start_scene),
         cmocka_unit_test_setup(damaged_shelves, start_scene),
         cmocka_unit_test_setup(damaged_map, start_scene),
+        cmocka_unit_test_setup(a_lost_map_or_depot, start_scene),
         cmocka_unit_test_setup(damaged_cache, start_scene),
         cmocka_unit_test_setup(no_damage_crashes_or_traps_the_check, start_scene),
     };
