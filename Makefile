@@ -81,7 +81,7 @@ reference:
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 	$(BUILD)/heapmark bench -o $(BUILD)/reference traces
 	$(BUILD)/heapmark apps -o $(BUILD)/reference || [ $$? -eq 1 ]
-	cd $(BUILD)/reference && cp results.csv ranking.csv run.csv apps.csv pareto.png latency.png \
+	cd $(BUILD)/reference && cp results.csv *ranking.csv run.csv apps.csv pareto.png latency.png \
 	    apps.png "$(CURDIR)/results/reference"
 
 install: all

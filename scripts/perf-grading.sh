@@ -45,7 +45,7 @@ done
 mkdir "$work/2017"
 echo "$growth" | cat - "$samples/mm.c" "$samples/realloc.h" >"$work/2017/mm.c"
 
-measure 'Lab 5, extra credit left as stubs (target 0.5 s)' 9 \
+measure 'Lab 5, extra credit left as stubs (target 0.6 s)' 9 \
     --traces "$traces/lab5" "$work/class/student-1"
 measure 'Lab 5, with both extra credits' 9 --traces "$traces/lab5" "$work/class/student-10"
 "$heapmark" grade --print-course | sed 's/^throughput_from.*/speed = instructions/

@@ -144,8 +144,10 @@ void inputs_close_allocators(struct allocator_set *set) {
 
 bool inputs_read_traces(const struct text_list *paths, bool with_programs, struct trace_set *set,
                         struct error *error) {
-    const bool ok = paths->count == 0 ? suite_read(with_programs, set, error)
-                                      : trace_set_read(paths, set, error);
+    const char *const only = paths->count == 1 ? paths->items[0] : NULL;
+    const bool is_suite = paths->count == 0 || (only != NULL && suite_is_at(only));
+    const bool ok =
+        is_suite ? suite_read(only, with_programs, set, error) : trace_set_read(paths, set, error);
     output_trace_notes(set);
     return ok;
 }

@@ -27,7 +27,8 @@ bool inputs_open_for_trace(const char *spec, const struct trace *trace,
 
 void inputs_close_allocators(struct allocator_set *set);
 
-/* No paths means the project's suite, with or without its traces of whole programs. */
+/* No paths, or just its folder, means the project's suite, with or without its traces of whole
+ * programs. */
 bool inputs_read_traces(const struct text_list *paths, bool with_programs, struct trace_set *set,
                         struct error *error);
 

@@ -6,31 +6,36 @@
 #include <stdlib.h>
 
 /* The short traces lie in traces/ itself, and the programs in traces/programs/. */
-static bool add_traces_in(const char *name, struct text_list *paths, struct error *error) {
-    char *const folder = home_path(name);
+static bool add_traces_in(const char *folder, struct text_list *paths, struct error *error) {
     struct text_list names = {0};
     const bool ok = folder_list(folder, &names, error);
     for (size_t i = 0; i < names.count; i++) {
         if (trace_is_named_as_one(names.items[i])) {
-            text_list_add_format(paths, "%s/%s", folder, names.items[i]);
+            char *const path = path_join(folder, names.items[i]);
+            text_list_add(paths, path);
+            free(path);
         }
     }
     text_list_free(&names);
-    free(folder);
     return ok;
 }
 
-bool suite_read(bool with_programs, struct trace_set *set, struct error *error) {
+bool suite_read(const char *folder, bool with_programs, struct trace_set *set,
+                struct error *error) {
     *set = (struct trace_set){0};
     struct text_list paths = {0};
-    bool ok = add_traces_in("traces", &paths, error);
+    char *const root = folder != NULL ? text_copy(folder) : home_path("traces");
+    char *const programs = path_join(root, "programs");
+    bool ok = add_traces_in(root, &paths, error);
     const size_t short_count = paths.count;
-    ok = ok && (!with_programs || add_traces_in("traces/programs", &paths, error)) &&
+    ok = ok && (!with_programs || add_traces_in(programs, &paths, error)) &&
          trace_set_read(&paths, set, error);
     for (size_t t = short_count; t < set->count; t++) {
         set->traces[t].is_optional = true;
     }
     text_list_free(&paths);
+    free(programs);
+    free(root);
     return ok;
 }
 

@@ -4,8 +4,9 @@
 
 #include "trace/trace_set.h"
 
-/* On failure there is nothing to free. */
-bool suite_read(bool with_programs, struct trace_set *set, struct error *error);
+/* `folder` is the user's name for the suite's folder, or NULL. On failure there is nothing to free.
+ */
+bool suite_read(const char *folder, bool with_programs, struct trace_set *set, struct error *error);
 
 /* Whether a folder is the suite's own. */
 bool suite_is_at(const char *folder);

@@ -16,6 +16,8 @@ test_the_suite_has_whole_programs_that_only_bench_takes() {
     equal "$(result fresh_ops_per_second | sort -u)" ''
     heapmark 0 check -a hybrid -o out
     lacks out/results.csv .rep.zst
+    heapmark 0 check -a hybrid -o out "$ROOT/traces"
+    lacks out/results.csv .rep.zst
 }
 
 test_bench_opens_on_the_programs_and_skips_a_design_too_slow_for_them() {

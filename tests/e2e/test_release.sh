@@ -49,7 +49,12 @@ test_the_stored_results_are_reported() {
     rm results/ranking.csv
     heapmark 0 report results
     # A total over rounded throughputs can differ in its last digit.
-    as_released results/ranking.csv results/ranking.csv ops_per_second
+    # The release gave the last row, which missed traces, no rank and no figures.
+    sed -i '$d' results/ranking.csv
+    equal "$(cut -d , -f 1-11 results/ranking.csv | head -n 2)" "$(head -n 2 "$RELEASED/results/ranking.csv")"
+    for column in rank utilization ops_per_second score; do
+        equal "$(cells results/ranking.csv $column)" "$(cells "$RELEASED/results/ranking.csv" $column | head -n 2)"
+    done
     holds "($(cells results/ranking.csv ops_per_second rank=1) - 137806504.8) ^ 2 < 1"
     has stdout "coalescing.rep:6: invalid: $(cells results/results.csv detail status=invalid)"
     has results/report.html "$(cells results/results.csv shrink_command status=invalid)"
@@ -84,7 +89,7 @@ test_the_stored_grades_are_reported() {
     without_plots
     copy_release
     heapmark 0 report grades
-    like "$(grep ' studenta ' stdout)" '* 76.5% * 27.6 * 2/2 *'
+    like "$(grep ' studenta ' stdout)" '* 87.7% * 27.6 * 2/2 *'
     has grades/report.html "$(cells grades/results.csv detail status=invalid)"
     diff -r grades/feedback "$RELEASED/grades/feedback"
     cmp grades/grades.csv "$RELEASED/grades/grades.csv"

@@ -66,7 +66,7 @@ static bool read_all(const struct course *course, const char *place, struct cour
     const bool is_suite = place == NULL || suite_is_at(place);
     struct text_list paths = {0};
     text_list_add_all(&paths, (const char *const[]){place, NULL});
-    const bool ok = is_suite ? suite_read(false, &traces->graded, error)
+    const bool ok = is_suite ? suite_read(place, false, &traces->graded, error)
                              : trace_set_read(&paths, &traces->graded, error);
     text_list_free(&paths);
     for (size_t i = 0; !is_suite && path_is_folder(place) && i < traces->graded.count; i++) {
