@@ -1,8 +1,12 @@
 #include "lab/grading/throughput.h"
 
 #include "lab/grading/formulas.h"
+#include "measure/statistics.h"
 #include "measure/timed_pass.h"
+#include "support/memory.h"
 #include "support/parallel.h"
+
+#include <stdlib.h>
 
 /* Gives the fewest rounds. Most submissions are so far past full marks that this settles it. */
 #define QUICK_SECONDS 1e-4
@@ -31,8 +35,23 @@ struct race {
     struct pair *pairs;
     const struct results *rows;
     struct results reference_rows;
-    uint32_t sitting; /* 0 is the quick one */
+    double (*ratios)[SITTINGS + 1]; /* by trace: of the file to the reference, one a sitting */
+    uint32_t sitting;               /* 0 is the quick one */
 };
+
+/*
+ * The two took turns, so a disturbance hit both alike, and the ratio of their medians is steadier
+ * than that of two lucky replays. The reference gets the rate that keeps the sittings' median
+ * ratio.
+ */
+static void rate_reference(const struct race *race, size_t index) {
+    const struct result *const own = &race->rows->rows[index];
+    struct result *const reference = &race->reference_rows.rows[index];
+    race->ratios[index][race->sitting] = own->ops_per_second / reference->ops_per_second;
+    const double ratio = estimate_median(race->ratios[index], race->sitting + 1).median;
+    reference->ops_per_second = result_graded_rate(own) / ratio;
+    reference->best_ops_per_second = NAN;
+}
 
 static bool time_trace(void *context, size_t index, struct error *error) {
     const struct race *const race = context;
@@ -60,6 +79,8 @@ static bool time_trace(void *context, size_t index, struct error *error) {
         error_set(error, "%s: the reference %s fails on %s: %s", assignment->course.name,
                   assignment->course.reference, pairs[1].trace->name, pairs[1].row->detail);
         error->is_lasting = pairs[1].fault.refusal != REFUSAL_KERNEL;
+    } else if (has_reference) {
+        rate_reference(race, index);
     }
     return pairs[1].row->status == STATUS_OK;
 }
@@ -89,7 +110,7 @@ static uint32_t affordable_sittings(const struct race *race) {
 }
 
 static bool can_change_index(const struct course *course, const struct grade *grade) {
-    /* More sittings can only raise a file's own figure, but they raise a reference's too. */
+    /* More sittings can only raise a file's own figure, but a ratio can move either way. */
     const double top =
         course->throughput.to * (course->reference != NULL ? CERTAIN_FACTOR_ABOVE : 1);
     const double figure = formula_speed(course, grade);
@@ -107,11 +128,13 @@ bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
         row->ops = pairs[t].trace->count;
         row->weight = pairs[t].trace->weight;
     }
+    race.ratios = memory_new(race.rows->count, sizeof *race.ratios);
     bool ok = time_all(&race, grade, error);
     const uint32_t sittings = affordable_sittings(&race);
     while (ok && can_change_index(&assignment->course, grade) && race.sitting++ < sittings) {
         ok = time_all(&race, grade, error);
     }
     results_free(&race.reference_rows);
+    free(race.ratios);
     return ok;
 }
