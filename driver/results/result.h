@@ -49,7 +49,7 @@ struct result {
     double ops_per_second_low;
     double ops_per_second_high;
     uint64_t instructions;
-    double best_ops_per_second; /* of the fastest replay, which a grade goes by */
+    double best_ops_per_second;  /* of the fastest replay, which a grade goes by */
     double fresh_ops_per_second; /* one replay in a new process, with the payloads used */
     double fresh_ops_per_second_low;
     double fresh_ops_per_second_high;

@@ -275,7 +275,8 @@ static bool draw_map(const struct examination *exam, struct error *error) {
     const struct results *const rows = &exam->grade->parts[PART_MAIN].rows;
     const size_t worst = map_worst_row(rows->rows, rows->count);
     /* After a failure, the worst of the traces that are left would mislead. */
-    return !has_timed_part(exam) || grade_traces_passed(exam->grade) < rows->count || worst == SIZE_MAX || exam->assignment->is_driver ||
+    return !has_timed_part(exam) || grade_traces_passed(exam->grade) < rows->count ||
+           worst == SIZE_MAX || exam->assignment->is_driver ||
            map_pass(&exam->pairs[exam->extra_ends[1] + worst], &exam->grade->map, error);
 }
 
