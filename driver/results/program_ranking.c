@@ -1,5 +1,6 @@
 #include "results/program_ranking.h"
 
+#include "results/ranking.h"
 #include "results/sheet.h"
 #include "support/memory.h"
 
@@ -114,9 +115,10 @@ void program_ranking_make(const struct results *results, struct program_ranking 
     qsort(standings, ranking->count, sizeof *standings, compare_standings);
     for (size_t i = 1; i < ranking->count; i++) {
         const struct program_standing *const above = &standings[i - 1];
-        standings[i].is_tied = standings[i].traces_missed == above->traces_missed &&
-                               log(standings[i].time_ratio / above->time_ratio) <=
-                                   hypot(standings[i].time_margin, above->time_margin);
+        standings[i].is_tied =
+            standings[i].traces_missed == above->traces_missed &&
+            log(standings[i].time_ratio / above->time_ratio) <=
+                ranking_joint_margin(standings[i].time_margin, above->time_margin);
     }
 }
 

@@ -233,8 +233,9 @@ void ranking_make(const struct results *results, struct ranking *ranking) {
         qsort(standings, ranking->count, sizeof *standings, compare_standings);
     }
     for (size_t i = 1; i < ranking->count; i++) {
-        standings[i].is_tied = standings[i - 1].score - standings[i].score <=
-                               hypot(standings[i - 1].score_margin, standings[i].score_margin);
+        standings[i].is_tied =
+            standings[i - 1].score - standings[i].score <=
+            ranking_joint_margin(standings[i - 1].score_margin, standings[i].score_margin);
     }
     free(uses);
 }
@@ -288,4 +289,9 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);
+}
+
+/* Not hypot, which would make the portable folder need glibc 2.35. */
+double ranking_joint_margin(double one, double other) {
+    return sqrt(one * one + other * other);
 }

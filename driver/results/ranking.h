@@ -53,4 +53,7 @@ void ranking_free(struct ranking *ranking);
 /* Writes ranking.csv. */
 bool ranking_write(const struct ranking *ranking, const char *path, struct error *error);
 
+/* The uncertainty of a difference, from those of its two independent sides. */
+double ranking_joint_margin(double one, double other);
+
 #endif
