@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Grades a class of 50 correct files on a quiet machine and again beside eight busy loops, and
 # prints how far each student's index moved. The rules are Lab 5's, with the scale of throughput
-# set so that every file is on its slope.
+# ending at twice the speed of the slowest file, so that most are on its slope.
 # Usage: perf-busy.sh HEAPMARK TRACES [RULE]..., where TRACES holds lab5/.
 set -euo pipefail
 
@@ -45,7 +45,7 @@ for rule in "${rules[@]}"; do
     grade "$rule" quiet
 done
 for _ in {1..8}; do
-    timeout 1800 sh -c 'while :; do :; done' &
+    timeout 3600 sh -c 'while :; do :; done' &
     loops+=($!)
 done
 for rule in "${rules[@]}"; do

@@ -10,8 +10,10 @@
 #include <stdlib.h>
 
 /* Long enough for the clock, and short enough that most rounds are never preempted. */
-#define ROUND_TIMED_NANOSECONDS 1000000
-#define ROUND_WALL_NANOSECONDS 4000000
+#define SHORT_ROUND_SECONDS 0.001
+
+/* Resets are not timed, and may take far longer than the replays between them. */
+#define ROUND_WALL_FACTOR 4
 
 /* Another worker has just had the caches, which a replay shorter than this would notice. */
 #define REWARM_BELOW_SECONDS 0.002
@@ -35,12 +37,13 @@ struct racer {
     bool has_worker;
     bool is_active;
     bool needs_recheck; /* a timed replay returned other addresses than the checked one */
+    uint64_t round_nanoseconds;
     double spent_seconds;
     double replay_seconds; /* the latest, with its reset */
     uint64_t replays;
     uint64_t page_faults;
     double *rates;
-    double *machine_speeds; /* by the yardstick, right after each round */
+    double *machine_speeds; /* by the yardstick, one a round */
     size_t machine_speed_count;
     size_t rounds;
     size_t earlier_rounds; /* those of past sittings */
@@ -84,6 +87,7 @@ static void forgive(struct pair *pair, const struct fault *fault) {
     }
     pair->row->ops_per_second = pair->handout_ops_per_second;
     pair->row->rounds = 1;
+    pair->row->machine_speed = NAN;
 }
 
 /* Fails the pair; or, if the fault is the machine's, has it start again. */
@@ -118,17 +122,28 @@ static bool diagnose(struct racer *racer, const struct verdict *unlocated, struc
     return settle(racer, verdict_is_ok(&verdict) ? *unlocated : verdict, error);
 }
 
-static enum worker_outcome measure_machine(struct racer *racer) {
-    worker_order(&racer->worker, ORDER_YARDSTICK);
-    const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
-    const struct round round = racer->worker.board->round;
-    if (outcome == WORKER_DONE && round.replays > 0 && round.nanoseconds > 0) {
+static void note_round(struct racer *racer, const struct round *round, double seconds) {
+    struct result *const row = racer->pair->row;
+    const double requests = racer->pair->trace->count;
+    racer->spent_seconds += seconds;
+    racer->replays += round->replays;
+    racer->page_faults += round->page_faults;
+    /* A coarse clock can miss any of these altogether. */
+    if (round->least_nanoseconds > 0) {
+        row->best_ops_per_second =
+            fmax(row->best_ops_per_second, 1e9 * requests / (double)round->least_nanoseconds);
+    }
+    if (round->nanoseconds > 0) {
+        racer->rates = memory_extend(racer->rates, racer->rounds, sizeof *racer->rates);
+        racer->rates[racer->rounds++] =
+            1e9 * requests * (double)round->replays / (double)round->nanoseconds;
+    }
+    if (round->yardstick_nanoseconds > 0) {
         racer->machine_speeds =
             memory_extend(racer->machine_speeds, racer->machine_speed_count, sizeof(double));
         racer->machine_speeds[racer->machine_speed_count++] =
-            1e9 * (double)round.replays / (double)round.nanoseconds;
+            1e9 * YARDSTICK_STEPS / (double)round->yardstick_nanoseconds;
     }
-    return outcome;
 }
 
 /* The first round is one replay that brings in the pages, and does not count. */
@@ -140,18 +155,15 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     /* A library puts its tags in new places on each replay, so all its pages are brought in. */
     board->job.writes_payloads = pair->settings->writes_payloads ||
                                  (is_first && allocator_basis(pair->allocator) == BASIS_RSS);
-    board->job.round_timed_nanoseconds = is_first ? 0 : ROUND_TIMED_NANOSECONDS;
-    board->job.round_wall_nanoseconds = ROUND_WALL_NANOSECONDS;
+    board->job.round_timed_nanoseconds = is_first ? 0 : racer->round_nanoseconds;
+    board->job.round_wall_nanoseconds = ROUND_WALL_FACTOR * racer->round_nanoseconds;
     board->round = (struct round){0};
 
     worker_order(&racer->worker, ORDER_TIME);
-    enum worker_outcome outcome = worker_await(&racer->worker, NULL);
+    const enum worker_outcome outcome = worker_await(&racer->worker, NULL);
     const double seconds = racer->worker.watch.own_seconds;
 
     const struct round round = board->round;
-    if (outcome == WORKER_DONE && !is_first && pair->settings->looks_closely) {
-        outcome = measure_machine(racer);
-    }
     if (!interrupt_check(error)) {
         return false;
     }
@@ -165,19 +177,7 @@ static bool run_round(struct racer *racer, bool is_first, struct error *error) {
     racer->needs_recheck |= round.replays_differ != 0 || round.address_sum != pair->address_sum;
     racer->replay_seconds = seconds / (double)(round.replays + rewarms);
     if (!is_first) {
-        racer->spent_seconds += seconds;
-        racer->replays += round.replays;
-        racer->page_faults += round.page_faults;
-    }
-    if (!is_first && round.least_nanoseconds > 0) {
-        const double rate = pair->trace->count / ((double)round.least_nanoseconds * 1e-9);
-        pair->row->best_ops_per_second = fmax(pair->row->best_ops_per_second, rate);
-    }
-    /* A coarse clock can miss a round altogether. */
-    if (!is_first && round.nanoseconds > 0) {
-        racer->rates = memory_extend(racer->rates, racer->rounds, sizeof *racer->rates);
-        racer->rates[racer->rounds++] =
-            (double)round.replays * pair->trace->count / ((double)round.nanoseconds * 1e-9);
+        note_round(racer, &round, seconds);
     }
     return true;
 }
@@ -288,8 +288,8 @@ static bool race(struct timing *timing, const struct core_claim *core, struct er
     return ok;
 }
 
-struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
-                            uint32_t sittings) {
+static struct timing *start_timing(struct pair *pairs, size_t count, double budget_seconds,
+                                   uint32_t sittings, double round_seconds) {
     struct timing *const timing = memory_new(1, sizeof *timing);
     *timing = (struct timing){.racers = memory_new(count, sizeof *timing->racers),
                               .count = count,
@@ -297,8 +297,14 @@ struct timing *timing_start(struct pair *pairs, size_t count, double budget_seco
                               .sittings = sittings};
     for (size_t i = 0; i < count; i++) {
         timing->racers[i].pair = &pairs[i];
+        timing->racers[i].round_nanoseconds = (uint64_t)(1e9 * round_seconds);
     }
     return timing;
+}
+
+struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,
+                            uint32_t sittings) {
+    return start_timing(pairs, count, budget_seconds, sittings, SHORT_ROUND_SECONDS);
 }
 
 bool timing_sit(struct timing *timing, struct error *error) {
@@ -333,7 +339,8 @@ void timing_free(struct timing *timing) {
 }
 
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
-    struct timing *const timing = timing_start(pairs, count, budget_seconds, 1);
+    const double round_seconds = fmax(budget_seconds / FEWEST_ROUNDS, SHORT_ROUND_SECONDS);
+    struct timing *const timing = start_timing(pairs, count, budget_seconds, 1, round_seconds);
     const bool ok = timing_sit(timing, error);
     timing_free(timing);
     return ok;

@@ -12,13 +12,15 @@
 
 /*
  * Adds throughput to the rows that are ok, or fails them. `budget_seconds` is for each pair.
+ * It is one sitting of a few long rounds, which is the surest way to a replay at full speed: the
+ * processor forgets some of a trace whenever the worker gives up its core.
  * False only if heapmark itself cannot go on.
  */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error);
 
 #define MAX_SITTINGS 5
 
-/* The same, a sitting at a time. The rows have figures after each. */
+/* Many short rounds, for a median, a sitting at a time. The rows have figures after each. */
 struct timing;
 
 struct timing *timing_start(struct pair *pairs, size_t count, double budget_seconds,

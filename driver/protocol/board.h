@@ -32,14 +32,13 @@ enum {
 #define WORKER_LOCATE_SIGNAL SIGVTALRM
 
 enum order {
-    ORDER_CHECK = 'c',     /* one replay, logged */
-    ORDER_TIME = 't',      /* one round of timed replays */
-    ORDER_PREPARE = 'p',   /* the tables for ORDER_FRESH */
-    ORDER_FRESH = 'f',     /* the process's one replay, timed, with the payloads used */
-    ORDER_YARDSTICK = 'y', /* a fixed piece of work, timed into board->round */
-    ORDER_LATENCY = 'l',   /* one replay that logs how long each request took */
-    ORDER_EXIT = 'e',      /* with status 0, and no reply */
-    ORDER_GO_ON = 'g'      /* the log has been read and emptied */
+    ORDER_CHECK = 'c',   /* one replay, logged */
+    ORDER_TIME = 't',    /* one round of timed replays */
+    ORDER_PREPARE = 'p', /* the tables for ORDER_FRESH */
+    ORDER_FRESH = 'f',   /* the process's one replay, timed, with the payloads used */
+    ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
+    ORDER_EXIT = 'e',    /* with status 0, and no reply */
+    ORDER_GO_ON = 'g'    /* the log has been read and emptied */
 };
 
 enum reply {
@@ -61,6 +60,8 @@ enum phase {
     PHASE_TIMING
 };
 
+#define YARDSTICK_STEPS 49152
+
 struct round {
     uint64_t replays;
     uint64_t nanoseconds;       /* of the calls alone, over all replays */
@@ -68,7 +69,8 @@ struct round {
     uint64_t address_sum;       /* of everything that the last replay returned */
     uint64_t null_returns;      /* the most in any replay */
     uint64_t page_faults;
-    uint32_t replays_differ; /* in their address sums */
+    uint64_t yardstick_nanoseconds; /* the longer of those before and after the replays */
+    uint32_t replays_differ;        /* in their address sums */
     uint32_t init_failed;
 };
 
@@ -100,6 +102,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146376, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146384, "32-bit and 64-bit code must agree on the layout");
 
 #endif

@@ -9,10 +9,14 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #define PATIENCE_SECONDS 60.0
+
+/* Room for a round of timing. The process gets its turn less often, so its share is the same. */
+#define SLICE_NANOSECONDS 10000000
 
 static cpu_set_t allowed_cores(void) {
     cpu_set_t cores;
@@ -56,11 +60,29 @@ struct core_claim core_claim(void) {
     return claim;
 }
 
+/* Linux heeds this from 6.12 on. Before 2.41, glibc has neither the calls nor their struct. */
+static void ask_for_long_slices(pid_t process) {
+    struct {
+        uint32_t size;
+        uint32_t policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t slice_nanoseconds;
+        uint64_t unused[2];
+    } scheduling = {0};
+    if (syscall(SYS_sched_getattr, process, &scheduling, sizeof scheduling, 0) == 0) {
+        scheduling.slice_nanoseconds = SLICE_NANOSECONDS;
+        syscall(SYS_sched_setattr, process, &scheduling, 0);
+    }
+}
+
 void core_pin(const struct core_claim *claim, pid_t process) {
     cpu_set_t one;
     CPU_ZERO(&one);
     CPU_SET(claim->core, &one);
     sched_setaffinity(process, sizeof one, &one);
+    ask_for_long_slices(process);
 }
 
 void core_release(struct core_claim *claim) {

@@ -15,6 +15,7 @@ struct core_claim {
 /* Waits for a core that no other heapmark is timing on; after a minute it shares one. */
 struct core_claim core_claim(void);
 
+/* Also asks the kernel to let the process run for a whole round of timing at a time. */
 void core_pin(const struct core_claim *claim, pid_t process);
 void core_release(struct core_claim *claim);
 

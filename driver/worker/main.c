@@ -6,7 +6,6 @@
 #include "worker/host.h"
 #include "worker/loader.h"
 #include "worker/replay.h"
-#include "worker/yardstick.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -71,8 +70,6 @@ int main(int argument_count, char **arguments) {
             replay_fresh_prepare();
         } else if (order == ORDER_FRESH) {
             replay_fresh(&plugin);
-        } else if (order == ORDER_YARDSTICK) {
-            yardstick_run();
         } else if (order == ORDER_LATENCY) {
             replay_latency(&plugin);
         } else {

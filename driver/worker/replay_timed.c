@@ -6,6 +6,7 @@
 #include "worker/host.h"
 #include "worker/resident.h"
 #include "worker/system_malloc.h"
+#include "worker/yardstick.h"
 
 #include <string.h>
 #include <sys/prctl.h>
@@ -162,7 +163,7 @@ void replay_timed(const struct heapmark_plugin *plugin) {
         make_tables(&job);
     }
     channel_set_phase(PHASE_TIMING);
-    struct round round = {0};
+    struct round round = {.yardstick_nanoseconds = yardstick_nanoseconds()};
     bool goes_on = job.starts_with_warm_up == 0 || replay_once(plugin, &job, &round);
     const uint64_t warm_up_replays = round.replays;
     round.nanoseconds = 0;
@@ -172,6 +173,10 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     while (goes_on) {
         goes_on = replay_once(plugin, &job, &round) &&
                   round.nanoseconds < job.round_timed_nanoseconds && clock_nanoseconds() < deadline;
+    }
+    const uint64_t yardstick = yardstick_nanoseconds();
+    if (yardstick > round.yardstick_nanoseconds) {
+        round.yardstick_nanoseconds = yardstick;
     }
     round.page_faults = resident_page_faults() - faults_before;
     round.replays -= warm_up_replays;

@@ -5,7 +5,9 @@
 #ifndef HEAPMARK_WORKER_YARDSTICK_H
 #define HEAPMARK_WORKER_YARDSTICK_H
 
-/* Fills in board->round, with its steps as the replays. */
-void yardstick_run(void);
+#include <stdint.h>
+
+/* How long its YARDSTICK_STEPS took. */
+uint64_t yardstick_nanoseconds(void);
 
 #endif

@@ -6,6 +6,8 @@
 #include "measure/timed_pass.h"
 #include "support/memory.h"
 
+#include <stdlib.h>
+
 #define TIMING_SECONDS 0.5
 
 enum {
@@ -21,17 +23,25 @@ static const double reference_rates[TRACE_COUNT] = {4000, 2};
 static const struct trace traces[TRACE_COUNT] = {{.count = REQUESTS, .weight = WEIGHT_BOTH},
                                                  {.count = REQUESTS, .weight = WEIGHT_UTILIZATION}};
 
-static uint32_t sittings; /* over all traces */
+#define CALM_SPEED 3e9
+
+/* Both count the sittings of the first trace. The machine starts calm, and then has a slow spell.
+ */
+static uint32_t sittings;
+static uint32_t slow_sittings;
 
 /* The linker takes this in place of the real one. */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
     (void)error;
-    sittings++;
+    sittings += pairs->trace == traces;
+    const double speed = sittings > 1 && sittings <= 1 + slow_sittings ? 0.6 : 1;
     const double *const rates = budget_seconds > TIMING_SECONDS / 100 ? full_rates : quick_rates;
     for (size_t i = 0; i < count; i++) {
         pairs[i].row->ops_per_second =
-            (pairs[i].is_reference ? reference_rates : rates)[pairs[i].trace - traces];
-        pairs[i].row->best_ops_per_second = pairs[i].row->ops_per_second;
+            speed * (pairs[i].is_reference ? reference_rates : rates)[pairs[i].trace - traces];
+        pairs[i].row->best_ops_per_second =
+            fmax(pairs[i].row->best_ops_per_second, pairs[i].row->ops_per_second);
+        pairs[i].row->machine_speed = speed * CALM_SPEED;
         pairs[i].row->ops_per_second /= 2; /* the median, which no grade may go by */
         pairs[i].row->rounds = 3;
     }
@@ -41,9 +51,17 @@ bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct 
 struct figures {
     double own;
     double reference;
+    size_t warnings;
 };
 
-static struct figures measure(struct assignment *assignment) {
+static struct figures measure_with_spell(struct assignment *assignment, uint32_t spell) {
+    sittings = 0;
+    slow_sittings = spell;
+    assignment->calm = memory_new(1, sizeof *assignment->calm);
+    for (uint32_t i = 0; i < 100; i++) {
+        calm_note(assignment->calm, CALM_SPEED); /* the students before this one */
+    }
+    assignment->opened_at = -INFINITY;
     assignment->course.timing_seconds = TIMING_SECONDS;
     assignment->settings.jobs = 1;
     struct grade grade;
@@ -61,9 +79,15 @@ static struct figures measure(struct assignment *assignment) {
     }
     struct error error;
     assert_true(throughput_measure(assignment, pairs, &grade, &error));
-    const struct figures figures = {grade.ops_per_second, grade.reference_ops_per_second};
+    const struct figures figures = {grade.ops_per_second, grade.reference_ops_per_second,
+                                    grade.warnings.count};
     grade_free(&grade);
+    free(assignment->calm);
     return figures;
+}
+
+static struct figures measure(struct assignment *assignment) {
+    return measure_with_spell(assignment, 0);
 }
 
 static void a_figure_on_or_near_the_scale_is_timed_again_in_full(void **state) {
@@ -91,17 +115,40 @@ static void the_reference_has_the_courses_factor_and_the_traces_weights(void **s
     assert_near(figures.own, 1100); /* only the factor brings it near the scale */
 }
 
-static void a_scored_trace_on_the_scale_gets_many_sittings(void **state) {
+static void only_sittings_on_a_calm_core_count(void **state) {
     (void)state;
-    sittings = 0;
-    measure(&(struct assignment){.course.throughput = {0, 2000}});
-    assert_int_equal(sittings, TRACE_COUNT + 12);
+    for (uint32_t spell = 0; spell <= 40; spell += 20) {
+        const struct figures figures =
+            measure_with_spell(&(struct assignment){.course.throughput = {0, 2000}}, spell);
+        assert_near(figures.own, 1100);
+        assert_int_equal(figures.warnings, 0);
+        assert_int_equal(sittings, 1 + spell + 3);
+    }
+}
+
+static void a_wait_in_vain_ends_with_a_warning(void **state) {
+    (void)state;
+    const struct figures figures =
+        measure_with_spell(&(struct assignment){.course.throughput = {0, 2000}}, 1000);
+    assert_near(figures.own, 1000);
+    assert_int_equal(figures.warnings, 1);
+    assert_int_equal(sittings, 1 + 300);
+}
+
+static void the_wait_is_shorter_when_little_is_at_stake(void **state) {
+    (void)state;
+    const struct figures figures =
+        measure_with_spell(&(struct assignment){.course.throughput = {0, 40000}}, 1000);
+    assert_int_equal(figures.warnings, 0);
+    assert_int_equal(sittings, 1 + 30);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_figure_on_or_near_the_scale_is_timed_again_in_full),
-        cmocka_unit_test(a_scored_trace_on_the_scale_gets_many_sittings),
+        cmocka_unit_test(only_sittings_on_a_calm_core_count),
+        cmocka_unit_test(a_wait_in_vain_ends_with_a_warning),
+        cmocka_unit_test(the_wait_is_shorter_when_little_is_at_stake),
         cmocka_unit_test(the_reference_has_the_courses_factor_and_the_traces_weights),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

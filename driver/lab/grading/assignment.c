@@ -4,6 +4,7 @@
 #include "measure/checked_pass.h"
 #include "runner/callgrind.h"
 #include "runner/cores.h"
+#include "support/clock.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
@@ -25,7 +26,10 @@ static bool make_collector_trace(struct trace *trace, struct error *error) {
 
 bool assignment_open_tools(const struct assignment_request *request, struct assignment *assignment,
                            struct error *error) {
-    *assignment = (struct assignment){.deadline = INFINITY};
+    *assignment = (struct assignment){.deadline = INFINITY,
+                                      .calm = memory_new(1, sizeof *assignment->calm),
+                                      .opened_at = clock_seconds(),
+                                      .class_size = 1};
     struct course *const course = &assignment->course;
     if (request->bits != 0 && request->bits != 32 && request->bits != 64) {
         return FAIL(error, "--bits needs 32 or 64");
@@ -211,6 +215,7 @@ const char *assignment_caveat(const struct assignment *assignment) {
 }
 
 void assignment_close(struct assignment *assignment) {
+    free(assignment->calm);
     build_free(&assignment->reference);
     trace_free(&assignment->collector_trace);
     course_traces_free(&assignment->traces);

@@ -5,6 +5,7 @@
 #include "lab/build/build.h"
 #include "lab/course/student_copy.h"
 #include "lab/course/traces.h"
+#include "measure/calm.h"
 
 struct assignment_request {
     const char *course;
@@ -28,7 +29,10 @@ struct assignment {
     bool has_own_bits;            /* given by the user, not by the course */
     bool is_driver; /* it stands in for the lab's driver: no extra credit and no heap map */
     bool calls_checkheap;
-    double deadline; /* by clock_seconds; INFINITY for none */
+    double deadline;   /* by clock_seconds; INFINITY for none */
+    struct calm *calm; /* what all the submissions' timing has shown of the machine */
+    double opened_at;  /* by clock_seconds */
+    size_t class_size; /* how many are being graded */
     struct digest reference_digest;
     double reference_instructions; /* a request, with the course's factor, if it scores those */
 };

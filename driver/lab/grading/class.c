@@ -89,6 +89,7 @@ bool class_grade(struct assignment *assignment, const struct roster *roster,
             queue.places[queue.count++] = i;
         }
     }
+    assignment->class_size = queue.count;
     /* The cores go to whole submissions where there are enough, and else to their traces. */
     assignment->settings.jobs = (uint32_t)(request->jobs / (queue.count == 0 ? 1 : queue.count));
     assignment->settings.jobs += assignment->settings.jobs == 0;

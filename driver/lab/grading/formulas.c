@@ -64,8 +64,7 @@ double formula_speed(const struct course *course, const struct grade *grade) {
            (course->reference != NULL ? grade->reference_ops_per_second : 1);
 }
 
-/* An unknown figure stays unknown. */
-static double place_on(struct scale scale, double value) {
+double formula_place_on(struct scale scale, double value) {
     const double place = (value - scale.from) / (scale.to - scale.from);
     return place < 0 ? 0 : place > 1 ? 1 : place;
 }
@@ -93,11 +92,12 @@ void formula_award_points(const struct course *course, struct grade *grade) {
         (main_part->status == GRADE_UNFINISHED && passed == main_part->rows.count)) {
         const double share = course->utilization_share;
         grade->utilization_index =
-            100 * share * place_on(course->utilization, main_part->utilization);
+            100 * share * formula_place_on(course->utilization, main_part->utilization);
         grade->throughput_index =
             100 * (1 - share) *
-            place_on(course->counts_instructions ? course->instructions : course->throughput,
-                     formula_speed(course, grade));
+            formula_place_on(course->counts_instructions ? course->instructions
+                                                         : course->throughput,
+                             formula_speed(course, grade));
     }
     if (main_part->status == GRADE_UNFINISHED && isnan(grade->throughput_index)) {
         grade->throughput_index = 0;

@@ -17,6 +17,9 @@ bool formula_counts_throughput(const struct results *rows, size_t index);
 /* The grade's speed as the course's scale takes it: plain, or over the reference's. */
 double formula_speed(const struct course *course, const struct grade *grade);
 
+/* From 0 to 1. An unknown figure stays unknown. */
+double formula_place_on(struct scale scale, double value);
+
 /* Sets the index and the points from the parts' statuses and the overall figures. */
 void formula_award_points(const struct course *course, struct grade *grade);
 

@@ -1,8 +1,8 @@
 #include "lab/grading/throughput.h"
 
 #include "lab/grading/formulas.h"
-#include "measure/statistics.h"
 #include "measure/timed_pass.h"
+#include "support/clock.h"
 #include "support/memory.h"
 #include "support/parallel.h"
 
@@ -13,59 +13,73 @@
 
 /*
  * Whatever else runs on a machine, or on its host, can only slow a replay. So a grade goes by each
- * trace's fastest one, and a quick figure is certain sooner above the course's scale than below it.
+ * trace's fastest one, and the true figure is at most this much higher. A ratio can also be lower.
  */
-#define CERTAIN_FACTOR_ABOVE 1.3
-#define CERTAIN_FACTOR_BELOW 2.0
+#define MOST_GAIN 2.0
+#define MOST_LOSS_OF_A_RATIO 1.3
 
 /*
- * A disturbance can last for most of a second. Short sittings that go round the traces are far
- * likelier than one long sitting to catch each trace at a calm moment.
+ * The figures below are multiples of the course's timing_seconds. A trace gets several sittings on
+ * a calm core, as speed also varies with the process; one long sitting does as well.
  */
-#define SITTINGS 12
+#define SITTING 0.5
+#define CALM_TIME 1.49
 
-/*
- * A slow replay overruns its sitting. The slowest traces decide the figure, so they keep their
- * turns, and the sittings end once all have had this many times the course's timing_seconds.
- */
-#define MOST_OVERRUN 6
+/* Calm is only known once the machine has been watched for a while. A class can afford longer. */
+#define WATCH_PER_SUBMISSION 25
+#define LEAST_WATCH 50
+#define MOST_WATCH 1000
+
+/* Replays, a trace, while waiting for calm. It is less where less of the scale is in doubt. */
+#define PATIENCE 150
+#define DOUBT_FOR_ALL_PATIENCE 0.25
+
+#define DOUBT_FOR_A_WARNING 0.1
+
+struct sitting {
+    double seconds;
+    double machine_speed;
+};
+
+struct record {
+    struct sitting *sittings;
+    size_t count;
+    bool is_due; /* for another */
+};
 
 struct race {
     const struct assignment *assignment;
     struct pair *pairs;
     const struct results *rows;
     struct results reference_rows;
-    double (*ratios)[SITTINGS + 1]; /* by trace: of the file to the reference, one a sitting */
-    uint32_t sitting;               /* 0 is the quick one */
+    struct record *records; /* by trace */
 };
 
-/*
- * The two took turns, so a disturbance hit both alike, and the ratio of their medians is steadier
- * than that of two lucky replays. The reference gets the rate that keeps the sittings' median
- * ratio.
- */
-static void rate_reference(const struct race *race, size_t index) {
-    const struct result *const own = &race->rows->rows[index];
-    struct result *const reference = &race->reference_rows.rows[index];
-    race->ratios[index][race->sitting] = own->ops_per_second / reference->ops_per_second;
-    const double ratio = estimate_median(race->ratios[index], race->sitting + 1).median;
-    reference->ops_per_second = result_graded_rate(own) / ratio;
-    reference->best_ops_per_second = NAN;
+static void note_sitting(const struct race *race, size_t index, double budget) {
+    const struct result *const row = &race->rows->rows[index];
+    struct record *const record = &race->records[index];
+    const double replays_seconds = (double)(row->ops * row->rounds) / row->ops_per_second;
+    record->sittings = memory_extend(record->sittings, record->count, sizeof *record->sittings);
+    record->sittings[record->count++] = (struct sitting){
+        .seconds = fmax(budget, replays_seconds),
+        /* The two took turns, and both must have had the calm. */
+        .machine_speed = fmin(row->machine_speed, race->reference_rows.rows[index].machine_speed)};
+    calm_note(race->assignment->calm, row->machine_speed);
 }
 
 static bool time_trace(void *context, size_t index, struct error *error) {
     const struct race *const race = context;
     const struct assignment *const assignment = race->assignment;
-    const bool counts = formula_counts_throughput(race->rows, index);
-    struct pair pairs[] = {race->pairs[index], race->pairs[index]};
-    const struct result *const row = pairs[0].row;
-    const double budget =
-        race->sitting > 0 ? assignment->course.timing_seconds / SITTINGS : QUICK_SECONDS;
-    if (race->sitting > 0 && !counts) {
+    if (!race->records[index].is_due) {
         return true;
     }
-    const bool has_reference =
-        assignment->course.reference != NULL && counts && row->status == STATUS_OK;
+    struct pair pairs[] = {race->pairs[index], race->pairs[index]};
+    const double budget = race->records[index].count > 0
+                              ? assignment->course.timing_seconds * SITTING
+                              : QUICK_SECONDS;
+    const bool has_reference = assignment->course.reference != NULL &&
+                               formula_counts_throughput(race->rows, index) &&
+                               pairs[0].row->status == STATUS_OK;
     pairs[1].allocator = &assignment->reference.allocator;
     pairs[1].row = &race->reference_rows.rows[index];
     pairs[1].is_reference = true;
@@ -79,13 +93,13 @@ static bool time_trace(void *context, size_t index, struct error *error) {
         error_set(error, "%s: the reference %s fails on %s: %s", assignment->course.name,
                   assignment->course.reference, pairs[1].trace->name, pairs[1].row->detail);
         error->is_lasting = pairs[1].fault.refusal != REFUSAL_KERNEL;
-    } else if (has_reference) {
-        rate_reference(race, index);
+        return false;
     }
-    return pairs[1].row->status == STATUS_OK;
+    note_sitting(race, index, budget);
+    return true;
 }
 
-static bool time_all(struct race *race, struct grade *grade, struct error *error) {
+static bool time_those_due(struct race *race, struct grade *grade, struct error *error) {
     const struct course *const course = &race->assignment->course;
     const bool ok =
         parallel_for(race->rows->count, race->assignment->settings.jobs, time_trace, race, error);
@@ -95,46 +109,80 @@ static bool time_all(struct race *race, struct grade *grade, struct error *error
     return ok;
 }
 
-/* Going by what the quick sitting took. */
-static uint32_t affordable_sittings(const struct race *race) {
-    double allowed = 0;
-    double taken = 0;
-    for (size_t t = 0; t < race->rows->count; t++) {
-        const struct result *const row = &race->rows->rows[t];
-        if (formula_counts_throughput(race->rows, t)) {
-            allowed += MOST_OVERRUN * race->assignment->course.timing_seconds;
-            taken += (double)(row->ops * row->rounds) / result_graded_rate(row);
-        }
+/* A sitting whose speed is unknown counts. */
+static double seconds_at_speed(const struct record *record, double least_speed) {
+    double seconds = 0;
+    for (size_t i = 0; i < record->count; i++) {
+        seconds +=
+            record->sittings[i].machine_speed < least_speed ? 0 : record->sittings[i].seconds;
     }
-    return (uint32_t)fmin(allowed / taken, SITTINGS);
+    return seconds;
 }
 
-static bool can_change_index(const struct course *course, const struct grade *grade) {
-    /* More sittings can only raise a file's own figure, but a ratio can move either way. */
-    const double top =
-        course->throughput.to * (course->reference != NULL ? CERTAIN_FACTOR_ABOVE : 1);
+static bool is_still_watching(const struct assignment *assignment) {
+    const double for_class = WATCH_PER_SUBMISSION * (double)assignment->class_size;
+    return clock_seconds() - assignment->opened_at <
+           assignment->course.timing_seconds * fmin(fmax(for_class, LEAST_WATCH), MOST_WATCH);
+}
+
+/* The share of the course's scale in which the true figure may lie. */
+static double doubt_of(const struct course *course, const struct grade *grade) {
     const double figure = formula_speed(course, grade);
-    return grade_traces_passed(grade) == grade->parts[PART_MAIN].rows.count && figure < top &&
-           figure > course->throughput.from / CERTAIN_FACTOR_BELOW;
+    const double least = figure / (course->reference != NULL ? MOST_LOSS_OF_A_RATIO : 1);
+    return grade_traces_passed(grade) < grade->parts[PART_MAIN].rows.count
+               ? 0
+               : formula_place_on(course->throughput, figure * MOST_GAIN) -
+                     formula_place_on(course->throughput, least);
+}
+
+/* Marks the traces that are due. True if they are worth another turn. */
+static bool plan_turn(const struct race *race, struct grade *grade) {
+    const struct course *const course = &race->assignment->course;
+    const double least_speed = calm_least_speed(race->assignment->calm);
+    const bool is_watching = is_still_watching(race->assignment);
+    const double doubt = doubt_of(course, grade);
+    double patience = 0;
+    bool lacks_calm = false;
+    for (size_t t = 0; t < race->rows->count; t++) {
+        struct record *const record = &race->records[t];
+        const bool counts = formula_counts_throughput(race->rows, t);
+        const bool is_short =
+            counts && seconds_at_speed(record, least_speed) < CALM_TIME * course->timing_seconds;
+        record->is_due = is_short || (counts && is_watching);
+        lacks_calm |= is_short;
+        if (counts) {
+            patience +=
+                PATIENCE * course->timing_seconds * fmin(doubt / DOUBT_FOR_ALL_PATIENCE, 1) -
+                seconds_at_speed(record, 0);
+        }
+    }
+    if (patience <= 0 && lacks_calm && doubt > DOUBT_FOR_A_WARNING) {
+        text_list_add(&grade->warnings, "the index may be off, because other work slowed the "
+                                        "processor for as long as this file could be timed");
+    }
+    return patience > 0 && (lacks_calm || is_watching);
 }
 
 bool throughput_measure(const struct assignment *assignment, struct pair *pairs,
                         struct grade *grade, struct error *error) {
     struct race race = {
         .assignment = assignment, .pairs = pairs, .rows = &grade->parts[PART_MAIN].rows};
+    race.records = memory_new(race.rows->count, sizeof *race.records);
     for (size_t t = 0; t < race.rows->count; t++) {
         struct result *const row = results_add(&race.reference_rows, "", "");
         row->status = STATUS_OK;
         row->ops = pairs[t].trace->count;
         row->weight = pairs[t].trace->weight;
+        race.records[t].is_due = true;
     }
-    race.ratios = memory_new(race.rows->count, sizeof *race.ratios);
-    bool ok = time_all(&race, grade, error);
-    const uint32_t sittings = affordable_sittings(&race);
-    while (ok && can_change_index(&assignment->course, grade) && race.sitting++ < sittings) {
-        ok = time_all(&race, grade, error);
+    bool ok = true;
+    do {
+        ok = time_those_due(&race, grade, error);
+    } while (ok && plan_turn(&race, grade));
+    for (size_t t = 0; t < race.rows->count; t++) {
+        free(race.records[t].sittings);
     }
+    free(race.records);
     results_free(&race.reference_rows);
-    free(race.ratios);
     return ok;
 }
