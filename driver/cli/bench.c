@@ -4,6 +4,7 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
+#include "lab/output/class_files.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
@@ -117,6 +118,13 @@ static enum exit_status carry_out(const struct bench_order *order) {
     if (order->memory != NULL && !order->settings.measures_resident &&
         !text_equal(order->memory, "heap")) {
         error_set(&error, "--memory needs heap or rss, not '%s'", order->memory);
+        return output_error(&error);
+    }
+    if (class_files_are_in(order->folder)) {
+        error_set(&error,
+                  "%s holds a class's grades, whose results.csv this run would replace; give -o "
+                  "another folder",
+                  order->folder);
         return output_error(&error);
     }
     const bool ok = measure_and_save(order, &results, &error);

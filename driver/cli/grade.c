@@ -288,6 +288,7 @@ enum exit_status command_grade(int count, char **arguments) {
         .most_operands = SIZE_MAX};
     enum exit_status status = EXIT_ALL_WELL;
     struct error error;
+    output_on_shortage(EXIT_ALLOCATOR_FAILED); /* as for one who is left ungraded */
     if (flags_parse(&usage, count, arguments, &order.paths, &status) &&
         !carry_out(&order, &error)) {
         status = output_error(&error);

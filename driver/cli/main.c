@@ -36,11 +36,6 @@ static const struct command_group top_level = {
     .count = COUNT_OF(commands),
 };
 
-static void exit_out_of_memory(void) {
-    fputs("heapmark: out of memory; check ulimit -v, or use a shorter trace\n", stderr);
-    _exit(EXIT_BAD_INPUT);
-}
-
 /* Undoes what a caller can hand down that would disturb a run. */
 static void prepare_process(void) {
     /* With a standard stream closed, a result file would take its number, and our messages. */
@@ -72,7 +67,7 @@ static enum exit_status run(int count, char **arguments) {
 
 int main(int count, char **arguments) {
     prepare_process();
-    memory_on_exhaustion(exit_out_of_memory);
+    memory_on_exhaustion(output_exit_out_of_memory);
     interrupt_catch();
     enum exit_status status = run(count, arguments);
     if (fflush(stdout) != 0 || ferror(stdout) != 0) {

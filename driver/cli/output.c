@@ -16,6 +16,7 @@ enum {
 };
 
 static bool is_bar_showing;
+static enum exit_status shortage_status = EXIT_BAD_INPUT;
 
 static bool is_capable_terminal(int file) {
     const char *const kind = getenv("TERM");
@@ -38,7 +39,16 @@ static void print_line(const char *label, const char *message) {
 
 enum exit_status output_error(const struct error *error) {
     print_line("heapmark: ", interrupt_signal() != 0 ? "interrupted" : error->message);
-    return EXIT_BAD_INPUT;
+    return error_is_shortage(error) ? shortage_status : EXIT_BAD_INPUT;
+}
+
+void output_on_shortage(enum exit_status status) {
+    shortage_status = status;
+}
+
+void output_exit_out_of_memory(void) {
+    fputs("heapmark: out of memory; check ulimit -v, or use a shorter trace\n", stderr);
+    _exit((int)shortage_status);
 }
 
 enum exit_status output_end_like(int wait_status) {

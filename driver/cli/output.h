@@ -10,8 +10,13 @@
 /* Standard output, with colour if it is a terminal and NO_COLOR is not set. */
 struct terminal output_terminal(void);
 
-/* Prints the error and returns EXIT_BAD_INPUT. */
+/* Prints the error and returns the exit status for it. */
 enum exit_status output_error(const struct error *error);
+
+/* That is EXIT_BAD_INPUT, unless this has named another for when the machine runs short. */
+void output_on_shortage(enum exit_status status);
+
+void output_exit_out_of_memory(void);
 
 /* Ends as a program that we ran did, so that our caller sees what it would have seen of it. */
 enum exit_status output_end_like(int wait_status);

@@ -15,15 +15,7 @@
 #include <stdlib.h>
 
 bool present_holds_run(const char *folder) {
-    char *const path = path_join(folder, RANKING_FILE);
-    struct sheet ranking;
-    struct error ignored; /* a ranking.csv without this column is the user's own */
-    const bool is_ours = sheet_read(path, "utilization_traces", &ranking, &ignored);
-    if (is_ours) {
-        sheet_free(&ranking);
-    }
-    free(path);
-    return is_ours;
+    return sheet_is_in(folder, RANKING_FILE, "utilization_traces");
 }
 
 void present_drop_run(struct draft *draft) {

@@ -1,6 +1,7 @@
 #include "results/sheet.h"
 
 #include "results/result.h"
+#include "support/files.h"
 #include "support/line_reader.h"
 #include "support/memory.h"
 
@@ -260,6 +261,18 @@ bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number
     const bool ok = text_to_double(plain, number);
     free(plain);
     return ok;
+}
+
+bool sheet_is_in(const char *folder, const char *name, const char *column) {
+    char *const path = path_join(folder, name);
+    struct sheet sheet;
+    struct error ignored;
+    const bool is_ours = sheet_read(path, column, &sheet, &ignored);
+    if (is_ours) {
+        sheet_free(&sheet);
+    }
+    free(path);
+    return is_ours;
 }
 
 void sheet_free(struct sheet *sheet) {

@@ -66,6 +66,9 @@ const char *sheet_cell(const struct sheet *sheet, const struct sheet_row *row, c
 bool sheet_to_count(const char *cell, uint64_t *count);
 bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number);
 
+/* Whether `folder` has that file of ours. One without the column is the user's own. */
+bool sheet_is_in(const char *folder, const char *name, const char *column);
+
 void sheet_free(struct sheet *sheet);
 
 #endif

@@ -210,16 +210,27 @@ static enum worker_outcome check_time(struct worker *worker, double last_progres
     return worker->watch.idle_seconds > MOST_IDLE_SECONDS ? WORKER_STARVED : WORKER_DONE;
 }
 
+/* An allocator can write to the channel too, and must not stop its own clock that way. */
+static bool is_due(const struct worker *worker, int32_t reply) {
+    return reply == REPLY_DONE || reply == REPLY_GAVE_UP || reply == NO_REPLY_EVER ||
+           (reply == REPLY_STARTED && !worker->has_started) ||
+           (reply == REPLY_LOG_FULL && worker->board->log_length >= LOG_CAPACITY);
+}
+
 static enum worker_outcome await_outcome(struct worker *worker, const struct listener *listener) {
     double last_progress = 0;
     double last_weighing = 0;
     while (!interrupt_is_due()) {
         const int32_t reply = poll_reply(worker);
+        const bool is_due_reply = is_due(worker, reply);
+        if (reply != NO_REPLY_YET && !is_due_reply) {
+            usleep(1000 * TICK_MILLISECONDS); /* or we would only ever look while it is awake */
+        }
         if (reply == REPLY_STARTED && !worker->has_started) {
             worker->has_started = true;
             worker->watch = stopwatch_start(worker->process);
         }
-        stopwatch_look(&worker->watch, reply != NO_REPLY_YET);
+        stopwatch_look(&worker->watch, is_due_reply);
         if (!pass_on_events(worker, listener, &last_progress)) {
             return WORKER_DISMISSED;
         }

@@ -1,5 +1,6 @@
 #include "support/error.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -21,4 +22,14 @@ void error_prefix(struct error *error, const char *format, ...) {
     const size_t length = strlen(error->message);
     const size_t room = sizeof error->message - length;
     snprintf(error->message + length, room, "%.*s", (int)room - 1, cause.message);
+}
+
+/* errno is long gone by then, and libraries such as libarchive pass on only its text. */
+bool error_is_shortage(const struct error *error) {
+    static const int shortages[] = {ENOMEM, EAGAIN, EMFILE, ENFILE, ENOSPC, EDQUOT, EFBIG};
+    bool is_named = false;
+    for (size_t i = 0; i < sizeof shortages / sizeof *shortages; i++) {
+        is_named |= strstr(error->message, strerror(shortages[i])) != NULL;
+    }
+    return is_named && !error->is_lasting;
 }

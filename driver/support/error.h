@@ -15,6 +15,9 @@ __attribute__((format(printf, 2, 3))) void error_set(struct error *error, const 
 __attribute__((format(printf, 2, 3))) void error_prefix(struct error *error, const char *format,
                                                         ...);
 
+/* Whether it gives the system's reason for having no memory, process, descriptor or disk. */
+bool error_is_shortage(const struct error *error);
+
 /* For `return FAIL(error, ...)`. A macro, so that the analyzer sees the false. */
 #define FAIL(...) (error_set(__VA_ARGS__), false)
 

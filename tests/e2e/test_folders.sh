@@ -139,3 +139,12 @@ test_the_sheets_of_a_class_change_together() {
     equal "$(cd out && echo *)" \
         'canvas.csv class.png class.svg feedback grades.csv plot-data results.csv'
 }
+
+test_a_benchmark_is_not_written_over_grades() {
+    submission a
+    grade a
+    cp out/results.csv before.csv
+    heapmark 2 check -a tlsf -o out set
+    mentions "$(<stderr)" out grades
+    cmp before.csv out/results.csv
+}

@@ -153,3 +153,23 @@ test_no_32_bit_student_can_earn_ungraded() {
     grade --bits 32 raises exits aborts
     equal "$(result status | xargs)" 'crash crash crash'
 }
+
+test_a_shortage_before_or_after_the_students_has_the_same_exit_status() {
+    submission class/a && submission class/b
+    one_trace
+    tar -cf class.tar class
+    (ulimit -f 1 && heapmark 1 grade --traces set -o out class.tar)
+    has stderr 'File too large'
+    grade class
+    (ulimit -f 0 && heapmark 1 grade --traces set -o out class)
+    equal "$(graded a status)" ok
+    heapmark 2 grade --traces absent -o out class
+}
+
+test_a_student_who_chatters_in_their_sleep_is_stopped() {
+    submission a '#include <unistd.h>' '#define ON_MALLOC while (write(3, "?l", 2)) usleep(5000)'
+    one_trace
+    course 's/^request_seconds = .*/request_seconds = 0.05/'
+    grade --course my.ini a
+    equal "$(result status)" timeout
+}

@@ -326,3 +326,7 @@ bool class_files_write(const struct assignment *assignment, struct class *class,
     }
     return ok && interrupt_check(error);
 }
+
+bool class_files_are_in(const char *folder) {
+    return sheet_is_in(folder, GRADES_FILE, "traces_passed");
+}

@@ -12,4 +12,7 @@
 bool class_files_write(const struct assignment *assignment, struct class *class,
                        struct draft *draft, struct text_list *notes, struct error *error);
 
+/* Whether `folder` holds the grades of a class. */
+bool class_files_are_in(const char *folder);
+
 #endif
