@@ -129,6 +129,10 @@ static void *route_realloc(void *payload, size_t bytes) {
     return resize_or_move(payload, bytes, route_resize, route_capacity, route_malloc, route_free);
 }
 
+static size_t route_usable_size(void *payload) {
+    return route_capacity(used_block_of(payload));
+}
+
 static const char *bins_check(const void **where) {
     const char *problem = classes_check(where);
     return problem != NULL ? problem : mappings_check(where);
@@ -174,4 +178,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .options = OPTIONS,
     .check = bins_check,
     .walk = bins_walk,
+    .usable_size = route_usable_size,
 };

@@ -126,4 +126,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .options = OPTIONS,
     .check = explicit_check,
     .walk = heap_walk,
+    .usable_size = block_usable_size,
 };

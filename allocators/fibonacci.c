@@ -89,4 +89,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = buddy_realloc,
     .check = buddy_check,
     .walk = heap_walk,
+    .usable_size = block_usable_size,
 };

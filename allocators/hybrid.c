@@ -210,6 +210,11 @@ static void *hybrid_realloc(void *payload, size_t bytes) {
                            : realloc_block(used_block_of(payload), bytes);
 }
 
+static size_t hybrid_usable_size(void *payload) {
+    const size_t slot_class = slot_class_at(payload);
+    return slot_class != 0 ? slot_class * ALIGNMENT : block_usable_size(payload);
+}
+
 /* ---- The plugin */
 
 static bool hybrid_init(const struct heapmark_host *host, const uint64_t *options) {
@@ -233,4 +238,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = hybrid_realloc,
     .check = hybrid_check,
     .walk = hybrid_walk,
+    .usable_size = hybrid_usable_size,
 };

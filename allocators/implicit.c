@@ -129,4 +129,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .options = OPTIONS,
     .check = implicit_check,
     .walk = heap_walk,
+    .usable_size = block_usable_size,
 };

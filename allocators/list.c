@@ -183,4 +183,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = list_realloc,
     .check = list_check,
     .walk = bump_walk_with_reuse,
+    .usable_size = bump_usable_size,
 };

@@ -33,4 +33,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = bump_realloc,
     .check = bump_check,
     .walk = bump_walk_without_reuse,
+    .usable_size = bump_usable_size,
 };

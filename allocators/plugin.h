@@ -160,6 +160,13 @@ struct heapmark_plugin {
      * works out fragmentation from it. Never timed.
      */
     void (*walk)(heapmark_visit_fn *visit, void *context);
+
+    /*
+     * How many bytes a live payload has room for: at least what was asked. A program may use them
+     * all, and realloc must keep them. Only real programs call it. Without it, heapmark keeps a
+     * table of sizes for them, which costs a few nanoseconds a request.
+     */
+    size_t (*usable_size)(void *payload);
 };
 
 #define HEAPMARK_PLUGIN_HEADER                                                                     \

@@ -212,4 +212,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = quick_realloc,
     .check = quick_check,
     .walk = quick_walk,
+    .usable_size = block_usable_size,
 };

@@ -114,4 +114,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = seglist_realloc,
     .check = classes_check,
     .walk = heap_walk,
+    .usable_size = block_usable_size,
 };

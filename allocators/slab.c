@@ -182,6 +182,11 @@ static bool resize_in_place(size_t page, size_t bytes) {
     return bytes > MAX_SLOT_SIZE && bytes <= MAX_REQUEST && run_resize(page, pages_for(bytes));
 }
 
+static size_t slab_usable_size(void *payload) {
+    const struct run *run = run_at(page_of(payload));
+    return run->kind == RUN_SLAB ? slot_size(run) : run->length * PAGE_BYTES;
+}
+
 static void *slab_realloc(void *payload, size_t bytes) {
     if (payload == NULL) {
         return slab_malloc(bytes);
@@ -190,13 +195,10 @@ static void *slab_realloc(void *payload, size_t bytes) {
         slab_free(payload);
         return NULL;
     }
-    const size_t page = page_of(payload);
-    if (resize_in_place(page, bytes)) {
+    if (resize_in_place(page_of(payload), bytes)) {
         return payload;
     }
-    const struct run *run = run_at(page);
-    const size_t capacity = run->kind == RUN_SLAB ? slot_size(run) : run->length * PAGE_BYTES;
-    return move_payload(payload, capacity, bytes, slab_malloc, slab_free);
+    return move_payload(payload, slab_usable_size(payload), bytes, slab_malloc, slab_free);
 }
 
 /* ---- Check and walk */
@@ -309,4 +311,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = slab_realloc,
     .check = slab_check,
     .walk = slab_walk,
+    .usable_size = slab_usable_size,
 };

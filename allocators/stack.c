@@ -118,4 +118,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = stack_realloc,
     .check = stack_check,
     .walk = bump_walk_with_reuse,
+    .usable_size = bump_usable_size,
 };

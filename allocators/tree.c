@@ -343,4 +343,5 @@ const struct heapmark_plugin heapmark_plugin = {
     .realloc = tagged_realloc,
     .check = tagged_check,
     .walk = heap_walk,
+    .usable_size = block_usable_size,
 };

@@ -37,6 +37,10 @@ static inline size_t bump_capacity(const struct block *block) {
     return block_size(block) - TAG_SIZE;
 }
 
+static inline size_t bump_usable_size(void *payload) {
+    return bump_capacity(used_block_of(payload));
+}
+
 static inline bool is_top_block(const struct block *block) {
     return block_following(block) == bump.top;
 }

@@ -70,6 +70,10 @@ static inline size_t block_capacity(const struct block *block) {
     return block_size(block) - used_tag_bytes();
 }
 
+static inline size_t block_usable_size(void *payload) {
+    return block_capacity(used_block_of(payload));
+}
+
 static inline bool preceding_is_free(const struct block *block) {
     if (heap.footers == FOOTERS_ALL) {
         return (*footer_before(block) & TAG_USED) == 0;

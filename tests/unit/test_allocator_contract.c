@@ -117,7 +117,9 @@ static void assert_walk_agrees(void) {
         if (slot->payload != NULL) {
             const struct walked_block *block = walked_block_at(&walk, slot->payload);
             assert_int_equal(block->state, HEAPMARK_BLOCK_USED);
-            REQUIRE(slot->payload + slot->bytes <= block->start + block->bytes);
+            const size_t usable =
+                subject->usable_size != NULL ? subject->usable_size(slot->payload) : slot->bytes;
+            REQUIRE(usable >= slot->bytes && slot->payload + usable <= block->start + block->bytes);
             for (size_t i = 0; i < live; i++) {
                 REQUIRE(claimed[i] != block);
             }

@@ -6,9 +6,11 @@
  */
 #include "preload/shim/blocks.h"
 
+#include "preload/shim/host.h"
 #include "preload/shim/log.h"
 #include "preload/shim/sizes.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -48,28 +50,69 @@ static size_t shift_of(const void *payload, struct size_note note) {
     return note.is_shifted ? ((const size_t *)payload)[-1] : 0;
 }
 
+/* Such a payload is known by its address, and the plugin knows its size: it needs no note. */
+static bool can_ask_plugin(const void *payload) {
+    return plugin.usable_size != NULL && shim_host_is_in_heap(payload);
+}
+
 static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
     void *const payload = start + shift;
     if (shift > 0) {
         ((size_t *)payload)[-1] = shift;
     }
-    shim_sizes_set(payload, (struct size_note){bytes, shift > 0});
+    if (shift > 0 || !can_ask_plugin(payload)) {
+        shim_sizes_set(payload, (struct size_note){bytes, shift > 0});
+    }
     return payload;
 }
 
-void *shim_blocks_allocate(size_t bytes, size_t alignment) {
+OUT_OF_LINE static void *align_and_note(uint8_t *start, size_t bytes, size_t alignment) {
+    return start != NULL ? hand_out(start, shift_for(start, alignment), bytes) : NULL;
+}
+
+OUT_OF_LINE static void *allocate_padded(size_t bytes, size_t alignment) {
     const size_t kept = bytes > 0 ? bytes : 1;
     const size_t padding = padding_for(alignment);
-    uint8_t *const start = is_too_large(kept, padding) ? NULL : plugin.malloc(kept + padding);
-    return start != NULL ? hand_out(start, shift_for(start, alignment), kept) : NULL;
+    return is_too_large(kept, padding)
+               ? NULL
+               : align_and_note(plugin.malloc(kept + padding), kept, alignment);
+}
+
+void *shim_blocks_allocate(size_t bytes, size_t alignment) {
+    if (alignment > plugin.alignment || bytes == 0 || bytes > most_bytes) {
+        return allocate_padded(bytes, alignment);
+    }
+    uint8_t *const start = plugin.malloc(bytes);
+    return can_ask_plugin(start) && (uintptr_t)start % alignment == 0
+               ? start
+               : align_and_note(start, bytes, alignment);
+}
+
+bool shim_blocks_owns(const void *payload) {
+    return can_ask_plugin(payload) || shim_sizes_is_noted(payload);
+}
+
+size_t shim_blocks_size(void *payload) {
+    const size_t noted = shim_sizes_get(payload).bytes;
+    return noted > 0 ? noted : plugin.usable_size(payload);
+}
+
+/* A plugin with no usable_size may be a student's, whose printf can change errno. */
+OUT_OF_LINE static void release_noted(uint8_t *payload) {
+    const int saved = errno;
+    plugin.free(payload - shift_of(payload, shim_sizes_take(payload)));
+    errno = saved;
 }
 
 bool shim_blocks_release(void *payload) {
-    const struct size_note note = shim_sizes_take(payload);
-    if (note.bytes > 0) {
-        plugin.free((uint8_t *)payload - shift_of(payload, note));
+    if (shim_sizes_is_noted(payload)) {
+        release_noted(payload);
+    } else if (can_ask_plugin(payload)) {
+        plugin.free(payload);
+    } else {
+        return false;
     }
-    return note.bytes > 0;
+    return true;
 }
 
 static void *resize_by_plugin(uint8_t *payload, size_t old_shift, size_t bytes, size_t common) {
@@ -91,9 +134,10 @@ static void *resize_by_plugin(uint8_t *payload, size_t old_shift, size_t bytes, 
 }
 
 void *shim_blocks_resize(void *payload, size_t bytes) {
-    const struct size_note note = shim_sizes_get(payload);
-    const size_t common = bytes < note.bytes ? bytes : note.bytes;
-    void *moved = resize_by_plugin(payload, shift_of(payload, note), bytes, common);
+    const size_t old_bytes = shim_blocks_size(payload);
+    const size_t common = bytes < old_bytes ? bytes : old_bytes;
+    void *moved =
+        resize_by_plugin(payload, shift_of(payload, shim_sizes_get(payload)), bytes, common);
     if (moved != NULL) {
         return moved;
     }

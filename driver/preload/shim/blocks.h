@@ -7,11 +7,21 @@
 
 #include "plugin.h"
 
+/* A malloc library has no shim before it, so the usual path must be a handful of instructions. */
+#define FLATTENED __attribute__((flatten))
+#define OUT_OF_LINE __attribute__((noinline))
+
 /* The plugin is initialized. A request over `largest_request` fails without reaching it. */
 void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_request);
 
 /* `alignment` is a power of two, and at least SHIM_GRANULE. */
 void *shim_blocks_allocate(size_t bytes, size_t alignment);
+
+/* This one needs no lock. */
+bool shim_blocks_owns(const void *payload);
+
+/* Of a payload of the plugin's: how many bytes the program may use. */
+size_t shim_blocks_size(void *payload);
 
 /* False, with nothing done, if the payload is not the plugin's. */
 bool shim_blocks_release(void *payload);

@@ -18,7 +18,7 @@
 static struct heapmark_host host;
 static size_t most_bytes;
 static size_t break_bytes;
-static size_t writable_bytes;
+static _Atomic size_t writable_bytes;
 static size_t mapped_bytes;
 static struct range last_mapping; /* empty once anything has been unmapped */
 
@@ -144,6 +144,10 @@ static void zero_pages(uint8_t *start, size_t pages) {
         start += count * host.page_size;
         pages -= count;
     }
+}
+
+bool shim_host_is_in_heap(const void *address) {
+    return (uintptr_t)address - (uintptr_t)HEAP_START < writable_bytes;
 }
 
 void shim_host_zero(void *start, size_t bytes) {

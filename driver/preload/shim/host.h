@@ -10,4 +10,7 @@ const struct heapmark_host *shim_host_start(uint64_t limit);
 /* Zeroes memory from a plugin. Of the host's own, it brings in no page that was never used. */
 void shim_host_zero(void *start, size_t bytes);
 
+/* It needs no lock. */
+bool shim_host_is_in_heap(const void *address);
+
 #endif

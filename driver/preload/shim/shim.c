@@ -2,7 +2,6 @@
  * heapmark-shim.so: the malloc family on top of a plugin, for a real program.
  *
  * glibc serves what the plugin cannot: requests made before it is loaded, and from inside it.
- * The table of sizes tells the two kinds of payload apart.
  */
 #include "preload/shim/blocks.h"
 #include "preload/shim/host.h"
@@ -21,9 +20,6 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-/* A malloc library has no shim before it, so this one must cost as little as it can. */
-#define FLATTENED __attribute__((flatten))
-
 void *glibc_memalign(size_t alignment, size_t bytes) __asm__("__libc_memalign");
 void *glibc_calloc(size_t count, size_t item_bytes) __asm__("__libc_calloc");
 void *glibc_realloc(void *payload, size_t bytes) __asm__("__libc_realloc");
@@ -39,9 +35,17 @@ static _Thread_local struct {
     bool entered_for_fork;
 } self __attribute__((tls_model("initial-exec")));
 
+static bool can_enter(void) {
+    return !self.is_inside && atomic_load_explicit(&is_ready, memory_order_acquire);
+}
+
+static bool needs_no_lock(void) {
+    return can_enter() && __libc_single_threaded != 0;
+}
+
 /* False if the plugin cannot be called now. Like glibc, it skips the lock until a thread starts. */
 static bool enter(void) {
-    if (self.is_inside || !atomic_load_explicit(&is_ready, memory_order_acquire)) {
+    if (!can_enter()) {
         return false;
     }
     self.is_inside = true;
@@ -94,7 +98,7 @@ static void *or_no_memory(void *payload) {
     return payload;
 }
 
-static void *allocate(size_t bytes, size_t alignment) {
+OUT_OF_LINE static void *allocate(size_t bytes, size_t alignment) {
     if (!enter()) {
         guard_forks();
         return glibc_memalign(alignment, bytes);
@@ -104,28 +108,33 @@ static void *allocate(size_t bytes, size_t alignment) {
     return or_no_memory(payload);
 }
 
-static void release(void *payload) {
+OUT_OF_LINE static void release(void *payload) {
     const int saved = errno;
-    bool is_plugins = false;
-    if (enter()) {
-        is_plugins = shim_blocks_release(payload);
-        leave();
-    } else {
-        /* The plugin is in the middle of a call, so a payload of its own is leaked. */
-        is_plugins = shim_sizes_get(payload).bytes > 0;
-    }
-    if (!is_plugins) {
+    if (!shim_blocks_owns(payload)) {
         glibc_free(payload);
+    } else if (enter()) { /* or the plugin is in the middle of a call, and the payload is leaked */
+        shim_blocks_release(payload);
+        leave();
     }
     errno = saved;
 }
 
+/* The payload is the plugin's. From inside the plugin, this thread has the lock already. */
+static size_t size_of(void *payload) {
+    const bool has_entered = enter();
+    const size_t bytes = shim_blocks_size(payload);
+    if (has_entered) {
+        leave();
+    }
+    return bytes;
+}
+
 static void *resize(void *payload, size_t bytes) {
-    const size_t old_bytes = shim_sizes_get(payload).bytes;
-    if (old_bytes == 0) {
+    if (!shim_blocks_owns(payload)) {
         return glibc_realloc(payload, bytes);
     }
     if (!enter()) {
+        const size_t old_bytes = size_of(payload);
         void *const copy = glibc_memalign(SHIM_GRANULE, bytes);
         return copy != NULL ? memcpy(copy, payload, bytes < old_bytes ? bytes : old_bytes) : NULL;
     }
@@ -156,11 +165,23 @@ static size_t product(size_t count, size_t item_bytes) {
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
 
 EXPORTED FLATTENED void *malloc(size_t bytes) {
-    return allocate(bytes, SHIM_GRANULE);
+    if (!needs_no_lock()) {
+        return allocate(bytes, SHIM_GRANULE);
+    }
+    self.is_inside = true;
+    void *const payload = shim_blocks_allocate(bytes, SHIM_GRANULE);
+    self.is_inside = false;
+    return or_no_memory(payload);
 }
 
 EXPORTED FLATTENED void free(void *payload) {
-    if (payload != NULL) {
+    bool is_released = payload == NULL;
+    if (!is_released && needs_no_lock()) {
+        self.is_inside = true;
+        is_released = shim_blocks_release(payload);
+        self.is_inside = false;
+    }
+    if (!is_released) {
         release(payload);
     }
 }
@@ -226,9 +247,8 @@ EXPORTED void *pvalloc(size_t bytes) {
 }
 
 EXPORTED size_t malloc_usable_size(void *payload) {
-    const size_t bytes = shim_sizes_get(payload).bytes;
-    if (bytes > 0 || payload == NULL) {
-        return bytes;
+    if (payload == NULL || shim_blocks_owns(payload)) {
+        return payload != NULL ? size_of(payload) : 0;
     }
     return ((size_t(*)(void *))dlsym(RTLD_NEXT, "malloc_usable_size"))(payload);
 }

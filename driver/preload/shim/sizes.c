@@ -87,3 +87,8 @@ struct size_note shim_sizes_take(const void *payload) {
 struct size_note shim_sizes_get(const void *payload) {
     return decode(find_entry(payload));
 }
+
+bool shim_sizes_is_noted(const void *payload) {
+    const uint8_t *const entry = find_entry(payload);
+    return entry != NULL && *entry != 0;
+}
