@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
 # Measures heapmark against its targets. Each figure is a ratio within one run, where it can be.
 # Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record] [programs]
+#                      [compare]
 # hybrid, grading and busy need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
 set -euo pipefail
 
 build=$(realpath "$1")
 shift
-(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs
+(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs compare
 heapmark=$build/heapmark
 scripts=$(dirname "$0")
 suite=$scripts/../traces
@@ -173,6 +174,7 @@ for part in "$@"; do
     grading) "$scripts/perf-grading.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     busy) "$scripts/perf-busy.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     programs) "$scripts/perf-programs.sh" "$build" ;;
+    compare) "$scripts/perf-compare.sh" "$build" ;;
     record) "$scripts/perf-record.sh" "$heapmark" ;;
     *) echo "$0: unknown part '$part'" >&2 && exit 2 ;;
     esac

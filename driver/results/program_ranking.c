@@ -1,6 +1,5 @@
 #include "results/program_ranking.h"
 
-#include "results/ranking.h"
 #include "results/sheet.h"
 #include "support/memory.h"
 
@@ -80,15 +79,9 @@ static int compare_standings(const void *left, const void *right) {
 }
 
 static void list_allocators(const struct results *results, struct program_ranking *ranking) {
+    ranking->standings = memory_new(results->count, sizeof *ranking->standings);
     for (size_t r = 0; r < results->count; r++) {
-        size_t i = 0;
-        while (i < ranking->count &&
-               !text_equal(ranking->standings[i].allocator, results->rows[r].allocator)) {
-            i++;
-        }
-        if (i == ranking->count) {
-            ranking->standings =
-                memory_extend(ranking->standings, ranking->count, sizeof *ranking->standings);
+        if (results_is_first_of_allocator(results, r)) {
             ranking->standings[ranking->count++].allocator = results->rows[r].allocator;
         }
     }
@@ -115,10 +108,9 @@ void program_ranking_make(const struct results *results, struct program_ranking 
     qsort(standings, ranking->count, sizeof *standings, compare_standings);
     for (size_t i = 1; i < ranking->count; i++) {
         const struct program_standing *const above = &standings[i - 1];
-        standings[i].is_tied =
-            standings[i].traces_missed == above->traces_missed &&
-            log(standings[i].time_ratio / above->time_ratio) <=
-                ranking_joint_margin(standings[i].time_margin, above->time_margin);
+        standings[i].is_tied = standings[i].traces_missed == above->traces_missed &&
+                               log(standings[i].time_ratio / above->time_ratio) <=
+                                   joint_margin(standings[i].time_margin, above->time_margin);
     }
 }
 

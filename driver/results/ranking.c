@@ -11,38 +11,21 @@
 struct trace_use {
     uint64_t finishers;
     uint64_t weight;
-    bool has_utilization;
-    bool has_throughput;
-    bool has_instructions;
+    /* Someone has the figure, and the weight does not leave it out. */
     bool scores_utilization;
     bool scores_throughput;
     bool scores_instructions;
 };
 
-static struct standing *standing_of(struct ranking *ranking, const struct result *row) {
-    for (size_t i = 0; i < ranking->count; i++) {
-        if (text_equal(ranking->standings[i].allocator, row->allocator)) {
-            return &ranking->standings[i];
-        }
-    }
-    ranking->standings =
-        memory_extend(ranking->standings, ranking->count, sizeof *ranking->standings);
-    struct standing *const standing = &ranking->standings[ranking->count++];
-    standing->allocator = row->allocator;
-    return standing;
-}
-
 static void tally_rows(const struct results *results, struct ranking *ranking) {
+    ranking->standings = memory_new(results->count, sizeof *ranking->standings);
     for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if (text_list_find(&ranking->traces, row->trace) == ranking->traces.count) {
-            text_list_add(&ranking->traces, row->trace);
+        if (results_is_first_of_allocator(results, i)) {
+            ranking->standings[ranking->count++].allocator = results->rows[i].allocator;
         }
-        struct standing *const standing = standing_of(ranking, row);
-        standing->memory_basis = row->memory_basis;
-        standing->alignment = row->alignment;
-        standing->traces_failed += status_is_failure(row->status);
-        standing->traces_ok += row->status == STATUS_OK;
+        if (text_list_find(&ranking->traces, results->rows[i].trace) == ranking->traces.count) {
+            text_list_add(&ranking->traces, results->rows[i].trace);
+        }
     }
 }
 
@@ -54,9 +37,9 @@ static void tally_traces(const struct results *results, const struct ranking *ra
         use->weight = row->weight;
         if (row->status == STATUS_OK) {
             use->finishers++;
-            use->has_utilization |= !isnan(row->utilization);
-            use->has_instructions |= row->instructions != UNKNOWN_COUNT;
-            use->has_throughput |= !isnan(row->ops_per_second);
+            use->scores_utilization |= !isnan(row->utilization);
+            use->scores_instructions |= row->instructions != UNKNOWN_COUNT;
+            use->scores_throughput |= !isnan(row->ops_per_second);
         }
     }
 }
@@ -74,9 +57,6 @@ static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
         if (use->finishers == 0 && (use->weight != WEIGHT_NONE || !any_is_scored)) {
             text_list_add(&ranking->left_out, ranking->traces.items[t]);
         }
-        use->scores_utilization = use->has_utilization;
-        use->scores_throughput = use->has_throughput;
-        use->scores_instructions = use->has_instructions;
         any_weighs_instructions |=
             use->scores_instructions && weight_scores_throughput(use->weight);
         any_weighs_utilization |= use->scores_utilization && weight_scores_utilization(use->weight);
@@ -139,7 +119,14 @@ static void take_overall_figures(const struct results *results, const struct ran
     struct sums sums = {0};
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
-        if (row->status == STATUS_OK && text_equal(row->allocator, standing->allocator)) {
+        if (!text_equal(row->allocator, standing->allocator)) {
+            continue;
+        }
+        standing->memory_basis = row->memory_basis;
+        standing->alignment = row->alignment;
+        standing->traces_failed += status_is_failure(row->status);
+        if (row->status == STATUS_OK) {
+            standing->traces_ok++;
             add_row(&sums, row, &uses[text_list_find(&ranking->traces, row->trace)]);
         }
     }
@@ -151,8 +138,7 @@ static void take_overall_figures(const struct results *results, const struct ran
     standing->ops_per_second = sums.ops / sums.seconds;
     standing->instructions_per_request = sums.instructions / sums.counted_ops;
     standing->page_fault_share = sums.page_fault_seconds / sums.seconds;
-    standing->score_margin =
-        sqrt(sums.squared_margins) / sums.seconds; /* as yet, of the throughput */
+    standing->speed_margin = sqrt(sums.squared_margins) / sums.seconds;
     standing->is_ranked = (sums.utilization_traces > 0 || sums.ops > 0) &&
                           !isnan(sums.utilization) && !isnan(sums.seconds);
 }
@@ -189,7 +175,7 @@ static void score_against_others(const struct ranking *ranking, struct standing 
     standing->score = standing->is_contender
                           ? 100 * RANKING_UTILIZATION_SHARE * standing->utilization + for_speed
                           : NAN;
-    standing->score_margin *= for_speed;
+    standing->score_margin = standing->speed_margin * for_speed;
     standing->is_on_front = !isnan(standing->score) && !is_dominated;
 }
 
@@ -235,7 +221,7 @@ void ranking_make(const struct results *results, struct ranking *ranking) {
     for (size_t i = 1; i < ranking->count; i++) {
         standings[i].is_tied =
             standings[i - 1].score - standings[i].score <=
-            ranking_joint_margin(standings[i - 1].score_margin, standings[i].score_margin);
+            joint_margin(standings[i - 1].score_margin, standings[i].score_margin);
     }
     free(uses);
 }
@@ -289,9 +275,4 @@ bool ranking_write(const struct ranking *ranking, const char *path, struct error
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);
-}
-
-/* Not hypot, which would make the portable folder need glibc 2.35. */
-double ranking_joint_margin(double one, double other) {
-    return sqrt(one * one + other * other);
 }

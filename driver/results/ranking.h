@@ -28,8 +28,9 @@ struct standing {
     double ops_per_second;           /* total requests over total time */
     double instructions_per_request; /* total over total */
     double score;                    /* 0 to 100; NAN without both figures, or unless a contender */
-    double score_margin;             /* half the width of its 95% interval; 0 if unknown */
-    double page_fault_share;         /* of its warm time */
+    double speed_margin;     /* half the width of its 95% interval, as a share; 0 if unknown */
+    double score_margin;     /* what that is worth in the score */
+    double page_fault_share; /* of its warm time */
     bool is_contender; /* no other missed fewer traces, so its figures compare with the best's */
     bool is_ranked;
     bool is_tied;     /* its score cannot be told from that of the one above it */
@@ -52,8 +53,5 @@ void ranking_free(struct ranking *ranking);
 
 /* Writes ranking.csv. */
 bool ranking_write(const struct ranking *ranking, const char *path, struct error *error);
-
-/* The uncertainty of a difference, from those of its two independent sides. */
-double ranking_joint_margin(double one, double other);
 
 #endif

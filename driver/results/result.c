@@ -133,6 +133,21 @@ double interval_margin(double low, double high) {
     return fmax(log(high / low) / 2, 0); /* fmax passes over a NAN */
 }
 
+/* Not hypot, which would make the portable folder need glibc 2.35. */
+double joint_margin(double one, double other) {
+    return sqrt(one * one + other * other);
+}
+
+/* Backwards, since an allocator's rows are usually together. */
+bool results_is_first_of_allocator(const struct results *results, size_t index) {
+    size_t earlier = index;
+    while (earlier > 0 &&
+           !text_equal(results->rows[earlier - 1].allocator, results->rows[index].allocator)) {
+        earlier--;
+    }
+    return earlier == 0;
+}
+
 const char *status_name(enum status status) {
     static const char *const names[STATUS_COUNT] = {
         "ok", "invalid", "crash", "timeout", "out-of-memory", "unsupported", "skipped"};

@@ -117,6 +117,11 @@ double result_graded_rate(const struct result *result);
 /* Half the width of an interval of rates, as a share of its middle; 0 if it is unknown. */
 double interval_margin(double low, double high);
 
+/* The uncertainty of a difference, from those of its two independent sides. */
+double joint_margin(double one, double other);
+
+bool results_is_first_of_allocator(const struct results *results, size_t index);
+
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);
 
