@@ -29,24 +29,32 @@ static bool hear_reading(void *context, const struct event *event) {
     return true;
 }
 
-static void fill_in_latency(const struct readings *readings, uint32_t replays, struct result *row) {
-    const size_t count = readings->count / replays;
-    double *const latencies = memory_new(count, sizeof *latencies);
-    for (size_t i = 0; i < count; i++) {
+/* Leaves each request's median in the place of its first reading. */
+static void take_medians(uint32_t *nanoseconds, size_t count, uint32_t replays) {
+    for (size_t i = 0; replays > 1 && i < count; i++) {
         double tries[MOST_REPLAYS];
         for (uint32_t r = 0; r < replays; r++) {
-            tries[r] = readings->nanoseconds[r * count + i];
+            tries[r] = nanoseconds[r * count + i];
         }
         statistics_sort(tries, replays);
-        /* What is quicker than the clock can tell still took some time. */
-        latencies[i] = fmax(tries[replays / 2] - readings->clock_nanoseconds, 1);
+        nanoseconds[i] = (uint32_t)tries[replays / 2];
     }
-    statistics_sort(latencies, count);
-    row->latency_p50_ns = statistics_percentile(latencies, count, 500);
-    row->latency_p99_ns = statistics_percentile(latencies, count, 990);
-    row->latency_p999_ns = statistics_percentile(latencies, count, 999);
-    row->latency_max_ns = latencies[count - 1];
-    free(latencies);
+}
+
+/* What is quicker than the clock can tell still took some time. */
+static double latency_at(const struct readings *readings, size_t count, uint32_t per_mille) {
+    return fmax(statistics_percentile_unsorted(readings->nanoseconds, count, per_mille) -
+                    readings->clock_nanoseconds,
+                1);
+}
+
+static void fill_in_latency(const struct readings *readings, uint32_t replays, struct result *row) {
+    const size_t count = readings->count / replays;
+    take_medians(readings->nanoseconds, count, replays);
+    row->latency_p50_ns = latency_at(readings, count, 500);
+    row->latency_p99_ns = latency_at(readings, count, 990);
+    row->latency_p999_ns = latency_at(readings, count, 999);
+    row->latency_max_ns = latency_at(readings, count, 1000);
 }
 
 bool latency_pass(const struct pair *pair, struct worker *worker, double replay_seconds,

@@ -18,8 +18,32 @@ void statistics_sort(double *samples, size_t count) {
     qsort(samples, count, sizeof *samples, compare_doubles);
 }
 
+static size_t rank_of(size_t count, uint32_t per_mille) {
+    return (count * per_mille + 999) / 1000 - 1;
+}
+
 double statistics_percentile(const double *sorted, size_t count, uint32_t per_mille) {
-    return sorted[(count * per_mille + 999) / 1000 - 1];
+    return sorted[rank_of(count, per_mille)];
+}
+
+/* Finds the answer a byte at a time, by counting the samples that share its higher bytes. */
+uint32_t statistics_percentile_unsorted(const uint32_t *samples, size_t count, uint32_t per_mille) {
+    size_t rank = rank_of(count, per_mille);
+    uint64_t found = 0;
+    for (uint32_t bits = 32; bits > 0; bits -= 8) {
+        size_t tally[256] = {0};
+        for (size_t i = 0; i < count; i++) {
+            if ((uint64_t)samples[i] >> bits == found) {
+                tally[(uint8_t)(samples[i] >> (bits - 8))]++;
+            }
+        }
+        uint32_t byte = 0;
+        for (; rank >= tally[byte]; byte++) {
+            rank -= tally[byte];
+        }
+        found = found << 8U | byte;
+    }
+    return (uint32_t)found;
 }
 
 /* The highest k for which at most k of `count` fair coins fall heads with chance 2.5% or less. */

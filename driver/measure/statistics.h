@@ -33,4 +33,7 @@ void statistics_sort(double *samples, size_t count);
 /* The least of the sorted samples that `per_mille` thousandths of them do not exceed. */
 double statistics_percentile(const double *sorted, size_t count, uint32_t per_mille);
 
+/* The same in linear time, for millions of samples. */
+uint32_t statistics_percentile_unsorted(const uint32_t *samples, size_t count, uint32_t per_mille);
+
 #endif

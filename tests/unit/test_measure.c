@@ -215,6 +215,24 @@ static void few_samples_get_a_wide_interval_and_one_gets_none(void **state) {
     assert_true(one.median == 7 && isnan(one.low) && isnan(one.high));
 }
 
+static void a_percentile_is_the_same_without_sorting(void **state) {
+    (void)state;
+    enum {
+        COUNT = 1001
+    };
+    uint32_t samples[COUNT];
+    double sorted[COUNT];
+    for (uint32_t i = 0; i < COUNT; i++) {
+        samples[i] = i == 0 ? UINT32_MAX : i * 2654435761U >> i % 32;
+        sorted[i] = samples[i];
+    }
+    statistics_sort(sorted, COUNT);
+    for (uint32_t per_mille = 1; per_mille <= 1000; per_mille++) {
+        assert_int_equal(statistics_percentile_unsorted(samples, COUNT, per_mille),
+                         (uint32_t)statistics_percentile(sorted, COUNT, per_mille));
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(overlap_and_bounds_are_exact_to_the_byte),
@@ -225,6 +243,7 @@ int main(void) {
         cmocka_unit_test(the_live_set_agrees_with_a_list),
         cmocka_unit_test(any_changed_bit_of_a_payload_is_found),
         cmocka_unit_test(a_sampled_payload_touches_little_but_covers_ends_and_middle),
+        cmocka_unit_test(a_percentile_is_the_same_without_sorting),
         cmocka_unit_test(the_interval_uses_the_tabulated_ranks),
         cmocka_unit_test(few_samples_get_a_wide_interval_and_one_gets_none),
     };
