@@ -58,6 +58,11 @@ static bool save(const struct run *run, const struct results *results, const cha
         ok = present_figures(&draft, RESULTS_FILE, run->settings.is_timed ? &report : NULL, error);
     }
     draft_close(&draft, ok ? NULL : error);
+    if (ok && class_files_are_in(folder)) {
+        output_note("note: %s also holds grades, and its " RESULTS_FILE " is no longer theirs; "
+                    "the same heapmark grade command writes it again",
+                    folder);
+    }
     return ok;
 }
 
@@ -118,13 +123,6 @@ static enum exit_status carry_out(const struct bench_order *order) {
     if (order->memory != NULL && !order->settings.measures_resident &&
         !text_equal(order->memory, "heap")) {
         error_set(&error, "--memory needs heap or rss, not '%s'", order->memory);
-        return output_error(&error);
-    }
-    if (class_files_are_in(order->folder)) {
-        error_set(&error,
-                  "%s holds a class's grades, whose results.csv this run would replace; give -o "
-                  "another folder",
-                  order->folder);
         return output_error(&error);
     }
     const bool ok = measure_and_save(order, &results, &error);

@@ -140,11 +140,12 @@ test_the_sheets_of_a_class_change_together() {
         'canvas.csv class.png class.svg feedback grades.csv plot-data results.csv'
 }
 
-test_a_benchmark_is_not_written_over_grades() {
+test_a_benchmark_in_a_folder_of_grades_loses_nothing() {
     submission a
     grade a
     cp out/results.csv before.csv
-    heapmark 2 check -a tlsf -o out set
-    mentions "$(<stderr)" out grades
+    heapmark 0 check -a tlsf -o out set
+    has stderr 'also holds grades'
+    grade a
     cmp before.csv out/results.csv
 }
