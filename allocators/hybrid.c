@@ -6,6 +6,7 @@
  * of that one size. A slot needs no header, and small payloads that lie together do not break up
  * the space between larger blocks. In front of both is a *cache*, a stack of free payloads for each
  * size up to 1 KiB, which serves most requests. It is emptied when the heap would have to grow.
+ * What is kept for each size lies in the *depot*, which grows with the heap.
  *
  *     heap   [ table ][ block ][ depot ][ slab of 32 ][ block ... ][ map ][ slab of 16 ][ free ]
  *
@@ -18,8 +19,8 @@
  * free     O(1)
  *
  * This file has the fast paths and realloc. The parts are in hybrid/: the free lists in bins.h, the
- * slabs and their map in slabs.h, the cutting of nearly empty slabs in trim.h, the cache in
- * cache.h, the slow paths in supply.h, and walk.h and check.h. Splitting and coalescing are in
+ * slabs, their map and the depot in slabs.h, the cutting of nearly empty slabs in trim.h, the cache
+ * in cache.h, the slow paths in supply.h, and walk.h and check.h. Splitting and coalescing are in
  * common/boundary_tags.h.
  */
 #include "common/move.h"
@@ -28,9 +29,6 @@
 #include "hybrid/supply.h"
 #include "hybrid/walk.h"
 #include "plugin.h"
-
-/* Tells the compiler which way to lay out a fast path. */
-#define USUALLY(condition) __builtin_expect((condition), 1)
 
 enum {
     /*
@@ -46,10 +44,13 @@ static inline size_t class_for(size_t bytes) {
 
 /* ---- malloc and free */
 
+static inline bool has_shelf(size_t bytes) {
+    return bytes - 1 < cache.max_bytes; /* 0 wraps, and so has none */
+}
+
 /* NULL if the cache has nothing for this request, or if an open slab should serve it. */
 static inline void *take_cached(size_t bytes) {
-    const bool is_cached_size = bytes - 1 < cache.max_bytes; /* 0 wraps, and so is not */
-    if (!USUALLY(is_cached_size)) {
+    if (!USUALLY(has_shelf(bytes))) {
         return NULL;
     }
     if (USUALLY(bytes <= MAX_SLOT_SIZE)) {
@@ -61,14 +62,14 @@ static inline void *take_cached(size_t bytes) {
             return NULL;
         }
     }
-    struct spare **stack = block_stack(size_index(block_size_for(bytes)));
+    struct spare **stack = &shelf_of_blocks(block_size_for(bytes))->blocks;
     return *stack != NULL ? stack_pop(stack) : NULL;
 }
 
 /* For a request that take_cached did not serve. */
 __attribute__((noinline)) static void *supply(size_t bytes) {
     assume_only_free_blocks_have_footers();
-    if (bytes == 0 || bytes > MAX_SLOT_SIZE || depot() == NULL) {
+    if (!has_shelf(bytes) || bytes > MAX_SLOT_SIZE) {
         return supply_block(bytes);
     }
     const size_t slot_class = class_for(bytes);
@@ -89,7 +90,7 @@ OUT_OF_LINE static void release_block(struct block *block) {
 }
 
 static inline void free_block(struct block *block) {
-    if (block_size(block) - TAG_SIZE <= cache.max_bytes) {
+    if (is_cached_size(block_size(block))) {
         cache_block(block);
     } else {
         release_block(block);

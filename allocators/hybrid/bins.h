@@ -25,13 +25,17 @@ enum {
      * A search looks at only this many blocks of a bin: the best of a few is nearly the best of
      * all.
      */
-    MAX_LOOKS = 4,
+    MAX_LOOKS = 8,
+    /* For a block as large as this, the bin above its own is searched for the closest fit too. */
+    CAREFUL_SIZE = 1024,
+    /* A free block that is smaller than this is a *crumb*: it may have no room for a slab. */
+    CRUMB_LIMIT = 1024,
 };
 
 /* The heap's table starts with this. */
 struct bins {
-    uint64_t occupied; /* bit i is set when lists[i] is not empty */
-    size_t bytes;      /* in all the lists */
+    uint64_t occupied;  /* bit i is set when lists[i] is not empty */
+    size_t crumb_bytes; /* in all the lists */
     struct free_list lists[BIN_COUNT];
 };
 
@@ -82,9 +86,13 @@ static inline bool is_binned(const struct block *block) {
     return list_prev(block) != block;
 }
 
+static inline size_t bytes_if_crumb(const struct block *block) {
+    return block_size(block) < CRUMB_LIMIT ? block_size(block) : 0;
+}
+
 static inline void bin_remove(size_t bin, const struct block *block) {
     struct bins *table = bins();
-    table->bytes -= block_size(block);
+    table->crumb_bytes -= bytes_if_crumb(block);
     list_remove(&table->lists[bin], block);
     table->occupied &= ~((uint64_t)(table->lists[bin].first == NULL) << bin);
 }
@@ -117,7 +125,7 @@ static inline void index_add(struct block *block) {
     }
     struct bins *table = bins();
     const size_t bin = bin_of(block_size(block));
-    table->bytes += block_size(block);
+    table->crumb_bytes += bytes_if_crumb(block);
     table->occupied |= UINT64_C(1) << bin;
     list_push(&table->lists[bin], block);
 }
@@ -137,7 +145,7 @@ static inline struct block *index_take(size_t size) {
             return block_size(top_block()) >= size ? top_block() : NULL;
         }
         bin += 1 + (size_t)__builtin_ctzll(higher);
-        block = bins()->lists[bin].first;
+        block = size >= CAREFUL_SIZE ? closest_in_bin(bin, size) : bins()->lists[bin].first;
     }
     bin_remove(bin, block);
     return block;
@@ -153,7 +161,7 @@ static inline const char *index_check(const struct census *free_blocks, const vo
         census_add(&listed, top_block());
     }
     uint64_t occupied = 0;
-    size_t bytes = 0;
+    size_t crumb_bytes = 0;
     for (size_t bin = 0; bin < BIN_COUNT; bin++) {
         const struct free_list *list = &bins()->lists[bin];
         const char *problem = list_check_class(list, bin, bin_of, &listed, where);
@@ -162,12 +170,12 @@ static inline const char *index_check(const struct census *free_blocks, const vo
         }
         for (const struct block *block = list->first; block != NULL; block = list_next(block)) {
             occupied |= UINT64_C(1) << bin;
-            bytes += block_size(block);
+            crumb_bytes += bytes_if_crumb(block);
         }
     }
     *where = bins();
     const char *problem = census_check(free_blocks, &listed);
-    if (problem == NULL && (occupied != bins()->occupied || bytes != bins()->bytes)) {
+    if (problem == NULL && (occupied != bins()->occupied || crumb_bytes != bins()->crumb_bytes)) {
         return "the bitmap or the byte count of the bins disagrees with their lists";
     }
     return problem;

@@ -3,6 +3,8 @@
  * sizes of tagged blocks. A cached payload still counts as used in its slab or in the heap, so push
  * and pop change no tag and no slab. A stack has no limit; it is *flushed* when memory is short.
  *
+ * The tops of the stacks are on the depot's shelves, so a size that has no shelf is not cached.
+ *
  * When a stack of slots runs empty, a slab *lends* it its whole chain. So such a stack holds the
  * payloads that were freed since the last flush, and under them what is left of the *loan*:
  *
@@ -16,9 +18,7 @@
 #include "hybrid/slabs.h"
 
 enum {
-    /* The stacks of slots come first, and then those of blocks, from the smallest size up. */
     BLOCK_STACKS = 64,
-    STACK_COUNT = MAX_SLOT_CLASS + BLOCK_STACKS,
     MAX_CACHED_BYTES = MIN_BLOCK_SIZE + (BLOCK_STACKS - 1) * ALIGNMENT - TAG_SIZE,
 };
 
@@ -30,16 +30,9 @@ static_assert(BLOCK_STACKS <= 64, "the bitmap has a bit for each stack of blocks
  */
 static const uint64_t FREED_MARK = UINT64_C(0xd1b54a32d192ed03);
 
-struct stacks {
-    struct spare *tops[STACK_COUNT];
-    /* For each small size, roughly how many tagged blocks there are; it stops at UINT8_MAX. */
-    uint8_t block_counts[MAX_SLOT_CLASS];
-};
-
 static struct cache {
-    struct stacks *stacks; /* NULL while there is no cache */
-    size_t max_bytes;      /* the largest payload that is cached; 0 while there is no cache */
-    uint64_t stirred;      /* by size_index: the stacks of blocks that may not be empty */
+    size_t max_bytes; /* the payload of a block on the last shelf; 0 while there is no depot */
+    uint64_t stirred; /* by size_index: the stacks of blocks that may not be empty */
 } cache;
 
 /* ---- Stacks */
@@ -49,12 +42,21 @@ static inline size_t size_index(size_t size) {
     return size / ALIGNMENT - MIN_BLOCK_SIZE / ALIGNMENT;
 }
 
-static inline struct spare **slot_stack(size_t slot_class) {
-    return &cache.stacks->tops[slot_class - 1];
+static inline size_t shelf_count(void) {
+    return (cache.max_bytes + TAG_SIZE) / ALIGNMENT;
 }
 
-static inline struct spare **block_stack(size_t index) {
-    return &cache.stacks->tops[MAX_SLOT_CLASS + index];
+/* The last class that has a shelf, or 0. */
+static inline size_t last_slot_class(void) {
+    return least(shelf_count(), MAX_SLOT_CLASS);
+}
+
+static inline struct spare **slot_stack(size_t slot_class) {
+    return &shelf_of(slot_class)->slots;
+}
+
+static inline struct shelf *shelf_of_blocks(size_t size) {
+    return shelf_of(size / ALIGNMENT);
 }
 
 /* The stack is not empty. */
@@ -75,10 +77,14 @@ static inline bool is_freed(const struct spare *payload) {
     return payload != NULL && payload->length == FREED_MARK;
 }
 
+static inline bool is_cached_size(size_t size) {
+    return size - TAG_SIZE <= cache.max_bytes;
+}
+
 static inline void cache_block(struct block *block) {
-    const size_t index = size_index(block_size(block));
-    stack_push(block_stack(index), block_payload(block));
-    cache.stirred |= UINT64_C(1) << index;
+    const size_t size = block_size(block);
+    stack_push(&shelf_of_blocks(size)->blocks, block_payload(block));
+    cache.stirred |= UINT64_C(1) << size_index(size);
 }
 
 /* Returns the first slot of a chain, and puts the rest on the class's stack, which is empty. */
@@ -122,14 +128,10 @@ static inline void flush_blocks(uint64_t chosen) {
     cache.stirred -= chosen;
     for (; chosen != 0; chosen &= chosen - 1) {
         const size_t index = (size_t)__builtin_ctzll(chosen);
-        struct spare **stack = block_stack(index);
-        size_t count = 0;
-        for (; *stack != NULL; count++) {
-            coalesce(used_block_of(stack_pop(stack)));
-        }
-        if (index < MAX_SLOT_CLASS) {
-            uint8_t *blocks = &cache.stacks->block_counts[index];
-            *blocks = (uint8_t)(*blocks - least(count, *blocks));
+        struct shelf *shelf = shelf_of_blocks(MIN_BLOCK_SIZE + index * ALIGNMENT);
+        while (shelf->blocks != NULL) {
+            coalesce(used_block_of(stack_pop(&shelf->blocks)));
+            shelf->block_count -= shelf->block_count > 0;
         }
     }
 }
@@ -138,7 +140,7 @@ static inline void flush_blocks(uint64_t chosen) {
 static inline bool cache_flush(void) {
     bool is_flushed = cache.stirred != 0;
     flush_blocks(UINT64_MAX);
-    for (size_t slot_class = 1; slot_class <= MAX_SLOT_CLASS; slot_class++) {
+    for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
         is_flushed |= flush_slots(slot_class);
     }
     return is_flushed;

@@ -62,7 +62,7 @@ static inline const char *check_slab(const struct block *slab, size_t slot_class
                                      struct shelf_tally *tally) {
     const size_t tiles = slab_tiles(slab);
     if (block_is_free(slab) || bytes_between(heap.first, slab) % TILE_BYTES != 0 || tiles == 0 ||
-        tiles > MAX_SLAB_TILES) {
+        tiles > MAX_SLAB_TILES || slot_class > last_slot_class()) {
         return "the map calls a block a slab that cannot be one";
     }
     for (size_t i = 0; i < tiles; i++) {
@@ -117,7 +117,7 @@ static inline const char *check_map(size_t slab_count, size_t tiles, const void 
 }
 
 static inline const char *check_slabs(const void **where) {
-    struct shelf_tally tallies[MAX_SLOT_CLASS + 1] = {0};
+    struct shelf_tally tallies[(UINT8_MAX >> PLACE_BITS) + 1] = {0}; /* whatever the map says */
     size_t slab_count = 0;
     size_t tiles = 0;
     bool map_is_held = slabs.map_length == 0;
@@ -133,7 +133,8 @@ static inline const char *check_slabs(const void **where) {
         } else if (is_map(block)) {
             map_is_held = !block_is_free(block) && block_capacity(block) >= slabs.map_length;
         } else if (is_depot(block)) {
-            depot_is_held = !block_is_free(block) && block_capacity(block) >= sizeof(struct depot);
+            depot_is_held =
+                !block_is_free(block) && block_capacity(block) >= depot_bytes(shelf_count());
         }
     }
     if (problem == NULL && !map_is_held) {
@@ -141,10 +142,10 @@ static inline const char *check_slabs(const void **where) {
         return "the map does not lie in a used block of its own";
     }
     if (problem == NULL && !depot_is_held) {
-        *where = depot();
+        *where = slabs.shelves;
         return "the depot does not lie in a used block of its own";
     }
-    for (size_t slot_class = 1; problem == NULL && slot_class <= MAX_SLOT_CLASS; slot_class++) {
+    for (size_t slot_class = 1; problem == NULL && slot_class <= last_slot_class(); slot_class++) {
         problem = check_shelf(shelf_of(slot_class), &tallies[slot_class], where);
         tiles += tallies[slot_class].tiles;
     }
@@ -159,12 +160,14 @@ static inline bool heap_could_hold_payload(const void *payload) {
            address % ALIGNMENT == 0;
 }
 
-static inline bool belongs_on(const struct spare *payload, size_t stack) {
+/* The stack that free would put it on, or NULL if there is none. */
+static inline struct spare *const *stack_for(const struct spare *payload) {
     const size_t slot_class = slot_class_at(payload);
-    const struct block *block = (const struct block *)payload - 1;
-    return stack < MAX_SLOT_CLASS
-               ? slot_class == stack + 1
-               : slot_class == 0 && size_index(block_size(block)) == stack - MAX_SLOT_CLASS;
+    const size_t size = block_size((const struct block *)payload - 1);
+    if (slot_class != 0) {
+        return slot_stack(slot_class);
+    }
+    return size >= MIN_BLOCK_SIZE && is_cached_size(size) ? &shelf_of_blocks(size)->blocks : NULL;
 }
 
 static inline const char *check_loan(const struct spare *loan) {
@@ -182,17 +185,17 @@ static inline const char *check_loan(const struct spare *loan) {
  * Adds the stack's freed payloads to `cached`. To find a cycle, it keeps a landmark and moves it at
  * depths 1, 2, 4 and so on; in the end the landmark lies on the cycle, and is met again.
  */
-static inline const char *check_stack(size_t stack, struct census *cached, const void **where) {
+static inline const char *check_stack(struct spare *const *stack, struct census *cached,
+                                      const void **where) {
     const struct spare *landmark = NULL;
     size_t depth = 0;
-    *where = cache.stacks;
-    for (const struct spare *entry = cache.stacks->tops[stack]; entry != NULL;
-         entry = entry->next) {
+    *where = stack;
+    for (const struct spare *entry = *stack; entry != NULL; entry = entry->next) {
         if (!heap_could_hold_payload(entry)) {
             return "a cache link points where no payload can be";
         }
         *where = entry;
-        if (!belongs_on(entry, stack)) {
+        if (stack_for(entry) != stack) {
             return "a payload is on the stack of another size";
         }
         if (!is_freed(entry)) {
@@ -223,18 +226,19 @@ static inline void count_freed(void *context, const void *start, size_t bytes,
 
 static inline const char *check_cache(const void **where) {
     struct census cached = {0};
-    for (size_t stack = 0; stack < STACK_COUNT; stack++) {
-        const char *problem = check_stack(stack, &cached, where);
+    for (size_t size = ALIGNMENT; size <= shelf_count() * ALIGNMENT; size += ALIGNMENT) {
+        const struct shelf *shelf = shelf_of_blocks(size);
+        const char *problem = check_stack(&shelf->slots, &cached, where);
+        problem = problem != NULL ? problem : check_stack(&shelf->blocks, &cached, where);
         if (problem != NULL) {
             return problem;
         }
-    }
-    *where = cache.stacks;
-    for (size_t index = 0; index < BLOCK_STACKS; index++) {
-        if (*block_stack(index) != NULL && (cache.stirred >> index & 1) == 0) {
+        if (shelf->blocks != NULL && (cache.stirred >> size_index(size) & 1) == 0) {
+            *where = shelf;
             return "the cache's bitmap leaves out a stack";
         }
     }
+    *where = slabs.shelves;
     struct census freed = {0};
     hybrid_walk(count_freed, &freed);
     return census_check(&freed, &cached) == NULL
@@ -244,7 +248,7 @@ static inline const char *check_cache(const void **where) {
 
 static inline const char *hybrid_check(const void **where) {
     const char *problem = tagged_check(where);
-    if (problem != NULL || depot() == NULL) {
+    if (problem != NULL || !has_depot()) {
         return problem;
     }
     problem = check_slabs(where);

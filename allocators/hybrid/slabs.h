@@ -3,10 +3,10 @@
  * slot of class c holds 16 * c bytes.
  *
  * A slot has no header, so free must tell it from a tagged block by its address alone. For that,
- * the heap is divided into *tiles* of 256 bytes, counted from the first block, and a slab covers
+ * the heap is divided into *tiles* of 512 bytes, counted from the first block, and a slab covers
  * whole tiles. The *map* has a byte for each tile: 0 outside a slab, and otherwise the slab's class
  * and the tile's *place*, which is 0 for the slab's first tile, 1 for its second, and so on up to
- * 15. Stepping back by the place, twice, leads to the first tile.
+ * 7. Stepping back by the place, twice, leads to the first tile.
  *
  *     map    [    0     ][    0     ][   3, 0   ][   3, 1   ][    0     ]     class, place
  *     heap   [ block ][ block ][free][ slab of class 3 .... ][ block ] ...
@@ -24,15 +24,17 @@
 
 #include "hybrid/bins.h"
 
+/* Tells the compiler which way to lay out a fast path. */
+#define USUALLY(condition) __builtin_expect((condition), 1)
+
 /* ---- Layout */
 
 enum {
-    TILE_BYTES = 256,
-    MIN_SLAB_TILES = 2, /* for a new slab; trimming may leave one of a single tile */
-    MAX_SLAB_TILES = 31,
-    PLACE_BITS = 4, /* a map entry is a class, and then the tile's place in its slab */
+    TILE_BYTES = 512,
+    MAX_SLAB_TILES = 15,
+    PLACE_BITS = 3, /* a map entry is a class, and then the tile's place in its slab */
     MAX_PLACE = (1 << PLACE_BITS) - 1,
-    MAX_SLOT_CLASS = UINT8_MAX >> PLACE_BITS,
+    MAX_SLOT_CLASS = 29, /* slots of the next class fit tiles so badly that tags cost less */
     MAX_SLOT_SIZE = MAX_SLOT_CLASS * ALIGNMENT,
 };
 
@@ -62,16 +64,23 @@ static_assert((FIRST_SLOT + TAG_SIZE) % ALIGNMENT == 0, "slots are aligned");
 static_assert(sizeof(struct stock) == TAG_SIZE, "the stock takes the place of a footer");
 static_assert(MAX_SLAB_TILES <= 2 * MAX_PLACE + 1, "two steps back reach the first tile");
 static_assert(sizeof(struct spare) <= ALIGNMENT, "the smallest slot can be chained");
-static_assert(MIN_SLAB_TILES * TILE_BYTES >= SLAB_OVERHEAD + MAX_SLOT_SIZE, "a slab has a slot");
+static_assert(TILE_BYTES >= SLAB_OVERHEAD + MAX_SLOT_SIZE, "the smallest slab has a slot");
+static_assert(MAX_SLOT_CLASS <= UINT8_MAX >> PLACE_BITS, "a map entry has room for any class");
 
-/* What is kept for each class. */
+/*
+ * What is kept for the slots and the tagged blocks of one size. The shelves lie side by side in the
+ * *depot*, a used block: that for 16 bytes, that for 32, and so on.
+ */
 struct shelf {
+    struct spare *slots;  /* the cache's stack of slots */
+    struct spare *blocks; /* the cache's stack of tagged blocks */
     struct free_list open;
-    size_t tiles; /* in all of its slabs */
+    uint32_t tiles;       /* in all of its slabs */
+    uint32_t block_count; /* roughly how many tagged blocks there are, used or cached */
 };
 
 static struct slabs {
-    struct shelf *shelves; /* that of class 1 is first */
+    struct shelf *shelves; /* NULL while there is no depot */
     uint8_t *map;          /* NULL while map_length is 0 */
     size_t map_length;
     size_t count;
@@ -91,7 +100,7 @@ static inline uint8_t map_entry(size_t slot_class, size_t place) {
 /* 0 for any address outside a slab, even NULL. */
 static inline size_t slot_class_at(const void *address) {
     const size_t tile = tile_of(address);
-    return tile < slabs.map_length ? (size_t)slabs.map[tile] >> PLACE_BITS : 0;
+    return USUALLY(tile < slabs.map_length) ? (size_t)slabs.map[tile] >> PLACE_BITS : 0;
 }
 
 static inline struct block *slab_holding(const void *slot) {
@@ -122,24 +131,6 @@ static inline bool map_extend(size_t length) {
     memset(map + slabs.map_length, 0, length - slabs.map_length);
     slabs.map = map;
     slabs.map_length = length;
-    return true;
-}
-
-/*
- * Moves the map to the start of the free block before it, so that it does not stand between that
- * space and what follows. False if there is no such block that holds it.
- */
-static inline bool map_sink(void) {
-    struct block *old = slabs.map == NULL ? NULL : block_of_payload(slabs.map);
-    if (old == NULL || !preceding_is_free(old) ||
-        block_size(block_preceding(old)) < block_size(old)) {
-        return false;
-    }
-    struct block *lower = block_preceding(old);
-    index_remove(lower);
-    place(lower, block_size(lower), block_size(old));
-    slabs.map = memcpy(block_payload(lower), slabs.map, slabs.map_length);
-    coalesce(old);
     return true;
 }
 
@@ -201,14 +192,14 @@ static inline void slab_enrol(struct block *slab, size_t slot_class, size_t firs
     for (size_t i = 0; i < tiles; i++) {
         entries[i] = map_entry(slot_class, i);
     }
-    shelf_of(slot_class)->tiles += tiles;
+    shelf_of(slot_class)->tiles += (uint32_t)tiles;
     slabs.count++;
 }
 
 /* Makes an open slab an ordinary used block again. */
 static inline void slab_withdraw(struct block *slab, size_t slot_class) {
     list_remove(&shelf_of(slot_class)->open, slab);
-    shelf_of(slot_class)->tiles -= slab_tiles(slab);
+    shelf_of(slot_class)->tiles -= (uint32_t)slab_tiles(slab);
     slabs.count--;
     memset(&slabs.map[tile_of(slab)], 0, slab_tiles(slab));
 }

@@ -3,8 +3,8 @@
  * order is always the same: a free block; then what can be *reclaimed* from the cache and the
  * slabs; and only then new heap.
  *
- * The cache's stacks and the slabs' shelves lie in the *depot*, a used block. It is made only after
- * some small requests, so that a tiny heap does not pay for it.
+ * The depot starts with no shelves. It is extended as the program asks for larger sizes and as the
+ * heap grows, so a small heap pays little for it, and a tiny one nothing.
  */
 #ifndef HEAPMARK_HYBRID_SUPPLY_H
 #define HEAPMARK_HYBRID_SUPPLY_H
@@ -22,24 +22,31 @@
 
 /* A constant named X_SHARE stands for that fraction of the heap: 32 means a 32nd. */
 enum {
-    /* The depot is made after this many requests that a cache might have served. */
-    DEPOT_AFTER = 24,
-    /* A request as large as this moves the map aside; with no slabs, it drops map and depot. */
+    /* The depot is extended after this many requests that had no shelf, up to DEPOT_SHARE. */
+    DEPOT_AFTER = 8,
+    DEPOT_SHARE = 128,
+    /* A request as large as this moves map and depot aside; with no slabs, it drops them. */
     EVICTION_SHARE = 8,
     /* After a reclaim that was not enough, the heap may grow by this much before the next. */
-    PATIENCE_SHARE = 256,
+    PATIENCE_SHARE = 64,
     /* Slabs are trimmed when this much has come back to them since the last time. */
     TRIM_SHARE = 16,
     /* The heap grows by at least this much for a block, so that the host is seldom called. */
     GROWTH_SHARE = 1024,
     MAX_GROWTH_STEP = 16 << 10,
-    /* While the bins hold less than this, a request that a slot saves bytes on passes them over. */
-    HOLE_SHARE = 32,
-    /* Any request does so while the slabs of its class take less than this, since slots are quick.
+    /*
+     * Small requests fill the crumbs once those amount to this much. They do so sooner if a tagged
+     * block is no larger than a slot.
      */
-    TRIFLE_SHARE = 256,
-    /* A size gets slabs once it has this many tagged blocks. */
+    CRUMB_SHARE = 64,
+    EVEN_CRUMB_SHARE = 1024,
+    /* A size needs at least this many tagged blocks before it gets slabs; see is_popular. */
     POPULAR_COUNT = 8,
+    /* In a heap below FRUGAL_BYTES, a size that takes this much may go without slabs. */
+    BULK_SHARE = 4,
+    FRUGAL_BYTES = 2 << 20,
+    /* Cached blocks from this size up are flushed before a request that is too large to cache. */
+    MEDIUM_SIZE = 128,
     /*
      * The map may take one byte for this many that small requests have taken. A larger one would
      * cost more than the tags that slabs save.
@@ -47,18 +54,10 @@ enum {
     DEMAND_PER_MAP_BYTE = 8,
     /* The map grows by an eighth at a time. */
     MAP_GROWTH = 8,
-    /*
-     * A new slab is about a quarter as large as all the slabs of its class together, so little is
-     * left unused when the class stops growing. Nor does it exceed SMALL_SLAB_TILES by more than
-     * SLAB_SHARE.
-     */
-    SLAB_GROWTH = 4,
-    SMALL_SLAB_TILES = 6,
-    SLAB_SHARE = 128,
     /* A slab may be this many tiles shorter than planned, if its slots then fill it better. */
-    SNUG_TILES = 2,
+    SNUG_TILES = 4,
     /* A free block of this size holds a slab wherever it starts. */
-    SLAB_ROOM = (MIN_SLAB_TILES + 1) * TILE_BYTES + ALIGNMENT,
+    SLAB_ROOM = 2 * TILE_BYTES + ALIGNMENT,
 };
 
 struct table {
@@ -66,16 +65,10 @@ struct table {
     size_t patience;                /* the size to which the heap may grow without a reclaim */
     const struct block *buffer_end; /* of the latest buffer; see buffer_is_at_top */
     size_t misses;                  /* requests that have counted towards DEPOT_AFTER */
-};
-
-struct depot {
-    struct stacks stacks;
-    struct shelf shelves[MAX_SLOT_CLASS];
-    size_t demand; /* bytes that small requests have taken from the heap */
+    size_t demand;                  /* bytes that small requests have taken from the heap */
 };
 
 static_assert(offsetof(struct table, bins) == 0, "hybrid/bins.h looks for its lists there");
-static_assert(offsetof(struct depot, stacks) == 0, "the depot is found through cache.stacks");
 
 static inline struct table *table(void) {
     return heap.table;
@@ -95,31 +88,71 @@ static inline void note_buffer(const struct block *block) {
 
 /* ---- The depot */
 
-/* NULL while there is none. */
-static inline struct depot *depot(void) {
-    return (struct depot *)cache.stacks;
+static inline bool has_depot(void) {
+    return cache.max_bytes > 0;
 }
 
-/* Does nothing if the host refuses. */
-OUT_OF_LINE static void depot_open(void) {
-    struct depot *made = tagged_malloc(sizeof *made);
-    if (made != NULL) {
-        *made = (struct depot){0};
-        cache = (struct cache){.stacks = &made->stacks, .max_bytes = MAX_CACHED_BYTES};
-        slabs.shelves = made->shelves;
+static inline size_t depot_bytes(size_t shelves) {
+    return shelves * sizeof(struct shelf);
+}
+
+/* Makes the depot, or makes it longer. Does nothing if the host refuses. */
+OUT_OF_LINE static void depot_extend(size_t shelves) {
+    struct shelf *depot = tagged_realloc(slabs.shelves, depot_bytes(shelves));
+    if (depot != NULL) {
+        memset(depot + shelf_count(), 0, depot_bytes(shelves - shelf_count()));
+        slabs.shelves = depot;
+        cache.max_bytes = shelves * ALIGNMENT - TAG_SIZE;
+    }
+    table()->misses = 0;
+}
+
+/* For a request that the cache would serve if the depot had a shelf for its block's `size`. */
+static inline void note_miss(size_t size) {
+    const size_t shelves = size / ALIGNMENT;
+    if (depot_bytes(shelves) <= heap_bytes() / DEPOT_SHARE && !buffer_is_at_top() &&
+        ++table()->misses >= DEPOT_AFTER) {
+        depot_extend(shelves);
     }
 }
 
 /* There are no slabs, and nothing is cached. */
 static inline void depot_close(void) {
     map_drop();
-    tagged_free(depot());
+    tagged_free(slabs.shelves);
     cache = (struct cache){0};
     slabs = (struct slabs){0};
     table()->misses = 0;
+    table()->demand = 0;
 }
 
 /* ---- Reclaiming */
+
+/*
+ * Moves the map or the depot to the start of the free block before it, so that it does not stand
+ * between that space and what follows. It stays if there is no such block that holds it.
+ */
+static inline void *sink(void *payload) {
+    struct block *old = payload == NULL ? NULL : block_of_payload(payload);
+    if (old == NULL || !preceding_is_free(old) ||
+        block_size(block_preceding(old)) < block_size(old)) {
+        return payload;
+    }
+    struct block *lower = block_preceding(old);
+    index_remove(lower);
+    place(lower, block_size(lower), block_size(old));
+    memcpy(block_payload(lower), payload, block_capacity(old));
+    coalesce(old);
+    return block_payload(lower);
+}
+
+/* False if neither moved. */
+static inline bool sink_map_and_depot(void) {
+    const struct slabs before = slabs;
+    slabs.map = sink(slabs.map);
+    slabs.shelves = sink(slabs.shelves);
+    return slabs.map != before.map || slabs.shelves != before.shelves;
+}
 
 /* Takes the first step that may make room for a block of `size`. False if none is left. */
 OUT_OF_LINE static bool reclaim_step(size_t size) {
@@ -132,13 +165,13 @@ OUT_OF_LINE static bool reclaim_step(size_t size) {
         return true;
     }
     if (slabs.returned > heap_bytes() / TRIM_SHARE) {
-        for (size_t slot_class = 1; slot_class <= MAX_SLOT_CLASS; slot_class++) {
+        for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
             return_all_slots(slot_class);
         }
         trim_slabs();
         return true;
     }
-    if (size > heap_bytes() / EVICTION_SHARE && map_sink()) {
+    if (size > heap_bytes() / EVICTION_SHARE && sink_map_and_depot()) {
         return true;
     }
     table()->patience = heap_bytes() + heap_bytes() / PATIENCE_SHARE;
@@ -147,11 +180,10 @@ OUT_OF_LINE static bool reclaim_step(size_t size) {
 
 /* For when no free block fits. True if it is worth looking again; false if the heap should grow. */
 static inline bool reclaim(size_t size) {
-    return heap_bytes() + size > table()->patience && depot() != NULL && reclaim_step(size);
+    return heap_bytes() + size > table()->patience && has_depot() && reclaim_step(size);
 }
 
-/* The stacks of the blocks that are larger than any slot. */
-static const uint64_t MEDIUM_STACKS = UINT64_MAX << MAX_SLOT_CLASS;
+static const uint64_t MEDIUM_STACKS = UINT64_MAX << (MEDIUM_SIZE - MIN_BLOCK_SIZE) / ALIGNMENT;
 
 OUT_OF_LINE static void reclaim_medium_blocks(void) {
     assume_only_free_blocks_have_footers();
@@ -163,7 +195,7 @@ OUT_OF_LINE static void reclaim_medium_blocks(void) {
 /* For when the host has refused: reclaims whatever the patience, and looks again. */
 __attribute__((noinline, cold)) static void *make_block_without_growing(size_t size) {
     struct block *block = NULL;
-    while (block == NULL && depot() != NULL && reclaim_step(size)) {
+    while (block == NULL && has_depot() && reclaim_step(size)) {
         block = place_in_free_block(size);
     }
     return payload_or_null(block != NULL ? block : place_at_top(size));
@@ -174,10 +206,12 @@ __attribute__((noinline, cold)) static void *make_block_without_growing(size_t s
  * for it.
  */
 static inline void *make_block(struct block *room, size_t size) {
-    if (room == NULL) {
+    /* The last 16 bytes of the top are too few to split off, so they are kept for the next step. */
+    if (room == NULL || (block_size(room) == size + ALIGNMENT && room == top_block())) {
         const size_t step =
             least(heap_bytes() / GROWTH_SHARE / ALIGNMENT * ALIGNMENT, MAX_GROWTH_STEP);
-        room = step > 2 * size ? place_at_top(step) : NULL;
+        struct block *grown = step > 2 * size ? place_at_top(step) : NULL;
+        room = grown != NULL ? grown : room;
     }
     if (room == NULL) {
         room = place_at_top(size);
@@ -192,14 +226,13 @@ OUT_OF_LINE static void *supply_block(size_t bytes) {
     if (bytes > MAX_REQUEST) {
         return NULL;
     }
+    const size_t size = block_size_for(bytes);
     if (bytes > MAX_CACHED_BYTES && (cache.stirred & MEDIUM_STACKS) != 0) {
         /* Cached blocks may merge into a hole that fits, and so spare a larger one. */
         reclaim_medium_blocks();
-    } else if (depot() == NULL && bytes <= MAX_CACHED_BYTES && !buffer_is_at_top() &&
-               ++table()->misses >= DEPOT_AFTER) {
-        depot_open();
+    } else if (bytes > cache.max_bytes && bytes <= MAX_CACHED_BYTES) {
+        note_miss(size);
     }
-    const size_t size = block_size_for(bytes);
     struct block *room = NULL;
     do {
         room = index_take(size);
@@ -218,7 +251,7 @@ static inline bool prepare_map(void) {
     }
     /* The spare tiles also cover what the map's own block adds to the heap. */
     const size_t length = needed + needed / MAP_GROWTH;
-    return length <= depot()->demand / DEMAND_PER_MAP_BYTE && map_extend(length);
+    return length <= table()->demand / DEMAND_PER_MAP_BYTE && map_extend(length);
 }
 
 /* A request of 24 bytes takes 32 either way, but one of 32 takes 48 with a tag. */
@@ -226,30 +259,56 @@ static inline bool slot_saves_bytes(size_t slot_class, size_t size) {
     return slot_class * ALIGNMENT < size;
 }
 
+/*
+ * Whether a size has enough tagged blocks to get its first slab. The larger the slots, the less
+ * their tags matter and the more each unused one costs, so the more blocks it takes.
+ */
+static inline bool is_popular(size_t slot_class, size_t size) {
+    return shelf_of_blocks(size)->block_count >= POPULAR_COUNT + 2 * slot_class * slot_class;
+}
+
+/*
+ * Where a slot saves no bytes, a slab is only quicker, and keeps small payloads from scattering
+ * among larger ones. A size that makes up much of the heap lies together anyway, and in a small
+ * heap its slabs would be short, with more overhead.
+ */
+static inline bool is_better_tagged(size_t slot_class, size_t size) {
+    const size_t held = shelf_of_blocks(size)->block_count * size +
+                        (size_t)shelf_of(slot_class)->tiles * TILE_BYTES;
+    return !slot_saves_bytes(slot_class, size) && heap_bytes() < FRUGAL_BYTES &&
+           held >= heap_bytes() / BULK_SHARE;
+}
+
 /* For a request whose tagged block would be of `size`. */
 static inline bool deserves_slab(size_t slot_class, size_t size) {
-    return !buffer_is_at_top() && (shelf_of(slot_class)->tiles > 0 ||
-                                   cache.stacks->block_counts[size_index(size)] >= POPULAR_COUNT);
+    return (shelf_of(slot_class)->tiles > 0 || is_popular(slot_class, size)) &&
+           !is_better_tagged(slot_class, size) && !buffer_is_at_top();
 }
 
-/* Whether to look for room for a slab, and so to pass over the free blocks that are too small. */
-static inline bool passes_over_holes(size_t slot_class, size_t size) {
-    const size_t held = (shelf_of(slot_class)->tiles + MIN_SLAB_TILES) * TILE_BYTES;
-    return held < heap_bytes() / TRIFLE_SHARE ||
-           (slot_saves_bytes(slot_class, size) && bins()->bytes < heap_bytes() / HOLE_SHARE);
+/* Whether to look for room for a slab, and so to leave the crumbs unused. */
+static inline bool passes_over_crumbs(size_t slot_class, size_t size) {
+    return bins()->crumb_bytes < (slot_saves_bytes(slot_class, size)
+                                      ? heap_bytes() / CRUMB_SHARE
+                                      : heap_bytes() / EVEN_CRUMB_SHARE);
 }
 
+/*
+ * Short slabs spend more on overhead, and a long one leaves more unused when its class stops
+ * growing. The sum is least at about the square root of the tiles that the class has.
+ */
 static inline size_t planned_tiles(size_t slot_class) {
-    const size_t for_class = MIN_SLAB_TILES + shelf_of(slot_class)->tiles / SLAB_GROWTH;
-    const size_t for_heap = SMALL_SLAB_TILES + heap_bytes() / SLAB_SHARE / TILE_BYTES;
-    return least(least(for_class, for_heap), MAX_SLAB_TILES);
+    size_t root = 0;
+    while (root * root < shelf_of(slot_class)->tiles && root + 1 < MAX_SLAB_TILES) {
+        root++;
+    }
+    return root + 1;
 }
 
 /* `most` or a little less: whichever has the most slots for each tile. */
 static inline size_t snug_tiles(size_t most, size_t slot_class) {
     size_t best = most;
     size_t best_slots = slots_within(most, FIRST_SLOT, slot_class);
-    for (size_t tiles = most - 1; tiles >= MIN_SLAB_TILES && most - tiles <= SNUG_TILES; tiles--) {
+    for (size_t tiles = most - 1; tiles > 0 && most - tiles <= SNUG_TILES; tiles--) {
         const size_t slots = slots_within(tiles, FIRST_SLOT, slot_class);
         if (slots * best > best_slots * tiles) {
             best = tiles;
@@ -275,7 +334,7 @@ static inline void *slot_of_new_slab(struct block *room, size_t slot_class) {
     if (room == NULL) {
         return NULL;
     }
-    depot()->demand += tiles * TILE_BYTES;
+    table()->demand += tiles * TILE_BYTES;
     return cache_borrow(slot_class, slab_make(room, slot_class, tiles));
 }
 
@@ -296,27 +355,26 @@ OUT_OF_LINE static void *supply_small(size_t slot_class, size_t size) {
     bool wants_slab = false;
     for (;;) {
         wants_slab = deserves_slab(slot_class, size) && prepare_map();
-        room = index_take(wants_slab && passes_over_holes(slot_class, size) ? SLAB_ROOM : size);
+        room = index_take(wants_slab && passes_over_crumbs(slot_class, size) ? SLAB_ROOM : size);
         if (room != NULL || !reclaim(wants_slab ? planned_tiles(slot_class) * TILE_BYTES : size)) {
             break;
         }
-        if (depot() == NULL) {
+        if (!has_depot()) {
             return supply_block(size - TAG_SIZE);
         }
         if (shelf_of(slot_class)->open.first != NULL) {
             return slot_of_open_slab(slot_class);
         }
     }
-    if (wants_slab && (room == NULL || tiles_within(room) >= MIN_SLAB_TILES)) {
+    if (wants_slab && (room == NULL || tiles_within(room) > 0)) {
         void *slot = slot_of_new_slab(room, slot_class);
         if (slot != NULL) {
             return slot;
         }
         room = index_take(size);
     }
-    uint8_t *count = &cache.stacks->block_counts[size_index(size)];
-    *count = (uint8_t)least(*count + 1U, UINT8_MAX);
-    depot()->demand += size;
+    table()->demand += size;
+    shelf_of_blocks(size)->block_count++;
     return make_block(room, size);
 }
 

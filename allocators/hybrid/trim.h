@@ -9,7 +9,7 @@
 #ifndef HEAPMARK_HYBRID_TRIM_H
 #define HEAPMARK_HYBRID_TRIM_H
 
-#include "hybrid/slabs.h"
+#include "hybrid/cache.h"
 
 /* The slab that is being trimmed. Offsets count from its start. */
 struct trimming {
@@ -95,7 +95,7 @@ static inline void slab_trim(struct block *slab, size_t slot_class) {
 
 /* Trims each slab that is at least half free. The cache must hold no slots. */
 static inline void trim_slabs(void) {
-    for (size_t slot_class = 1; slot_class <= MAX_SLOT_CLASS; slot_class++) {
+    for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
         /* The pieces join the list at its front, so this does not meet them. */
         for (struct block *slab = shelf_of(slot_class)->open.first; slab != NULL;) {
             struct block *next = list_next(slab);

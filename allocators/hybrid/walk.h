@@ -34,7 +34,7 @@ static inline void tour_slab(const struct tour *tour, const struct block *slab, 
 }
 
 static inline bool is_depot(const struct block *block) {
-    return block_payload(block) == cache.stacks;
+    return block_payload(block) == slabs.shelves;
 }
 
 static inline void tour_block(void *context, const void *start, size_t bytes,
@@ -54,7 +54,7 @@ static inline void tour_block(void *context, const void *start, size_t bytes,
 
 static inline void hybrid_walk(heapmark_visit_fn *visit, void *context) {
     struct tour tour = {.visit = visit, .context = context};
-    for (size_t i = 0; cache.stacks != NULL && i < MAX_SLOT_CLASS; i++) {
+    for (size_t i = 0; i < last_slot_class(); i++) {
         const struct spare *loan = *slot_stack(i + 1);
         while (is_freed(loan)) {
             loan = loan->next;

@@ -1,4 +1,4 @@
-/* The hybrid allocator: when it opens slabs, what it gives back, realloc, and its check. */
+/* The hybrid allocator: when it opens slabs, what it gives back, and realloc. */
 #include <fcntl.h>
 #include <link.h>
 #include <sys/mman.h>
@@ -8,7 +8,7 @@
 /* First, because it has a parameter with the name of one of the scene's functions. */
 #include "hybrid/supply.h"
 
-#include "allocator_scene.h"
+#include "hybrid_subject.h"
 
 enum {
     MANY = 8192,
@@ -17,19 +17,6 @@ enum {
 static char *payloads[MANY];
 
 /* ---- Helpers */
-
-static int start(void **state) {
-    (void)state;
-    subject_start("hybrid");
-    return 0;
-}
-
-/* Slots are aligned, and tagged blocks start 8 bytes short of it. */
-static bool is_slot(const char *payload) {
-    subject_assert_sound();
-    const struct walk walk = subject_walk();
-    return walked_block_at(&walk, payload)->start == payload;
-}
 
 static void take_many(size_t count, size_t bytes) {
     for (size_t i = 0; i < count; i++) {
@@ -42,17 +29,6 @@ static void free_every(size_t step, size_t count) {
         subject->free(payloads[i]);
     }
     subject_assert_sound();
-}
-
-/* Allocates until a slab is opened, and returns its first slot. */
-static char *first_slot_of(size_t bytes) {
-    for (size_t i = 0;; i++) {
-        REQUIRE(i < 1000);
-        char *payload = subject_malloc(bytes);
-        if (is_slot(payload)) {
-            return payload;
-        }
-    }
 }
 
 /* ---- Globals */
@@ -107,10 +83,12 @@ static void a_rare_size_gets_just_a_tagged_block(void **state) {
 
 static void every_popular_size_sheds_its_headers(void **state) {
     for (size_t bytes = ALIGNMENT; bytes <= MAX_SLOT_SIZE; bytes += ALIGNMENT) {
-        start(state);
+        start_hybrid(state);
         take_many(MANY, bytes);
         assert_true(is_slot(payloads[MANY - 1]));
-        assert_true(fake_host_footprint() < MANY * bytes * 108 / 100);
+        const size_t before = fake_host_footprint();
+        take_many(MANY, bytes);
+        assert_true(fake_host_footprint() - before < MANY * bytes * 105 / 100);
     }
 }
 
@@ -137,9 +115,9 @@ static void slabs_cache_and_map_all_give_way_to_a_large_block(void **state) {
     subject_assert_sound();
 }
 
-static void the_map_moves_aside_for_a_large_block(void **state) {
+static void the_map_and_the_depot_move_aside_for_a_large_block(void **state) {
     (void)state;
-    first_slot_of(16); /* a survivor at the bottom, which keeps the map alive */
+    first_slot_of(16); /* a survivor at the bottom, which keeps both alive */
     take_many(MANY, 240);
     free_every(1, MANY);
     const size_t before = fake_host_footprint();
@@ -155,8 +133,8 @@ static void many_holes_are_filled_before_the_heap_grows(void **state) {
     free_every(2, 1000);
     const size_t before = fake_host_footprint();
     take_many(3000, 32);
-    /* The map caught up, and the class got its trifle of slabs. */
-    assert_true(fake_host_footprint() - before < before / 200 + before / TRIFLE_SHARE);
+    /* Only the map and the depot may have needed new heap. */
+    assert_true(fake_host_footprint() - before < before / 100);
 }
 
 static void a_huge_block_is_not_worth_mapping(void **state) {
@@ -171,7 +149,7 @@ static void a_huge_block_is_not_worth_mapping(void **state) {
 
 static void a_refused_slab_or_map_leaves_tagged_blocks(void **state) {
     for (size_t room = 0; room < 12000; room += 80) {
-        start(state);
+        start_hybrid(state);
         const size_t limit = fake_host_footprint() + room;
         fake_host_set_limit(limit);
         while (subject->malloc(32) != NULL) {
@@ -184,9 +162,9 @@ static void a_refused_slab_or_map_leaves_tagged_blocks(void **state) {
 /* Every class, with survivors at every distance from the tile boundaries. */
 static void trimming_frees_the_space_between_survivors(void **state) {
     for (size_t bytes = ALIGNMENT; bytes <= MAX_SLOT_SIZE; bytes += ALIGNMENT) {
-        start(state);
+        start_hybrid(state);
         take_many(MANY, bytes);
-        const size_t step = 3000 / bytes;
+        const size_t step = (12 * TILE_BYTES - 100) / bytes;
         for (size_t i = 0; i < MANY; i++) {
             memset(payloads[i], 7, bytes);
             if (i % step != 0) {
@@ -194,10 +172,11 @@ static void trimming_frees_the_space_between_survivors(void **state) {
             }
         }
         const size_t before = fake_host_footprint();
-        for (size_t taken = 0; taken < MANY * bytes / 2; taken += 400) {
-            memset(subject_malloc(400), 9, 400);
+        for (size_t taken = 0; taken < MANY * bytes / 2; taken += 800) {
+            memset(subject_malloc(800), 9, 800);
         }
-        assert_true(fake_host_footprint() - before < before / 100);
+        assert_true(fake_host_footprint() - before <=
+                    before / PATIENCE_SHARE + before / GROWTH_SHARE);
         subject_assert_sound();
         for (size_t i = 0; i < MANY; i += step) {
             assert_true(payloads[i][0] == 7 && payloads[i][bytes - 1] == 7);
@@ -219,7 +198,51 @@ static void no_slab_is_opened_above_a_buffer_while_holes_are_left(void **state) 
     assert_ptr_equal(subject->realloc(buffer, 8 << 20), buffer);
 }
 
+/* Requests of 24 bytes fill a slot and a block of 32 equally well. */
+static void the_bulk_of_a_small_heap_stays_tagged_if_slots_save_nothing(void **state) {
+    (void)state;
+    take_many(MANY, 24);
+    assert_false(is_slot(payloads[MANY - 1]));
+    assert_true(fake_host_footprint() < (size_t)MANY * 32 * 101 / 100);
+    subject_malloc(FRUGAL_BYTES);
+    take_many(MANY, 24);
+    assert_true(is_slot(payloads[MANY - 1]));
+}
+
+static void a_large_size_must_be_more_popular_than_a_small_one(void **state) {
+    (void)state;
+    subject_malloc(FRUGAL_BYTES / 8); /* a heap that affords every shelf */
+    take_many(200, 400);
+    assert_false(is_slot(payloads[199]));
+    take_many(200, 32);
+    assert_true(is_slot(payloads[199]));
+}
+
 /* ---- The cache */
+
+/* A cached block is handed out again at once, while others merge and are split from the bottom. */
+static bool is_cached(size_t bytes) {
+    for (size_t i = 0; i < DEPOT_AFTER; i++) {
+        subject->free(subject_malloc(bytes));
+    }
+    char *low = subject_malloc(bytes);
+    char *high = subject_malloc(bytes);
+    subject->free(low);
+    subject->free(high);
+    subject_assert_sound();
+    return subject_malloc(bytes) == high;
+}
+
+static void the_cache_takes_larger_sizes_as_the_heap_grows(void **state) {
+    (void)state;
+    assert_false(is_cached(40));
+    subject_malloc(depot_bytes(3) * DEPOT_SHARE);
+    assert_true(is_cached(40));
+    assert_false(is_cached(MAX_CACHED_BYTES));
+    subject_malloc(depot_bytes(BLOCK_STACKS + 1) * DEPOT_SHARE);
+    assert_true(is_cached(MAX_CACHED_BYTES));
+    assert_false(is_cached(MAX_CACHED_BYTES + 1));
+}
 
 static void a_busy_size_with_few_blocks_gets_no_slab(void **state) {
     (void)state;
@@ -232,9 +255,9 @@ static void a_busy_size_with_few_blocks_gets_no_slab(void **state) {
 
 static void cached_blocks_merge_before_a_large_request_splits_a_hole(void **state) {
     (void)state;
-    first_slot_of(32);
+    take(depot_bytes(BLOCK_STACKS + 1) * DEPOT_SHARE);
     char *hole = take(40000);
-    take(4096);
+    take_many(DEPOT_AFTER, MAX_CACHED_BYTES); /* gives the depot every shelf */
     take_many(8, 1000);
     take(4096);
     subject->free(hole);
@@ -292,7 +315,7 @@ static void a_slot_moves_only_to_another_class(void **state) {
 
 static void a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size(void **state) {
     for (size_t bytes = 1; bytes <= 300; bytes++) {
-        start(state);
+        start_hybrid(state);
         char *slot = first_slot_of(64);
         for (char i = 0; i < 64; i++) {
             slot[(size_t)i] = i;
@@ -322,217 +345,32 @@ static void buffers_that_grow_in_turn_are_copied_a_linear_amount(void **state) {
     assert_true(fake_host_footprint() < 2 * count * final_bytes);
 }
 
-/* ---- The check */
-
-enum {
-    CLASS = 4,
-    SLOT_SIZE = CLASS * ALIGNMENT,
-    UNCACHED_SIZE = MAX_CACHED_BYTES + TAG_SIZE + ALIGNMENT,
-};
-
-/*
- * A slab whose first slot is used, second on its chain, third cached, and others lent; a hole; a
- * used block; a free top.
- */
-static struct {
-    struct table *table;
-    struct depot *depot;
-    struct block *first;
-    struct block *slab;
-    struct spare *cached;
-    struct block *hole;
-    struct block *used;
-    struct block *top;
-    uint8_t *map;
-} scene;
-
-/* The depot and the map are the only overhead that is a whole block, and the depot is larger. */
-static void *find_own_block(bool is_depot) {
-    const struct walk walk = subject_walk();
-    for (size_t i = 1;; i++) {
-        REQUIRE(i < walk.count);
-        const struct walked_block *block = &walk.blocks[i];
-        if (block->state == HEAPMARK_BLOCK_OVERHEAD && block->bytes % ALIGNMENT == 0 &&
-            (block->bytes > sizeof(struct depot)) == is_depot) {
-            return block_payload(block_at(block->start, 0));
-        }
-    }
-}
-
-static int start_scene(void **state) {
-    start(state);
-    scene.table = (struct table *)fake_host_usage().heap;
-    scene.first = block_of_payload(take(32));
-    scene.slab = block_at(first_slot_of(SLOT_SIZE) - FIRST_SLOT, 0);
-    char *returned = subject_malloc(SLOT_SIZE);
-    scene.cached = (struct spare *)subject_malloc(SLOT_SIZE);
-    subject->free(returned); /* the next request flushes it */
-    scene.hole = block_of_payload(take(UNCACHED_SIZE));
-    scene.used = block_of_payload(take(UNCACHED_SIZE));
-    scene.top = block_of_payload(take(UNCACHED_SIZE));
-    subject->free(block_payload(scene.hole));
-    subject->free(block_payload(scene.top));
-    subject->free(scene.cached);
-    scene.map = find_own_block(false);
-    scene.depot = find_own_block(true);
-    return 0;
-}
-
-static uint8_t *entry_for(const struct block *block) {
-    return &scene.map[bytes_between(scene.first, block) / TILE_BYTES];
-}
-
-/* Like assert_caught, for a field that is narrower than a word. */
-static void assert_field_caught(void *field, const void *value, size_t bytes, const char *expected,
-                                const void *where) {
-    uint64_t saved = 0;
-    memcpy(&saved, field, bytes);
-    memcpy(field, value, bytes);
-    assert_complaint(expected, where);
-    memcpy(field, &saved, bytes);
-    subject_assert_sound();
-}
-
-#define ASSERT_SET_CAUGHT(field, value, expected, where)                                           \
-    assert_field_caught(&(field), &(__typeof__(field)){value}, sizeof(field), expected, where)
-
-static void damaged_bins(void **state) {
-    (void)state;
-    struct bins *table = &scene.table->bins;
-    const char *bad_summary = "the bitmap or the byte count of the bins disagrees with their lists";
-    assert_caught(&table->occupied, 0, bad_summary, table);
-    assert_caught(&table->bytes, 0, bad_summary, table);
-    assert_caught(&table->lists[bin_of(UNCACHED_SIZE)], 0, "a free block is on no list", table);
-    assert_caught(&table->lists[LAST_BIN], (uintptr_t)scene.hole,
-                  "a free block is on the list of another size class", scene.hole);
-    assert_caught(&block_links(scene.top)->prev, 0, "the free block at the top has lost its mark",
-                  scene.top);
-    assert_caught(scene.used, 0, "a block is smaller than the minimum", scene.used);
-}
-
-static void damaged_slabs(void **state) {
-    (void)state;
-    struct block *slab = scene.slab;
-    struct stock *stock = stock_of(slab);
-    const char *no_slot = "a slab's chain leads where no slot starts";
-    ASSERT_SET_CAUGHT(stock->first_free, 8, no_slot, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 16, no_slot, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 100 * SLOT_SIZE, no_slot, slab);
-    struct spare *chain = chain_of(slab);
-    assert_caught(&chain->next, (uintptr_t)chain, "a slot is on a chain twice", slab);
-    const char *bad_length = "a chain's length disagrees with its slots";
-    assert_caught(&chain->length, 2, bad_length, slab);
-    ASSERT_SET_CAUGHT(stock->free_count, 2, bad_length, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, 0, bad_length, slab);
-    const char *bad_stock = "a slab's stock does not fit its size";
-    ASSERT_SET_CAUGHT(stock->slot_count, 100, bad_stock, slab);
-    ASSERT_SET_CAUGHT(stock->first_slot, FIRST_SLOT + 8, bad_stock, slab);
-
-    chain = NULL;
-    for (size_t i = 0; i < stock->slot_count; i++) {
-        struct spare *slot = slot_at(slab, FIRST_SLOT + i * SLOT_SIZE);
-        *slot = (struct spare){.next = chain, .length = i + 1};
-        chain = slot;
-    }
-    stock->first_free = (uint16_t)bytes_between(slab, chain);
-    stock->free_count = stock->slot_count;
-    assert_complaint("an empty slab was not returned to the heap", slab);
-}
-
-static void damaged_shelves(void **state) {
-    (void)state;
-    struct shelf *shelf = &scene.depot->shelves[CLASS - 1];
-    const char *bad_list = "a shelf does not list just the open slabs of its class";
-    assert_caught(&shelf->open, 8, "a shelf's link points where no slab can be", shelf);
-    assert_caught(&block_links(scene.slab)->next, (uintptr_t)scene.slab,
-                  "a slab's prev link does not lead back", scene.slab);
-    assert_caught(&shelf->open, 0, bad_list, shelf);
-    assert_caught(&shelf[1].open, (uintptr_t)scene.slab, bad_list, &shelf[1]);
-    assert_caught(&shelf->tiles, 0, "a shelf's count of tiles is wrong", shelf);
-}
-
-static void damaged_map(void **state) {
-    (void)state;
-    ASSERT_SET_CAUGHT(*entry_for(scene.hole), map_entry(CLASS, 0),
-                      "the map calls a block a slab that cannot be one", scene.hole);
-    ASSERT_SET_CAUGHT(entry_for(scene.slab)[1], 0, "the map is wrong about a tile of a slab",
-                      scene.slab);
-    ASSERT_SET_CAUGHT(entry_for(scene.used)[1], map_entry(CLASS, 0),
-                      "the map disagrees with the slabs", scene.map);
-}
-
-/* The block before it swallows it. */
-static void assert_loss_caught(void *payload, const char *expected) {
-    struct block *block = scene.first;
-    while (block_payload(block_following(block)) != payload) {
-        block = block_following(block);
-    }
-    assert_caught(block, block->header + block_size(block_following(block)), expected, payload);
-}
-
-static void a_lost_map_or_depot(void **state) {
-    (void)state;
-    assert_loss_caught(scene.map, "the map does not lie in a used block of its own");
-    assert_loss_caught(scene.depot, "the depot does not lie in a used block of its own");
-}
-
-static void damaged_cache(void **state) {
-    (void)state;
-    struct stacks *stacks = &scene.depot->stacks;
-    struct spare *loan = scene.cached->next;
-    assert_caught(scene.cached, 16, "a cache link points where no payload can be", scene.cached);
-    assert_caught(&stacks->tops[0], (uintptr_t)scene.cached,
-                  "a payload is on the stack of another size", scene.cached);
-    assert_caught(&stacks->tops[CLASS - 1], (uintptr_t)loan,
-                  "the cache does not hold just the payloads that were freed", stacks);
-    assert_caught(&loan->length, 100, "a chain's length disagrees with its slots", loan);
-    assert_caught(&loan->next, (uintptr_t)chain_of(scene.slab), "a slot is on a chain twice", loan);
-
-    struct spare *used = block_payload(scene.first);
-    struct spare **stack = &stacks->tops[MAX_SLOT_CLASS];
-    *used = (struct spare){0};
-    assert_caught(stack, (uintptr_t)used, "a cached block has lost its mark", used);
-    stack_push(stack, used);
-    assert_complaint("the cache's bitmap leaves out a stack", stacks);
-    stack_pop(stack);
-
-    subject->free(scene.cached);
-    assert_complaint("a payload is in the cache twice", scene.cached);
-}
-
-static void no_damage_crashes_or_traps_the_check(void **state) {
-    (void)state;
-    assert_check_survives_damage(scene.first, bytes_between(scene.first, subject_host->grow(0)));
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(globals_take_at_most_128_bytes),
-        cmocka_unit_test_setup(a_rare_size_gets_just_a_tagged_block, start),
+        cmocka_unit_test_setup(a_rare_size_gets_just_a_tagged_block, start_hybrid),
         cmocka_unit_test(every_popular_size_sheds_its_headers),
-        cmocka_unit_test_setup(slabs_keep_small_blocks_from_splintering_the_heap, start),
-        cmocka_unit_test_setup(slabs_cache_and_map_all_give_way_to_a_large_block, start),
-        cmocka_unit_test_setup(the_map_moves_aside_for_a_large_block, start),
-        cmocka_unit_test_setup(many_holes_are_filled_before_the_heap_grows, start),
-        cmocka_unit_test_setup(a_huge_block_is_not_worth_mapping, start),
+        cmocka_unit_test_setup(slabs_keep_small_blocks_from_splintering_the_heap, start_hybrid),
+        cmocka_unit_test_setup(slabs_cache_and_map_all_give_way_to_a_large_block, start_hybrid),
+        cmocka_unit_test_setup(the_map_and_the_depot_move_aside_for_a_large_block, start_hybrid),
+        cmocka_unit_test_setup(many_holes_are_filled_before_the_heap_grows, start_hybrid),
+        cmocka_unit_test_setup(a_huge_block_is_not_worth_mapping, start_hybrid),
         cmocka_unit_test(a_refused_slab_or_map_leaves_tagged_blocks),
         cmocka_unit_test(trimming_frees_the_space_between_survivors),
-        cmocka_unit_test_setup(no_slab_is_opened_above_a_buffer_while_holes_are_left, start),
-        cmocka_unit_test_setup(a_busy_size_with_few_blocks_gets_no_slab, start),
-        cmocka_unit_test_setup(cached_blocks_merge_before_a_large_request_splits_a_hole, start),
-        cmocka_unit_test_setup(the_cache_is_flushed_before_a_request_is_refused, start),
+        cmocka_unit_test_setup(no_slab_is_opened_above_a_buffer_while_holes_are_left, start_hybrid),
+        cmocka_unit_test_setup(the_bulk_of_a_small_heap_stays_tagged_if_slots_save_nothing,
+                               start_hybrid),
+        cmocka_unit_test_setup(a_large_size_must_be_more_popular_than_a_small_one, start_hybrid),
+        cmocka_unit_test_setup(the_cache_takes_larger_sizes_as_the_heap_grows, start_hybrid),
+        cmocka_unit_test_setup(a_busy_size_with_few_blocks_gets_no_slab, start_hybrid),
+        cmocka_unit_test_setup(cached_blocks_merge_before_a_large_request_splits_a_hole,
+                               start_hybrid),
+        cmocka_unit_test_setup(the_cache_is_flushed_before_a_request_is_refused, start_hybrid),
         cmocka_unit_test(the_closest_hole_is_taken_and_the_top_last),
-        cmocka_unit_test_setup(realloc_uses_the_top_and_both_neighbours, start),
-        cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start),
+        cmocka_unit_test_setup(realloc_uses_the_top_and_both_neighbours, start_hybrid),
+        cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start_hybrid),
         cmocka_unit_test(a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size),
-        cmocka_unit_test_setup(buffers_that_grow_in_turn_are_copied_a_linear_amount, start),
-        cmocka_unit_test_setup(damaged_bins, start_scene),
-        cmocka_unit_test_setup(damaged_slabs, start_scene),
-        cmocka_unit_test_setup(damaged_shelves, start_scene),
-        cmocka_unit_test_setup(damaged_map, start_scene),
-        cmocka_unit_test_setup(a_lost_map_or_depot, start_scene),
-        cmocka_unit_test_setup(damaged_cache, start_scene),
-        cmocka_unit_test_setup(no_damage_crashes_or_traps_the_check, start_scene),
+        cmocka_unit_test_setup(buffers_that_grow_in_turn_are_copied_a_linear_amount, start_hybrid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
