@@ -3,6 +3,7 @@
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
+# The last line is for the three together, by geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
 
@@ -26,26 +27,34 @@ columns() {
     paste "${@/#/cells-}" | sort
 }
 
+# report NAME: reads lines of an allocator, a program's time and its fresh time.
+report() {
+    awk -v name="$1" '
+        $1 == "glibc" { base_real = $2; base_fresh = $3; next }
+        { real[$1] += log($2); fresh[$1] += log($3); pairs++
+          error = (base_real + $3 - base_fresh) / $2 - 1; near += error * error < 0.01
+          real[$1] -= log(base_real); fresh[$1] -= log(base_fresh) }
+        END {
+            real["glibc"] = fresh["glibc"] = 0
+            for (a in real) {
+                gap = 0
+                for (b in real) gap += (real[b] < real[a]) - (fresh[b] < fresh[a])
+                squares += gap * gap; count++
+            }
+            printf "%-10s rank correlation %.2f; %d of %d within 10%%\n",
+                   name, 1 - 6 * squares / (count * (count * count - 1)), near, pairs
+        }'
+}
+
 # measure NAME COMMAND...
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
-    "$heapmark" apps "${allocators[@]}" -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
+    "$heapmark" apps "${allocators[@]}" --runs 40 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
     PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --heap-maps none \
         -o "$1-bench" "$1.rep" >/dev/null 2>&1 || true
     columns "$1-apps/apps.csv" allocator mean_seconds >real
-    columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - | awk -v name="$1" '
-        { real[NR] = $2; fresh[NR] = $3 / $4; if ($1 == "glibc") base = NR }
-        END {
-            for (i = 1; i <= NR; i++) {
-                gap = 0
-                for (j = 1; j <= NR; j++) gap += (real[j] < real[i]) - (fresh[j] < fresh[i])
-                squares += gap * gap
-                error = (real[base] + fresh[i] - fresh[base]) / real[i] - 1
-                near += i != base && error * error < 0.01
-            }
-            printf "%-10s %3.0f ms on glibc; rank correlation %.2f; %d of %d within 10%%\n",
-                   name, 1000 * real[base], 1 - 6 * squares / (NR * (NR * NR - 1)), near, NR - 1
-        }'
+    columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - |
+        awk '{ print $1 != "glibc", $1, $2, $3 / $4 }' | sort | cut -d ' ' -f 2- | tee -a all | report "$1"
 }
 
 {
@@ -55,10 +64,12 @@ measure() {
 } >text.xml
 measure xmllint xmllint --xpath 'count(//line[contains(w, "7")])' text.xml
 
-for i in {1..40}; do
+for i in {1..200}; do
     echo "int f$i(int *p, int n) { int s = $i; for (int j = 0; j < n; j++) s += p[j] % $i; return s; }"
 done >input.c
 measure cppcheck cppcheck --quiet input.c
 
 # shellcheck disable=SC2016 # the program expands its own script
 measure bash bash -c 'declare -A seen; for i in {1..15000}; do seen[k$((i * 7919 % 5003))]+="$i "; done; echo ${#seen[@]}'
+
+report together <all

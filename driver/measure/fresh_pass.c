@@ -14,11 +14,12 @@
 #define OPTIONAL_SLOW_ROUND_SECONDS 0.1
 
 /* A short trace gets only the fewest, since no ranking rests on its fresh figure. */
-#define MOST_ROUNDS MOST_SAMPLES_FOR_T
+#define MOST_ROUNDS 40
 
 struct tally {
     double rates[MOST_ROUNDS];
     double resident_bytes[MOST_ROUNDS];
+    uint32_t requests; /* that are replayed */
     size_t rounds;
     double spent_seconds;
     struct mishaps mishaps;
@@ -51,7 +52,7 @@ static struct fault replay(const struct pair *pair, struct worker *worker, struc
         const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9;
         tally->resident_bytes[tally->rounds] =
             peak_bytes > own_bytes ? (double)(peak_bytes - own_bytes) : 0;
-        tally->rates[tally->rounds++] = pair->trace->count / seconds;
+        tally->rates[tally->rounds++] = tally->requests / seconds;
         tally->spent_seconds += worker->watch.own_seconds;
     }
     return fault;
@@ -60,6 +61,7 @@ static struct fault replay(const struct pair *pair, struct worker *worker, struc
 static bool run_round(struct pair *pair, struct tally *tally, const struct core_claim *core,
                       struct error *error) {
     struct job job = pair_job(pair);
+    job.request_count = tally->requests;
     job.has_random_layout = job.has_lab_heap == 0;
     struct worker worker;
     struct verdict verdict;
@@ -99,6 +101,9 @@ static void fill_in_figures(const struct pair *pair, struct tally *tally) {
 
 bool fresh_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
     struct tally *const tallies = memory_new(count, sizeof *tallies);
+    for (size_t i = 0; i < count; i++) {
+        tallies[i].requests = i > 0 ? tallies[0].requests : trace_count_unbalanced(pairs->trace);
+    }
     struct core_claim core = core_claim();
     bool ok = true;
     for (bool has_run = true; ok && has_run;) {

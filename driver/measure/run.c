@@ -20,8 +20,10 @@
 #define LEAST_BUDGET_SECONDS 0.03
 #define MOST_BUDGET_SECONDS 0.25
 
-/* For each pair on a trace of program size. */
-#define FRESH_BUDGET_SECONDS 0.12
+/* The same for the fresh pass, among the pairs on traces of program size. */
+#define FRESH_SECONDS 17.0
+#define LEAST_FRESH_BUDGET_SECONDS 0.12
+#define MOST_FRESH_BUDGET_SECONDS 1.0
 
 /* Each sitting starts every worker again, so a short budget has room for fewer. */
 #define FEWEST_SITTINGS 3
@@ -139,6 +141,19 @@ static bool time_all(const struct progress *progress, struct error *error) {
     return ok;
 }
 
+static double fresh_budget_seconds(const struct run *run) {
+    double pairs = 0;
+    for (size_t t = 0; t < run->traces->count; t++) {
+        pairs += run->traces->traces[t].count >= PROGRAM_SIZE_REQUESTS
+                     ? (double)run->allocator_count
+                     : 0;
+    }
+    return run->settings.budget_seconds > 0
+               ? run->settings.budget_seconds
+               : fmin(fmax(FRESH_SECONDS / pairs, LEAST_FRESH_BUDGET_SECONDS),
+                      MOST_FRESH_BUDGET_SECONDS);
+}
+
 static bool time_fresh(void *context, size_t index, struct error *error) {
     struct progress *const progress = context;
     const struct run *const run = progress->run;
@@ -146,10 +161,8 @@ static bool time_fresh(void *context, size_t index, struct error *error) {
     announce(run, (struct run_step){"fresh", run->traces->traces[index].name, index,
                                     run->traces->count, 0});
     pthread_mutex_unlock(&progress->lock);
-    const double budget =
-        run->settings.budget_seconds > 0 ? run->settings.budget_seconds : FRESH_BUDGET_SECONDS;
-    return fresh_pass(&progress->pairs[index * run->allocator_count], run->allocator_count, budget,
-                      error);
+    return fresh_pass(&progress->pairs[index * run->allocator_count], run->allocator_count,
+                      fresh_budget_seconds(run), error);
 }
 
 static void estimate_page_fault_shares(const struct results *results) {

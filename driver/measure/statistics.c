@@ -76,14 +76,16 @@ static double log_deviation(const double *samples, size_t count) {
     return sqrt(squares / (double)(count - 1));
 }
 
-static const double t_by_count[MOST_SAMPLES_FOR_T + 1] = {NAN,   NAN,   12.706, 4.303, 3.182, 2.776,
-                                                          2.571, 2.447, 2.365,  2.306, 2.262, 2.228,
-                                                          2.201, 2.179, 2.160,  2.145};
+/* Student's t for a two-sided 95% interval. Past the table, the formula is within 0.002. */
+static double t_for(size_t count) {
+    static const double table[] = {NAN,   NAN,   12.706, 4.303, 3.182, 2.776, 2.571, 2.447,
+                                   2.365, 2.306, 2.262,  2.228, 2.201, 2.179, 2.160, 2.145};
+    return count < COUNT_OF(table) ? table[count] : 1.96 + 2.4 / ((double)count - 2);
+}
 
 /* For two samples or more. */
 static void widen_by_t(struct estimate *estimate, const double *samples, size_t count) {
-    const double spread =
-        exp(t_by_count[count] * log_deviation(samples, count) / sqrt((double)count));
+    const double spread = exp(t_for(count) * log_deviation(samples, count) / sqrt((double)count));
     estimate->low = fmin(estimate->low, estimate->median / spread);
     estimate->high = fmax(estimate->high, estimate->median * spread);
 }
@@ -112,7 +114,7 @@ struct estimate estimate_median(double *samples, size_t count) {
 struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
                                        size_t sittings) {
     struct estimate estimate = estimate_median(samples, count);
-    if (sittings > 1 && sittings < COUNT_OF(t_by_count)) {
+    if (sittings > 1) {
         widen_by_t(&estimate, medians, sittings);
     }
     return estimate;

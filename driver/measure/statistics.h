@@ -22,9 +22,7 @@ struct estimate estimate_median(double *samples, size_t count);
 struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
                                        size_t sittings);
 
-#define MOST_SAMPLES_FOR_T 15
-
-/* For a few samples with no outliers, where it is the tighter: the middle is their geometric mean.
+/* For samples with no outliers, where it is the tighter: the middle is their geometric mean.
  */
 struct estimate estimate_geometric_mean(const double *samples, size_t count);
 

@@ -77,6 +77,15 @@ bool trace_share_joined(const struct trace *const *parts, size_t count, struct t
     return trace_share(joined, error);
 }
 
+uint32_t trace_count_unbalanced(const struct trace *trace) {
+    uint32_t count = trace->count;
+    while (count > 1 && !request_traits(&trace->requests[count - 1]).has_size &&
+           (count == trace->count || trace->ids[count - 1] < trace->ids[count])) {
+        count--;
+    }
+    return count;
+}
+
 struct request_text trace_request_text(const struct trace *trace, uint32_t index) {
     const struct request *const request = &trace->requests[index];
     struct request_text spelled = {"f -1"};

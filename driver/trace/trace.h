@@ -58,6 +58,12 @@ bool trace_share(struct trace *trace, struct error *error);
 bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
                         struct error *error);
 
+/*
+ * How many requests come before the frees that only balance the trace. Recorders and the courses'
+ * tools add those at the end, in the order of their ids, for the blocks that a program never freed.
+ */
+uint32_t trace_count_unbalanced(const struct trace *trace);
+
 /* The request as a trace file spells it, such as "a 12 512". */
 struct request_text {
     char text[48];

@@ -11,17 +11,60 @@
 
 #define CACHE_LINE_BYTES 64
 
+/* Programs go through their data, and that is slow where the allocator has scattered it. */
+#define WALKS 2
+
 struct used_block {
     uint8_t *start;
     size_t bytes; /* that were written */
 };
 
+/* The live blocks before a request, oldest first. */
+struct walk {
+    uint32_t request;
+    const uint32_t *slots;
+    uint32_t count;
+};
+
 static struct used_block *blocks; /* by slot */
+static struct walk walks[WALKS];
+
+/* Going backwards, the first request on a slot says whether it holds a block. */
+static struct walk plan_walk(uint32_t request, uint8_t *is_seen) {
+    const struct request *const requests = channel_requests();
+    const uint32_t slot_count = board->job.slot_count;
+    uint32_t *const end = (uint32_t *)channel_new_table(slot_count, sizeof *end) + slot_count;
+    uint32_t *first = end;
+    memset(is_seen, 0, slot_count);
+    for (uint32_t i = request; i-- > 0;) {
+        if (is_seen[requests[i].slot] == 0 && requests[i].bytes > 0) {
+            *--first = requests[i].slot;
+        }
+        is_seen[requests[i].slot] = 1;
+    }
+    return (struct walk){request, first, (uint32_t)(end - first)};
+}
 
 void replay_fresh_prepare(void) {
-    blocks = channel_new_table(board->job.slot_count, sizeof *blocks);
-    channel_requests();
+    const struct job *const job = &board->job;
+    blocks = channel_new_table(job->slot_count, sizeof *blocks);
+    uint8_t *const is_seen = channel_new_table(job->slot_count, sizeof *is_seen);
+    for (uint32_t w = 0; w < WALKS; w++) {
+        walks[w] =
+            plan_walk((uint32_t)((uint64_t)job->request_count * (w + 1) / (WALKS + 1)), is_seen);
+    }
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+}
+
+/* Each read waits for the last, as when a program follows pointers. The bit that it adds is 0. */
+static void take_walk(const struct walk *walk) {
+    uint32_t nothing = 0;
+    for (uint32_t i = 0; i < walk->count; i++) {
+        const struct used_block *const block = &blocks[walk->slots[i]];
+        if (block->bytes > 0) {
+            nothing = ((const volatile uint8_t *)block->start)[nothing] & 1U;
+        }
+    }
 }
 
 static void read_payload(const struct used_block *block) {
@@ -31,11 +74,11 @@ static void read_payload(const struct used_block *block) {
 }
 
 /* Returns how many requests got NULL. */
-static uint64_t call_and_use(const struct heapmark_plugin *plugin, const struct job *job) {
+static uint64_t call_and_use(const struct heapmark_plugin *plugin, const struct job *job,
+                             uint32_t first, uint32_t end) {
     uint64_t nulls = 0;
     const struct request *const requests = channel_requests();
-    for (const struct request *request = requests; request != requests + job->request_count;
-         request++) {
+    for (const struct request *request = requests + first; request != requests + end; request++) {
         struct used_block *const block = &blocks[request->slot];
         if (!request_traits(request).has_size) {
             read_payload(block);
@@ -58,7 +101,14 @@ void replay_fresh(const struct heapmark_plugin *plugin) {
     channel_set_phase(PHASE_TIMING);
     const uint64_t start = clock_cpu_nanoseconds();
     round.init_failed = !host_start(plugin, false);
-    round.null_returns = round.init_failed != 0 ? 0 : call_and_use(plugin, &job);
+    for (uint32_t w = 0, first = 0; round.init_failed == 0 && w <= WALKS; w++) {
+        const uint32_t end = w < WALKS ? walks[w].request : job.request_count;
+        round.null_returns += call_and_use(plugin, &job, first, end);
+        if (w < WALKS) {
+            take_walk(&walks[w]);
+        }
+        first = end;
+    }
     round.nanoseconds = clock_cpu_nanoseconds() - start;
     board->round = round;
 }

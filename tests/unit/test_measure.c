@@ -211,6 +211,13 @@ static void few_samples_get_a_wide_interval_and_one_gets_none(void **state) {
     assert_true(fabs(three.high - 139.39) < 0.01 && fabs(three.low - 86.81) < 0.01);
     const struct estimate six = estimate_geometric_mean((double[]){1, 4, 1, 4, 1, 4}, 6);
     assert_true(fabs(six.median - 2) < 1e-9 && fabs(six.high - 4.437) < 0.001);
+    double many[40];
+    for (size_t i = 0; i < COUNT_OF(many); i++) {
+        many[i] = i % 2 == 0 ? 1 : 4;
+    }
+    /* The tables give 2.023 for 39 degrees of freedom. */
+    assert_true(fabs(estimate_geometric_mean(many, 40).high - 2 * exp(2.023 * log(2) / sqrt(39))) <
+                0.001);
     const struct estimate one = estimate_median((double[]){7}, 1);
     assert_true(one.median == 7 && isnan(one.low) && isnan(one.high));
 }

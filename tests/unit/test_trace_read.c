@@ -279,12 +279,30 @@ static void the_id_map_agrees_with_an_array(void **state) {
     id_map_free(&map);
 }
 
+static void closing_frees_are_those_whose_ids_rise(void **state) {
+    (void)state;
+    static const struct {
+        const char *text;
+        uint32_t count;
+    } cases[] = {{"a 0 8\na 1 8\n", 2},
+                 {"a 0 8\na 1 8\nf 0\nf 1\n", 2},
+                 {"a 0 8\na 1 8\na 2 8\na 3 8\nf 3\nf 1\nf 0\nf 2\n", 6},
+                 {"a 0 8\nf 0\na 1 8\nr 1 0\n", 4},
+                 {"f -1\n", 1}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct trace trace = read_path(scratch_text(cases[i].text));
+        assert_int_equal(trace_count_unbalanced(&trace), cases[i].count);
+        trace_free(&trace);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(typed_and_saved_forms_read_alike),
         cmocka_unit_test(utf16_reads_in_both_orders_with_or_without_a_mark),
         cmocka_unit_test(lines_are_counted_right_across_every_buffer_boundary),
         cmocka_unit_test(the_quick_parser_agrees_with_the_full_one),
+        cmocka_unit_test(closing_frees_are_those_whose_ids_rise),
         cmocka_unit_test(each_dialect_gives_its_weight),
         cmocka_unit_test(the_public_traces_oddities_replay_as_their_drivers_do),
         cmocka_unit_test(a_payload_past_64_bits_saturates),
