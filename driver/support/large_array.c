@@ -36,6 +36,16 @@ void *large_array_resize(void *items, size_t count, size_t item_size) {
     return header + 1;
 }
 
+void *large_array_grow(void *items, size_t *capacity, size_t count, size_t item_size) {
+    size_t wanted = 1024;
+    while (wanted < count) {
+        wanted *= 2;
+    }
+    void *const grown = large_array_resize(items, wanted, item_size);
+    *capacity = grown != NULL ? wanted : *capacity;
+    return grown != NULL ? grown : items;
+}
+
 void large_array_free(void *items) {
     if (items != NULL) {
         struct header *const header = (struct header *)items - 1;

@@ -208,6 +208,10 @@ static bool parse_request(struct parser *parser, const char *at, struct error *e
                     word_at(at).text);
     }
     at = skip_blanks(at + 1);
+    if (parser->count == 0 && *at >= 'A' && *at <= 'Z' && is_digit(at[1])) {
+        return FAIL(error, "this looks like a graph of objects; give it to heapmark gc, or convert "
+                           "it with heapmark trace import");
+    }
     uint64_t id = 0;
     if (!parse_id(&at, letter, &id, error) ||
         (letter != 'f' && !parse_size(parser, &at, letter, error))) {

@@ -1,56 +1,25 @@
 #include "trace/trace.h"
 
 #include "support/large_array.h"
+#include "trace/shared.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 static size_t request_bytes(const struct trace *trace) {
     return trace->count * sizeof *trace->requests;
 }
 
-static bool write_all(int file, const void *data, size_t bytes) {
-    for (size_t done = 0; done < bytes;) {
-        const ssize_t written = write(file, (const uint8_t *)data + done, bytes - done);
-        if (written < 0) {
-            return false;
-        }
-        done += (size_t)written;
-    }
-    return true;
-}
-
 bool trace_share(struct trace *trace, struct error *error) {
-    if (trace->is_shared) {
-        return true;
+    if (!trace->is_shared) {
+        struct request *const requests = shared_array_make(trace->requests, request_bytes(trace),
+                                                           trace->path, &trace->shared_file, error);
+        trace->is_shared = requests != NULL;
+        trace->requests = requests != NULL ? requests : trace->requests;
     }
-    /* Sealed, so that no allocator can change the trace under the judge or the next worker. */
-    const int seals = F_SEAL_WRITE | F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL;
-    const int file = memfd_create("heapmark-trace", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    void *mapping = MAP_FAILED;
-    if (file >= 0 && write_all(file, trace->requests, request_bytes(trace)) &&
-        fcntl(file, F_ADD_SEALS, seals) == 0) {
-        mapping = mmap(NULL, request_bytes(trace), PROT_READ, MAP_PRIVATE, file, 0);
-    }
-    if (mapping == MAP_FAILED) {
-        error_set(error, "%s: cannot put the trace in shared memory: %s; check ulimit -a",
-                  trace->path, strerror(errno));
-        if (file >= 0) {
-            close(file);
-        }
-        return false;
-    }
-    large_array_free(trace->requests);
-    trace->requests = mapping;
-    trace->shared_file = file;
-    trace->is_shared = true;
-    return true;
+    return trace->is_shared;
 }
 
 bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
@@ -100,8 +69,7 @@ struct request_text trace_request_text(const struct trace *trace, uint32_t index
 
 void trace_free(struct trace *trace) {
     if (trace->is_shared) {
-        munmap(trace->requests, request_bytes(trace));
-        close(trace->shared_file);
+        shared_array_free(trace->requests, request_bytes(trace), trace->shared_file);
     } else {
         large_array_free(trace->requests);
     }

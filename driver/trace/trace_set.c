@@ -4,6 +4,7 @@
 #include "support/memory.h"
 #include "support/parallel.h"
 #include "support/path_names.h"
+#include "trace/files.h"
 #include "trace/read.h"
 
 #include <stdatomic.h>
@@ -14,50 +15,8 @@
 /* Threads that read at once. */
 #define READERS 4
 
-/* Notes a folder as seen. False if it was already: links can form a loop. */
-static bool is_first_visit(struct text_list *visited, const char *folder) {
-    char *const real = realpath(folder, NULL);
-    const bool is_new = real != NULL && text_list_find(visited, real) == visited->count;
-    if (is_new) {
-        text_list_add(visited, real);
-    }
-    free(real);
-    return is_new;
-}
-
 bool trace_is_named_as_one(const char *path) {
-    return text_has_suffix(path, ".rep") || text_has_suffix(path, ".rep.gz") ||
-           text_has_suffix(path, ".rep.zst");
-}
-
-static bool find_in_folder(const char *root, struct text_list *files, struct error *error) {
-    const size_t count_before = files->count;
-    struct text_list folders = {0};
-    struct text_list visited = {0};
-    text_list_add(&folders, root);
-    is_first_visit(&visited, root);
-    bool ok = true;
-    for (size_t f = 0; ok && f < folders.count; f++) {
-        struct text_list names = {0};
-        ok = folder_list(folders.items[f], &names, error);
-        for (size_t n = 0; n < names.count; n++) {
-            char *const path = path_join(folders.items[f], names.items[n]);
-            if (!path_is_folder(path)) {
-                if (trace_is_named_as_one(path)) {
-                    text_list_add(files, path);
-                }
-            } else if (is_first_visit(&visited, path)) {
-                text_list_add(&folders, path);
-            }
-            free(path);
-        }
-        text_list_free(&names);
-    }
-    text_list_free(&folders);
-    text_list_free(&visited);
-    return ok &&
-           (files->count > count_before ||
-            FAIL(error, "%s: this folder has no .rep files; name the traces themselves", root));
+    return trace_files_is_named(path, TRACE_SUFFIX);
 }
 
 static size_t count_earlier(const struct text_list *list, size_t index) {
@@ -151,15 +110,8 @@ static bool read_paths(const struct text_list *paths, bool keeps_repeats, struct
                        struct error *error) {
     *set = (struct trace_set){0};
     struct text_list files = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < paths->count; i++) {
-        if (path_is_folder(paths->items[i])) {
-            ok = find_in_folder(paths->items[i], &files, error);
-        } else {
-            text_list_add(&files, paths->items[i]);
-        }
-    }
-    ok = ok && read_files(&files, keeps_repeats, set, error);
+    const bool ok = trace_files_find(paths, TRACE_SUFFIX, &files, error) &&
+                    read_files(&files, keeps_repeats, set, error);
     text_list_free(&files);
     if (!ok) {
         trace_set_free(set);
