@@ -1,6 +1,7 @@
 # make          build build/heapmark
 # make bench    run every allocator on the suite; results go to results/
 # make bench-apps  time real programs on every allocator
+# make bench-gc  run every garbage collector on graphs of objects, beside malloc
 # make test     unit and end-to-end tests, plain and under the sanitizers
 # make lint     clang-format, clang-tidy, shellcheck, the direction of includes, and -Werror
 # make perf     measure heapmark against its targets; PERF_PARTS picks some
@@ -18,6 +19,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 BENCH_FLAGS ?=
 APPS_FLAGS ?=
+GC_FLAGS ?=
 PERF_PARTS ?=
 FUZZ_SECONDS ?= 60
 PREFIX ?= /usr/local
@@ -27,7 +29,7 @@ export NO_INSTALL PREFIX DESTDIR
 JOBS = $(if $(findstring -j,$(MAKEFLAGS)),,-j$(shell nproc))
 SUBMAKE_FLAGS = --no-print-directory $(JOBS)
 
-.PHONY: all bench bench-apps test lint perf fuzz format traces reference install uninstall portable dist clean
+.PHONY: all bench bench-apps bench-gc test lint perf fuzz format traces reference install uninstall portable dist clean
 .DELETE_ON_ERROR:
 .SUFFIXES:
 
@@ -46,8 +48,13 @@ bench-apps:
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 	$(BUILD)/heapmark apps -o results $(APPS_FLAGS) || [ $$? -eq 1 ]
 
+bench-gc:
+	@scripts/install-packages.sh build plots collectors
+	@$(MAKE) $(SUBMAKE_FLAGS) programs
+	$(BUILD)/heapmark gc -o results $(GC_FLAGS)
+
 test:
-	@scripts/install-packages.sh build plots baselines apps grading test portable
+	@scripts/install-packages.sh build plots baselines collectors apps grading test portable
 	@$(MAKE) $(SUBMAKE_FLAGS) sanitized-test-programs test-programs portable-programs
 	@tests/run.sh $(BUILD) $(BUILD)/sanitized
 
@@ -58,7 +65,7 @@ lint:
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs BUILD=$(BUILD)/lint/clang CC=clang WERROR=-Werror
 
 perf:
-	@scripts/install-packages.sh build baselines apps grading test perf
+	@scripts/install-packages.sh build plots baselines collectors apps grading test perf
 	@$(MAKE) $(SUBMAKE_FLAGS) test-programs
 	@scripts/perf.sh $(BUILD) $(PERF_PARTS)
 
@@ -77,11 +84,13 @@ traces: all
 
 # The run that the docs quote. It needs a quiet machine.
 reference:
-	@scripts/install-packages.sh build plots baselines apps
+	@scripts/install-packages.sh build plots baselines collectors apps
 	@$(MAKE) $(SUBMAKE_FLAGS) programs
 	$(BUILD)/heapmark bench -o $(BUILD)/reference traces
 	$(BUILD)/heapmark apps -o $(BUILD)/reference || [ $$? -eq 1 ]
-	cd $(BUILD)/reference && cp results.csv *ranking.csv run.csv apps.csv pareto.png latency.png \
+	$(BUILD)/heapmark gc -o $(BUILD)/reference
+	cd $(BUILD)/reference && cp gc/time-1.png "$(CURDIR)/results/reference/gc-time.png"
+	cd $(BUILD)/reference && cp gc.csv results.csv *ranking.csv run.csv apps.csv pareto.png latency.png \
 	    apps.png "$(CURDIR)/results/reference"
 
 install: all
@@ -144,8 +153,8 @@ ADAPTER_SOURCES = $(wildcard driver/lab/adapter/*.c)
 LIBRARY_SOURCES = $(filter-out $(WORKER_SOURCES) $(CLI_SOURCES) $(PRELOAD_SOURCES) \
                     $(ADAPTER_SOURCES),$(wildcard driver/*/*.c driver/*/*/*.c))
 PRELOADS = $(BUILD)/heapmark-record.so $(BUILD)/heapmark-shim.so $(BUILD)/heapmark-steady.so
-PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c))
-STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so))
+PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard allocators/*.c allocators/collectors/*.c))
+STALE_PLUGINS = $(filter-out $(PLUGINS),$(wildcard $(BUILD)/allocators/*.so $(BUILD)/allocators/*/*.so))
 LINKS = $(BUILD)/traces $(BUILD)/plots $(BUILD)/include $(BUILD)/apps $(LAB_LINKS)
 LAB_LINKS = $(BUILD)/lab/include $(BUILD)/lab/courses $(BUILD)/lab/build.sh
 HAS_32_BIT := $(shell echo '$(HASH)include <errno.h>' | $(CC) -m32 -E - >/dev/null 2>&1 && echo yes)
@@ -290,4 +299,5 @@ $(BUILD)/lint/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) >$@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 
--include $(wildcard $(BUILD)/obj*/*/*/*.d $(BUILD)/obj/*/*/*/*.d $(BUILD)/allocators/*.d $(BUILD)/tests/plugins/*.d)
+-include $(wildcard $(BUILD)/obj*/*/*/*.d $(BUILD)/obj/*/*/*/*.d $(BUILD)/allocators/*.d \
+    $(BUILD)/allocators/*/*.d $(BUILD)/tests/plugins/*.d)

@@ -91,8 +91,9 @@ document.addEventListener("click", (event) => {
         followAddress(); // the same link again changes no address
     }
 });
-allocatorChooser.addEventListener("change", showChosen);
-traceChooser.addEventListener("change", showChosen);
+// A report of collectors alone has no choosers.
+allocatorChooser?.addEventListener("change", showChosen);
+traceChooser?.addEventListener("change", showChosen);
 window.addEventListener("hashchange", followAddress);
 
 const first = document.querySelector("template[data-map]") ?? document.querySelector("template");

@@ -5,7 +5,7 @@ set -eu
 
 build=$1
 corpus=$build/fuzz/corpus
-mkdir -p "$corpus/trace" "$corpus/csv" "$corpus/import"
+mkdir -p "$corpus/trace" "$corpus/csv" "$corpus/import" "$corpus/graph"
 
 cp traces/tiny-*.rep "$corpus/trace"
 gzip <traces/tiny-mixed.rep >"$corpus/trace/packed"
@@ -20,7 +20,11 @@ printf -- '--1-- %s\n' 'malloc(8) = 0x10' 'calloc(2,8) = 0x20' 'realloc(0x10,9) 
     'realloc(0x0,8)malloc(8) = 0x40' 'memalign(al 64, size 8) = 0x80' '_Znwm(4) = 0x90' \
     '_ZdlPvm(0x90)' 'realloc(0x30,0)free(0x30)' ' = 0' 'free(0x20)' >"$corpus/import/valgrind"
 
-for name in trace csv import; do
+for workload in gcbench splay queue cycles; do
+    "$build/heapmark" trace generate $workload -n 100 -o "$corpus/graph/$workload"
+done
+
+for name in trace csv import graph; do
     "$build/fuzz/tests/fuzz/fuzz_$name" -max_total_time="$2" -max_len=16384 -timeout=20 \
         -rss_limit_mb=2048 -verbosity=0 -print_final_stats=1 -artifact_prefix="$build/fuzz/$name-" \
         "$corpus/$name"

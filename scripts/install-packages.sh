@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages that are missing for the named groups: build, plots, baselines,
-# apps, grading, portable, test, lint, perf, fuzz.
+# collectors, apps, grading, portable, test, lint, perf, fuzz.
 # With NO_INSTALL set, it only names them. Plots, baselines, apps and grading can be done without.
 set -eu
 
@@ -65,6 +65,9 @@ find_missing() {
         need_library libjemalloc.so.2 libjemalloc2
         need_library libmimalloc.so libmimalloc-dev
         need_library libtcmalloc_minimal.so.4 libtcmalloc-minimal4
+        ;;
+    collectors)
+        need_library libgc.so.1 libgc1
         ;;
     apps)
         need_program hyperfine hyperfine
@@ -136,6 +139,7 @@ dnf_name() {
     gnuplot-nox) echo gnuplot ;;
     fonts-dejavu-core) echo dejavu-sans-fonts ;;
     libjemalloc2) echo jemalloc ;;
+    libgc1) echo gc ;;
     libmimalloc-dev) echo mimalloc-devel ;;
     libtcmalloc-minimal4) echo gperftools-libs ;;
     sqlite3) echo sqlite ;;

@@ -53,9 +53,10 @@ put 755 $home "$build/heapmark" "$build"/heapmark-worker*
 put 644 $home "$build"/heapmark-*.so
 put 755 $home/apps scripts/apps/*
 put 644 $home/allocators "$build"/allocators/*.so
+put 644 $home/allocators/collectors "$build"/allocators/collectors/*.so
 put 644 $home/lab "$build"/lab/*.o driver/lab/build/build.sh
 put 644 $home/lab/include driver/lab/include/*.h
-put 644 include/heapmark allocators/plugin.h
+put 644 include/heapmark allocators/plugin.h allocators/collector.h
 for part in allocators/*/; do
     put 644 "include/heapmark/$(basename "$part")" "$part"*.[ch]
 done
@@ -68,7 +69,7 @@ put 644 share/heapmark/courses driver/lab/courses/*.ini
 put 644 share/doc/heapmark README.md
 put 644 share/doc/heapmark/docs docs/*.md
 put 644 share/doc/heapmark/results/reference results/reference/*
-put 644 share/doc/heapmark/allocators allocators/plugin.h
+put 644 share/doc/heapmark/allocators allocators/plugin.h allocators/collector.h
 
 # heapmark finds everything in the folder of its real file.
 link ../$home/heapmark bin/heapmark

@@ -24,7 +24,8 @@ for package in libcsv-dev libarchive-dev libinih-dev libjansson-dev libseccomp-d
     [ ! -f "$terms" ] || install -D -m 644 "$terms" "$folder/share/doc/licenses/${package%-dev}"
 done
 
-glibc=$(readelf --version-info "$folder"/lib/heapmark/heapmark* "$folder"/lib/heapmark/allocators/* |
+glibc=$(readelf --version-info "$folder"/lib/heapmark/heapmark* "$folder"/lib/heapmark/allocators/*.so \
+    "$folder"/lib/heapmark/allocators/*/*.so |
     sed -n 's/.*Name: GLIBC_\([0-9.]\{1,\}\) .*/\1/p' | sort -V | tail -n 1)
 
 tar --create --gzip --file "$work/$name.tar.gz" --owner=0 --group=0 --numeric-owner -C "$work" $name

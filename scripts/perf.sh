@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Measures heapmark against its targets. Each figure is a ratio within one run, where it can be.
 # Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record] [programs]
-#                      [compare]
+#                      [compare] [gc]
 # hybrid, grading and busy need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
 set -euo pipefail
 
 build=$(realpath "$1")
 shift
-(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs compare
+(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs compare gc
 heapmark=$build/heapmark
 scripts=$(dirname "$0")
 suite=$scripts/../traces
@@ -156,7 +156,7 @@ hybrid_on() {
 
 measure_hybrid() {
     local traces=$HEAPMARK_COURSE_DATA/traces
-    hybrid_on 'the 16 scored traces of 2017' 78 "$traces"/cmu2017/{bdd,cbit,ngram-[gms]}*.rep \
+    hybrid_on 'the 16 scored traces of 2017' 80 "$traces"/cmu2017/{bdd,cbit,ngram-[gms]}*.rep \
         "$traces"/cmu2017/syn-{array,mix,string,struct}.rep
     hybrid_on 'the 11 long traces of Lab 5' 94 "$traces"/lab5/[!s]*.rep
 }
@@ -175,6 +175,7 @@ for part in "$@"; do
     busy) "$scripts/perf-busy.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     programs) "$scripts/perf-programs.sh" "$build" ;;
     compare) "$scripts/perf-compare.sh" "$build" ;;
+    gc) "$scripts/perf-gc.sh" "$build" ;;
     record) "$scripts/perf-record.sh" "$heapmark" ;;
     *) echo "$0: unknown part '$part'" >&2 && exit 2 ;;
     esac

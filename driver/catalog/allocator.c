@@ -22,8 +22,14 @@ enum {
 static const char system_name[] = "glibc";
 static const char plugin_suffix[] = ".so";
 
-void allocator_names(struct text_list *names) {
-    char *const folder = home_path("allocators");
+static const char *const plugin_folders[] = {"allocators", "allocators/collectors"};
+
+/* The one built-in collector that is only a wrapper. */
+static const struct library boehm = {"boehm", "libgc1", {"libgc.so.1"}};
+
+static void add_plugin_names(const char *name_in_home, struct text_list *names) {
+    char *const folder = home_path(name_in_home);
+    char *const boehm_path = library_path(&boehm);
     struct text_list files = {0};
     struct error ignored; /* without the folder there are just no built-in plugins */
     folder_list(folder, &files, &ignored);
@@ -31,9 +37,22 @@ void allocator_names(struct text_list *names) {
         char *const file = files.items[i];
         if (text_has_suffix(file, plugin_suffix)) {
             file[strlen(file) - strlen(plugin_suffix)] = '\0';
-            text_list_add(names, file);
+            if (boehm_path != NULL || !text_equal(file, boehm.name)) {
+                text_list_add(names, file);
+            }
         }
     }
+    text_list_free(&files);
+    free(boehm_path);
+    free(folder);
+}
+
+void collector_names(struct text_list *names) {
+    add_plugin_names(plugin_folders[1], names);
+}
+
+void allocator_names(struct text_list *names) {
+    add_plugin_names(plugin_folders[0], names);
     text_list_add(names, system_name);
     for (const struct library *library = known_libraries; library->name != NULL; library++) {
         char *const path = library_path(library);
@@ -42,8 +61,6 @@ void allocator_names(struct text_list *names) {
         }
         free(path);
     }
-    text_list_free(&files);
-    free(folder);
 }
 
 /* Cuts `spec` at the colon before its options and returns them, or NULL. A path may hold colons. */
@@ -98,9 +115,14 @@ bool allocator_expand(const char *spec, struct text_list *specs, struct error *e
 static bool find_by_name(const char *name, struct allocator *allocator, struct error *error) {
     struct text_list names = {0};
     allocator_names(&names);
-    const bool is_known = text_list_find(&names, name) < names.count;
-    const struct library *const library = library_find(name);
-    char *const file = text_format("allocators/%s%s", name, plugin_suffix);
+    const size_t malloc_count = names.count;
+    collector_names(&names);
+    const size_t place = text_list_find(&names, name);
+    const bool is_known = place < names.count;
+    const struct library *const library =
+        text_equal(name, boehm.name) ? &boehm : library_find(name);
+    char *const file =
+        text_format("%s/%s%s", plugin_folders[place >= malloc_count], name, plugin_suffix);
     char *const path = home_path(file);
     if (!is_known && library != NULL) {
         error_set(error, "it is not installed; install the package %s", library->package);
@@ -249,7 +271,10 @@ bool allocator_open(const char *spec, const struct settings *settings, struct al
     const bool ok =
         find_plugin(name, allocator, error) &&
         (describe(allocator, settings, error) || describe_as_library(allocator, settings, error)) &&
-        options_parse(allocator->description, options, allocator->options, error);
+        options_parse(allocator->description, options, allocator->options, error) &&
+        (allocator->description->is_collector == 0 || settings->takes_collectors ||
+         FAIL(error,
+              "it is a garbage collector, and has no free; run it on graphs, with heapmark gc"));
     if (!ok) {
         error_prefix(error, "%s: ", *spec == '\0' ? "''" : allocator->label);
     }

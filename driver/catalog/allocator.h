@@ -28,6 +28,9 @@ struct allocator {
 /* Adds the names that work without a path: the built-in plugins, then the system's. */
 void allocator_names(struct text_list *names);
 
+/* The same for the collectors. */
+void collector_names(struct text_list *names);
+
 /* Adds `spec`; or, if its options have values such as first|best, each combination of them. */
 bool allocator_expand(const char *spec, struct text_list *specs, struct error *error);
 

@@ -16,6 +16,7 @@ typedef enum exit_status command_fn(int count, char **arguments);
 
 command_fn command_bench;
 command_fn command_check;
+command_fn command_gc;
 command_fn command_report;
 command_fn command_compare;
 command_fn command_list;

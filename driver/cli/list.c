@@ -10,8 +10,12 @@ static void add_allocator(struct table *table, const struct allocator *allocator
     const struct description *const description = allocator->description;
     table_add(table, STYLE_BOLD, "%s", allocator->label);
     table_add(table, STYLE_PLAIN, "%s%s%s", description->summary,
-              description->has_realloc != 0 ? "" : " (no realloc)",
-              allocator_basis(allocator) == BASIS_RSS ? " (rss basis)" : "");
+              description->is_collector != 0  ? " (collector)"
+              : description->has_realloc != 0 ? ""
+                                              : " (no realloc)",
+              allocator_basis(allocator) == BASIS_RSS && description->is_collector == 0
+                  ? " (rss basis)"
+                  : "");
     for (uint32_t i = 0; i < description->option_count; i++) {
         const struct option_description *const option = &description->options[i];
         char *const allowed = option_allowed_text(option);
@@ -32,8 +36,8 @@ static enum exit_status list(const struct text_list *specs) {
         const struct text_list one = {.items = &specs->items[i], .count = 1};
         struct allocator_set set;
         struct error error;
-        if (inputs_open_allocators(&one, &(struct settings){0}, &(struct assignment_request){0},
-                                   &set, &error)) {
+        if (inputs_open_allocators(&one, &(struct settings){.takes_collectors = true},
+                                   &(struct assignment_request){0}, &set, &error)) {
             add_allocator(&table, &set.allocators[0]);
         } else {
             status = output_error(&error);
@@ -57,6 +61,7 @@ enum exit_status command_list(int count, char **arguments) {
     if (flags_parse(&usage, count, arguments, &specs, &status)) {
         if (specs.count == 0) {
             allocator_names(&specs);
+            collector_names(&specs);
         }
         status = list(&specs);
     }

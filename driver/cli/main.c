@@ -15,6 +15,7 @@
 static const struct command commands[] = {
     {"bench", command_bench, "measure utilization and throughput; write CSV and plots"},
     {"check", command_check, "correctness and utilization only"},
+    {"gc", command_gc, "garbage collectors on graphs of objects, beside malloc"},
     {"report", command_report, "print and draw the results in a folder again"},
     {"compare", command_compare, "what changed between two runs, beyond the noise"},
     {"list", command_list, "the allocators and their options"},

@@ -3,10 +3,12 @@
 #include "cli/output.h"
 #include "report/html/report.h"
 #include "report/plots/apps.h"
+#include "report/plots/gc.h"
 #include "report/plots/plots.h"
 #include "report/terminal/programs.h"
 #include "report/terminal/summary.h"
 #include "results/program_ranking.h"
+#include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -52,12 +54,41 @@ void present_read_timeline(const char *folder, struct results *results) {
     free(path);
 }
 
+bool present_read_results(const char *folder, struct results *results) {
+    char *const path = path_join(folder, RESULTS_FILE);
+    struct error error;
+    *results = (struct results){0};
+    const bool ok = !path_exists(path) || results_read(path, results, &error);
+    if (ok) {
+        present_read_timeline(folder, results);
+    } else {
+        output_note("note: the report is left as it was: %s", error.message);
+    }
+    free(path);
+    return ok;
+}
+
 static void read_apps(const struct draft *draft, struct app_rows *apps) {
     char *const path = draft_find(draft, APPS_FILE);
     struct error error;
     if (path_exists(path) && !app_rows_read(path, apps, &error)) {
         output_note("note: real programs are left out: %s", error.message);
     }
+    free(path);
+}
+
+static void read_gc(const struct draft *draft, struct gc_results *gc) {
+    char *const path = draft_find(draft, GC_FILE);
+    char *const folder = path_folder(path);
+    char *const side_folder = path_join(folder, GC_FOLDER);
+    struct error error;
+    if (path_exists(path) && gc_rows_read(path, &gc->rows, &error)) {
+        read_side_files(side_folder, &gc->maps, &gc->facts);
+    } else if (path_exists(path)) {
+        output_note("note: collectors are left out: %s", error.message);
+    }
+    free(side_folder);
+    free(folder);
     free(path);
 }
 
@@ -69,8 +100,12 @@ static bool draw_plots(const struct report *report, struct draft *draft, struct 
         return true;
     }
     plots_list_files(draft->folder, &draft->dropped);
-    return plots_draw(report->results, report->ranking, report->script_folder, report->folder,
-                      written, error) &&
+    return (report->results->count == 0 ||
+            plots_draw(report->results, report->ranking, report->script_folder, report->folder,
+                       written, error)) &&
+           (report->gc->rows.count == 0 ||
+            gc_plots_draw(&report->gc->rows, &report->gc->maps, report->script_folder,
+                          report->folder, error)) &&
            (report->apps->count == 0 ||
             apps_plot_draw(report->apps, report->script_folder, report->folder, written, error)) &&
            plots_draw_heap_maps(report->maps, report->results, report->script_folder,
@@ -102,10 +137,13 @@ static bool draw_report(const void *subject, struct draft *draft, struct text_li
     read_side_files(run_folder, &maps, &facts);
     struct app_rows apps = {0};
     read_apps(draft, &apps);
+    struct gc_results gc = {0};
+    read_gc(draft, &gc);
     struct text_list written = {0};
     char *const scripts = home_path("plots");
     char *const command = home_command();
     const struct report report = {.results = results,
+                                  .gc = &gc,
                                   .ranking = &ranking,
                                   .maps = &maps,
                                   .facts = &facts,
@@ -124,6 +162,9 @@ static bool draw_report(const void *subject, struct draft *draft, struct text_li
     free(command);
     free(scripts);
     text_list_free(&written);
+    gc_rows_free(&gc.rows);
+    heap_maps_free(&gc.maps);
+    sheet_free(&gc.facts);
     app_rows_free(&apps);
     sheet_free(&facts);
     heap_maps_free(&maps);

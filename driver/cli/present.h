@@ -12,6 +12,12 @@
 /* Adds the samples of the timeline.csv in `folder`, unless that is missing or damaged. */
 void present_read_timeline(const char *folder, struct results *results);
 
+/*
+ * The folder's results.csv, for a report that is to join it; no rows if there is none. False, with
+ * a note, if it cannot be read.
+ */
+bool present_read_results(const char *folder, struct results *results);
+
 /* Whether bench, check or report has written in `folder`. */
 bool present_holds_run(const char *folder);
 

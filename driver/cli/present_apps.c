@@ -7,7 +7,6 @@
 #include "report/plots/gnuplot.h"
 #include "report/plots/plots.h"
 #include "results/apps_ranking.h"
-#include "results/results_csv.h"
 #include "support/files.h"
 #include "support/home.h"
 
@@ -34,17 +33,10 @@ static bool draw_plot(const void *subject, struct draft *draft, struct text_list
 
 /* With no benchmark in the folder there is no report to join, and the plot stands alone. */
 static bool join_report(const struct app_rows *rows, struct draft *draft, struct error *error) {
-    char *const path = path_join(draft->folder, RESULTS_FILE);
     struct results results;
-    const bool has_results = results_read(path, &results, error);
-    if (!has_results && path_exists(path)) {
-        output_note("note: the report is left as it was: %s", error->message);
-    }
-    free(path);
-    if (!has_results) {
+    if (!present_read_results(draft->folder, &results) || results.count == 0) {
         return present_figures(draft, APPS_FILE, &(struct pictures){draw_plot, rows}, error);
     }
-    present_read_timeline(draft->folder, &results);
     const struct pictures report = present_report(&results);
     const bool ok = present_ranking(&results, draft, error) &&
                     present_figures(draft, APPS_FILE, &report, error);

@@ -3,6 +3,7 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/present_apps.h"
+#include "cli/present_gc.h"
 #include "results/results_csv.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -29,17 +30,25 @@ static bool report_results(const char *path, struct draft *draft, bool is_verbos
     return ok;
 }
 
+static bool has_file(const char *folder, const char *name) {
+    char *const path = path_join(folder, name);
+    const bool exists = path_exists(path);
+    free(path);
+    return exists;
+}
+
 static bool report_folder(const char *folder, const char *path, bool is_verbose,
                           struct error *error) {
-    char *const apps_path = path_join(folder, APPS_FILE);
-    const bool has_only_apps = !path_exists(path) && path_exists(apps_path);
-    free(apps_path);
+    const bool has_gc = has_file(folder, GC_FILE);
+    const bool lacks_results = !path_exists(path) && (has_gc || has_file(folder, APPS_FILE));
     struct draft draft;
     bool ok = draft_open(&draft, folder, error);
-    if (ok) {
-        ok = has_only_apps ? present_apps_alone(&draft, error)
-                           : report_results(path, &draft, is_verbose, error);
-    } else if (!has_only_apps) { /* a folder that cannot be written still has a ranking to show */
+    if (ok && lacks_results) {
+        ok = has_gc ? present_gc_alone(&draft, is_verbose, error)
+                    : present_apps_alone(&draft, error);
+    } else if (ok) {
+        ok = report_results(path, &draft, is_verbose, error);
+    } else if (!lacks_results) { /* a folder that cannot be written still has a ranking to show */
         report_results(path, NULL, is_verbose, error);
     }
     draft_close(&draft, ok ? NULL : error);
@@ -75,7 +84,7 @@ enum exit_status command_report(int count, char **arguments) {
         .command = "report",
         .synopsis = "DIR",
         .description = "Reads DIR/results.csv, prints the ranking, and writes the plots and "
-                       "report.html in DIR.",
+                       "report.html in DIR.\nThe report takes in apps.csv and gc.csv too.",
         .example = "heapmark report results",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -114,21 +114,41 @@ static void put_allocator(struct sheet_writer *writer, const struct allocator *a
     free(key);
 }
 
-bool run_facts_write(const struct run *run, const char *path, struct error *error) {
-    struct sheet_writer writer;
-    if (!sheet_create(&writer, path, error)) {
+/* Starts the file with what every run has. */
+static bool start(struct sheet_writer *writer, const char *path, struct error *error) {
+    if (!sheet_create(writer, path, error)) {
         return false;
     }
     const time_t now = time(NULL);
     struct tm calendar;
     char date[32];
     strftime(date, sizeof date, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &calendar));
-    put(&writer, "key", "value");
-    put(&writer, "version", HEAPMARK_VERSION);
-    put(&writer, "date", date);
-    put_machine(&writer);
-    put(&writer, "compiler", COMPILER);
-    put(&writer, "flags", "CFLAGS=" HEAPMARK_CFLAGS);
+    put(writer, "key", "value");
+    put(writer, "version", HEAPMARK_VERSION);
+    put(writer, "date", date);
+    put_machine(writer);
+    put(writer, "compiler", COMPILER);
+    put(writer, "flags", "CFLAGS=" HEAPMARK_CFLAGS);
+    return true;
+}
+
+bool run_facts_write_gc(const struct gc_run *run, const char *path, struct error *error) {
+    struct sheet_writer writer;
+    if (!start(&writer, path, error)) {
+        return false;
+    }
+    put(&writer, "command", run->stresses ? "gc --stress" : "gc");
+    for (size_t i = 0; i < run->allocator_count; i++) {
+        put_allocator(&writer, &run->allocators[i]);
+    }
+    return sheet_commit(&writer, error);
+}
+
+bool run_facts_write(const struct run *run, const char *path, struct error *error) {
+    struct sheet_writer writer;
+    if (!start(&writer, path, error)) {
+        return false;
+    }
     put_settings(&writer, run);
     for (size_t i = 0; i < run->allocator_count; i++) {
         put_allocator(&writer, &run->allocators[i]);

@@ -6,7 +6,7 @@ static const struct command commands[] = {
     {"info", command_trace_info, "requests, peak payload, and histograms of sizes and lifetimes"},
     {"generate", command_trace_generate, "write a synthetic trace from a pattern and a seed"},
     {"record", command_trace_record, "run a program and write its allocations as a trace"},
-    {"import", command_trace_import, "turn a log of mtrace or valgrind into a trace"},
+    {"import", command_trace_import, "turn a graph, or a log of mtrace or valgrind, into a trace"},
     {"shrink", command_trace_shrink, "reduce a failing trace to a few requests that fail alike"},
 };
 

@@ -1,5 +1,6 @@
 /* heapmark trace generate */
 #include "cli/flags.h"
+#include "cli/graphs.h"
 #include "cli/output.h"
 #include "support/memory.h"
 #include "trace/generate/generate.h"
@@ -8,13 +9,17 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#define DEFAULT_REQUESTS 10000
+#define NOT_GIVEN UINT64_MAX
+
 struct generate_order {
     struct recipe recipe; /* a size of 0 takes the pattern's */
     uint64_t weight;
     const char *path;
 };
 
-static struct recipe with_default_sizes(struct recipe recipe, const struct pattern *pattern) {
+static struct recipe with_defaults(struct recipe recipe, const struct pattern *pattern) {
+    recipe.requests = recipe.requests != NOT_GIVEN ? recipe.requests : DEFAULT_REQUESTS;
     /* A default gives way to the other bound, so that either flag can be used alone. */
     if (recipe.max_bytes == 0) {
         recipe.max_bytes =
@@ -27,7 +32,21 @@ static struct recipe with_default_sizes(struct recipe recipe, const struct patte
     return recipe;
 }
 
+static bool generate_graph(const struct workload *workload, const struct generate_order *order,
+                           struct error *error) {
+    const struct recipe *const recipe = &order->recipe;
+    if (recipe->min_bytes != 0 || recipe->max_bytes != 0 || order->weight != WEIGHT_BOTH) {
+        return FAIL(error, "%s is a graph, which has its own sizes and no weight", workload->name);
+    }
+    return graphs_generate(workload, recipe->requests != NOT_GIVEN ? recipe->requests : 0,
+                           recipe->seed, order->path, error);
+}
+
 static bool generate(const char *name, const struct generate_order *order, struct error *error) {
+    const struct workload *const workload = workload_find(name);
+    if (workload != NULL) {
+        return generate_graph(workload, order, error);
+    }
     const struct pattern *const pattern = pattern_find(name);
     if (pattern == NULL) {
         return FAIL(error, "unknown pattern '%s'; see heapmark trace generate --help", name);
@@ -35,7 +54,7 @@ static bool generate(const char *name, const struct generate_order *order, struc
     if (order->weight > WEIGHT_THROUGHPUT) {
         return FAIL(error, "--weight needs 0, 1, 2 or 3, not %" PRIu64, order->weight);
     }
-    const struct recipe recipe = with_default_sizes(order->recipe, pattern);
+    const struct recipe recipe = with_defaults(order->recipe, pattern);
     struct trace trace;
     if (!trace_generate(pattern, &recipe, &trace, error)) {
         return false;
@@ -56,15 +75,22 @@ static char *describe_patterns(void) {
         text_append(&text, "\n  %-13s%s (%" PRIu64 "-%" PRIu64 ")", pattern->name, pattern->summary,
                     pattern->min_bytes, pattern->max_bytes);
     }
+    text_append(&text,
+                "\n\nWorkloads, which are graphs for heapmark gc, with their default objects:");
+    for (const struct workload *each = graph_workloads; each->name != NULL; each++) {
+        text_append(&text, "\n  %-13s%s (%" PRIu64 ")", each->name, each->summary, each->objects);
+    }
     return text;
 }
 
 enum exit_status command_trace_generate(int count, char **arguments) {
-    struct generate_order order = {.recipe = {.seed = 1, .requests = 10000}, .weight = WEIGHT_BOTH};
+    struct generate_order order = {.recipe = {.seed = 1, .requests = NOT_GIVEN},
+                                   .weight = WEIGHT_BOTH};
     struct recipe *const recipe = &order.recipe;
     const struct flag flags[] = {
         {"output", 'o', FLAG_TEXT, &order.path, "FILE", "where to write (default standard output)"},
-        {"requests", 'n', FLAG_NUMBER, &recipe->requests, "N", "an even number (default 10000)"},
+        {"requests", 'n', FLAG_NUMBER, &recipe->requests, "N",
+         "an even number (default 10000); for a graph, its objects"},
         {"seed", 0, FLAG_NUMBER, &recipe->seed, "N", "(default 1)"},
         {"min-size", 0, FLAG_BYTES, &recipe->min_bytes, "BYTES", "the pattern's smaller size"},
         {"max-size", 0, FLAG_BYTES, &recipe->max_bytes, "BYTES", "the pattern's larger size"},

@@ -1,6 +1,8 @@
 /* heapmark trace import */
 #include "cli/flags.h"
+#include "cli/graphs.h"
 #include "cli/output.h"
+#include "support/files.h"
 #include "support/memory.h"
 #include "trace/import/import.h"
 
@@ -13,6 +15,10 @@ static enum exit_status import(const struct import_order *order) {
     if (order->trace_path == NULL) {
         error_set(&error, "name the trace to write with -o; see heapmark trace import --help");
         return output_error(&error);
+    }
+    if (!path_is_folder(order->log_path) && graph_set_is_source(order->log_path)) {
+        return graphs_convert(order->log_path, order->trace_path, &error) ? EXIT_ALL_WELL
+                                                                          : output_error(&error);
     }
     if (!trace_import(order, &outcome, &error)) {
         return output_error(&error);
@@ -46,7 +52,8 @@ enum exit_status command_trace_import(int count, char **arguments) {
         .synopsis = "-o FILE LOG",
         .description = "Turns a log of glibc's mtrace, or of valgrind --trace-malloc=yes, into a "
                        "trace.\nThe log's content tells which it is. It may be compressed with "
-                       "gzip or zstd.",
+                       "gzip or zstd.\nA graph, as for heapmark gc, becomes a trace that frees "
+                       "each object when it\nbecomes unreachable.",
         .example = "heapmark trace import -o mine.rep valgrind.log",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

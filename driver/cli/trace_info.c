@@ -1,5 +1,6 @@
 /* heapmark trace info */
 #include "cli/flags.h"
+#include "cli/graphs.h"
 #include "cli/inputs.h"
 #include "cli/output.h"
 #include "trace/profile.h"
@@ -66,25 +67,73 @@ static void print_info(const struct trace *trace, const struct terminal *termina
     print_histogram("lifetimes of freed blocks, in requests", &profile.lifetimes, terminal);
 }
 
+static void print_graph_counts(const struct graph *graph, const struct trace_profile *profile) {
+    uint64_t counts[STEP_DEATH + 1] = {0};
+    for (uint32_t i = 0; i < graph->count; i++) {
+        counts[graph->steps[i].kind]++;
+    }
+    printf("\n  objects       %" PRIu32 ", with %" PRIu64 " bytes and %" PRIu32 " slots in all\n",
+           graph->object_count, graph->allocated_bytes, graph->slot_count);
+    printf("  writes        %" PRIu64 " to slots, %" PRIu64 " to roots\n", counts[STEP_WRITE],
+           counts[STEP_ROOT]);
+    printf("  peak live     %" PRIu64 " bytes, at line %" PRIu32 "\n", graph->peak_live_bytes,
+           graph->objects[graph->peak_object].line);
+    printf("  live at end   %" PRIu64 " bytes\n", graph->live_bytes_at_end);
+    printf("  live objects  %" PRIu64 " at most, %" PRIu64 " at the end\n",
+           profile->peak_live_blocks, profile->never_freed);
+    printf("  roots         %" PRIu32 " at most\n", graph->root_count);
+}
+
+static bool print_graph_info(const struct graph *graph, const struct terminal *terminal,
+                             struct error *error) {
+    struct trace trace;
+    if (!graph_to_trace(graph, &trace, error)) {
+        return false;
+    }
+    struct trace_profile profile;
+    trace_profile(&trace, &profile);
+    terminal_write(terminal, STYLE_BOLD, graph->name);
+    print_graph_counts(graph, &profile);
+    print_histogram("sizes in bytes", &profile.sizes, terminal);
+    print_histogram("lifetimes of objects that die, in births and deaths", &profile.lifetimes,
+                    terminal);
+    trace_free(&trace);
+    return true;
+}
+
 static enum exit_status describe(const struct text_list *paths) {
-    struct trace_set set;
+    struct text_list trace_paths = {0};
+    struct text_list graph_paths = {0};
+    for (size_t i = 0; i < paths->count; i++) {
+        text_list_add(graph_set_is_source(paths->items[i]) ? &graph_paths : &trace_paths,
+                      paths->items[i]);
+    }
+    struct trace_set set = {0};
+    struct graph_set graphs = {0};
     struct error error;
-    if (!inputs_read_traces(paths, true, &set, &error)) {
-        return output_error(&error);
-    }
+    const bool has_only_graphs = graph_paths.count > 0 && trace_paths.count == 0;
+    bool ok = (has_only_graphs || inputs_read_traces(&trace_paths, true, &set, &error)) &&
+              (graph_paths.count == 0 || graphs_read(&graph_paths, 0, &graphs, &error));
     const struct terminal terminal = output_terminal();
-    for (size_t i = 0; i < set.count; i++) {
+    for (size_t i = 0; ok && i < set.count + graphs.count; i++) {
         fputs(i == 0 ? "" : "\n", stdout);
-        print_info(&set.traces[i], &terminal);
+        if (i < set.count) {
+            print_info(&set.traces[i], &terminal);
+        } else {
+            ok = print_graph_info(&graphs.graphs[i - set.count], &terminal, &error);
+        }
     }
+    graph_set_free(&graphs);
     trace_set_free(&set);
-    return EXIT_ALL_WELL;
+    text_list_free(&graph_paths);
+    text_list_free(&trace_paths);
+    return ok ? EXIT_ALL_WELL : output_error(&error);
 }
 
 enum exit_status command_trace_info(int count, char **arguments) {
     const struct usage usage = {
         .command = "trace info",
-        .synopsis = "[TRACE|DIR]...",
+        .synopsis = "[TRACE|GRAPH|DIR]...",
         .description = "Prints each trace's requests, peak payload, and histograms of block sizes\n"
                        "and lifetimes. Without traces, the project's suite.",
         .example = "heapmark trace info out.rep",

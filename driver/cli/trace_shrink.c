@@ -1,8 +1,11 @@
 /* heapmark trace shrink */
+#include "cli/graphs.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
+#include "measure/gc/reproduce.h"
 #include "measure/reproduce.h"
+#include "report/gc_figures.h"
 #include "report/terminal/summary.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -23,6 +26,7 @@ enum {
 struct shrink_order {
     const char *spec;
     const char *output_path;
+    const char *multiples;
     struct text_list operands;
     struct settings settings;
     struct assignment_request lab;
@@ -53,6 +57,12 @@ static void show_progress(uint32_t count, uint32_t original_count) {
     free(subject);
 }
 
+static void note_cut_short(const char *path) {
+    output_note("note: the search ran out of time, so more might go; shrink %s in turn, or "
+                "raise --budget",
+                path);
+}
+
 static void present(struct reproduction *reproduction, const struct trace *original,
                     const char *path) {
     const struct trace *const small = &reproduction->small;
@@ -68,9 +78,7 @@ static void present(struct reproduction *reproduction, const struct trace *origi
     const struct terminal terminal = output_terminal();
     summary_print_problems(&reproduction->rows, &terminal);
     if (reproduction->is_cut_short) {
-        output_note("note: the search ran out of time, so more might go; shrink %s in turn, or "
-                    "raise --budget",
-                    row->trace);
+        note_cut_short(row->trace);
     }
 }
 
@@ -95,6 +103,54 @@ static bool shrink(const struct shrink_order *order, struct trace *trace, struct
     return ok;
 }
 
+static void present_graph(const struct gc_reproduction *reproduction, const struct script *small,
+                          size_t original_count) {
+    const struct gc_row *const row = &reproduction->rows.rows[reproduction->rows.count - 1];
+    printf("Wrote %s: %zu line%s, from %zu.\n", row->trace, small->count, text_plural(small->count),
+           original_count);
+    for (size_t i = 0; small->count <= MOST_LISTED_REQUESTS && i < small->count; i++) {
+        printf("  line %2zu:  ", i + 1);
+        operation_write(&small->operations[i], stdout);
+    }
+    char *const failure = gc_describe_failure(row);
+    printf("\n%s\n%s", failure,
+           reproduction->needs_stress ? "Run it with heapmark gc --stress to see that again.\n"
+                                      : "");
+    free(failure);
+    if (reproduction->is_cut_short) {
+        note_cut_short(row->trace);
+    }
+}
+
+static bool shrink_graph(const struct shrink_order *order, const char *path, struct error *error) {
+    struct allocator allocator = {0};
+    struct settings settings = order->settings;
+    settings.takes_collectors = true;
+    struct gc_reproduction reproduction = {&allocator, &settings,
+                                           .search_seconds = order->search_seconds,
+                                           .on_progress = show_progress};
+    struct script script = {0};
+    bool ok = graphs_parse_multiples(order->multiples, &reproduction.multiples, error) &&
+              script_read(path, &script, error) &&
+              inputs_open_for_trace(order->spec, NULL, &order->lab, &settings, &allocator, error) &&
+              (allocator.description->is_collector != 0 ||
+               FAIL(error,
+                    "%s is no collector; convert the graph with heapmark trace import, and shrink "
+                    "that trace",
+                    allocator.label));
+    const size_t original_count = script.count;
+    ok = ok && gc_reproduce(&reproduction, order->output_path, &script, error) &&
+         script_save(&script, order->output_path, error);
+    output_end_progress();
+    if (ok) {
+        present_graph(&reproduction, &script, original_count);
+    }
+    gc_rows_free(&reproduction.rows);
+    script_free(&script);
+    allocator_close(&allocator);
+    return ok;
+}
+
 static bool carry_out(const struct shrink_order *order, struct error *error) {
     if (order->spec == NULL || order->output_path == NULL) {
         return FAIL(error, "give %s; see heapmark trace shrink --help",
@@ -104,8 +160,13 @@ static bool carry_out(const struct shrink_order *order, struct error *error) {
     const char *const trace_path = order->operands.items[0];
     struct trace trace;
     if (!trace_check_file_name(order->output_path, error) ||
-        !check_output(order->output_path, trace_path, error) ||
-        !trace_read(trace_path, &trace, error)) {
+        !check_output(order->output_path, trace_path, error)) {
+        return false;
+    }
+    if (operations_are_in(trace_path)) {
+        return shrink_graph(order, trace_path, error);
+    }
+    if (!trace_read(trace_path, &trace, error)) {
         return false;
     }
     output_notes(&trace.notes);
@@ -128,6 +189,7 @@ enum exit_status command_trace_shrink(int count, char **arguments) {
          "run the plugin's check every N requests too"},
         {"budget", 0, FLAG_SECONDS, &order.search_seconds, "SECONDS",
          "then write the smallest so far (default 60)"},
+        MULTIPLES_FLAG(&order.multiples),
         LAB_FLAGS(&order.lab, GUESSED_COURSE_HELP),
     };
     const struct usage usage = {
@@ -135,7 +197,8 @@ enum exit_status command_trace_shrink(int count, char **arguments) {
         .synopsis = "-a ALLOC TRACE -o FILE",
         .description =
             "Reduces a trace on which an allocator fails to a small one on which it fails "
-            "in the\nsame way. The courses' own drivers can read the result.",
+            "in the\nsame way. The courses' own drivers can read the result.\nIt also reduces a "
+            "graph on which a collector fails.",
         .example = "heapmark trace shrink -a mm.c traces/random-bal.rep -o small.rep",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

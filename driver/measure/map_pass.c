@@ -1,6 +1,7 @@
 #include "measure/map_pass.h"
 
 #include "judge/history.h"
+#include "measure/canvas.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
@@ -13,17 +14,14 @@ struct segment {
     uint64_t offset; /* of its start, in the picture */
 };
 
-struct canvas {
+struct layout {
     struct range heap;
     struct segment *segments; /* outside the heap, in order */
     size_t segment_count;
-    double row_bytes;
-    double live_bytes[HEAP_MAP_ROWS];
-    double log_size_sum[HEAP_MAP_ROWS]; /* over those bytes */
 };
 
-static bool is_in_heap(const struct canvas *canvas, uint64_t address) {
-    return address >= canvas->heap.start && address < canvas->heap.end;
+static bool is_in_heap(const struct layout *layout, uint64_t address) {
+    return address >= layout->heap.start && address < layout->heap.end;
 }
 
 static int compare_segments(const void *left, const void *right) {
@@ -33,18 +31,18 @@ static int compare_segments(const void *left, const void *right) {
 }
 
 /* Returns the height of the picture, in bytes. */
-static uint64_t lay_out(struct canvas *canvas, const struct trace *trace,
+static uint64_t lay_out(struct layout *layout, const struct trace *trace,
                         const uint64_t *addresses) {
     struct segment *segments = NULL;
     size_t count = 0;
     for (uint32_t i = 0; i < trace->count; i++) {
-        if (trace->requests[i].bytes > 0 && !is_in_heap(canvas, addresses[i])) {
+        if (trace->requests[i].bytes > 0 && !is_in_heap(layout, addresses[i])) {
             segments = memory_extend(segments, count, sizeof *segments);
             segments[count++].range =
                 (struct range){addresses[i], addresses[i] + trace->requests[i].bytes};
         }
     }
-    uint64_t span = canvas->heap.end - canvas->heap.start;
+    uint64_t span = layout->heap.end - layout->heap.start;
     if (segments == NULL) {
         return span;
     }
@@ -60,69 +58,41 @@ static uint64_t lay_out(struct canvas *canvas, const struct trace *trace,
             last->range.end = next.end;
         }
     }
-    canvas->segments = segments;
-    canvas->segment_count = (size_t)(last - segments) + 1;
+    layout->segments = segments;
+    layout->segment_count = (size_t)(last - segments) + 1;
     return span + last->range.end - last->range.start;
 }
 
-static uint64_t offset_of(const struct canvas *canvas, uint64_t address) {
-    if (is_in_heap(canvas, address) || canvas->segments == NULL) {
-        return address - canvas->heap.start;
+static uint64_t offset_of(const struct layout *layout, uint64_t address) {
+    if (is_in_heap(layout, address) || layout->segments == NULL) {
+        return address - layout->heap.start;
     }
     size_t low = 0;
-    for (size_t high = canvas->segment_count; high - low > 1;) {
+    for (size_t high = layout->segment_count; high - low > 1;) {
         const size_t middle = (low + high) / 2;
-        *(canvas->segments[middle].range.start <= address ? &low : &high) = middle;
+        *(layout->segments[middle].range.start <= address ? &low : &high) = middle;
     }
-    return canvas->segments[low].offset + address - canvas->segments[low].range.start;
+    return layout->segments[low].offset + address - layout->segments[low].range.start;
 }
 
-/* `sign` is 1 as the payload comes to life, and -1 as it goes. */
-static void paint(struct canvas *canvas, uint64_t address, uint64_t bytes, double sign) {
-    if (bytes == 0) {
-        return;
-    }
-    const double start = (double)offset_of(canvas, address);
-    const double end = start + (double)bytes;
-    const double log_size = log2((double)bytes);
-    for (size_t row = (size_t)(start / canvas->row_bytes);
-         row < HEAP_MAP_ROWS && (double)row * canvas->row_bytes < end; row++) {
-        const double overlap = fmin(end, (double)(row + 1) * canvas->row_bytes) -
-                               fmax(start, (double)row * canvas->row_bytes);
-        canvas->live_bytes[row] += sign * overlap;
-        canvas->log_size_sum[row] += sign * overlap * log_size;
-    }
-}
-
-static void take_column(const struct canvas *canvas, struct map_column *column) {
-    /* Less than this is what rounding leaves of payloads that have come and gone. */
-    const double least_bytes = fmin(0.25, canvas->row_bytes / 4);
-    for (size_t row = 0; row < HEAP_MAP_ROWS; row++) {
-        const double live = canvas->live_bytes[row];
-        if (live >= least_bytes) {
-            column->cells[row].fill = (float)fmin(live / canvas->row_bytes, 1);
-            column->cells[row].block_bytes =
-                (float)exp2(fmin(fmax(canvas->log_size_sum[row] / live, 0), 60));
-        }
-    }
-}
-
-static void paint_columns(struct canvas *canvas, const struct trace *trace,
+static void paint_columns(const struct layout *layout, const struct trace *trace,
                           const struct history *history, struct heap_map *map) {
     uint32_t *const holders = memory_new(trace->slot_count, sizeof *holders); /* 1 + a request */
+    struct canvas canvas = {.row_bytes = (double)map->span_bytes / HEAP_MAP_ROWS};
     uint32_t next = 0;
     for (uint32_t column = 0; column < map->column_count; column++) {
         for (const uint32_t end = history_column_request(trace, column); next < end; next++) {
             uint32_t *const holder = &holders[trace->requests[next].slot];
             if (*holder != 0) {
-                paint(canvas, history->addresses[*holder - 1], trace->requests[*holder - 1].bytes,
-                      -1);
+                canvas_paint(&canvas, offset_of(layout, history->addresses[*holder - 1]),
+                             trace->requests[*holder - 1].bytes, -1);
             }
             *holder = next + 1;
-            paint(canvas, history->addresses[next], trace->requests[next].bytes, 1);
+            canvas_paint(&canvas, offset_of(layout, history->addresses[next]),
+                         trace->requests[next].bytes, 1);
         }
         map->columns[column].break_bytes = history->break_bytes[column];
-        take_column(canvas, &map->columns[column]);
+        canvas_take_column(&canvas, &map->columns[column]);
     }
     free(holders);
 }
@@ -130,19 +100,12 @@ static void paint_columns(struct canvas *canvas, const struct trace *trace,
 static struct heap_map *make_map(const struct pair *pair, const struct history *history,
                                  struct range heap) {
     const struct trace *const trace = pair->trace;
-    struct canvas canvas = {.heap = heap};
-    struct heap_map *const map = memory_new(1, sizeof *map);
-    map->allocator = text_copy(pair->row->allocator);
-    map->trace = text_copy(pair->row->trace);
-    map->requests = trace->count;
-    map->peak_request = (uint64_t)trace->peak_request + 1;
-    map->peak_payload_bytes = pair->row->peak_payload_bytes;
-    map->peak_heap_bytes = pair->row->peak_heap_bytes;
-    map->span_bytes = lay_out(&canvas, trace, history->addresses);
-    map->column_count = history_column_count(trace);
-    canvas.row_bytes = (double)map->span_bytes / HEAP_MAP_ROWS;
-    paint_columns(&canvas, trace, history, map);
-    free(canvas.segments);
+    struct layout layout = {.heap = heap};
+    struct heap_map *const map =
+        canvas_new_map(trace, pair->row->allocator, pair->row->trace, pair->row->peak_heap_bytes,
+                       lay_out(&layout, trace, history->addresses));
+    paint_columns(&layout, trace, history, map);
+    free(layout.segments);
     return map;
 }
 

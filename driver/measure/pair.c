@@ -13,9 +13,6 @@
 #define MEBIBYTE (UINT64_C(1) << 20U)
 #define GIBIBYTE (UINT64_C(1) << 30U)
 
-/* Where the CMU drivers put theirs; it is also aligned to any block size up to 32 GiB. */
-#define HEAP_BASE UINT64_C(0x800000000)
-
 /* Between where a 32-bit program and its libraries are loaded, with this much room. */
 #define HEAP_BASE_32 UINT64_C(0x60000000)
 #define HEAP_LIMIT_32 GIBIBYTE
@@ -98,7 +95,7 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
     *verdict = (struct verdict){0};
     const struct worker_setup setup = {.plugin_path = pair->allocator->plugin_path,
                                        .preload_path = pair->allocator->preload_path,
-                                       .trace = pair->trace,
+                                       .trace_file = &pair->trace->shared_file,
                                        .terms = pair->allocator->terms,
                                        .job = *job};
     if (!worker_start(worker, &setup, pair->settings, error)) {

@@ -141,8 +141,7 @@ static void note_round(struct racer *racer, const struct round *round, double se
     if (round->yardstick_nanoseconds > 0) {
         racer->machine_speeds =
             memory_extend(racer->machine_speeds, racer->machine_speed_count, sizeof(double));
-        racer->machine_speeds[racer->machine_speed_count++] =
-            1e9 * YARDSTICK_STEPS / (double)round->yardstick_nanoseconds;
+        racer->machine_speeds[racer->machine_speed_count++] = round_machine_speed(round);
     }
 }
 

@@ -69,10 +69,18 @@ struct round {
     uint64_t address_sum;       /* of everything that the last replay returned */
     uint64_t null_returns;      /* the most in any replay */
     uint64_t page_faults;
+    uint64_t moves;                 /* of objects */
     uint64_t yardstick_nanoseconds; /* the longer of those before and after the replays */
     uint32_t replays_differ;        /* in their address sums */
     uint32_t init_failed;
 };
+
+/* In steps of the yardstick a second; 0 if the clock missed it. */
+static inline double round_machine_speed(const struct round *round) {
+    return round->yardstick_nanoseconds > 0
+               ? 1e9 * YARDSTICK_STEPS / (double)round->yardstick_nanoseconds
+               : 0;
+}
 
 #define LOG_CAPACITY 4096
 #define MAX_FRAMES 8
@@ -86,6 +94,8 @@ struct board {
     struct round round;
     _Atomic uint32_t phase;
     _Atomic uint32_t log_length;
+    _Atomic uint32_t step; /* of a graph, in a checked replay */
+    uint32_t unused;
 
     /* How the worker ended. */
     uint32_t signal;
@@ -102,6 +112,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146384, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146424, "32-bit and 64-bit code must agree on the layout");
 
 #endif

@@ -19,7 +19,8 @@ struct description {
     uint32_t alignment;
     uint32_t flags;
     uint32_t has_realloc;
-    uint32_t has_check;
+    uint16_t has_check;
+    uint16_t is_collector;
     uint16_t has_walk;
     uint16_t is_missing; /* the file has no descriptor, so the worker gave up */
     uint32_t option_count;

@@ -26,8 +26,28 @@ enum event_kind {
     EVENT_LATENCY,    /* value: nanoseconds; one for each request, in order */
     EVENT_STALE, /* address, value: an offset in the plugin, and bytes that init did not reset */
     EVENT_AS_BEFORE, /* in place of EVENT_INIT and all the rest, which would be as the first time */
-    EVENT_END
+    EVENT_END,
+
+    /* Only of a graph. EVENT_RETURN is then for each allocation, and a slot's place is a handle. */
+    EVENT_MOVED,         /* code: handle; address */
+    EVENT_AT_STEP,       /* value: the step of the fault that follows */
+    EVENT_WRONG_POINTER, /* code: handle, or 0 for a root; address: what it holds; value: below */
+    EVENT_COLLECTED,     /* the last full collection is over */
+    EVENT_KEPT,          /* address; value: the object's number */
+    EVENT_PAUSE,         /* code: what it achieved; value: nanoseconds; address: those before it */
+    EVENT_THRASHING,
+    EVENT_MISUSED_PAUSE /* value: an enum pause_misuse */
 };
+
+enum pause_misuse {
+    PAUSE_NESTED,
+    PAUSE_UNBEGUN,
+    PAUSE_UNENDED,
+    PAUSE_MISSING /* around a move */
+};
+
+/* The value of EVENT_WRONG_POINTER: which slot or root, and the handle that it should lead to. */
+#define POINTER_PLACE_SHIFT 32U
 
 enum refusal {
     REFUSAL_NONE,

@@ -8,6 +8,9 @@
 
 #define TIMELINE_SAMPLES 80
 
+/* Where the CMU drivers put theirs; it is also aligned to any block size up to 32 GiB. */
+#define HEAP_BASE UINT64_C(0x800000000)
+
 /* It sets every flag, and makes a size too large and a pointer wild, in 32 bits as in 64. */
 #define DIRTY_BYTE 0x7FU
 #define MOST_DIRTY_BYTES (UINT32_C(32) << 20U)
@@ -32,6 +35,19 @@ struct payload_checks {
     uint8_t fill;             /* an enum payload_fill */
     uint8_t skips_at_release; /* no look before a free or realloc; what realloc kept is checked */
     uint16_t skips_at_end;    /* no look at the blocks that the trace leaves live */
+};
+
+/* For a graph: `request_count` counts its steps, `slot_count` its handles. */
+struct graph_job {
+    uint32_t root_count;
+    uint32_t pointer_count;    /* the slots of all objects */
+    uint32_t most_collections; /* of the whole heap; one more ends the replay as thrashing */
+    uint32_t unused;
+    uint8_t is_wanted;
+    uint8_t stresses;   /* collect at every allocation, and verify every object after it */
+    uint8_t ends_early; /* verify every object after the last step, and collect no more */
+    uint8_t is_idle;    /* time the replay itself, with an allocator that does nothing */
+    uint32_t wants_huge_pages;
 };
 
 struct job {
@@ -79,6 +95,8 @@ struct job {
     uint8_t shows_output;
     uint8_t is_counted;         /* valgrind runs the worker, for one ORDER_CHECK */
     uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
+
+    struct graph_job graph;
 };
 
 /* The most that the worker's own tables take. */

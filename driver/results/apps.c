@@ -68,11 +68,7 @@ static bool read_figure(const struct sheet *sheet, const char *cell, double *fig
 
 static bool read_row(const struct sheet *sheet, const struct sheet_row *cells,
                      struct app_rows *rows) {
-    enum status status = 0;
-    while (status < STATUS_COUNT &&
-           !text_equal(status_name(status), sheet_cell(sheet, cells, "status"))) {
-        status++;
-    }
+    const enum status status = status_named(sheet_cell(sheet, cells, "status"));
     struct app_row *const row = app_rows_add(rows, sheet_cell(sheet, cells, "allocator"),
                                              sheet_cell(sheet, cells, "program"), status,
                                              sheet_cell(sheet, cells, "detail"));

@@ -1,6 +1,6 @@
 /*
- * What went wrong in a replay, as a value. Code decides by these fields. Only fault_sentence.c
- * puts them into words, and nothing reads the words back.
+ * What went wrong in a replay, as a value. Code decides by these fields. Only fault_sentence.c and
+ * object_sentence.c put them into words, and nothing reads the words back.
  */
 #ifndef HEAPMARK_RESULTS_FAULT_H
 #define HEAPMARK_RESULTS_FAULT_H
@@ -35,6 +35,14 @@ enum fault_kind {
     FAULT_MAPPED_TWICE,
     FAULT_UNMAPPED_FOREIGN, /* span */
     FAULT_UNMAP_REFUSED,    /* refusal */
+
+    /* Only of a collector. Its other faults have the kinds above and below; see object_sentence.c.
+     */
+    FAULT_STALE_POINTER, /* address: what it holds; block, or 0 for a root; amount: slot; culprit */
+    FAULT_WRONG_POINTER, /* the same */
+    FAULT_LOST_OBJECT,   /* block */
+    FAULT_MISUSED_PAUSE, /* amount: an enum pause_misuse */
+    FAULT_THRASHING,     /* amount: the collections */
 
     /* How the worker ended. Each of these may have frames. */
     FAULT_SIGNAL,            /* amount: its number; address; quote: last words; refusal */
@@ -125,7 +133,7 @@ struct fault {
     enum fault_kind effect; /* of valgrind or a dirty heap; FAULT_NONE if blocks only moved */
     bool is_in_lab_file;    /* whose init is called mm_init */
 
-    /* Indexes of requests, or NO_REQUEST. */
+    /* Indexes of requests, or NO_REQUEST. In a graph: a step, and the numbers of two objects. */
     uint32_t request; /* where it showed */
     uint32_t block;   /* the one that allocated the block that suffered */
     uint32_t culprit; /* the one that did the damage, if that is another */

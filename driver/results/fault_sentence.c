@@ -191,7 +191,12 @@ static char *tell_failed_check(const struct fault *fault, const char *subject) {
 static char *tell_kind(const struct fault *fault, const struct trace *trace, const char *subject) {
     switch (fault->kind) {
     case FAULT_NONE:
-    case FAULT_NOT_COUNTED: /* its effect is told */
+    case FAULT_NOT_COUNTED:   /* its effect is told */
+    case FAULT_STALE_POINTER: /* these five are object_sentence.c's */
+    case FAULT_WRONG_POINTER:
+    case FAULT_LOST_OBJECT:
+    case FAULT_MISUSED_PAUSE:
+    case FAULT_THRASHING:
     case FAULT_KIND_COUNT:
         break;
     case FAULT_INIT_FAILED:
@@ -365,8 +370,8 @@ static void advise(const struct fault *fault, char **text) {
     }
 }
 
-static char *tell(const struct fault *fault, const struct trace *trace) {
-    char *text = tell_kind(fault, trace, name_stage(fault, trace).text);
+char *fault_sentence_on(const struct fault *fault, const struct trace *trace, const char *subject) {
+    char *text = tell_kind(fault, trace, subject);
     for (size_t i = 0; i < FAULT_FRAMES && *fault->frames[i].function != '\0'; i++) {
         text_append(&text, ", %s %s (%s)", i == 0 ? "in" : "called from", fault->frames[i].function,
                     fault->frames[i].source);
@@ -380,6 +385,10 @@ static char *tell(const struct fault *fault, const struct trace *trace) {
     }
     advise(fault, &text);
     return text;
+}
+
+static char *tell(const struct fault *fault, const struct trace *trace) {
+    return fault_sentence_on(fault, trace, name_stage(fault, trace).text);
 }
 
 char *fault_sentence(const struct fault *fault, const struct trace *trace) {

@@ -8,6 +8,9 @@
 /* `trace` may be NULL for a fault that names no request. */
 char *fault_sentence(const struct fault *fault, const struct trace *trace);
 
+/* The same, for a caller that has named what was running. */
+char *fault_sentence_on(const struct fault *fault, const struct trace *trace, const char *subject);
+
 /* The same, as a remark on a row that is ok. */
 char *fault_remark(const struct fault *fault, const struct trace *trace);
 

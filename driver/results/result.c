@@ -154,6 +154,14 @@ const char *status_name(enum status status) {
     return names[status];
 }
 
+enum status status_named(const char *name) {
+    enum status status = 0;
+    while (status < STATUS_COUNT && !text_equal(status_name(status), name)) {
+        status++;
+    }
+    return status;
+}
+
 const char *memory_basis_name(enum memory_basis basis) {
     return basis == BASIS_RSS ? "rss" : "heap";
 }

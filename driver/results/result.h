@@ -123,6 +123,7 @@ double joint_margin(double one, double other);
 bool results_is_first_of_allocator(const struct results *results, size_t index);
 
 const char *status_name(enum status status);
+enum status status_named(const char *name); /* STATUS_COUNT if there is none */
 const char *memory_basis_name(enum memory_basis basis);
 
 /* `unsupported` and `skipped` are not failures. */

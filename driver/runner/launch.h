@@ -5,14 +5,14 @@
 #include "protocol/board.h"
 #include "runner/terms.h"
 #include "support/process.h"
-#include "trace/trace.h"
+#include "support/text.h"
 
 #define EMULATOR "qemu-i386"
 
 struct worker_setup {
-    const char *plugin_path;   /* NULL for a malloc library */
-    const char *preload_path;  /* of that library; NULL for glibc */
-    const struct trace *trace; /* shared; NULL just to have the plugin described */
+    const char *plugin_path;  /* NULL for a malloc library */
+    const char *preload_path; /* of that library; NULL for glibc */
+    const int *trace_file; /* of a shared trace or graph; NULL just to have the plugin described */
     struct terms terms;
     struct job job;
 };

@@ -66,7 +66,7 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
                   [STDERR_FILENO] = output[1],
                   [WORKER_CHANNEL_FILE] = channel[1],
                   [WORKER_BOARD_FILE] = board_file,
-                  [WORKER_TRACE_FILE] = setup->trace != NULL ? setup->trace->shared_file : -1},
+                  [WORKER_TRACE_FILE] = setup->trace_file != NULL ? *setup->trace_file : -1},
         .file_count = WORKER_FILE_COUNT};
     ok = ok && worker_launch(setup, process, &worker->child, error);
     close_if_open(board_file);

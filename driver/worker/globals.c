@@ -11,6 +11,7 @@
 static struct {
     const uint8_t *start;
     size_t bytes;
+    size_t total_bytes;
     uintptr_t offset; /* of the start, in the plugin's file */
     bool are_all;     /* it has no others */
     uint32_t inits;
@@ -34,12 +35,18 @@ static int find_in_object(struct dl_phdr_info *object, size_t size, void *code) 
         }
     }
     if (is_plugin && data != NULL) {
+        globals.total_bytes = data->p_memsz;
         globals.offset = data->p_vaddr;
         globals.start = (const uint8_t *)(object->dlpi_addr + data->p_vaddr);
         globals.bytes = data->p_memsz < MOST_BYTES ? data->p_memsz : MOST_BYTES;
         globals.are_all = globals.bytes == data->p_memsz && !has_thread_locals;
     }
     return is_plugin;
+}
+
+size_t globals_total_bytes(uintptr_t code) {
+    dl_iterate_phdr(find_in_object, (void *)code);
+    return globals.total_bytes;
 }
 
 void globals_before_init(const struct heapmark_plugin *plugin) {

@@ -13,4 +13,7 @@ void globals_before_init(const struct heapmark_plugin *plugin);
  */
 bool globals_after_init(void);
 
+/* Of the file that holds this code. */
+size_t globals_total_bytes(uintptr_t code);
+
 #endif

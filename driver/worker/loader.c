@@ -9,38 +9,65 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const struct heapmark_plugin *find_descriptor(const char *path) {
+/* Both kinds of descriptor start like this. */
+struct descriptor_header {
+    uint32_t abi_version;
+    uint32_t struct_size;
+};
+
+struct descriptor_kind {
+    const char *name; /* of the header too */
+    const char *macro;
+    uint32_t abi_version;
+    size_t least_size;
+    size_t size;
+};
+
+static const struct descriptor_kind plugin_kind = {
+    "plugin", "HEAPMARK_PLUGIN_HEADER", HEAPMARK_ABI_VERSION,
+    offsetof(struct heapmark_plugin, realloc), sizeof(struct heapmark_plugin)};
+
+static const struct descriptor_kind collector_kind = {
+    "collector", "HEAPMARK_COLLECTOR_HEADER", HEAPMARK_COLLECTOR_ABI_VERSION,
+    offsetof(struct heapmark_collector, write), sizeof(struct heapmark_collector)};
+
+/* `copy` is zeroed, so the fields that an older descriptor lacks are left out. */
+static void copy_descriptor(const struct descriptor_header *descriptor,
+                            const struct descriptor_kind *kind, void *copy) {
+    if (descriptor->abi_version > kind->abi_version) {
+        channel_give_up(
+            "it is built for %s ABI version %" PRIu32 ", newer than this heapmark's %" PRIu32
+            "; update heapmark, or rebuild the %s against this %s.h",
+            kind->name, descriptor->abi_version, kind->abi_version, kind->name, kind->name);
+    }
+    if (descriptor->abi_version == 0 || descriptor->struct_size < kind->least_size ||
+        descriptor->struct_size % sizeof(void *) != 0) {
+        channel_give_up("its descriptor has no valid ABI version and size; start it with %s",
+                        kind->macro);
+    }
+    memcpy(copy, descriptor,
+           descriptor->struct_size < kind->size ? descriptor->struct_size : kind->size);
+}
+
+static struct loaded open_file(const char *path) {
     /* Deep binding, so that a helper named like something in libc is still the plugin's own. */
     void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
     if (library == NULL) {
         channel_give_up("cannot be loaded: %s", dlerror());
     }
-    const struct heapmark_plugin *const descriptor = dlsym(library, "heapmark_plugin");
-    if (descriptor == NULL) {
+    const struct descriptor_header *const plugin = dlsym(library, "heapmark_plugin");
+    const struct descriptor_header *const collector = dlsym(library, "heapmark_collector");
+    struct loaded loaded = {.is_collector = plugin == NULL};
+    if (plugin != NULL) {
+        copy_descriptor(plugin, &plugin_kind, &loaded.plugin);
+    } else if (collector != NULL) {
+        copy_descriptor(collector, &collector_kind, &loaded.collector);
+    } else {
         board->description.is_missing = 1;
         channel_give_up("the symbol heapmark_plugin is missing; define that descriptor, not "
                         "static, as plugin.h shows");
     }
-    return descriptor;
-}
-
-static struct heapmark_plugin copy_descriptor(const struct heapmark_plugin *descriptor) {
-    if (descriptor->abi_version > HEAPMARK_ABI_VERSION) {
-        channel_give_up("it is built for plugin ABI version %" PRIu32
-                        ", newer than this heapmark's %d; update heapmark, or rebuild the plugin "
-                        "against this plugin.h",
-                        descriptor->abi_version, HEAPMARK_ABI_VERSION);
-    }
-    if (descriptor->abi_version == 0 ||
-        descriptor->struct_size < offsetof(struct heapmark_plugin, realloc) ||
-        descriptor->struct_size % sizeof(void *) != 0) {
-        channel_give_up("its descriptor has no valid ABI version and size; start it with "
-                        "HEAPMARK_PLUGIN_HEADER");
-    }
-    struct heapmark_plugin plugin = {0};
-    memcpy(&plugin, descriptor,
-           descriptor->struct_size < sizeof plugin ? descriptor->struct_size : sizeof plugin);
-    return plugin;
+    return loaded;
 }
 
 static void require(bool is_present, const char *field) {
@@ -49,13 +76,25 @@ static void require(bool is_present, const char *field) {
     }
 }
 
-static void check_descriptor(const struct heapmark_plugin *plugin) {
+static void check_calls(const struct loaded *loaded) {
+    if (loaded->is_collector) {
+        require(loaded->collector.init != NULL, "init");
+        require(loaded->collector.allocate != NULL, "allocate");
+        require(loaded->collector.collect != NULL, "collect");
+        require(loaded->collector.walk != NULL, "walk");
+    } else {
+        require(loaded->plugin.init != NULL, "init");
+        require(loaded->plugin.malloc != NULL, "malloc");
+        require(loaded->plugin.free != NULL, "free");
+    }
+}
+
+static void check_descriptor(const struct loaded *loaded) {
+    const struct heapmark_plugin *const plugin = &loaded->plugin;
     require(plugin->name != NULL && *plugin->name != '\0', "name");
     require(plugin->summary != NULL, "summary");
     require(plugin->alignment != 0, "alignment");
-    require(plugin->init != NULL, "init");
-    require(plugin->malloc != NULL, "malloc");
-    require(plugin->free != NULL, "free");
+    check_calls(loaded);
     if ((plugin->alignment & (plugin->alignment - 1)) != 0) {
         channel_give_up("its alignment, %" PRIu32 ", is not a power of two", plugin->alignment);
     }
@@ -134,10 +173,20 @@ static const char *preloaded_library(void) {
     return list;
 }
 
-struct heapmark_plugin loader_load(const char *path) {
-    const struct heapmark_plugin plugin =
-        path == NULL ? system_malloc(preloaded_library()) : copy_descriptor(find_descriptor(path));
-    check_descriptor(&plugin);
-    describe(&plugin, &board->description);
-    return plugin;
+struct loaded loader_load(const char *path) {
+    struct loaded loaded = path == NULL
+                               ? (struct loaded){.plugin = system_malloc(preloaded_library())}
+                               : open_file(path);
+    if (loaded.is_collector) {
+        const struct heapmark_collector *const collector = &loaded.collector;
+        loaded.plugin = (struct heapmark_plugin){.name = collector->name,
+                                                 .summary = collector->summary,
+                                                 .alignment = sizeof(uint64_t),
+                                                 .flags = collector->flags,
+                                                 .options = collector->options};
+    }
+    check_descriptor(&loaded);
+    describe(&loaded.plugin, &board->description);
+    board->description.is_collector = loaded.is_collector;
+    return loaded;
 }

@@ -54,8 +54,10 @@ int main(int argument_count, char **arguments) {
     confine_worker(plugin_path);
     host_check_room();
     channel_greet();
-    const struct heapmark_plugin loaded = loader_load(plugin_path);
-    const struct heapmark_plugin plugin = is_counted ? counting_wrap(&loaded) : loaded;
+    const struct loaded loaded = loader_load(plugin_path);
+    const struct heapmark_plugin plugin =
+        is_counted ? counting_wrap(&loaded.plugin) : loaded.plugin;
+    const bool is_graph = board->job.graph.is_wanted != 0;
     if (board->job.is_debugged != 0) {
         replay_for_gdb(&plugin);
         return 0;
@@ -64,6 +66,10 @@ int main(int argument_count, char **arguments) {
         const enum order order = channel_reply(REPLY_DONE);
         if (order == ORDER_EXIT) {
             _exit(0);
+        } else if (is_graph && order == ORDER_TIME) {
+            replay_graph_timed(&loaded);
+        } else if (is_graph) {
+            replay_graph_checked(&loaded.collector);
         } else if (order == ORDER_TIME) {
             replay_timed(&plugin);
         } else if (order == ORDER_PREPARE) {

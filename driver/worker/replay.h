@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_WORKER_REPLAY_H
 #define HEAPMARK_WORKER_REPLAY_H
 
-#include "plugin.h"
+#include "worker/loader.h"
 
 /* Logs what happens, and stops at the first fault that only the worker can see. */
 void replay_checked(const struct heapmark_plugin *plugin);
@@ -15,5 +15,12 @@ void replay_fresh_prepare(void);
 void replay_fresh(const struct heapmark_plugin *plugin);
 
 void replay_latency(const struct heapmark_plugin *plugin);
+
+/* A graph's checked replay: logs where objects are, and stops at the first that is not as it was.
+ */
+void replay_graph_checked(const struct heapmark_collector *collector);
+
+/* One replay, which fills in board->round and logs its pauses. A malloc frees what dies. */
+void replay_graph_timed(const struct loaded *loaded);
 
 #endif

@@ -9,9 +9,9 @@
 #include "worker/payload.h"
 #include "worker/resident.h"
 #include "worker/strays.h"
+#include "worker/system_malloc.h"
 #include "worker/write_trap.h"
 
-#include <malloc.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
@@ -196,11 +196,6 @@ static bool passes_heap_check(const struct heapmark_plugin *plugin) {
     return problem == NULL;
 }
 
-static size_t libc_bytes(void) {
-    const struct mallinfo2 usage = mallinfo2();
-    return usage.uordblks + usage.hblkhd;
-}
-
 struct walk_totals {
     uint64_t used;
     uint64_t free;
@@ -250,9 +245,10 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
     if (is_landmark && replay->samples_resident) {
         resident_sample();
     }
-    if (is_landmark && replay->counts_libc_bytes && libc_bytes() > replay->own_libc_bytes) {
+    if (is_landmark && replay->counts_libc_bytes &&
+        system_malloc_used_bytes() > replay->own_libc_bytes) {
         channel_log((struct event){.kind = EVENT_LIBC_BYTES,
-                                   .value = libc_bytes() - replay->own_libc_bytes});
+                                   .value = system_malloc_used_bytes() - replay->own_libc_bytes});
     }
     const bool is_due = job->check_every != 0 && (index + 1) % job->check_every == 0;
     /* A walk of a broken heap may well crash, so a check that can say what is wrong comes first. */
@@ -302,7 +298,7 @@ void replay_checked(const struct heapmark_plugin *plugin) {
         (has_own_memory || replay.job.measures_resident != 0) && replay.checks_payloads;
     replay.counts_libc_bytes =
         !replay.samples_resident && replay.checks_payloads && replay.job.counts_libc_bytes != 0;
-    replay.own_libc_bytes = replay.counts_libc_bytes ? libc_bytes() : 0;
+    replay.own_libc_bytes = replay.counts_libc_bytes ? system_malloc_used_bytes() : 0;
     if (replay.job.second_replay != SECOND_REPLAY_NEVER) {
         globals_before_init(plugin);
     }

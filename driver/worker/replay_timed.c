@@ -163,7 +163,7 @@ void replay_timed(const struct heapmark_plugin *plugin) {
         make_tables(&job);
     }
     channel_set_phase(PHASE_TIMING);
-    struct round round = {.yardstick_nanoseconds = yardstick_nanoseconds()};
+    struct round round = {.yardstick_nanoseconds = yardstick_nanoseconds(0)};
     bool goes_on = job.starts_with_warm_up == 0 || replay_once(plugin, &job, &round);
     const uint64_t warm_up_replays = round.replays;
     round.nanoseconds = 0;
@@ -174,10 +174,7 @@ void replay_timed(const struct heapmark_plugin *plugin) {
         goes_on = replay_once(plugin, &job, &round) &&
                   round.nanoseconds < job.round_timed_nanoseconds && clock_nanoseconds() < deadline;
     }
-    const uint64_t yardstick = yardstick_nanoseconds();
-    if (yardstick > round.yardstick_nanoseconds) {
-        round.yardstick_nanoseconds = yardstick;
-    }
+    round.yardstick_nanoseconds = yardstick_nanoseconds(round.yardstick_nanoseconds);
     round.page_faults = resident_page_faults() - faults_before;
     round.replays -= warm_up_replays;
     round.nanoseconds = less_clock(round.nanoseconds, round.replays);

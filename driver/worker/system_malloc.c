@@ -112,3 +112,8 @@ void system_malloc_release(void) {
         malloc_trim(0);
     }
 }
+
+size_t system_malloc_used_bytes(void) {
+    const struct mallinfo2 usage = mallinfo2();
+    return usage.uordblks + usage.hblkhd;
+}

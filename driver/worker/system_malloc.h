@@ -13,4 +13,7 @@ struct heapmark_plugin system_malloc(const char *library);
 /* Asks it to give its free pages back to the kernel, in each way that a known library has. */
 void system_malloc_release(void);
 
+/* What the process holds from glibc's malloc. */
+size_t system_malloc_used_bytes(void);
+
 #endif

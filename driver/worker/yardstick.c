@@ -20,8 +20,9 @@ __attribute__((noinline, aligned(64))) static void take_steps(void) {
     }
 }
 
-uint64_t yardstick_nanoseconds(void) {
+uint64_t yardstick_nanoseconds(uint64_t earlier) {
     const uint64_t start = clock_nanoseconds();
     take_steps();
-    return clock_nanoseconds() - start;
+    const uint64_t spent = clock_nanoseconds() - start;
+    return spent > earlier ? spent : earlier;
 }

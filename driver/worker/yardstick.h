@@ -7,7 +7,7 @@
 
 #include <stdint.h>
 
-/* How long its YARDSTICK_STEPS took. */
-uint64_t yardstick_nanoseconds(void);
+/* How long its YARDSTICK_STEPS take now, or `earlier` if that is longer. */
+uint64_t yardstick_nanoseconds(uint64_t earlier);
 
 #endif

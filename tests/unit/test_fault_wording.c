@@ -4,6 +4,7 @@
 #include "lab/course/interface.h"
 #include "lab/output/why_missed.h"
 #include "results/fault_sentence.h"
+#include "results/object_sentence.h"
 #include "support/memory.h"
 #include "trace/read.h"
 
@@ -182,12 +183,47 @@ static void assert_worded(const struct wording *cases, size_t count,
     }
 }
 
+static const struct wording object_kinds[] = {
+    {{FAULT_STALE_POINTER, .request = 3, .block = 1, .culprit = 2, .address = 16, .span = {32, 40}},
+     "after the allocation of object 7, slot 0 of object 5 (from line 1) holds 0x10, which is "
+     "stale: "
+     "object 6 (from line 3) has moved from there to 0x20"},
+    {{FAULT_WRONG_POINTER, .request = 1, .address = 16},
+     "after the write to a root, a root holds 0x10, but should be NULL"},
+    {{FAULT_LOST_OBJECT, .stage = STAGE_AFTER_LAST, .block = 1},
+     "after the last full collection, object 5 (from line 1) is reachable, but is not among the "
+     "objects that the collector keeps"},
+    {{FAULT_MISUSED_PAUSE, .request = 2, .amount = PAUSE_UNENDED},
+     "the allocation of object 6 returned without ending its pause"},
+    {{FAULT_THRASHING, .amount = 150},
+     "the heap is so full that it took over 150 full collections"},
+    {{FAULT_OVERLAP, .request = 2, .block = 1, .culprit = 2, .address = 24, .span = {16, 40}},
+     "after the allocation of object 6, object 6 (from line 3) lies at 0x18, over object 5 (from "
+     "line 1) at 0x10, which is still reachable"},
+    {{FAULT_EXIT, .request = 2}, "the allocation of object 6 called exit(0)"},
+};
+
+static char *tell_of_graph(const struct fault *fault, const struct trace *unused) {
+    (void)unused;
+    struct graph graph;
+    struct error error;
+    assert_true(graph_read(scratch_text("a T1 O5 S16 N1\n+ T1 O5\na T1 O6 S8 N0\na T1 O7 S8 N0\n"),
+                           &graph, &error));
+    char *const sentence = object_sentence(fault, &graph);
+    graph_free(&graph);
+    return sentence;
+}
+
 static void every_kind_has_its_sentence(void **state) {
     (void)state;
     assert_worded(kinds, COUNT_OF(kinds), fault_sentence);
     bool has_case[FAULT_KIND_COUNT] = {[FAULT_NONE] = true};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         has_case[kinds[i].fault.kind] = true;
+    }
+    assert_worded(object_kinds, COUNT_OF(object_kinds), tell_of_graph);
+    for (size_t i = 0; i < COUNT_OF(object_kinds); i++) {
+        has_case[object_kinds[i].fault.kind] = true;
     }
     for (enum fault_kind kind = 0; kind < FAULT_KIND_COUNT; kind++) {
         if (!has_case[kind]) {

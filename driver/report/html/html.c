@@ -1,6 +1,7 @@
 #include "report/html/html.h"
 
 #include "report/contents.h"
+#include "report/figures.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -117,6 +118,27 @@ void html_rss_note(struct html *html) {
             return;
         }
     }
+}
+
+void html_facts(struct html *html, const struct sheet *facts) {
+    if (facts->count == 0) {
+        html_put(html, "<p>The machine is not known: there was no run.csv to read.</p>\n");
+        return;
+    }
+    html_put(html, "<dl class=facts>");
+    for (size_t i = 1; i < facts->count; i++) {
+        const char *const key = sheet_cell(facts, &facts->rows[i], "key");
+        const char *const value = sheet_cell(facts, &facts->rows[i], "value");
+        html_wrap(html, "<dt>", key, "");
+        html_wrap(html, "<dd>", value, "");
+        uint64_t bytes = 0;
+        if (text_has_suffix(key, "_bytes") && text_to_u64(value, &bytes)) {
+            char *const size = figure_bytes((double)bytes);
+            html_wrap(html, " (", size, ")");
+            free(size);
+        }
+    }
+    html_put(html, "</dl>\n");
 }
 
 const char *html_fact(const struct html *html, const char *key) {

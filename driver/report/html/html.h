@@ -42,6 +42,9 @@ void html_name_cell(struct html *html, const char *name);
 /* Explains the asterisk, if any row has one. */
 void html_rss_note(struct html *html);
 
+/* Lists the keys and values of a run.csv. */
+void html_facts(struct html *html, const struct sheet *facts);
+
 /* The value of a key in run.csv, or NULL. */
 const char *html_fact(const struct html *html, const char *key);
 

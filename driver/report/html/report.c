@@ -1,8 +1,8 @@
 #include "report/html/report.h"
 
 #include "report/contents.h"
-#include "report/figures.h"
 #include "report/html/apps.h"
+#include "report/html/gc.h"
 #include "report/html/grid.h"
 #include "report/html/overall.h"
 #include "report/html/pairs.h"
@@ -34,28 +34,6 @@ static const char *const method[][2] = {
     {"Pareto front", "The allocators that no other matches on both utilization and throughput "
                      "and beats on one."}};
 
-static void put_facts(struct html *html) {
-    const struct sheet *const facts = html->report->facts;
-    if (facts->count == 0) {
-        html_put(html, "<p>The machine is not known: there was no run.csv to read.</p>\n");
-        return;
-    }
-    html_put(html, "<dl class=facts>");
-    for (size_t i = 1; i < facts->count; i++) {
-        const char *const key = sheet_cell(facts, &facts->rows[i], "key");
-        const char *const value = sheet_cell(facts, &facts->rows[i], "value");
-        html_wrap(html, "<dt>", key, "");
-        html_wrap(html, "<dd>", value, "");
-        uint64_t bytes = 0;
-        if (text_has_suffix(key, "_bytes") && text_to_u64(value, &bytes)) {
-            char *const size = figure_bytes((double)bytes);
-            html_wrap(html, " (", size, ")");
-            free(size);
-        }
-    }
-    html_put(html, "</dl>\n");
-}
-
 static void put_method(struct html *html) {
     html_put(html, "<div class=\"beside halves\"><dl class=facts>");
     for (size_t i = 0; i < COUNT_OF(method); i++) {
@@ -63,8 +41,12 @@ static void put_method(struct html *html) {
         html_wrap(html, "<dd>", method[i][1], "\n");
     }
     html_put(html, "</dl>");
-    put_facts(html);
+    html_facts(html, html->report->facts);
     html_put(html, "</div>\n");
+}
+
+static bool has_results(const struct html *html) {
+    return html->report->results->count > 0;
 }
 
 static bool has_latency(const struct html *html) {
@@ -79,29 +61,29 @@ static const struct section {
     const char *id;
     const char *title;
     void (*put)(struct html *html);
-    bool (*is_wanted)(const struct html *html); /* NULL for always */
+    bool (*is_wanted)(const struct html *html);
 } sections[] = {
     {"programs", "Whole programs", html_put_programs, html_has_programs},
-    {"ranking", "Course-style ranking", html_put_ranking, NULL},
-    {"traces", "By trace", html_put_grids, NULL},
+    {"ranking", "Course-style ranking", html_put_ranking, has_results},
+    {"traces", "By trace", html_put_grids, has_results},
     {"latency", "Latency", html_put_latency, has_latency},
     {"split", "Where the heap goes", html_put_split, has_split},
     {"apps", "Real programs", html_put_apps, html_has_apps},
-    {"failures", "Failures", html_put_failures, NULL},
-    {"pair", "Inside one heap", html_put_pairs, NULL},
-    {"method", "Method and machine", put_method, NULL},
+    {"failures", "Failures", html_put_failures, has_results},
+    {"pair", "Inside one heap", html_put_pairs, has_results},
+    {"collectors", "Garbage collectors", html_put_gc, html_has_gc},
+    {"method", "Method and machine", put_method, has_results},
 };
-
-static bool is_shown(const struct html *html, const struct section *section) {
-    return section->is_wanted == NULL || section->is_wanted(html);
-}
 
 static void put_header(struct html *html) {
     const struct report *const report = html->report;
     const struct ranking *const ranking = report->ranking;
-    html_put(html, "<header><h1>heapmark report</h1><p>%zu allocator%s on %zu trace%s",
-             ranking->count, text_plural(ranking->count), ranking->traces.count,
-             text_plural(ranking->traces.count));
+    html_put(html, "<header><h1>heapmark report</h1><p>");
+    if (has_results(html)) {
+        html_put(html, "%zu allocator%s on %zu trace%s", ranking->count,
+                 text_plural(ranking->count), ranking->traces.count,
+                 text_plural(ranking->traces.count));
+    }
     static const char *const keys[] = {"cpu", "date"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         const char *const value = html_fact(html, keys[i]);
@@ -111,7 +93,7 @@ static void put_header(struct html *html) {
     }
     html_put(html, "</p></header>\n<nav>");
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        if (is_shown(html, &sections[i])) {
+        if (sections[i].is_wanted(html)) {
             html_put(html, "<a href=#%s>%s</a>", sections[i].id, sections[i].title);
         }
     }
@@ -135,7 +117,7 @@ static void put_page(struct html *html, const char *style, const char *script) {
     put_header(html);
     html_put(html, "<main>\n");
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        if (is_shown(html, &sections[i])) {
+        if (sections[i].is_wanted(html)) {
             html_put(html, "<section id=%s><h2>%s</h2>\n", sections[i].id, sections[i].title);
             sections[i].put(html);
             html_put(html, "</section>\n");

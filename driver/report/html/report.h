@@ -3,14 +3,23 @@
 #define HEAPMARK_REPORT_HTML_REPORT_H
 
 #include "results/apps.h"
+#include "results/gc_rows.h"
 #include "results/heap_map.h"
 #include "results/ranking.h"
 #include "results/sheet.h"
 
 #define REPORT_FILE "report.html"
 
+/* What heapmark gc has left in the folder. */
+struct gc_results {
+    struct gc_rows rows;
+    struct heap_maps maps;
+    struct sheet facts;
+};
+
 struct report {
-    const struct results *results;
+    const struct results *results; /* may have no rows, if `gc` has some */
+    const struct gc_results *gc;   /* may be NULL */
     const struct ranking *ranking;
     const struct heap_maps *maps;
     const struct sheet *facts;     /* run.csv; it has no rows if there is none */

@@ -1,0 +1,188 @@
+/* heapmark gc */
+#include "report/terminal/gc.h"
+#include "cli/graphs.h"
+#include "cli/inputs.h"
+#include "cli/lab_inputs.h"
+#include "cli/output.h"
+#include "cli/present_gc.h"
+#include "support/files.h"
+#include "support/home.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Stress looks at every object after each allocation, so the workloads are made small. */
+#define STRESSED_OBJECTS 3000
+
+struct gc_order {
+    struct text_list specs;
+    struct text_list sources;
+    const char *folder;
+    const char *multiples;
+    uint64_t objects;
+    struct settings settings;
+    struct assignment_request lab;
+    bool stresses;
+    bool is_verbose;
+};
+
+/* glibc keeps its pages between replays, as the others do. */
+static void add_default_specs(struct gc_order *order) {
+    struct text_list names = {0};
+    collector_names(&names);
+    if (text_list_find(&names, "boehm") == names.count) {
+        output_note("note: left out, as not installed: boehm; the package is libgc1");
+    }
+    for (size_t i = 0; i < names.count; i++) {
+        text_list_add(&order->specs, names.items[i]);
+        if (text_equal(names.items[i], "refcount")) {
+            text_list_add(&order->specs, "refcount:cycles=collect");
+        }
+    }
+    if (!order->stresses) {
+        text_list_add_words(&order->specs, "hybrid glibc:pages=keep");
+    }
+    text_list_free(&names);
+}
+
+static bool check_allocators(const struct allocator_set *set, struct error *error) {
+    for (size_t i = 0; i < set->count; i++) {
+        if (set->allocators[i].terms.has_lab_contract) {
+            return FAIL(error,
+                        "%s: a lab's mm.c cannot replay a graph; convert the graph with heapmark "
+                        "trace import, and give that trace to bench",
+                        set->allocators[i].label);
+        }
+    }
+    return true;
+}
+
+static const struct graph *graph_of(const struct gc_run *run, const struct gc_row *row) {
+    const struct graph *graph = run->graphs;
+    while (!text_equal(graph->name, row->trace)) {
+        graph++;
+    }
+    return graph;
+}
+
+static void offer_to_shrink(const struct gc_order *order, const struct gc_run *run,
+                            const struct gc_row *row) {
+    const struct graph *const graph = graph_of(run, row);
+    char *const command = home_command();
+    char *const allocator = text_for_shell(row->allocator);
+    char *const file =
+        graph->path != NULL ? text_for_shell(graph->path) : text_format("%s.trace", graph->name);
+    printf("\nTo find a small graph on which it fails:\n");
+    if (graph->path == NULL) {
+        char *const count =
+            order->objects != 0 ? text_format(" -n %" PRIu64, order->objects) : text_copy("");
+        printf("  %s trace generate %s%s -o %s\n", command, graph->name, count, file);
+        free(count);
+    }
+    printf("  %s trace shrink -a %s %s -o small.trace\n", command, allocator, file);
+    free(file);
+    free(allocator);
+    free(command);
+}
+
+/* Prints the rows even if they cannot be saved. */
+static bool measure_and_present(const struct gc_order *order, const struct gc_run *run,
+                                bool *has_failure, struct error *error) {
+    struct gc_rows rows;
+    struct heap_maps maps;
+    const bool is_measured = gc_run_measure(run, &rows, &maps, error);
+    output_end_progress();
+    const bool ok = is_measured && present_gc_files(run, &rows, &maps, order->folder, error);
+    if (is_measured) {
+        const struct terminal terminal = output_terminal();
+        gc_print(&rows, order->is_verbose, &terminal);
+    }
+    bool has_offered = false;
+    for (size_t i = 0; is_measured && i < rows.count; i++) {
+        const struct gc_row *const row = &rows.rows[i];
+        *has_failure |= gc_row_is_failure(row);
+        if (gc_row_is_failure(row) && !row->is_malloc && !isnan(row->line) && !has_offered) {
+            offer_to_shrink(order, run, row);
+            has_offered = true;
+        }
+    }
+    heap_maps_free(&maps);
+    gc_rows_free(&rows);
+    return ok;
+}
+
+static bool carry_out(struct gc_order *order, bool *has_failure, struct error *error) {
+    if (order->stresses && order->multiples != NULL) {
+        return FAIL(error, "--stress uses one roomy heap; leave out --multiples");
+    }
+    if (order->specs.count == 0) {
+        add_default_specs(order);
+    }
+    if (order->objects == 0 && order->stresses) {
+        order->objects = STRESSED_OBJECTS;
+    }
+    struct multiples multiples = {0};
+    struct allocator_set allocators = {0};
+    struct graph_set graphs = {0};
+    bool ok =
+        graphs_parse_multiples(order->multiples, &multiples, error) &&
+        inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
+        check_allocators(&allocators, error) &&
+        graphs_read(&order->sources, order->objects, &graphs, error) &&
+        folder_make(order->folder, error);
+    const struct gc_run run = {.allocators = allocators.allocators,
+                               .allocator_count = allocators.count,
+                               .graphs = graphs.graphs,
+                               .graph_count = graphs.count,
+                               .multiples = multiples,
+                               .settings = order->settings,
+                               .stresses = order->stresses,
+                               .on_step = output_progress};
+    ok = ok && measure_and_present(order, &run, has_failure, error);
+    graph_set_free(&graphs);
+    inputs_close_allocators(&allocators);
+    return ok;
+}
+
+enum exit_status command_gc(int count, char **arguments) {
+    struct gc_order order = {.folder = "results", .settings.takes_collectors = true};
+    const struct flag flags[] = {
+        {"allocator", 'a', FLAG_LIST, &order.specs, "ALLOC",
+         "a collector or a malloc; may be repeated"},
+        {"output", 'o', FLAG_TEXT, &order.folder, "DIR", "where to write (default results)"},
+        {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL, "list every size of heap"},
+        MULTIPLES_FLAG(&order.multiples),
+        {"objects", 'n', FLAG_NUMBER, &order.objects, "N",
+         "in each workload (default: its own count)"},
+        {"stress", 0, FLAG_SWITCH, &order.stresses, NULL,
+         "collect at every allocation, and time nothing"},
+        {"timeout", 0, FLAG_SECONDS, &order.settings.timeout_seconds, "SECONDS",
+         "for one replay (default 60, and 5 for one call)"},
+        {"jobs", 'j', FLAG_COUNT, &order.settings.jobs, "N", "replays at once (default: cores)"},
+    };
+    const struct usage usage = {
+        .command = "gc",
+        .synopsis = "[-a ALLOC]... [-o DIR] [GRAPH|DIR]...",
+        .description =
+            "Checks and times garbage collectors on graphs of objects, in heaps of several sizes,\n"
+            "and finds each one's smallest heap. A malloc frees each object as it becomes\n"
+            "unreachable. Writes DIR/gc.csv and the report.\n\n"
+            "GRAPH is a file in GarCoSim's format, or a workload from `heapmark trace generate\n"
+            "--help`. Without -a, every collector and two mallocs; without graphs, every workload.",
+        .example = "heapmark gc -a copying -a generational -a tlsf gcbench",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
+        .most_operands = SIZE_MAX};
+    enum exit_status status = EXIT_ALL_WELL;
+    struct error error;
+    bool has_failure = false;
+    if (flags_parse(&usage, count, arguments, &order.sources, &status)) {
+        status = !carry_out(&order, &has_failure, &error) ? output_error(&error)
+                 : has_failure                            ? EXIT_ALLOCATOR_FAILED
+                                                          : EXIT_ALL_WELL;
+    }
+    text_list_free(&order.specs);
+    text_list_free(&order.sources);
+    return status;
+}
