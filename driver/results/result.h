@@ -54,7 +54,7 @@ struct result {
     double fresh_ops_per_second_low;
     double fresh_ops_per_second_high;
     uint64_t fresh_peak_rss_bytes;
-    double machine_speed;    /* steps a second of a fixed loop, between the warm rounds */
+    double machine_speed;    /* steps a second of a fixed loop, around the warm rounds */
     double page_fault_share; /* of the warm time */
     uint64_t rounds;
     uint64_t growth_calls;

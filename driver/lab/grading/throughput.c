@@ -23,7 +23,7 @@
  * a calm core, as speed also varies with the process; one long sitting does as well.
  */
 #define SITTING 0.5
-#define CALM_TIME 1.49
+#define CALM_TIME 1.49 /* three, however the sum is rounded */
 
 /* Calm is only known once the machine has been watched for a while. A class can afford longer. */
 #define WATCH_PER_SUBMISSION 25
