@@ -142,6 +142,7 @@ static void note_round(struct racer *racer, const struct round *round, double se
         racer->machine_speeds =
             memory_extend(racer->machine_speeds, racer->machine_speed_count, sizeof(double));
         racer->machine_speeds[racer->machine_speed_count++] = round_machine_speed(round);
+        row->best_machine_speed = fmax(row->best_machine_speed, round_machine_speed(round));
     }
 }
 

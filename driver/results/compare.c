@@ -11,6 +11,11 @@
  */
 #define RSS_NOISE 0.01
 
+#define SAME_MACHINE_SPEED 0.02
+
+/* An allocator's speed goes with about this power of the machine's. */
+#define USUAL_SENSITIVITY 0.7
+
 #define FEWEST_PAIRS_FOR_A_TREND 6
 #define FEWEST_ROUNDS_FOR_A_BEST 50
 
@@ -77,6 +82,20 @@ static bool compares_time(const struct change *change) {
     return !isnan(change->throughput) && !change->is_counted;
 }
 
+/*
+ * A run is seen in two ways. Its medians go with the machine's usual speed in it. Its fastest
+ * replays are far steadier, but compare only if the machine was as fast at its best in both runs.
+ */
+enum view {
+    BY_MEDIANS,
+    BY_BESTS
+};
+
+static double speed_ratio(const struct change *change, enum view view) {
+    return view == BY_MEDIANS ? 1 + change->throughput
+                              : change->new->best_ops_per_second / change->old->best_ops_per_second;
+}
+
 /* The geometric mean over the pairs; 1 if either run lacks the figure. */
 static double find_machine_ratio(const struct comparison *comparison) {
     double log_sum = 0;
@@ -91,39 +110,55 @@ static double find_machine_ratio(const struct comparison *comparison) {
     return count > 0 ? exp(log_sum / count) : 1;
 }
 
+/* The part of the change that is the allocator's; 1 if that is unknown. */
+static double own_ratio(const struct comparison *comparison, const struct change *change,
+                        enum view view) {
+    const double ratio = speed_ratio(change, view);
+    const double at_best = change->new->best_machine_speed / change->old->best_machine_speed;
+    if (view == BY_BESTS && !isnan(at_best)) {
+        return fabs(at_best - 1) < SAME_MACHINE_SPEED && !isnan(ratio) ? ratio : 1;
+    }
+    return isnan(ratio) ? 1 : beyond_machine(ratio, comparison->machine_ratio);
+}
+
+static bool has_moved(double ratio, bool is_loss, double share) {
+    return (is_loss ? ratio : 1 / ratio) < 1 - share;
+}
+
 /*
- * One pair is noisy, but an allocator whose pairs move together has changed. True if at least
- * three quarters of its pairs have moved the same way as `change`, by half of the noise.
+ * One pair is noisy, but an allocator whose pairs move together has changed. True if `change` and
+ * at least three quarters of its allocator's pairs have moved the same way, by that share.
  */
 static bool moves_with_its_others(const struct comparison *comparison, const struct change *change,
-                                  double noise) {
-    const bool is_loss = change->throughput < 0;
+                                  enum view view, double share) {
+    const bool is_loss = speed_ratio(change, view) < 1;
     size_t pairs = 0;
     size_t moved = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const other = &comparison->changes[i];
         if (compares_time(other) && text_equal(other->new->allocator, change->new->allocator)) {
-            const double ratio = beyond_machine(1 + other->throughput, comparison->machine_ratio);
-            const bool has_moved = (is_loss ? ratio : 1 / ratio) < 1 - noise / 2;
-            if (other == change && !has_moved) {
-                return false;
-            }
             pairs++;
-            moved += has_moved;
+            moved += has_moved(own_ratio(comparison, other, view), is_loss, share);
         }
     }
-    return pairs >= FEWEST_PAIRS_FOR_A_TREND && 4 * moved >= 3 * pairs;
+    return has_moved(own_ratio(comparison, change, view), is_loss, share) &&
+           pairs >= FEWEST_PAIRS_FOR_A_TREND && 4 * moved >= 3 * pairs;
 }
 
-/* Given enough rounds, the fastest replay is far steadier than the median. */
-static bool have_bests_moved(const struct change *change, double machine_ratio, double noise) {
-    const struct result *const old = change->old;
-    const struct result *const new = change->new;
-    const double ratio = new->best_ops_per_second / old->best_ops_per_second;
-    const double best = beyond_machine(ratio, machine_ratio);
-    return !isnan(ratio) && old->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
-           new->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
-           (change->throughput < 0 ? best : 1 / best) < 1 - noise;
+/*
+ * A fastest replay counts after enough rounds, or in the company of the allocator's others. A
+ * neighbour that empties the caches can spoil all of those, so the median must then bear them out.
+ */
+static bool have_bests_moved(const struct comparison *comparison, const struct change *change,
+                             double noise) {
+    const double ratio = own_ratio(comparison, change, BY_BESTS);
+    const double likely =
+        speed_ratio(change, BY_MEDIANS) / pow(comparison->machine_ratio, USUAL_SENSITIVITY);
+    return (change->old->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
+            change->new->rounds >=
+                FEWEST_ROUNDS_FOR_A_BEST &&has_moved(ratio, change->throughput < 0, noise)) ||
+           (moves_with_its_others(comparison, change, BY_BESTS, noise * 3 / 4) &&
+            has_moved(likely, ratio < 1, noise * 3 / 4));
 }
 
 static void judge_speed(const struct comparison *comparison, const struct tolerances *tolerances,
@@ -132,11 +167,12 @@ static void judge_speed(const struct comparison *comparison, const struct tolera
     if (change->is_counted) {
         change->throughput_changed = change->old->instructions != change->new->instructions;
     } else if (compares_time(change)) {
-        loss = 1 - beyond_machine(1 + change->throughput, comparison->machine_ratio);
-        change->throughput_changed =
+        const bool by_medians =
             are_apart(change->old, change->new, comparison->machine_ratio, tolerances->noise) ||
-            have_bests_moved(change, comparison->machine_ratio, tolerances->noise) ||
-            moves_with_its_others(comparison, change, tolerances->noise);
+            moves_with_its_others(comparison, change, BY_MEDIANS, tolerances->noise / 2);
+        change->throughput_changed =
+            by_medians || have_bests_moved(comparison, change, tolerances->noise);
+        loss = 1 - own_ratio(comparison, change, by_medians ? BY_MEDIANS : BY_BESTS);
     }
     change->is_regression |= change->throughput_changed && loss > tolerances->throughput;
 }

@@ -72,6 +72,7 @@ static const struct column columns[] = {
     COLUMN(fresh_peak_rss_bytes, COLUMN_COUNT, false),
     COLUMN(page_fault_share, COLUMN_FRACTION, false),
     COLUMN(machine_speed, COLUMN_RATE, false),
+    COLUMN(best_machine_speed, COLUMN_RATE, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

@@ -115,13 +115,13 @@ test_compare_calls_a_change_only_beyond_the_noise() {
     equal "$(cat stderr)" ''
 }
 
-# timed_run FOLDER TRACES RATE MACHINE [BEST]: every pair has wide intervals.
+# timed_run FOLDER TRACES RATE MACHINE [BEST] [BEST_MACHINE]: every pair has wide intervals.
 timed_run() {
     local t
     mkdir -p "$1"
-    echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,rounds,best_ops_per_second >"$1/results.csv"
+    echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,rounds,best_ops_per_second,best_machine_speed >"$1/results.csv"
     for ((t = 0; t < $2; t++)); do
-        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 8 / 10)),$(($3 * 12 / 10)),$4,60,${5:-}" >>"$1/results.csv"
+        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 8 / 10)),$(($3 * 12 / 10)),$4,${ROUNDS:-60},${5:-},${6:-}" >>"$1/results.csv"
     done
 }
 
@@ -147,6 +147,19 @@ test_compare_finds_a_slowdown_that_no_one_interval_shows() {
     heapmark 1 compare old best
     timed_run same-best 1 770 100 1190
     heapmark 0 compare old same-best
+}
+
+test_compare_finds_a_slowdown_that_a_busy_machine_would_explain() {
+    ROUNDS=9 timed_run old 6 1000 100 1200 100
+    ROUNDS=9 timed_run busy 6 700 55 1190 100
+    heapmark 0 compare old busy
+    ROUNDS=9 timed_run never-calm 6 700 55 800 60
+    heapmark 0 compare old never-calm
+    ROUNDS=9 timed_run cold-caches 6 890 74 860 100
+    heapmark 0 compare old cold-caches
+    ROUNDS=9 timed_run slowed 6 520 55 840 100
+    heapmark 1 compare old slowed
+    has stdout '6 regressions'
 }
 
 test_compare_takes_utilization_as_exact_and_a_new_failure_as_a_regression() {
