@@ -17,7 +17,10 @@ _heapmark() {
     else
         case ${command[*]}:${COMP_WORDS[COMP_CWORD - 1]} in
         mdriver:-a) ;;
-        *:-a | *:--allocator) choices=$("$program" list 2>/dev/null | sed -n 's/^\([^ ]\+\) .*/\1/p') ;;
+        *:-a | *:--allocator)
+            choices=$({ "$program" list && [[ ${command[*]} == gc ]] && "$program" list --collectors; } 2>/dev/null |
+                sed -n 's/^\([^ ]\+\) .*/\1/p')
+            ;;
         *:--course) choices='cse351 csapp cmu2015 cmu2017 psu473' ;;
         grade:--format) choices='gradescope autolab' ;;
         'trace generate:generate') choices=$(sed -n 's/^  \([a-z][a-z-]*\)   *.*/\1/p' <<<"$help") ;;

@@ -3,6 +3,7 @@
 #include "cli/flags.h"
 #include "cli/inputs.h"
 #include "cli/output.h"
+#include "support/memory.h"
 
 #include <stdlib.h>
 
@@ -50,18 +51,24 @@ static enum exit_status list(const struct text_list *specs) {
 }
 
 enum exit_status command_list(int count, char **arguments) {
+    bool lists_collectors = false;
+    const struct flag flags[] = {
+        {"collectors", 0, FLAG_SWITCH, &lists_collectors, NULL,
+         "list the garbage collectors instead"},
+    };
     const struct usage usage = {
         .command = "list",
         .synopsis = "[ALLOC]...",
         .description = "Lists the allocators and their options: all, or those named or in files.",
         .example = "heapmark list explicit ./mine.so",
+        .flags = flags,
+        .flag_count = COUNT_OF(flags),
         .most_operands = SIZE_MAX};
     struct text_list specs = {0};
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &specs, &status)) {
         if (specs.count == 0) {
-            allocator_names(&specs);
-            collector_names(&specs);
+            (lists_collectors ? collector_names : allocator_names)(&specs);
         }
         status = list(&specs);
     }

@@ -111,6 +111,8 @@ test_the_starter_works() {
     heapmark 0 new mine --collector
     heapmark 0 gc --stress -n 300 -a ./mine.c -o out
     lacks stderr warning
+    heapmark 0 list --collectors
+    has stdout cycles=leak
     heapmark 0 list ./mine.c
     has stdout collector
     heapmark 2 bench -a ./mine.c -o out
