@@ -110,6 +110,9 @@ find_missing() {
         need_program heaptrack heaptrack
         need_program xmllint libxml2-utils
         need_program cppcheck cppcheck
+        need_program lua5.4 lua5.4
+        need_program m4 m4
+        need_program ninja ninja-build
         ;;
     fuzz)
         need_program clang clang

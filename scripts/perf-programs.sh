@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Holds the fresh figure against three real programs that are not in the suite. For each it prints
+# Holds the fresh figure against six real programs that are not in the suite. For each it prints
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
-# The last line is for the three together, by geometric means, as bench and apps rank them.
+# The last line is for the six together, by geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
 
@@ -49,8 +49,8 @@ report() {
 # measure NAME COMMAND...
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
-    "$heapmark" apps "${allocators[@]}" --runs 40 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
-    PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --heap-maps none \
+    "$heapmark" apps "${allocators[@]}" --runs 60 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
+    PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --budget 2 --heap-maps none \
         -o "$1-bench" "$1.rep" >/dev/null 2>&1 || true
     columns "$1-apps/apps.csv" allocator mean_seconds >real
     columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - |
@@ -71,5 +71,29 @@ measure cppcheck cppcheck --quiet input.c
 
 # shellcheck disable=SC2016 # the program expands its own script
 measure bash bash -c 'declare -A seen; for i in {1..15000}; do seen[k$((i * 7919 % 5003))]+="$i "; done; echo ${#seen[@]}'
+
+cat >input.lua <<'END'
+local function tree(depth)
+    return depth == 0 and {} or { tree(depth - 1), tree(depth - 1), name = "n" .. depth }
+end
+local kept, words = {}, {}
+for i = 1, 60 do
+    kept[i % 8] = tree(10)
+    for j = 1, 500 do words[(i * j * 7919) % 9001] = ("w%d-%d"):format(i, j):rep(j % 5 + 1) end
+end
+print(#kept)
+END
+measure lua5.4 lua5.4 input.lua
+
+seq 40000 | awk '{ printf "pushdef(`m%d\047, `$1 %d m%dx\047)m%d(%d)\n", $1 * 7919 % 4001, $1, $1, $1 * 7919 % 4001, $1 }' >input.m4
+measure m4 m4 input.m4
+
+{
+    # shellcheck disable=SC2016 # ninja expands these
+    printf 'rule cc\n  command = cc -c $in -o $out\n'
+    seq 20000 | awk '{ printf "build objects/part%d/file%d.o: cc | objects/part%d/file%d.o\n", $1 % 50, $1, int($1 / 2) % 50, int($1 / 2) }'
+    echo 'build objects/part0/file0.o: phony'
+} >build.ninja
+measure ninja ninja -t commands
 
 report together <all

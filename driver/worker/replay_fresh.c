@@ -11,56 +11,56 @@
 
 #define CACHE_LINE_BYTES 64
 
-/* Programs go through their data, and that is slow where the allocator has scattered it. */
-#define WALKS 2
-
 struct used_block {
     uint8_t *start;
     size_t bytes; /* that were written */
 };
 
-/* The live blocks before a request, oldest first. */
-struct walk {
-    uint32_t request;
-    const uint32_t *slots;
-    uint32_t count;
-};
-
 static struct used_block *blocks; /* by slot */
-static struct walk walks[WALKS];
+
+/*
+ * Programs go through their data, and that is slow where the allocator has scattered it. So after
+ * each stretch of `slot_count` requests comes a walk over the live blocks, oldest first. A walk has
+ * `slot_count` entries here: its slots, after NULL_SLOT as padding.
+ */
+static uint32_t *walks;
 
 /* Going backwards, the first request on a slot says whether it holds a block. */
-static struct walk plan_walk(uint32_t request, uint8_t *is_seen) {
+static void plan_walk(uint32_t first, uint32_t slot_count, uint8_t *is_seen) {
     const struct request *const requests = channel_requests();
-    const uint32_t slot_count = board->job.slot_count;
-    uint32_t *const end = (uint32_t *)channel_new_table(slot_count, sizeof *end) + slot_count;
-    uint32_t *first = end;
+    uint32_t *next = walks + first + slot_count;
     memset(is_seen, 0, slot_count);
-    for (uint32_t i = request; i-- > 0;) {
+    for (uint32_t i = first + slot_count; i-- > first;) {
         if (is_seen[requests[i].slot] == 0 && requests[i].bytes > 0) {
-            *--first = requests[i].slot;
+            *--next = requests[i].slot;
         }
         is_seen[requests[i].slot] = 1;
     }
-    return (struct walk){request, first, (uint32_t)(end - first)};
+    /* The blocks of the last walk that this stretch left alone. */
+    for (uint32_t i = first; i-- > 0 && walks[i] != NULL_SLOT;) {
+        if (is_seen[walks[i]] == 0) {
+            *--next = walks[i];
+        }
+    }
 }
 
 void replay_fresh_prepare(void) {
     const struct job *const job = &board->job;
     blocks = channel_new_table(job->slot_count, sizeof *blocks);
+    walks = channel_new_table(job->request_count, sizeof *walks);
     uint8_t *const is_seen = channel_new_table(job->slot_count, sizeof *is_seen);
-    for (uint32_t w = 0; w < WALKS; w++) {
-        walks[w] =
-            plan_walk((uint32_t)((uint64_t)job->request_count * (w + 1) / (WALKS + 1)), is_seen);
+    for (uint32_t first = 0; job->request_count - first > job->slot_count;
+         first += job->slot_count) {
+        plan_walk(first, job->slot_count, is_seen);
     }
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
 }
 
 /* Each read waits for the last, as when a program follows pointers. The bit that it adds is 0. */
-static void take_walk(const struct walk *walk) {
+static void take_walk(const uint32_t *slots, uint32_t count) {
     uint32_t nothing = 0;
-    for (uint32_t i = 0; i < walk->count; i++) {
-        const struct used_block *const block = &blocks[walk->slots[i]];
+    for (uint32_t i = 0; i < count; i++) {
+        const struct used_block *const block = &blocks[slots[i]];
         if (block->bytes > 0) {
             nothing = ((const volatile uint8_t *)block->start)[nothing] & 1U;
         }
@@ -101,13 +101,12 @@ void replay_fresh(const struct heapmark_plugin *plugin) {
     channel_set_phase(PHASE_TIMING);
     const uint64_t start = clock_cpu_nanoseconds();
     round.init_failed = !host_start(plugin, false);
-    for (uint32_t w = 0, first = 0; round.init_failed == 0 && w <= WALKS; w++) {
-        const uint32_t end = w < WALKS ? walks[w].request : job.request_count;
-        round.null_returns += call_and_use(plugin, &job, first, end);
-        if (w < WALKS) {
-            take_walk(&walks[w]);
-        }
-        first = end;
+    for (uint32_t first = 0; round.init_failed == 0 && first < job.request_count;
+         first += job.slot_count) {
+        const bool is_last = job.request_count - first <= job.slot_count;
+        round.null_returns +=
+            call_and_use(plugin, &job, first, is_last ? job.request_count : first + job.slot_count);
+        take_walk(walks + first, is_last ? 0 : job.slot_count);
     }
     round.nanoseconds = clock_cpu_nanoseconds() - start;
     board->round = round;
