@@ -16,7 +16,7 @@
  *     };
  *
  * Words used here and throughout heapmark:
- *   request   one call of malloc, free or realloc
+ *   request   one call of malloc, free, realloc, calloc or memalign
  *   payload   the bytes that a request asked for
  *   block     a payload with the allocator's tags and padding, or a run of free bytes
  *   break     the end of the contiguous heap, which moves up as the heap grows
@@ -68,6 +68,13 @@ struct heapmark_host {
      * `bytes` is rounded up to whole pages. False on failure.
      */
     bool (*unmap)(void *start, size_t bytes);
+
+    /*
+     * Only for a plugin with the flag HEAPMARK_FIXED_ARENA: all the memory that it gets. The arena
+     * is zeroed, and starts at a page-aligned address. grow and map give such a plugin nothing.
+     */
+    void *arena;
+    size_t arena_bytes;
 };
 
 /*
@@ -110,6 +117,14 @@ typedef void heapmark_visit_fn(void *context, const void *start, size_t bytes,
  */
 #define HEAPMARK_OWN_MEMORY 1U
 
+/*
+ * A flag for an allocator that manages one block of memory, as embedded allocators do. Its init
+ * takes that block from host->arena and host->arena_bytes, and returns false if it is of no use.
+ * heapmark finds the smallest arena in which a trace completes (results call this the `arena`
+ * basis).
+ */
+#define HEAPMARK_FIXED_ARENA 2U
+
 struct heapmark_plugin {
     uint32_t abi_version; /* HEAPMARK_PLUGIN_HEADER sets these two */
     uint32_t struct_size;
@@ -119,7 +134,7 @@ struct heapmark_plugin {
     const char *name;
     const char *summary; /* one line */
     uint32_t alignment;  /* of every payload; a power of two */
-    uint32_t flags;      /* 0, or HEAPMARK_OWN_MEMORY */
+    uint32_t flags;      /* 0, HEAPMARK_OWN_MEMORY or HEAPMARK_FIXED_ARENA */
 
     /*
      * Sets up an allocator with no blocks, and returns false if it cannot. It is called before
@@ -167,6 +182,15 @@ struct heapmark_plugin {
      * table of sizes for them, which costs a few nanoseconds a request.
      */
     size_t (*usable_size)(void *payload);
+
+    /* As in libc. Without it, the host calls malloc and writes the zeros itself. */
+    void *(*calloc)(size_t count, size_t item_bytes);
+
+    /*
+     * A malloc whose payload is also aligned to `alignment`, which is any power of two. Without it,
+     * the host calls malloc for enough bytes to hold an aligned payload wherever they fall.
+     */
+    void *(*memalign)(size_t alignment, size_t bytes);
 };
 
 #define HEAPMARK_PLUGIN_HEADER                                                                     \

@@ -19,6 +19,9 @@ printf '%s\n' '= Start' '@ p:[0x1] + 0x10 0x20' '@ p:[0x1] < 0x10' '@ p:[0x1] > 
 printf -- '--1-- %s\n' 'malloc(8) = 0x10' 'calloc(2,8) = 0x20' 'realloc(0x10,9) = 0x30' \
     'realloc(0x0,8)malloc(8) = 0x40' 'memalign(al 64, size 8) = 0x80' '_Znwm(4) = 0x90' \
     '_ZdlPvm(0x90)' 'realloc(0x30,0)free(0x30)' ' = 0' 'free(0x20)' >"$corpus/import/valgrind"
+printf '%s\n' 'v 10400 3' 'X p' 'I 1000 9' 'a 10 1' '+ 0' '+ 0' '- 0' >"$corpus/import/heaptrack"
+printf '\12\6\12\4\10\0\20\11\12\10\32\6\10\1\20\0\30\40\12\4\22\2\10\1\20\1' >"$corpus/import/malloc-bench"
+printf '%s\n' 'c 0 9' 'm 1 64 9' 'r 1 99' 'f 0' >"$corpus/trace/calls"
 
 for workload in gcbench splay queue cycles; do
     "$build/heapmark" trace generate $workload -n 100 -o "$corpus/graph/$workload"

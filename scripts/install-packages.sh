@@ -104,10 +104,13 @@ find_missing() {
         need_program gnuplot gnuplot-nox
         need_header cmocka.h libcmocka-dev
         need_program pgrep procps
+        need_program heaptrack heaptrack
+        need_library libtbbmalloc_proxy.so.2 libtbbmalloc2
+        ls /usr/lib/llvm-*/lib/clang/*/lib/linux/libclang_rt.scudo_standalone-*.so >/dev/null 2>&1 ||
+            need libclang-rt-dev
         need_program script bsdutils
         ;;
     perf)
-        need_program heaptrack heaptrack
         need_program xmllint libxml2-utils
         need_program cppcheck cppcheck
         need_program lua5.4 lua5.4
@@ -143,6 +146,7 @@ dnf_name() {
     fonts-dejavu-core) echo dejavu-sans-fonts ;;
     libjemalloc2) echo jemalloc ;;
     libgc1) echo gc ;;
+    libtbbmalloc2) echo tbb ;;
     libmimalloc-dev) echo mimalloc-devel ;;
     libtcmalloc-minimal4) echo gperftools-libs ;;
     sqlite3) echo sqlite ;;

@@ -56,7 +56,7 @@ put 644 $home/allocators "$build"/allocators/*.so
 put 644 $home/allocators/collectors "$build"/allocators/collectors/*.so
 put 644 $home/lab "$build"/lab/*.o driver/lab/build/build.sh
 put 644 $home/lab/include driver/lab/include/*.h
-put 644 include/heapmark allocators/plugin.h allocators/collector.h
+put 644 include/heapmark allocators/*.[ch]
 for part in allocators/*/; do
     put 644 "include/heapmark/$(basename "$part")" "$part"*.[ch]
 done

@@ -98,6 +98,7 @@ bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     "the file is written for 64 bits, add --bits 64",
                     allocator->label);
     }
+    text_list_add_all(&placement->variables, (const char *const *)allocator->variables.items);
     if (allocator->plugin_path == NULL && allocator->preload_path == NULL) {
         const bool keeps_pages = allocator->options[0] != 0;
         if (keeps_pages) {
@@ -110,17 +111,13 @@ bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
            (allocator->plugin_path == NULL || plan_plugin(placement, heap_limit, error));
 }
 
-static bool starts_with(const char *text, const char *prefix) {
-    return strncmp(text, prefix, strlen(prefix)) == 0;
-}
-
 void placement_environment(const struct text_list *variables, struct text_list *environment) {
     for (size_t i = 0; i < variables->count; i++) {
         text_list_add(environment, variables->items[i]);
     }
     for (char *const *entry = environ; *entry != NULL; entry++) {
         bool is_dropped =
-            starts_with(*entry, "LD_PRELOAD=") || starts_with(*entry, SHIM_VARIABLE_PREFIX);
+            text_has_prefix(*entry, "LD_PRELOAD=") || text_has_prefix(*entry, SHIM_VARIABLE_PREFIX);
         for (size_t i = 0; i < variables->count; i++) {
             is_dropped |= strncmp(*entry, variables->items[i], strcspn(*entry, "=") + 1) == 0;
         }

@@ -3,6 +3,7 @@
 #include "catalog/compile.h"
 #include "catalog/libraries.h"
 #include "catalog/options.h"
+#include "catalog/tuning.h"
 #include "results/fault_sentence.h"
 #include "runner/loss.h"
 #include "support/files.h"
@@ -25,7 +26,7 @@ static const char plugin_suffix[] = ".so";
 static const char *const plugin_folders[] = {"allocators", "allocators/collectors"};
 
 /* The one built-in collector that is only a wrapper. */
-static const struct library boehm = {"boehm", "libgc1", {"libgc.so.1"}};
+static const struct library boehm = {"boehm", "libgc1", .files = {"libgc.so.1"}};
 
 static void add_plugin_names(const char *name_in_home, struct text_list *names) {
     char *const folder = home_path(name_in_home);
@@ -128,13 +129,17 @@ static bool find_by_name(const char *name, struct allocator *allocator, struct e
         error_set(error, "it is not installed; install the package %s", library->package);
     } else if (!is_known) {
         char *const known = text_list_join(&names, ", ");
-        error_set(error, "there is no allocator of that name; give a .so or .c file, or one of %s",
+        error_set(error,
+                  "there is no allocator of that name; give a .so, .c or .cpp file, or one of %s",
                   known);
         free(known);
     } else if (path_exists(path)) {
         allocator->plugin_path = text_copy(path);
     } else if (library != NULL) {
         allocator->preload_path = library_path(library);
+        allocator->dialect = &library->dialect;
+    } else {
+        allocator->dialect = library_dialect(NULL);
     }
     allocator->is_built_in = is_known;
     free(path);
@@ -144,7 +149,7 @@ static bool find_by_name(const char *name, struct allocator *allocator, struct e
 }
 
 static bool find_plugin(const char *name, struct allocator *allocator, struct error *error) {
-    const bool is_source = text_has_suffix(name, ".c");
+    const bool is_source = compile_is_source(name);
     if (!is_source && !text_has_suffix(name, plugin_suffix) && strstr(name, ".so.") == NULL &&
         strchr(name, '/') == NULL) {
         return find_by_name(name, allocator, error);
@@ -161,8 +166,7 @@ static bool find_plugin(const char *name, struct allocator *allocator, struct er
     if (allocator->scratch_folder == NULL) {
         return false;
     }
-    allocator->plugin_path = path_join(allocator->scratch_folder, "plugin.so");
-    return compile_plugin(name, allocator->plugin_path, &allocator->diagnostics, error);
+    return compile_plugin(name, allocator, error);
 }
 
 static void make_printable(char *text, size_t size) {
@@ -248,6 +252,7 @@ static bool describe_as_library(struct allocator *allocator, const struct settin
     }
     char *const path = allocator->plugin_path;
     allocator->plugin_path = NULL;
+    allocator->dialect = library_dialect(path);
     const bool lacks_descriptor = allocator->lacks_descriptor;
     struct error cause;
     const bool ok =
@@ -257,6 +262,20 @@ static bool describe_as_library(struct allocator *allocator, const struct settin
         error_set(error, "%s. Nor is it a malloc library: %s", first.message, cause.message);
     }
     free(path);
+    return ok;
+}
+
+static bool take_options(struct allocator *allocator, const char *options,
+                         const struct settings *settings, struct error *error) {
+    if (settings->inherits_tuning && allocator_basis(allocator) == BASIS_RSS &&
+        allocator->description->is_collector == 0) {
+        tuning_inherit(allocator);
+    }
+    struct text_list of_library = {0};
+    const bool ok = options_parse(allocator->description, options, allocator->options,
+                                  allocator->dialect != NULL ? &of_library : NULL, error) &&
+                    tuning_add(allocator, &of_library, error);
+    text_list_free(&of_library);
     return ok;
 }
 
@@ -271,7 +290,7 @@ bool allocator_open(const char *spec, const struct settings *settings, struct al
     const bool ok =
         find_plugin(name, allocator, error) &&
         (describe(allocator, settings, error) || describe_as_library(allocator, settings, error)) &&
-        options_parse(allocator->description, options, allocator->options, error) &&
+        take_options(allocator, options, settings, error) &&
         (allocator->description->is_collector == 0 || settings->takes_collectors ||
          FAIL(error,
               "it is a garbage collector, and has no free; run it on graphs, with heapmark gc"));
@@ -283,7 +302,10 @@ bool allocator_open(const char *spec, const struct settings *settings, struct al
 }
 
 enum memory_basis allocator_basis(const struct allocator *allocator) {
-    return (allocator->description->flags & HEAPMARK_OWN_MEMORY) != 0 ? BASIS_RSS : BASIS_HEAP;
+    const uint32_t flags = allocator->description->flags;
+    return (flags & HEAPMARK_OWN_MEMORY) != 0    ? BASIS_RSS
+           : (flags & HEAPMARK_FIXED_ARENA) != 0 ? BASIS_ARENA
+                                                 : BASIS_HEAP;
 }
 
 void allocator_close(struct allocator *allocator) {
@@ -295,6 +317,9 @@ void allocator_close(struct allocator *allocator) {
     free(allocator->course);
     free(allocator->plugin_path);
     free(allocator->preload_path);
+    text_list_free(&allocator->variables);
+    free(allocator->tuning_note);
+    free(allocator->build_line);
     free(allocator->scratch_folder);
     free(allocator->diagnostics);
     free(allocator->description);

@@ -15,6 +15,10 @@ struct allocator {
     char *course;       /* the course whose rules built a lab file; otherwise NULL */
     char *plugin_path;  /* NULL for a malloc library */
     char *preload_path; /* of that library; NULL for a plugin and for glibc */
+    const struct dialect *dialect; /* of a known malloc library; otherwise NULL */
+    struct text_list variables;    /* its settings, as NAME=VALUE */
+    char *tuning_note;             /* on those that came from our environment, or NULL */
+    char *build_line;              /* of a compiled plugin: its other sources and flags, or NULL */
     char *scratch_folder;
     char *diagnostics; /* the compiler's, or NULL */
     struct description *description;
@@ -35,11 +39,15 @@ void collector_names(struct text_list *names);
 bool allocator_expand(const char *spec, struct text_list *specs, struct error *error);
 
 /*
- * `spec` is a name, a .c file, or a .so that is a plugin or a malloc library, and then perhaps
- * :key=value,key=value. Call allocator_close afterwards whether or not it succeeds.
+ * `spec` is a name, a C or C++ file, or a .so that is a plugin or a malloc library, and then
+ * perhaps :key=value,key=value. Call allocator_close afterwards whether or not it succeeds.
  */
 bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
                     struct error *error);
+
+static inline bool allocator_has(const struct allocator *allocator, enum call call) {
+    return (allocator->description->calls & call_bit(call)) != 0;
+}
 
 enum memory_basis allocator_basis(const struct allocator *allocator);
 

@@ -1,47 +1,159 @@
 #include "catalog/compile.h"
 
+#include "catalog/build_line.h"
+#include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
 #include "support/process.h"
-#include "support/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define COMPILE_TIMEOUT_SECONDS 120.0
 
-/* $CC may be several words, as in "ccache gcc". */
-static void add_compiler(struct text_list *command) {
-    const char *const compiler = getenv("CC");
-    text_list_add_words(command, compiler != NULL ? compiler : "");
-    if (command->count == 0) {
-        text_list_add(command, "cc");
+struct language {
+    const char *name; /* for -x */
+    const char *variable;
+    const char *compiler;
+    const char *package;
+};
+
+static const struct language c = {"c", "CC", "cc", "gcc"};
+static const struct language cxx = {"c++", "CXX", "c++", "g++"};
+
+struct build {
+    struct allocator *allocator;
+    struct text_list words; /* of the build line */
+    char *folder;           /* where the compiler runs; NULL for ours */
+    struct text_list objects;
+    const struct language *linker;
+};
+
+/* NULL if it is no source. */
+static const struct language *language_of(const char *path) {
+    static const char *const cxx_suffixes[] = {".cpp", ".cc", ".cxx", ".c++"};
+    for (size_t i = 0; i < COUNT_OF(cxx_suffixes); i++) {
+        if (text_has_suffix(path, cxx_suffixes[i])) {
+            return &cxx;
+        }
     }
+    return text_has_suffix(path, ".c") ? &c : NULL;
 }
 
-bool compile_plugin(const char *source, const char *plugin_path, char **diagnostics,
-                    struct error *error) {
-    char *const headers = home_path("include");
-    /* To a compiler, a name that starts with - is a flag, and one with @ a file of flags. */
-    char *const input = text_format("%s%s", *source == '-' || *source == '@' ? "./" : "", source);
-    const char *const flags[] = {
-        "-O2", "-g",  "-Wall", "-shared", "-fPIC",    "-fvisibility=hidden", "-I", headers, "-x",
-        "c",   input, "-lm",   "-o",      plugin_path};
-    struct text_list command = {0};
-    add_compiler(&command);
-    for (size_t i = 0; i < COUNT_OF(flags); i++) {
-        text_list_add(&command, flags[i]);
+bool compile_is_source(const char *path) {
+    return language_of(path) != NULL;
+}
+
+static bool is_source_word(const char *word) {
+    return *word != '-' && compile_is_source(word);
+}
+
+static bool is_for_linker(const char *word) {
+    if (*word != '-') {
+        return text_has_suffix(word, ".a") || text_has_suffix(word, ".o") ||
+               text_has_suffix(word, ".so");
     }
-    const struct process_setup setup = {.arguments = (const char *const *)command.items};
+    return text_has_prefix(word, "-l") || text_has_prefix(word, "-L") ||
+           text_has_prefix(word, "-Wl,");
+}
+
+/* A compiler refuses the standard of another language. */
+static bool suits(const char *word, const struct language *language) {
+    return !text_has_prefix(word, "-std=") || (strstr(word, "++") != NULL) == (language == &cxx);
+}
+
+/* The variable may hold several words, as in "ccache gcc". */
+static bool start_command(const struct language *language, struct text_list *command,
+                          struct error *error) {
+    const char *const chosen = getenv(language->variable);
+    text_list_add_words(command, chosen != NULL ? chosen : "");
+    const bool is_usual = command->count == 0;
+    if (is_usual) {
+        text_list_add(command, language->compiler);
+    }
+    text_list_add_words(command, "-O2 -g -fPIC -fvisibility=hidden");
+    return !is_usual || process_is_on_path(language->compiler) ||
+           FAIL(error, "there is no compiler named %s; install the package %s, or set %s",
+                language->compiler, language->package, language->variable);
+}
+
+static bool run(const struct build *build, const struct text_list *command, struct error *error) {
+    const struct process_setup setup = {.arguments = (const char *const *)command->items,
+                                        .folder = build->folder};
     struct process_outcome outcome;
-    bool ok = process_run(&setup, COMPILE_TIMEOUT_SECONDS, &outcome, error);
-    *diagnostics = outcome.output;
-    if (ok && !outcome.succeeded) {
-        ok = FAIL(error, "%s",
-                  outcome.timed_out ? "the compiler did not finish"
-                                    : "it does not compile; see the compiler's messages above");
+    if (!process_run(&setup, COMPILE_TIMEOUT_SECONDS, &outcome, error)) {
+        return false;
     }
+    text_append(&build->allocator->diagnostics, "%s", outcome.output);
+    free(outcome.output);
+    return outcome.succeeded ||
+           FAIL(error, "%s",
+                outcome.timed_out ? "the compiler did not finish"
+                                  : "it does not compile; see the compiler's messages above");
+}
+
+static bool compile(struct build *build, const char *source, const struct language *language,
+                    struct error *error) {
+    struct text_list command = {0};
+    bool ok = start_command(language, &command, error);
+    text_list_add(&command, "-Wall");
+    for (size_t i = 0; i < build->words.count; i++) {
+        const char *const word = build->words.items[i];
+        if (!is_source_word(word) && !is_for_linker(word) && suits(word, language)) {
+            text_list_add(&command, word);
+        }
+    }
+    char *const headers = home_path("include");
+    text_list_add_format(&build->objects, "%s/%zu.o", build->allocator->scratch_folder,
+                         build->objects.count);
+    text_list_add_all(&command,
+                      (const char *const[]){"-I", headers, "-c", "-o",
+                                            build->objects.items[build->objects.count - 1], "-x",
+                                            language->name, NULL});
+    /* To a compiler, a name that starts with - is a flag, and one with @ a file of flags. */
+    text_list_add_format(&command, "%s%s", *source == '-' || *source == '@' ? "./" : "", source);
+    build->linker = language == &cxx ? language : build->linker;
+    ok = ok && run(build, &command, error);
     text_list_free(&command);
-    free(input);
     free(headers);
+    return ok;
+}
+
+static bool link_plugin(const struct build *build, struct error *error) {
+    struct text_list command = {0};
+    bool ok = start_command(build->linker, &command, error);
+    text_list_add_all(&command, (const char *const *)build->objects.items);
+    for (size_t i = 0; i < build->words.count; i++) {
+        const char *const word = build->words.items[i];
+        if (!is_source_word(word) && suits(word, build->linker)) {
+            text_list_add(&command, word);
+        }
+    }
+    text_list_add_all(&command, (const char *const[]){"-shared", "-lm", "-o",
+                                                      build->allocator->plugin_path, NULL});
+    ok = ok && run(build, &command, error);
+    text_list_free(&command);
+    return ok;
+}
+
+bool compile_plugin(const char *source, struct allocator *allocator, struct error *error) {
+    struct build build = {.allocator = allocator, .linker = &c};
+    allocator->plugin_path = path_join(allocator->scratch_folder, "plugin.so");
+    bool ok = build_line_read(source, &build.words, error);
+    /* The line's paths start from the file's folder, so the compiler runs there. */
+    if (build.words.count > 0) {
+        build.folder = path_folder(source);
+        allocator->build_line = text_list_join(&build.words, " ");
+    }
+    ok = ok && compile(&build, build.folder != NULL ? path_name(source) : source,
+                       language_of(source), error);
+    for (size_t i = 0; ok && i < build.words.count; i++) {
+        const char *const word = build.words.items[i];
+        ok = !is_source_word(word) || compile(&build, word, language_of(word), error);
+    }
+    ok = ok && link_plugin(&build, error);
+    text_list_free(&build.objects);
+    text_list_free(&build.words);
+    free(build.folder);
     return ok;
 }

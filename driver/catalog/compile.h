@@ -1,11 +1,13 @@
-/* Builds a plugin from one C file, with $CC or cc. */
+/* Builds a plugin from a C or C++ file and whatever its build line adds, with $CC and $CXX. */
 #ifndef HEAPMARK_CATALOG_COMPILE_H
 #define HEAPMARK_CATALOG_COMPILE_H
 
-#include "support/error.h"
+#include "catalog/allocator.h"
 
-/* Sets *diagnostics to what the compiler wrote, or NULL; the caller frees it. */
-bool compile_plugin(const char *source, const char *plugin_path, char **diagnostics,
-                    struct error *error);
+bool compile_is_source(const char *path);
+
+/* Builds in the allocator's scratch folder, and sets its plugin_path, diagnostics and build_line.
+ */
+bool compile_plugin(const char *source, struct allocator *allocator, struct error *error);
 
 #endif

@@ -1,7 +1,5 @@
 #include "catalog/options.h"
 
-#include "support/text.h"
-
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,7 +68,7 @@ static bool refuse_unknown(const struct description *description, const char *ke
 
 /* Cuts `setting` at its '='. */
 static bool parse_setting(const struct description *description, char *setting, uint64_t *values,
-                          bool *is_set, struct error *error) {
+                          bool *is_set, struct text_list *others, struct error *error) {
     char *value = setting;
     const char *const key = strsep(&value, "=");
     for (uint32_t i = 0; i < description->option_count; i++) {
@@ -83,11 +81,15 @@ static bool parse_setting(const struct description *description, char *setting, 
                                error);
         }
     }
-    return refuse_unknown(description, key, error);
+    if (others != NULL) {
+        text_list_add_format(others, "%s=%s", key, value != NULL ? value : "");
+    }
+    return others != NULL || refuse_unknown(description, key, error);
 }
 
 bool options_parse(const struct description *description, const char *text,
-                   uint64_t values[HEAPMARK_MAX_OPTIONS], struct error *error) {
+                   uint64_t values[HEAPMARK_MAX_OPTIONS], struct text_list *others,
+                   struct error *error) {
     for (uint32_t i = 0; i < description->option_count; i++) {
         values[i] = description->options[i].default_value;
     }
@@ -98,7 +100,7 @@ bool options_parse(const struct description *description, const char *text,
     bool is_set[HEAPMARK_MAX_OPTIONS] = {false};
     bool ok = true;
     for (size_t i = 0; ok && i < settings.count; i++) {
-        ok = parse_setting(description, settings.items[i], values, is_set, error);
+        ok = parse_setting(description, settings.items[i], values, is_set, others, error);
     }
     text_list_free(&settings);
     return ok;

@@ -4,10 +4,15 @@
 
 #include "protocol/description.h"
 #include "support/error.h"
+#include "support/text.h"
 
-/* Sets every value: those that `text` names, and the defaults. `text` may be NULL. */
+/*
+ * Sets every value: those that `text` names, and the defaults. `text` may be NULL. A setting of
+ * another name is added to `others`, or is an error if that is NULL.
+ */
 bool options_parse(const struct description *description, const char *text,
-                   uint64_t values[HEAPMARK_MAX_OPTIONS], struct error *error);
+                   uint64_t values[HEAPMARK_MAX_OPTIONS], struct text_list *others,
+                   struct error *error);
 
 /* The caller frees each of these. */
 

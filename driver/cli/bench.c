@@ -14,7 +14,7 @@
 #include <stdlib.h>
 
 #define ALLOC_HELP                                                                                 \
-    "ALLOC is a name from `heapmark list`, a .so, or a .c file (a plugin or a lab's mm.c), and\n"  \
+    "ALLOC is a name from `heapmark list`, a .so, a plugin in C or C++, or a lab's mm.c, and\n"    \
     "then perhaps :key=value,key=value. Without -a, every allocator; without traces, the suite."
 
 /* Up to this many pairs, every one gets its heap map unasked. */
@@ -75,6 +75,17 @@ static bool wants_conformance(const struct bench_order *order, const struct allo
            (has_plugin && !order->settings.is_timed && order->trace_paths.count == 0);
 }
 
+/* For other plugins, trying them would only try malloc again. */
+static bool has_optional_calls(const struct allocator_set *set) {
+    bool has_any = false;
+    for (const struct allocator *one = set->allocators; one != set->allocators + set->count;
+         one++) {
+        has_any |= one->plugin_path != NULL && !one->terms.has_lab_contract &&
+                   (allocator_has(one, CALL_CALLOC) || allocator_has(one, CALL_MEMALIGN));
+    }
+    return has_any;
+}
+
 static bool choose_maps(const struct bench_order *order, struct run *run, struct error *error) {
     static const char *const names[] = {
         [MAPS_NONE] = "none", [MAPS_WORST] = "worst", [MAPS_ALL] = "all"};
@@ -100,7 +111,9 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
         inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
         inputs_read_traces(&order->trace_paths, order->settings.is_timed, &traces, error) &&
         folder_make(order->folder, error) &&
-        (!wants_conformance(order, &allocators) || conformance_add(&traces, order->folder, error));
+        (!wants_conformance(order, &allocators) ||
+         conformance_add(&traces, has_optional_calls(&allocators), order->folder, error));
+    inputs_note_tuning(&allocators);
     struct heap_maps maps = {0};
     struct run run = {.maps = &maps,
                       .allocators = allocators.allocators,
@@ -153,7 +166,7 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
         {"timeout", 0, FLAG_SECONDS, &settings->timeout_seconds, "SECONDS",
          "for one replay (default 60, and 5 for one request)"},
         {"heap-limit", 0, FLAG_BYTES, &settings->heap_limit, "BYTES",
-         "such as 20M (default 4G + 8 x the peak payload)"},
+         "such as 20M (default 4G + 8 x the peak payload); fixes an arena"},
         {"check-every", 0, FLAG_COUNT, &settings->check_every, "N",
          "run the plugin's check every N requests too"},
         {"show-output", 0, FLAG_SWITCH, &order.shows_output, NULL,

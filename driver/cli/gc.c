@@ -131,6 +131,7 @@ static bool carry_out(struct gc_order *order, bool *has_failure, struct error *e
         check_allocators(&allocators, error) &&
         graphs_read(&order->sources, order->objects, &graphs, error) &&
         folder_make(order->folder, error);
+    inputs_note_tuning(&allocators);
     const struct gc_run run = {.allocators = allocators.allocators,
                                .allocator_count = allocators.count,
                                .graphs = graphs.graphs,

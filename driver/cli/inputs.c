@@ -2,7 +2,9 @@
 
 #include "catalog/libraries.h"
 #include "cli/lab_inputs.h"
+#include "cli/logs.h"
 #include "cli/output.h"
+#include "support/interrupt.h"
 #include "support/memory.h"
 #include "trace/suite.h"
 
@@ -51,7 +53,9 @@ static bool open_lab_file(const char *path, const struct trace *trace,
 
 static bool open_plugin(const char *spec, const struct settings *settings,
                         struct allocator *allocator, struct error *error) {
-    const bool ok = allocator_open(spec, settings, allocator, error);
+    struct settings tuned = *settings;
+    tuned.inherits_tuning = true;
+    const bool ok = allocator_open(spec, &tuned, allocator, error);
     if (allocator->diagnostics != NULL) {
         fputs(allocator->diagnostics, stderr);
     }
@@ -80,7 +84,7 @@ static void note_missing_libraries(const struct text_list *found) {
     char *names = NULL;
     char *packages = NULL;
     for (const struct library *library = known_libraries; library->name != NULL; library++) {
-        if (text_list_find(found, library->name) == found->count) {
+        if (!library->is_extra && text_list_find(found, library->name) == found->count) {
             text_append(&names, " %s", library->name);
             text_append(&packages, " %s", library->package);
         }
@@ -90,6 +94,18 @@ static void note_missing_libraries(const struct text_list *found) {
     }
     free(names);
     free(packages);
+}
+
+/* Some cannot start under a limit on address space, which must not stop a run of the others. */
+static bool leave_out_library(struct allocator_set *set, const struct error *cause) {
+    struct allocator *const last = &set->allocators[set->count - 1];
+    if (last->preload_path == NULL || interrupt_signal() != 0) {
+        return false;
+    }
+    output_note("note: left out %s", cause->message);
+    allocator_close(last);
+    set->count--;
+    return true;
 }
 
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
@@ -107,7 +123,8 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
     }
     for (size_t i = 0; ok && i < all.count; i++) {
         const bool is_repeat = text_list_find(&all, all.items[i]) < i;
-        ok = is_repeat || open_one(all.items[i], settings, lab, set, error);
+        ok = is_repeat || open_one(all.items[i], settings, lab, set, error) ||
+             (specs->count == 0 && leave_out_library(set, error));
     }
     for (size_t i = 0; specs->count == 0 && i < set->count; i++) {
         set->allocators[i].is_optional = set->allocators[i].plugin_path != NULL;
@@ -134,6 +151,14 @@ bool inputs_open_for_trace(const char *spec, const struct trace *trace,
     return ok;
 }
 
+void inputs_note_tuning(const struct allocator_set *set) {
+    for (size_t i = 0; i < set->count; i++) {
+        if (set->allocators[i].tuning_note != NULL) {
+            output_note("note: %s", set->allocators[i].tuning_note);
+        }
+    }
+}
+
 void inputs_close_allocators(struct allocator_set *set) {
     for (size_t i = 0; i < set->count; i++) {
         allocator_close(&set->allocators[i]);
@@ -149,5 +174,8 @@ bool inputs_read_traces(const struct text_list *paths, bool with_programs, struc
     const bool ok =
         is_suite ? suite_read(only, with_programs, set, error) : trace_set_read(paths, set, error);
     output_trace_notes(set);
+    if (!ok) {
+        logs_explain(paths, error);
+    }
     return ok;
 }

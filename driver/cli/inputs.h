@@ -25,6 +25,9 @@ bool inputs_open_for_trace(const char *spec, const struct trace *trace,
                            const struct assignment_request *lab, struct settings *settings,
                            struct allocator *allocator, struct error *error);
 
+/* Says which libraries the environment has tuned, since their names do not. */
+void inputs_note_tuning(const struct allocator_set *set);
+
 void inputs_close_allocators(struct allocator_set *set);
 
 /* No paths, or just its folder, means the project's suite, with or without its traces of whole

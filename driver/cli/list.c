@@ -1,4 +1,5 @@
 /* heapmark list */
+#include "catalog/libraries.h"
 #include "catalog/options.h"
 #include "cli/flags.h"
 #include "cli/inputs.h"
@@ -10,13 +11,13 @@
 static void add_allocator(struct table *table, const struct allocator *allocator) {
     const struct description *const description = allocator->description;
     table_add(table, STYLE_BOLD, "%s", allocator->label);
+    static const char *const bases[BASIS_COUNT] = {
+        [BASIS_HEAP] = "", [BASIS_RSS] = " (rss basis)", [BASIS_ARENA] = " (fixed arena)"};
     table_add(table, STYLE_PLAIN, "%s%s%s", description->summary,
-              description->is_collector != 0  ? " (collector)"
-              : description->has_realloc != 0 ? ""
-                                              : " (no realloc)",
-              allocator_basis(allocator) == BASIS_RSS && description->is_collector == 0
-                  ? " (rss basis)"
-                  : "");
+              description->is_collector != 0           ? " (collector)"
+              : allocator_has(allocator, CALL_REALLOC) ? ""
+                                                       : " (no realloc)",
+              description->is_collector == 0 ? bases[allocator_basis(allocator)] : "");
     for (uint32_t i = 0; i < description->option_count; i++) {
         const struct option_description *const option = &description->options[i];
         char *const allowed = option_allowed_text(option);
@@ -26,6 +27,11 @@ static void add_allocator(struct table *table, const struct allocator *allocator
                   option->summary);
         free(allowed);
         free(value);
+    }
+    if (allocator->dialect != NULL) {
+        const struct dialect *const dialect = allocator->dialect;
+        table_add(table, STYLE_PLAIN, "%s", "");
+        table_add(table, STYLE_PLAIN, "  Any setting of %s, as an option.", dialect->variables[0]);
     }
 }
 

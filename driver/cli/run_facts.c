@@ -90,28 +90,33 @@ static void put_settings(struct sheet_writer *writer, const struct run *run) {
     }
 }
 
-static void put_course(struct sheet_writer *writer, const struct allocator *allocator) {
-    const char *const facts[][2] = {{"course", allocator->course},
-                                    {"bits", allocator->terms.is_32_bit ? "32" : "64"}};
-    for (size_t i = 0; i < COUNT_OF(facts); i++) {
-        char *const key = text_format("%s %s", facts[i][0], allocator->label);
-        put(writer, key, facts[i][1]);
+/* Nothing if `value` is NULL. */
+static void put_about(struct sheet_writer *writer, const char *subject,
+                      const struct allocator *allocator, const char *value) {
+    if (value != NULL) {
+        char *const key = text_format("%s %s", subject, allocator->label);
+        char *const printable = text_printable(value);
+        put_and_free(writer, key, printable);
         free(key);
     }
 }
 
 static void put_allocator(struct sheet_writer *writer, const struct allocator *allocator) {
     const struct description *const description = allocator->description;
-    char *const key = text_format("allocator %s", allocator->label);
     char *const options = options_text(description, allocator->options);
-    put_and_free(writer, key,
-                 text_format("%s%s%s, aligned to %" PRIu32, description->name,
-                             *options == '\0' ? "" : ":", options, description->alignment));
+    char *const summary = text_format("%s%s%s, aligned to %" PRIu32, description->name,
+                                      *options == '\0' ? "" : ":", options, description->alignment);
+    char *const variables = text_list_join(&allocator->variables, " ");
+    put_about(writer, "allocator", allocator, summary);
+    put_about(writer, "environment", allocator, allocator->variables.count > 0 ? variables : NULL);
+    put_about(writer, "build", allocator, allocator->build_line);
     if (allocator->course != NULL) {
-        put_course(writer, allocator);
+        put_about(writer, "course", allocator, allocator->course);
+        put_about(writer, "bits", allocator, allocator->terms.is_32_bit ? "32" : "64");
     }
+    free(variables);
+    free(summary);
     free(options);
-    free(key);
 }
 
 /* Starts the file with what every run has. */

@@ -2,11 +2,11 @@
 #include "cli/flags.h"
 #include "cli/graphs.h"
 #include "cli/output.h"
+#include "cli/style_flags.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "trace/import/import.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 static enum exit_status import(const struct import_order *order) {
@@ -20,22 +20,17 @@ static enum exit_status import(const struct import_order *order) {
         return graphs_convert(order->log_path, order->trace_path, &error) ? EXIT_ALL_WELL
                                                                           : output_error(&error);
     }
-    if (!trace_import(order, &outcome, &error)) {
-        return output_error(&error);
+    const bool ok = trace_import(order, &outcome, &error);
+    if (ok) {
+        char *const totals = transcript_describe(&outcome.totals);
+        output_note("%s: from %s, %s", order->trace_path, outcome.tool, totals);
+        free(totals);
     }
-    char *const totals = transcript_describe(&outcome.totals);
-    output_note("%s: from %s, %s", order->trace_path, outcome.tool, totals);
-    free(totals);
-    if (outcome.unsized_blocks > 0) {
-        output_note("%s: left out %" PRIu64
-                    " block%s from valloc, as this valgrind logs no size for that",
-                    order->log_path, outcome.unsized_blocks, text_plural(outcome.unsized_blocks));
+    for (size_t i = 0; ok && i < outcome.notes.count; i++) {
+        output_note("%s: %s", order->log_path, outcome.notes.items[i]);
     }
-    if (outcome.other_pid != 0) {
-        output_note("%s: other processes were left out; --pid %" PRIu32 " imports one of them",
-                    order->log_path, outcome.other_pid);
-    }
-    return EXIT_ALL_WELL;
+    text_list_free(&outcome.notes);
+    return ok ? EXIT_ALL_WELL : output_error(&error);
 }
 
 enum exit_status command_trace_import(int count, char **arguments) {
@@ -44,16 +39,15 @@ enum exit_status command_trace_import(int count, char **arguments) {
         {"output", 'o', FLAG_TEXT, &order.trace_path, "FILE", "the trace to write"},
         {"pid", 0, FLAG_COUNT, &order.pid, "N",
          "the process in a valgrind log (default the first)"},
-        {"no-realloc", 0, FLAG_SWITCH, &order.splits_realloc, NULL,
-         "write each realloc as a malloc and a free"},
+        STYLE_FLAGS(&order.style),
     };
     const struct usage usage = {
         .command = "trace import",
         .synopsis = "-o FILE LOG",
-        .description = "Turns a log of glibc's mtrace, or of valgrind --trace-malloc=yes, into a "
-                       "trace.\nThe log's content tells which it is. It may be compressed with "
-                       "gzip or zstd.\nA graph, as for heapmark gc, becomes a trace that frees "
-                       "each object when it\nbecomes unreachable.",
+        .description = "Turns a log of valgrind --trace-malloc=yes, glibc's mtrace, heaptrack "
+                       "or\nmalloc-bench into a trace. The log's content tells which it is. It may "
+                       "be\ncompressed with gzip or zstd.\nA graph, as for heapmark gc, becomes a "
+                       "trace that frees each object when it\nbecomes unreachable.",
         .example = "heapmark trace import -o mine.rep valgrind.log",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -54,9 +54,15 @@ static void print_info(const struct trace *trace, const struct terminal *termina
     struct trace_profile profile;
     trace_profile(trace, &profile);
     terminal_write(terminal, STYLE_BOLD, trace->name);
-    printf("\n  requests      %" PRIu32 " (%" PRIu64 " malloc, %" PRIu64 " realloc, %" PRIu64
-           " free)\n",
-           trace->count, profile.mallocs, profile.reallocs, profile.frees);
+    printf("\n  requests      %" PRIu32 " (%" PRIu64 " malloc, ", trace->count,
+           profile.calls[CALL_MALLOC]);
+    for (enum call call = CALL_CALLOC; call < CALL_COUNT; call++) {
+        if (profile.calls[call] > 0) {
+            printf("%" PRIu64 " %s, ", profile.calls[call], call_name(call));
+        }
+    }
+    printf("%" PRIu64 " realloc, %" PRIu64 " free)\n", profile.calls[CALL_REALLOC],
+           profile.calls[CALL_FREE]);
     printf("  peak payload  %s%" PRIu64 " bytes, at line %" PRIu32 "\n",
            trace->peak_payload_bytes == UINT64_MAX ? "at least " : "", trace->peak_payload_bytes,
            trace->lines[trace->peak_request]);

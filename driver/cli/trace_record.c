@@ -3,6 +3,7 @@
 #include "apps/launch.h"
 #include "cli/flags.h"
 #include "cli/output.h"
+#include "cli/style_flags.h"
 #include "support/memory.h"
 #include "trace/record/record.h"
 
@@ -36,8 +37,7 @@ enum exit_status command_trace_record(int count, char **arguments) {
     struct record_order order = {0};
     const struct flag flags[] = {
         {"output", 'o', FLAG_TEXT, &order.trace_path, "FILE", "the trace to write"},
-        {"no-realloc", 0, FLAG_SWITCH, &order.splits_realloc, NULL,
-         "write each realloc as a malloc and a free"},
+        STYLE_FLAGS(&order.style),
     };
     const struct usage usage = {
         .command = "trace record",

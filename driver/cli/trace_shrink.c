@@ -2,6 +2,7 @@
 #include "cli/graphs.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
+#include "cli/logs.h"
 #include "cli/output.h"
 #include "measure/gc/reproduce.h"
 #include "measure/reproduce.h"
@@ -167,6 +168,7 @@ static bool carry_out(const struct shrink_order *order, struct error *error) {
         return shrink_graph(order, trace_path, error);
     }
     if (!trace_read(trace_path, &trace, error)) {
+        logs_explain(&order->operands, error);
         return false;
     }
     output_notes(&trace.notes);

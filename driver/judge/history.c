@@ -63,7 +63,7 @@ static void hear_return(struct history *history, const struct judge *judge, uint
     uint64_t *const bytes = &history->slot_bytes[request->slot];
     history->payload_bytes += request->bytes - *bytes;
     *bytes = request->bytes;
-    if (judge->rules.basis == BASIS_HEAP && request_traits(request).has_size) {
+    if (judge->rules.basis != BASIS_RSS && request_traits(request).has_size) {
         const struct sample now = sample_now(history, judge);
         consider_fullest(history, &now);
     }

@@ -89,9 +89,9 @@ static void hear_init(struct judge *judge, bool succeeded) {
         judge->has_started = true;
         begin_request(judge);
     } else {
-        const bool was_refused = judge->refusal.code != REFUSAL_NONE;
-        judge_note_refusal(judge, judge_blame_call(judge, was_refused ? FAULT_INIT_OUT_OF_MEMORY
-                                                                      : FAULT_INIT_FAILED));
+        const bool lacks_room = judge->refusal.code != REFUSAL_NONE || judge->rules.has_arena;
+        judge_note_refusal(judge, judge_blame_call(judge, lacks_room ? FAULT_INIT_OUT_OF_MEMORY
+                                                                     : FAULT_INIT_FAILED));
     }
 }
 
@@ -167,7 +167,7 @@ static void tolerate_null(struct judge *judge, const struct request *request) {
 }
 
 static void judge_null(struct judge *judge, const struct request *request) {
-    const uint64_t bytes = request->bytes;
+    const uint64_t bytes = request_bytes_asked(request, judge->rules.alignment);
     const uint64_t held = judge->heap_bytes + judge->mapped_bytes;
     const uint64_t room = judge->rules.heap_limit - held;
     const bool has_run_out =
@@ -207,17 +207,19 @@ static bool check_bounds(struct judge *judge, struct range payload) {
     return false;
 }
 
-static uint32_t alignment_for(const struct judge *judge, uint64_t bytes) {
-    uint32_t alignment = judge->rules.alignment;
-    while (judge->rules.aligns_by_size && alignment > 1 && alignment > bytes) {
+static uint64_t alignment_for(const struct judge *judge, const struct request *request) {
+    uint64_t alignment = judge->rules.alignment;
+    while (judge->rules.aligns_by_size && alignment > 1 && alignment > request->bytes) {
         alignment /= 2;
     }
-    return alignment;
+    const uint64_t asked = judge->rules.padded_from == 0 ? request_alignment(request) : 1;
+    return asked > alignment ? asked : alignment;
 }
 
 static void judge_block(struct judge *judge, const struct request *request, uint64_t address) {
     struct live_block *const block = &judge->blocks[request->slot];
-    const struct range payload = {address, address + request->bytes};
+    const struct range payload = {address,
+                                  address + request_bytes_asked(request, judge->rules.padded_from)};
     if (!request_takes_block(request)) {
         *block = (struct live_block){.birth = judge->verdict.completed};
     }
@@ -227,9 +229,8 @@ static void judge_block(struct judge *judge, const struct request *request, uint
         }
     } else if (judge->rules.block_checks == BLOCKS_NOT_NULL) {
         return;
-    } else if (address % alignment_for(judge, request->bytes) != 0) {
-        blame_address(judge, FAULT_MISALIGNED, address)->amount =
-            alignment_for(judge, request->bytes);
+    } else if ((address & (alignment_for(judge, request) - 1)) != 0) {
+        blame_address(judge, FAULT_MISALIGNED, address)->amount = alignment_for(judge, request);
     } else if (request->bytes > 0 && check_bounds(judge, payload)) {
         place_block(judge, block, payload);
     }
@@ -300,9 +301,10 @@ static void hear_finding(struct judge *judge, const struct event *event) {
         hear_overwritten(judge, event->code, event->value);
     } else if (event->kind == EVENT_WATCH_HIT) {
         verdict->is_watch_hit = true;
-    } else if (event->kind == EVENT_DATA_LOST) {
-        verdict_fail(verdict, fault_at(FAULT_DATA_LOST, STAGE_REQUEST, request))->amount =
-            event->value;
+    } else if (event->kind == EVENT_DATA_LOST || event->kind == EVENT_NOT_ZEROED) {
+        const enum fault_kind kind =
+            event->kind == EVENT_DATA_LOST ? FAULT_DATA_LOST : FAULT_NOT_ZEROED;
+        verdict_fail(verdict, fault_at(kind, STAGE_REQUEST, request))->amount = event->value;
     } else {
         verdict_fail(verdict, fault_at(FAULT_CHECK_FAILED, STAGE_REQUEST, request))->address =
             event->address;
@@ -338,6 +340,7 @@ bool judge_hear(struct judge *judge, const struct event *event) {
         break;
     case EVENT_OVERWRITTEN:
     case EVENT_DATA_LOST:
+    case EVENT_NOT_ZEROED:
     case EVENT_WATCH_HIT:
     case EVENT_INCONSISTENT:
         hear_finding(judge, event);

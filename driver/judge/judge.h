@@ -15,9 +15,11 @@ struct rules {
     uint64_t heap_base;
     uint64_t heap_limit;
     uint32_t alignment;
+    uint32_t padded_from; /* see request_bytes_asked */
     enum memory_basis basis;
     enum block_checks block_checks;
     bool has_own_memory;
+    bool has_arena;
     bool aligns_by_size; /* as C23 allows: no more than the largest power of two that fits */
     bool forbids_mappings;
     bool may_be_as_before; /* a second replay, which need not go on after init */

@@ -9,7 +9,8 @@ void judge_note_footprint(struct judge *judge, uint64_t bytes) {
 
 static void note_growth(struct judge *judge) {
     judge->verdict.growth_calls++;
-    if (judge->rules.basis == BASIS_HEAP) {
+    judge->verdict.has_grown_in_use |= judge->verdict.completed > 0;
+    if (judge->rules.basis != BASIS_RSS) {
         judge_note_footprint(judge, judge->heap_bytes + judge->mapped_bytes);
     }
 }

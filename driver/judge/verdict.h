@@ -9,8 +9,9 @@
 /* A zeroed verdict is a pass. */
 struct verdict {
     struct fault fault;
-    uint32_t completed; /* requests that went well */
-    bool is_watch_hit;  /* the watched byte changed in the last of those */
+    uint32_t completed;    /* requests that went well */
+    bool is_watch_hit;     /* the watched byte changed in the last of those */
+    bool has_grown_in_use; /* it took memory from the host after the first request */
 
     /* After a second init: bytes of the plugin's globals that it did not reset, by offset. */
     struct range stale[MOST_STALE_RUNS];

@@ -1,6 +1,7 @@
 #include "measure/checked_pass.h"
 
 #include "judge/history.h"
+#include "measure/arena.h"
 #include "measure/culprit.h"
 #include "measure/habits.h"
 #include "measure/shrink_hint.h"
@@ -23,20 +24,12 @@ static uint32_t sample_count(const struct trace *trace) {
                                          : (uint32_t)affordable;
 }
 
-static uint32_t first_realloc(const struct trace *trace) {
-    uint32_t i = 0;
-    while (request_traits(&trace->requests[i]).call != CALL_REALLOC) {
-        i++;
-    }
-    return i;
-}
-
 static void fill_in_memory(struct pair *pair, const struct verdict *verdict) {
     struct result *const row = pair->row;
     row->peak_heap_bytes = verdict->peak_heap_bytes;
     if (row->memory_basis == BASIS_HEAP) {
         row->growth_calls = verdict->growth_calls;
-    } else if (row->peak_heap_bytes < row->peak_payload_bytes) {
+    } else if (row->memory_basis == BASIS_RSS && row->peak_heap_bytes < row->peak_payload_bytes) {
         /* A payload can share a page that was resident before the replay; but not many. */
         const uint64_t page = (uint64_t)getpagesize();
         if (row->peak_payload_bytes - row->peak_heap_bytes > 2 * page) {
@@ -120,8 +113,9 @@ static bool find_verdict(const struct pair *pair, struct verdict *verdict, struc
 static struct fault find_obstacle(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct allocator *const allocator = pair->allocator;
-    if (trace->uses_realloc && allocator->description->has_realloc == 0) {
-        return fault_at(FAULT_NEEDS_REALLOC, STAGE_SETUP, first_realloc(trace));
+    if (trace_makes(trace, CALL_REALLOC) && !allocator_has(allocator, CALL_REALLOC)) {
+        return fault_at(FAULT_NEEDS_REALLOC, STAGE_SETUP,
+                        trace_find_call(trace, call_bit(CALL_REALLOC)));
     }
     if (trace->conformance.is_in_set && allocator->terms.has_lab_contract) {
         return fault_at(FAULT_NOT_IN_LAB, STAGE_SETUP, NO_REQUEST);
@@ -180,12 +174,22 @@ static bool fill_in_history(struct pair *pair, struct history *history, struct e
     return true;
 }
 
+static void note_stand_ins(struct pair *pair) {
+    const uint32_t lacked = pair->trace->calls & ~pair->allocator->description->calls;
+    if (lacked != 0) {
+        struct fault note =
+            fault_at(FAULT_THROUGH_MALLOC, STAGE_REQUEST, trace_find_call(pair->trace, lacked));
+        note.amount = lacked;
+        pair_warn(pair, note);
+    }
+}
+
 static void reject(struct pair *pair, const struct verdict *verdict) {
     struct result *const row = pair->row;
     pair_reject(pair, verdict);
     /* An allocator may start with more heap than a conformance trace allows, which is no fault. */
     if (row->status == STATUS_OUT_OF_MEMORY && pair->fault.request == NO_REQUEST &&
-        pair->trace->conformance.heap_limit != 0) {
+        pair->trace->conformance.tolerates_null) {
         row->status = STATUS_SKIPPED;
     }
     free(row->shrink_command);
@@ -204,8 +208,13 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
         return true;
     }
     struct verdict verdict = {0};
-    if (!find_verdict(pair, &verdict, history, error)) {
+    struct warnings of_arenas = {0};
+    if (!arena_choose(pair, &of_arenas, error) || !find_verdict(pair, &verdict, history, error) ||
+        !arena_suspect(pair, &verdict, error)) {
         return false;
+    }
+    for (size_t i = 0; i < of_arenas.count; i++) {
+        warnings_add(&verdict.warnings, &of_arenas.items[i]);
     }
     const struct fault *const forbidden =
         warnings_find(&verdict.warnings, pair->allocator->terms.failing_warnings);
@@ -224,6 +233,7 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     if (row->status != STATUS_OK) {
         return true;
     }
+    note_stand_ins(pair);
     /* Where requests may fail, the trace's peak payload is not what was live. */
     if (!trace->conformance.tolerates_null && !trace->conformance.replays_twice) {
         row->peak_payload_bytes = trace->peak_payload_bytes;

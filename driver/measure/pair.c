@@ -48,6 +48,9 @@ struct job pair_job(const struct pair *pair) {
         .counts_libc_bytes = !pair->allocator->terms.has_lab_contract,
         /* Many large blocks could fill the machine as surely as one huge one. */
         .sample_above_bytes = trace->peak_payload_bytes <= 2 * GIBIBYTE ? 64 * MEBIBYTE : MEBIBYTE,
+        .padded_from = allocator_has(pair->allocator, CALL_MEMALIGN)
+                           ? 0
+                           : pair->allocator->description->alignment,
         .peak_request = trace->peak_request,
         .check_every = settings->check_every,
         .watch_birth = NO_REQUEST,
@@ -64,6 +67,9 @@ struct job pair_job(const struct pair *pair) {
         job.heap_limit =
             trace->conformance.heap_limit != 0 ? trace->conformance.heap_limit : job.heap_limit;
     }
+    if (pair->arena.bytes != 0) {
+        job.heap_limit = pair->arena.bytes;
+    }
     if (pair->allocator->terms.is_32_bit) {
         job.heap_base = HEAP_BASE_32;
         job.heap_limit = job.heap_limit < HEAP_LIMIT_32 ? job.heap_limit : HEAP_LIMIT_32;
@@ -75,6 +81,7 @@ struct job pair_job(const struct pair *pair) {
 void pair_reject(struct pair *pair, const struct verdict *verdict) {
     pair->fault = verdict->fault;
     pair->fault.is_in_lab_file = pair->allocator->terms.has_lab_contract;
+    pair->fault.arena = pair->arena;
     if (pair->fault.stage == STAGE_INIT && pair->runs_trial_in_init) {
         pair->fault.stage = STAGE_TRIAL;
     }
@@ -95,6 +102,7 @@ bool pair_start_worker(const struct pair *pair, const struct job *job, struct wo
     *verdict = (struct verdict){0};
     const struct worker_setup setup = {.plugin_path = pair->allocator->plugin_path,
                                        .preload_path = pair->allocator->preload_path,
+                                       .variables = pair->allocator->variables,
                                        .trace_file = &pair->trace->shared_file,
                                        .terms = pair->allocator->terms,
                                        .job = *job};
@@ -186,9 +194,11 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     const struct rules rules = {.heap_base = job.heap_base,
                                 .heap_limit = job.heap_limit,
                                 .alignment = pair->allocator->description->alignment,
+                                .padded_from = job.padded_from,
                                 .basis = pair_basis(pair),
                                 .block_checks = pair->block_checks,
                                 .has_own_memory = allocator_basis(pair->allocator) == BASIS_RSS,
+                                .has_arena = allocator_basis(pair->allocator) == BASIS_ARENA,
                                 .aligns_by_size = pair->allocator->preload_path != NULL,
                                 .forbids_mappings = pair->allocator->terms.has_lab_heap,
                                 .may_be_as_before = pair->is_second_replay};

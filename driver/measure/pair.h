@@ -19,6 +19,9 @@ struct pair {
     void (*on_pace)(const struct pair *pair, double share, double seconds_left);
     void *pace_context;
 
+    /* For a plugin with a fixed arena, the one that all its replays get; see arena.h. */
+    struct arena arena;
+
     /* From the checked pass, for the timed pass to compare with. */
     uint64_t address_sum;
     uint64_t null_returns;

@@ -18,7 +18,7 @@ struct description {
     char summary[512];
     uint32_t alignment;
     uint32_t flags;
-    uint32_t has_realloc;
+    uint32_t calls; /* that it has, as a set of call_bit */
     uint16_t has_check;
     uint16_t is_collector;
     uint16_t has_walk;

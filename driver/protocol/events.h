@@ -15,6 +15,7 @@ enum event_kind {
     EVENT_RESIDENT,     /* value: resident bytes, less the worker's own */
     EVENT_OVERWRITTEN,  /* code: slot; value: offset. Before a request, or after the last */
     EVENT_DATA_LOST,    /* value: offset. After a realloc */
+    EVENT_NOT_ZEROED,   /* value: offset. After a calloc */
     EVENT_WATCH_HIT,    /* after a request */
     EVENT_INCONSISTENT, /* address, or 0; board->message. After a request */
     EVENT_STRAY, /* address; value: distance past the break; code: it may have been made earlier */

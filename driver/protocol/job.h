@@ -70,8 +70,8 @@ struct job {
     uint32_t check_every; /* the plugin's check; it also runs at the peak and at the end */
     uint32_t watch_birth; /* look at one byte of the block born here after every request */
     uint64_t watch_offset;
-    uint32_t trap_request; /* a write to that byte in this request is a crash; or NO_REQUEST */
-    uint32_t unused_too;
+    uint32_t trap_request;  /* a write to that byte in this request is a crash; or NO_REQUEST */
+    uint32_t padded_from;   /* for every order; see request_bytes_asked */
     uint64_t stray_address; /* look at this byte past the break after every request, unless 0 */
     uint32_t
         even_samples; /* if not 0, there is also one at the peak payload and at sample_request */

@@ -1,6 +1,6 @@
 /*
- * What went wrong in a replay, as a value. Code decides by these fields. Only fault_sentence.c and
- * object_sentence.c put them into words, and nothing reads the words back.
+ * What went wrong in a replay, as a value. Code decides by these fields. Only fault_sentence.c,
+ * object_sentence.c and phrase.c put them into words, and nothing reads the words back.
  */
 #ifndef HEAPMARK_RESULTS_FAULT_H
 #define HEAPMARK_RESULTS_FAULT_H
@@ -29,6 +29,7 @@ enum fault_kind {
     /* What became of live payloads, and of the heap. */
     FAULT_OVERWRITTEN, /* block, and its span; amount: the offset; culprit, and its frames */
     FAULT_DATA_LOST,   /* amount: the offset */
+    FAULT_NOT_ZEROED,  /* amount: the offset */
     FAULT_UNREADABLE_PAYLOAD,
     FAULT_CHECK_FAILED,   /* address, or 0; quote: the check's words */
     FAULT_GAVE_BACK_LIVE, /* block */
@@ -68,6 +69,10 @@ enum fault_kind {
     FAULT_NOT_COUNTED,       /* effect, and the fields of that kind */
     FAULT_NO_REUSE,
     FAULT_BAD_WALK,
+    FAULT_LARGER_ARENA_FAILS, /* effect, and the fields of that kind */
+    FAULT_FAULTY_WHEN_FULL,   /* the same */
+    FAULT_UNDECLARED_ARENA,   /* heap_bytes */
+    FAULT_THROUGH_MALLOC,     /* amount: the calls that it lacks, as a set of call_bit */
     FAULT_NOT_RESIDENT,
 
     /* Why a trace was not run. */
@@ -125,12 +130,19 @@ struct frame {
     char source[192]; /* file:line */
 };
 
+/* What a fault has to do with fixed arenas. Zeroed, nothing. */
+struct arena {
+    uint64_t bytes;
+    bool is_best_failure; /* the trace completes in no arena, and gets furthest in this one */
+    bool is_undeclared;   /* the plugin acts as if it had one, but lacks the flag */
+};
+
 struct fault {
     enum fault_kind kind;
     enum fault_owner owner;
     enum fault_stage stage;
     enum fault_trigger trigger;
-    enum fault_kind effect; /* of valgrind or a dirty heap; FAULT_NONE if blocks only moved */
+    enum fault_kind effect; /* of what a warning tried; FAULT_NONE if blocks only moved */
     bool is_in_lab_file;    /* whose init is called mm_init */
 
     /* Indexes of requests, or NO_REQUEST. In a graph: a step, and the numbers of two objects. */
@@ -151,6 +163,8 @@ struct fault {
     uint64_t heap_bytes;
     uint64_t heap_limit;
     uint64_t resident_bytes; /* of a worker that was killed */
+
+    struct arena arena;
 
     struct frame frames[FAULT_FRAMES]; /* innermost first; the unknown ones are empty */
     char quote[1024];                  /* text from the worker's side, made printable */

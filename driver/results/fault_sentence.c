@@ -1,123 +1,11 @@
 #include "results/fault_sentence.h"
 
 #include "protocol/job.h"
+#include "results/phrase.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-
-/* A part of a sentence, passed by value so that it can stand among printf's arguments. */
-struct phrase {
-    char text[192];
-};
-
-#define PHRASE(phrase, ...) snprintf((phrase).text, sizeof(phrase).text, __VA_ARGS__)
-
-static struct phrase name_request(const struct trace *trace, uint32_t index) {
-    const struct request *const request = &trace->requests[index];
-    const uint64_t id = trace->ids[index];
-    struct phrase phrase = {"free(NULL)"};
-    switch ((enum request_kind)request->kind) {
-    case REQUEST_MALLOC:
-        PHRASE(phrase, "malloc(%" PRIu64 ") for block %" PRIu64, request->bytes, id);
-        break;
-    case REQUEST_FREE:
-        if (request->slot != NULL_SLOT) {
-            PHRASE(phrase, "free of block %" PRIu64, id);
-        }
-        break;
-    case REQUEST_REALLOC:
-        PHRASE(phrase, "realloc of block %" PRIu64 " to %" PRIu64 " bytes", id, request->bytes);
-        break;
-    case REQUEST_REALLOC_NULL:
-        PHRASE(phrase, "realloc(NULL, %" PRIu64 ") for block %" PRIu64, request->bytes, id);
-        break;
-    }
-    return phrase;
-}
-
-static struct phrase name_block(const struct trace *trace, uint32_t birth) {
-    struct phrase phrase;
-    PHRASE(phrase, "block %" PRIu64 ", allocated at line %" PRIu32, trace->ids[birth],
-           trace->lines[birth]);
-    return phrase;
-}
-
-static const char *name_init(const struct fault *fault) {
-    return fault->is_in_lab_file ? "mm_init" : "init";
-}
-
-/* What was running, as the subject of the sentence. */
-static struct phrase name_stage(const struct fault *fault, const struct trace *trace) {
-    struct phrase phrase = {""};
-    switch (fault->stage) {
-    case STAGE_REQUEST:
-        return name_request(trace, fault->request);
-    case STAGE_DESCRIBING:
-        return (struct phrase){"while being loaded, it"};
-    case STAGE_LOADING:
-        return (struct phrase){"loading the allocator"};
-    case STAGE_SETUP:
-        return (struct phrase){"the replay"};
-    case STAGE_INIT:
-        PHRASE(phrase, "%s", name_init(fault));
-        break;
-    case STAGE_TRIAL:
-        return (struct phrase){"the trial"};
-    case STAGE_CHECK:
-    case STAGE_WALK:
-        PHRASE(phrase, "after %.120s, the allocator's own %s",
-               name_request(trace, fault->request).text,
-               fault->stage == STAGE_WALK ? "walk" : "check");
-        break;
-    case STAGE_AFTER_LAST:
-        return (struct phrase){"the allocator"};
-    case STAGE_EARLIER_CALL:
-        return (struct phrase){"an earlier call"};
-    case STAGE_TIMING:
-        return (struct phrase){"a timed replay"};
-    }
-    return phrase;
-}
-
-static struct phrase explain_refusal(const struct fault *fault) {
-    struct phrase phrase = {"the kernel has no more memory for this process"};
-    if (fault->refusal == REFUSAL_HEAP_LIMIT) {
-        PHRASE(phrase, "the heap holds %" PRIu64 " bytes and its limit is %" PRIu64,
-               fault->heap_bytes, fault->heap_limit);
-    } else if (fault->refusal == REFUSAL_MAP_COUNT) {
-        PHRASE(phrase, "the kernel's map limit (vm.max_map_count) was reached");
-    }
-    return phrase;
-}
-
-static struct phrase name_signal(int number) {
-    struct phrase phrase;
-    switch (number) {
-    case SIGSEGV:
-        return (struct phrase){"crashed with a segmentation fault (SIGSEGV)"};
-    case SIGBUS:
-        return (struct phrase){"crashed with a bus error (SIGBUS)"};
-    case SIGFPE:
-        return (struct phrase){
-            "crashed with an arithmetic error such as division by zero (SIGFPE)"};
-    case SIGILL:
-        return (struct phrase){"crashed on an illegal instruction (SIGILL)"};
-    case SIGABRT:
-        return (struct phrase){"aborted (SIGABRT)"};
-    case SIGSYS:
-        return (struct phrase){"made a system call that the sandbox forbids (SIGSYS)"};
-    case SIGKILL:
-        return (struct phrase){
-            "was killed (SIGKILL), as happens when the machine runs out of memory"};
-    default:
-        PHRASE(phrase, "was ended by signal %d (%s)", number, strsignal(number));
-        return phrase;
-    }
-}
 
 static char *tell_death(const struct fault *fault, const char *subject) {
     char *text = fault->kind == FAULT_EXIT
@@ -143,7 +31,14 @@ static char *tell_needless_null(const struct fault *fault, const char *subject) 
                        subject, fault->heap_bytes, fault->heap_limit - fault->heap_bytes);
 }
 
-static char *tell_outside(const struct fault *fault, const char *subject) {
+static char *tell_outside(const struct fault *fault, const struct trace *trace,
+                          const char *subject) {
+    if (trace != NULL && fault->stage == STAGE_REQUEST &&
+        trace->requests[fault->request].bytes > UINT64_MAX - fault->address) {
+        return text_format("%s returned 0x%" PRIx64 ", but no block can be that large; look for a "
+                           "size that wraps round when it is rounded up",
+                           subject, fault->address);
+    }
     char *text = text_format("%s returned 0x%" PRIx64 ", which is outside the heap", subject,
                              fault->address);
     if (fault->span.start == fault->span.end) {
@@ -191,7 +86,9 @@ static char *tell_failed_check(const struct fault *fault, const char *subject) {
 static char *tell_kind(const struct fault *fault, const struct trace *trace, const char *subject) {
     switch (fault->kind) {
     case FAULT_NONE:
-    case FAULT_NOT_COUNTED:   /* its effect is told */
+    case FAULT_NOT_COUNTED: /* of these three, the effect is told */
+    case FAULT_LARGER_ARENA_FAILS:
+    case FAULT_FAULTY_WHEN_FULL:
     case FAULT_STALE_POINTER: /* these five are object_sentence.c's */
     case FAULT_WRONG_POINTER:
     case FAULT_LOST_OBJECT:
@@ -205,7 +102,7 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_NULL_WITH_ROOM:
         return tell_needless_null(fault, subject);
     case FAULT_OUT_OF_MEMORY:
-        return fault->refused_bytes != 0
+        return fault->refused_bytes != 0 || fault->arena.bytes != 0
                    ? text_format("%s returned NULL", subject)
                    : text_format("%s returned NULL: %s", subject, explain_refusal(fault).text);
     case FAULT_MISALIGNED:
@@ -222,7 +119,7 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
                            ", so the payload runs outside the heap, past the end of its mapping",
                            subject, fault->address);
     case FAULT_OUTSIDE_HEAP:
-        return tell_outside(fault, subject);
+        return tell_outside(fault, trace, subject);
     case FAULT_OVERLAP:
         return tell_overlap(fault, trace, subject);
     case FAULT_UNWRITABLE_PAYLOAD:
@@ -232,6 +129,9 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
         return tell_overwritten(fault, trace);
     case FAULT_DATA_LOST:
         return text_format("%s lost data: the byte at offset %" PRIu64 " is not what it was before",
+                           subject, fault->amount);
+    case FAULT_NOT_ZEROED:
+        return text_format("%s returned a block whose byte at offset %" PRIu64 " is not zero",
                            subject, fault->amount);
     case FAULT_UNREADABLE_PAYLOAD:
         return text_format("a live payload could no longer be read at the %s; was it unmapped?",
@@ -320,6 +220,16 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_BAD_WALK:
         return text_copy("the blocks of the allocator's walk do not add up to its payloads and its "
                          "heap, so there are no fragmentation figures");
+    case FAULT_UNDECLARED_ARENA:
+        return text_format("the allocator takes %" PRIu64
+                           " bytes at the start and will not ask for more, so its utilization "
+                           "reflects only that size",
+                           fault->heap_bytes);
+    case FAULT_THROUGH_MALLOC:
+        return text_format("the allocator has no %s, so heapmark did that work through its malloc",
+                           fault->amount == call_bit(CALL_CALLOC)     ? "calloc"
+                           : fault->amount == call_bit(CALL_MEMALIGN) ? "memalign"
+                                                                      : "calloc or memalign");
     case FAULT_NOT_RESIDENT:
         return text_copy("less private memory was resident than the payloads need, so they were "
                          "shared or swapped out");
@@ -368,6 +278,14 @@ static void advise(const struct fault *fault, char **text) {
     if (*fault->stale_globals != '\0') {
         text_append(text, " (it did not reset %s)", fault->stale_globals);
     }
+    if (fault->arena.is_best_failure) {
+        text_append(text, "; of the arenas tried, from the peak payload up, none gets further");
+    }
+    if (fault->arena.is_undeclared) {
+        text_append(text,
+                    "; if it manages one fixed block of memory, set .flags = HEAPMARK_FIXED_ARENA "
+                    "and take that block from host->arena and host->arena_bytes");
+    }
 }
 
 char *fault_sentence_on(const struct fault *fault, const struct trace *trace, const char *subject) {
@@ -375,6 +293,9 @@ char *fault_sentence_on(const struct fault *fault, const struct trace *trace, co
     for (size_t i = 0; i < FAULT_FRAMES && *fault->frames[i].function != '\0'; i++) {
         text_append(&text, ", %s %s (%s)", i == 0 ? "in" : "called from", fault->frames[i].function,
                     fault->frames[i].source);
+    }
+    if (fault->arena.bytes != 0) {
+        text_append(&text, ", in an arena of %" PRIu64 " bytes", fault->arena.bytes);
     }
     if (fault->kind == FAULT_HANG && fault->trigger == TRIGGER_NONE) {
         text_append(&text, "; look for an endless loop");
@@ -391,28 +312,42 @@ static char *tell(const struct fault *fault, const struct trace *trace) {
     return fault_sentence_on(fault, trace, name_stage(fault, trace).text);
 }
 
+/* What comes before the words of a warning's effect. NULL for a kind that has no effect. */
+static const char *lead_in(enum fault_kind kind) {
+    static_assert(DIRTY_BYTE == 0x7F, "the sentence names it");
+    switch (kind) {
+    case FAULT_NOT_COUNTED:
+        return "";
+    case FAULT_NEEDS_ZEROED_HEAP:
+        return "the allocator reads heap bytes that it never wrote, and counts on their being "
+               "zero: with 0x7f in each, ";
+    case FAULT_LARGER_ARENA_FAILS:
+        return "a larger arena than the smallest can fail: ";
+    case FAULT_FAULTY_WHEN_FULL:
+        return "an arena that is too small should only make the allocator return NULL, but ";
+    default:
+        return NULL;
+    }
+}
+
 char *fault_sentence(const struct fault *fault, const struct trace *trace) {
-    if (fault->kind != FAULT_NEEDS_ZEROED_HEAP && fault->kind != FAULT_NOT_COUNTED) {
+    if (lead_in(fault->kind) == NULL) {
         return tell(fault, trace);
     }
     struct fault effect = *fault;
     effect.kind = fault->effect != FAULT_NONE ? fault->effect : fault->kind;
     char *const outcome = tell(&effect, trace);
-    if (fault->kind == FAULT_NOT_COUNTED) {
-        return outcome;
-    }
-    char *const text = text_format("the allocator reads heap bytes that it never wrote, and counts "
-                                   "on their being zero: with 0x%x in each, %s",
-                                   DIRTY_BYTE, outcome);
+    char *const text = text_format("%s%s", lead_in(fault->kind), outcome);
     free(outcome);
     return text;
 }
 
 char *fault_remark(const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
-    const char *const label = fault->kind == FAULT_NOT_COUNTED    ? "no count"
-                              : fault->kind == FAULT_NOT_RESIDENT ? "no utilization"
-                                                                  : "warning";
+    const char *const label = fault->kind == FAULT_NOT_COUNTED      ? "no count"
+                              : fault->kind == FAULT_NOT_RESIDENT   ? "no utilization"
+                              : fault->kind == FAULT_THROUGH_MALLOC ? "note"
+                                                                    : "warning";
     char *const remark = text_format("%s: %s", label, sentence);
     free(sentence);
     return remark;

@@ -146,8 +146,8 @@ static const char *read_row(const struct sheet *sheet, const struct sheet_row *c
                   fault_kind_named(sheet_cell(sheet, cells, "fault")),
                   text_printable(sheet_cell(sheet, cells, "detail")));
     row->is_malloc = text_equal(sheet_cell(sheet, cells, "kind"), "malloc");
-    row->memory_basis =
-        text_equal(sheet_cell(sheet, cells, "memory_basis"), "rss") ? BASIS_RSS : BASIS_HEAP;
+    const enum memory_basis basis = memory_basis_named(sheet_cell(sheet, cells, "memory_basis"));
+    row->memory_basis = basis < BASIS_COUNT ? basis : BASIS_HEAP;
     for (const struct column *column = columns; column != columns + COUNT_OF(columns); column++) {
         const char *const cell = sheet_cell(sheet, cells, column->name);
         if (column->offset != 0 && *cell != '\0' &&

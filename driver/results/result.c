@@ -7,6 +7,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <strings.h>
 
 struct result *results_add(struct results *results, const char *allocator, const char *trace) {
     results->rows = memory_extend(results->rows, results->count, sizeof *results->rows);
@@ -157,14 +158,23 @@ const char *status_name(enum status status) {
 
 enum status status_named(const char *name) {
     enum status status = 0;
-    while (status < STATUS_COUNT && !text_equal(status_name(status), name)) {
+    while (status < STATUS_COUNT && strcasecmp(status_name(status), name) != 0) {
         status++;
     }
     return status;
 }
 
 const char *memory_basis_name(enum memory_basis basis) {
-    return basis == BASIS_RSS ? "rss" : "heap";
+    static const char *const names[BASIS_COUNT] = {"heap", "rss", "arena"};
+    return names[basis];
+}
+
+enum memory_basis memory_basis_named(const char *name) {
+    enum memory_basis basis = 0;
+    while (basis < BASIS_COUNT && strcasecmp(memory_basis_name(basis), name) != 0) {
+        basis++;
+    }
+    return basis;
 }
 
 bool status_is_failure(enum status status) {

@@ -13,6 +13,7 @@
 enum memory_basis {
     BASIS_HEAP,
     BASIS_RSS,
+    BASIS_ARENA,
     BASIS_COUNT
 };
 
@@ -124,8 +125,11 @@ double joint_margin(double one, double other);
 bool results_is_first_of_allocator(const struct results *results, size_t index);
 
 const char *status_name(enum status status);
-enum status status_named(const char *name); /* STATUS_COUNT if there is none */
 const char *memory_basis_name(enum memory_basis basis);
+
+/* These ignore case, and give STATUS_COUNT or BASIS_COUNT for an unknown name. */
+enum status status_named(const char *name);
+enum memory_basis memory_basis_named(const char *name);
 
 /* `unsupported` and `skipped` are not failures. */
 bool status_is_failure(enum status status);

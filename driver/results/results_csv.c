@@ -125,20 +125,6 @@ bool results_write(const struct results *results, const char *path, struct error
     return sheet_commit(&writer, error);
 }
 
-static bool parse_status(const char *cell, enum status *status) {
-    for (*status = 0; *status < STATUS_COUNT; (*status)++) {
-        if (strcasecmp(cell, status_name(*status)) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool parse_basis(const char *cell, enum memory_basis *basis) {
-    *basis = strcasecmp(cell, memory_basis_name(BASIS_RSS)) == 0 ? BASIS_RSS : BASIS_HEAP;
-    return strcasecmp(cell, memory_basis_name(*basis)) == 0;
-}
-
 /* Returns NULL, or what the cell should have been. */
 static const char *parse_cell(const struct sheet *sheet, const struct column *column,
                               const char *cell, struct result *result) {
@@ -154,9 +140,11 @@ static const char *parse_cell(const struct sheet *sheet, const struct column *co
         *(char **)field = text_printable(cell);
         return NULL;
     case COLUMN_STATUS:
-        return parse_status(cell, field) ? NULL : "a status such as ok or crash";
+        result->status = status_named(cell);
+        return result->status < STATUS_COUNT ? NULL : "a status such as ok or crash";
     case COLUMN_BASIS:
-        return parse_basis(cell, field) ? NULL : "heap or rss";
+        result->memory_basis = memory_basis_named(cell);
+        return result->memory_basis < BASIS_COUNT ? NULL : "heap, rss or arena";
     case COLUMN_FAULT:
         result->fault = fault_kind_named(cell);
         return NULL;

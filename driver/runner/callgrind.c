@@ -2,6 +2,7 @@
 
 #include "protocol/counting.h"
 #include "support/process.h"
+#include "support/variables.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -40,8 +41,8 @@ void callgrind_prefix(struct text_list *command) {
  * SSE2, which every x86-64 processor has. It ignores the names that its version does not know.
  */
 void callgrind_environment(struct text_list *environment) {
-    text_list_add(environment,
-                  "GLIBC_TUNABLES=glibc.cpu.hwcaps="
+    variables_put(environment, "GLIBC_TUNABLES", ':',
+                  "glibc.cpu.hwcaps="
                   "-AVX512F,-AVX512VL,-AVX512BW,-AVX2,-AVX,-FMA,-FMA4,-BMI1,-BMI2,-LZCNT,-MOVBE,"
                   "-POPCNT,-SSE4_2,-SSE4_1,-SSSE3,-ERMS,-FSRM,-RTM,-AVX_Fast_Unaligned_Load,"
                   "-Fast_Unaligned_Load,-Fast_Unaligned_Copy,-Fast_Copy_Backward,-Fast_Rep_String,"

@@ -5,6 +5,7 @@
 #include "runner/syscall_filter.h"
 #include "support/files.h"
 #include "support/home.h"
+#include "support/variables.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -113,13 +114,11 @@ static bool start_with_usual_stack(const struct process_setup *process, pid_t *c
 
 static bool start(const struct text_list *command, const struct worker_setup *setup,
                   struct process_setup process, pid_t *child, struct error *error) {
-    /* Nothing else is passed on: MALLOC_TOP_PAD_ or MALLOC_CONF would change what is measured. */
+    /* Nothing else is passed on, since it could change what is measured. */
     struct text_list environment = {0};
-    const char *const library_path = getenv("LD_LIBRARY_PATH");
     text_list_add(&environment, "LC_ALL=C");
-    if (library_path != NULL) {
-        text_list_add_format(&environment, "LD_LIBRARY_PATH=%s", library_path);
-    }
+    variables_inherit(&environment, (const char *const[]){"LD_LIBRARY_PATH", NULL});
+    text_list_add_all(&environment, (const char *const *)setup->variables.items);
     if (needs_steadying(setup)) {
         text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%d:%s", STEADY_FILE,
                              setup->preload_path);

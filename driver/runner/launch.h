@@ -10,8 +10,9 @@
 #define EMULATOR "qemu-i386"
 
 struct worker_setup {
-    const char *plugin_path;  /* NULL for a malloc library */
-    const char *preload_path; /* of that library; NULL for glibc */
+    const char *plugin_path;    /* NULL for a malloc library */
+    const char *preload_path;   /* of that library; NULL for glibc */
+    struct text_list variables; /* borrowed: the settings of that library, as NAME=VALUE */
     const int *trace_file; /* of a shared trace or graph; NULL just to have the plugin described */
     struct terms terms;
     struct job job;

@@ -91,7 +91,7 @@ void loss_run_on_plugin(const struct worker *worker, const char *const *tool,
 static void look_up_frames(const struct worker *worker, struct text_list *lines) {
     struct text_list command = {0};
     text_list_add_all(&command,
-                      (const char *const[]){"addr2line", "-fie", worker->plugin_path, NULL});
+                      (const char *const[]){"addr2line", "-Cfie", worker->plugin_path, NULL});
     for (uint32_t i = 0; i < worker->board->frame_count && i < MAX_FRAMES; i++) {
         text_list_add_format(&command, "0x%" PRIx64, worker->board->frames[i]);
     }

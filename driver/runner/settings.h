@@ -20,6 +20,7 @@ struct settings {
     uint32_t jobs; /* checked passes at once */
     bool is_timed;
     bool takes_collectors; /* as allocators; otherwise one is an error */
+    bool inherits_tuning;  /* libraries get MALLOC_CONF and its kin; no grade may rest on those */
     bool counts_instructions;
     bool writes_payloads;   /* while timing */
     bool starts_cold;       /* pages go back to the kernel before each timed replay */

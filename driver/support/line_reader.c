@@ -1,76 +1,19 @@
 #include "support/line_reader.h"
 
-#include "support/interrupt.h"
 #include "support/memory.h"
-#include "support/unpacker.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum {
-    RAW_BYTES = UNPACKER_MAX_START,
-    MOST_READS_FOR_DAMAGE = 4096,
-    /* Room for the longest line, its CR, one read (which decoding may double), and a final 0. */
-    TEXT_BYTES = LINE_READER_MAX_LINE + 1 + 2 * RAW_BYTES + 1
-};
+/* Room for the longest line, its CR, one read (which decoding may double), and a final 0. */
+#define TEXT_BYTES (LINE_READER_MAX_LINE + 1 + 2 * BYTE_READER_BYTES + 1)
 
 static const char utf8_mark[] = "\xEF\xBB\xBF";
 
-static bool read_plain(struct line_reader *reader, struct error *error) {
-    const ssize_t got =
-        read(reader->file, reader->raw + reader->raw_length, RAW_BYTES - reader->raw_length);
-    if (got < 0 && errno != EINTR) {
-        return FAIL(error, "cannot read this file: %s", strerror(errno));
-    }
-    reader->raw_length += got > 0 ? (size_t)got : 0;
-    reader->is_at_end = got == 0;
-    return true;
-}
-
-static bool read_packed(struct line_reader *reader, struct error *error) {
-    size_t got = 0;
-    const bool ok = unpacker_read(reader->unpacker, reader->raw + reader->raw_length,
-                                  RAW_BYTES - reader->raw_length, &got, error);
-    reader->raw_length += got;
-    reader->is_at_end = got == 0;
-    return ok;
-}
-
-/* Fills the raw buffer, unless the file ends first. */
-static bool read_raw(struct line_reader *reader, struct error *error) {
-    while (reader->raw_length < RAW_BYTES && !reader->is_at_end) {
-        if (!interrupt_check(error)) {
-            return false;
-        }
-        if (!(reader->unpacker != NULL ? read_packed(reader, error) : read_plain(reader, error))) {
-            error_prefix(error, "%s: ", reader->path);
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool start_unpacker(struct line_reader *reader, struct error *error) {
-    if (!unpacker_is_needed(reader->raw, reader->raw_length)) {
-        return true;
-    }
-    reader->unpacker = unpacker_new(reader->file, reader->raw, reader->raw_length);
-    reader->raw_length = 0;
-    reader->is_at_end = false;
-    return read_raw(reader, error);
-}
-
 void line_reader_blame_damage(struct line_reader *reader, struct error *error) {
-    /* Bounded, because a small file can unpack to terabytes. */
-    bool ok = reader->unpacker != NULL;
-    for (uint32_t i = 0; ok && !reader->is_at_end && i < MOST_READS_FOR_DAMAGE; i++) {
-        reader->raw_length = 0;
-        ok = read_raw(reader, error);
-        reader->problem = ok ? reader->problem : LINE_PROBLEM_OTHER;
+    if (byte_reader_blame_damage(&reader->raw, error)) {
+        reader->problem = LINE_PROBLEM_OTHER;
     }
 }
 
@@ -91,7 +34,8 @@ static const char *detect_encoding(const uint8_t *start, size_t length) {
 }
 
 static bool start_decoder(struct line_reader *reader, struct error *error) {
-    const char *const encoding = detect_encoding((const uint8_t *)reader->raw, reader->raw_length);
+    const char *const encoding =
+        detect_encoding((const uint8_t *)reader->raw.bytes, reader->raw.length);
     if (encoding != NULL) {
         reader->decoder = iconv_open("UTF-8", encoding);
         if (reader->decoder == (iconv_t)-1) {
@@ -104,14 +48,12 @@ static bool start_decoder(struct line_reader *reader, struct error *error) {
 }
 
 bool line_reader_open(struct line_reader *reader, const char *path, struct error *error) {
-    *reader = (struct line_reader){.path = path, .file = open(path, O_RDONLY | O_CLOEXEC)};
-    if (reader->file < 0) {
-        return FAIL(error, "%s: cannot open this file: %s; check the path", path, strerror(errno));
+    *reader = (struct line_reader){.path = path};
+    if (!byte_reader_open(&reader->raw, path, error)) {
+        return false;
     }
-    reader->raw = memory_new(RAW_BYTES, 1);
     reader->text = memory_new(TEXT_BYTES, 1);
-    if (!read_raw(reader, error) || !start_unpacker(reader, error) ||
-        !start_decoder(reader, error)) {
+    if (!start_decoder(reader, error)) {
         line_reader_close(reader);
         return false;
     }
@@ -128,8 +70,8 @@ static bool refuse_binary(struct line_reader *reader, struct error *error) {
 
 /* Moves raw bytes to the end of the text. It may stop early; false if it cannot even start. */
 static bool decode_raw(struct line_reader *reader) {
-    char *in = reader->raw;
-    size_t in_left = reader->raw_length;
+    char *in = reader->raw.bytes;
+    size_t in_left = reader->raw.length;
     char *out = reader->text + reader->end;
     if (reader->encoding == NULL) {
         out = mempcpy(out, in, in_left);
@@ -138,9 +80,8 @@ static bool decode_raw(struct line_reader *reader) {
         size_t out_left = TEXT_BYTES - 1 - reader->end;
         iconv(reader->decoder, &in, &in_left, &out, &out_left);
     }
-    const bool made_progress = in_left == 0 || in_left < reader->raw_length;
-    memmove(reader->raw, in, in_left);
-    reader->raw_length = in_left;
+    const bool made_progress = in_left == 0 || in_left < reader->raw.length;
+    byte_reader_drop(&reader->raw, reader->raw.length - in_left);
     reader->end = (size_t)(out - reader->text);
     *out = '\0';
     return made_progress;
@@ -150,7 +91,8 @@ static bool refill(struct line_reader *reader, struct error *error) {
     reader->end -= reader->start;
     memmove(reader->text, reader->text + reader->start, reader->end);
     reader->start = 0;
-    return read_raw(reader, error) && (decode_raw(reader) || refuse_binary(reader, error));
+    return byte_reader_fill(&reader->raw, error) &&
+           (decode_raw(reader) || refuse_binary(reader, error));
 }
 
 /* Consumes the line that stops at text[stop]. */
@@ -179,7 +121,7 @@ bool line_reader_next(struct line_reader *reader, char **line, struct error *err
             return FAIL(error, "%s:%" PRIu64 ": the line is over %d bytes; is it the right file?",
                         reader->path, reader->line_number + 1, LINE_READER_MAX_LINE);
         }
-        const bool has_all = reader->is_at_end && reader->raw_length == 0;
+        const bool has_all = reader->raw.is_at_end && reader->raw.length == 0;
         /* A CR as the last byte so far may be half of a CRLF. */
         if (stop + 1 < reader->end || reader->text[stop] == '\n' || has_all) {
             *line = reader->start == reader->end ? NULL : take_line(reader, stop);
@@ -195,9 +137,7 @@ void line_reader_close(struct line_reader *reader) {
     if (reader->encoding != NULL) {
         iconv_close(reader->decoder);
     }
-    unpacker_free(reader->unpacker);
-    close(reader->file);
-    free(reader->raw);
+    byte_reader_close(&reader->raw);
     free(reader->text);
-    *reader = (struct line_reader){.file = -1};
+    *reader = (struct line_reader){.raw.file = -1};
 }

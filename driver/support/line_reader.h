@@ -6,7 +6,7 @@
 #ifndef HEAPMARK_SUPPORT_LINE_READER_H
 #define HEAPMARK_SUPPORT_LINE_READER_H
 
-#include "support/error.h"
+#include "support/byte_reader.h"
 
 #include <iconv.h>
 #include <stddef.h>
@@ -26,15 +26,11 @@ struct line_reader {
     uint64_t line_number;      /* of the line last returned */
     bool lacks_line_end;       /* the file ended inside that line */
     enum line_problem problem; /* what was wrong with line_number + 1 */
+    struct byte_reader raw;    /* not yet decoded; until the first line, the start of the file */
 
     /* The rest is private. */
-    int file;
-    struct unpacker *unpacker; /* NULL for a plain file */
-    bool is_at_end;
     const char *encoding; /* NULL: the bytes pass as they are */
     iconv_t decoder;
-    char *raw; /* read but not yet decoded */
-    size_t raw_length;
     char *text; /* decoded; [start, end) is not yet returned, and text[end] is 0 */
     size_t start;
     size_t end;
@@ -57,10 +53,7 @@ static inline void line_reader_skip_line(struct line_reader *reader, size_t leng
     reader->line_number++;
 }
 
-/*
- * For a caller that has met a bad line. Damage to a compressed file garbles lines long before the
- * checksum comes, so this reads on, and replaces the error if it finds such damage.
- */
+/* For a caller that has met a bad line; see byte_reader_blame_damage. */
 void line_reader_blame_damage(struct line_reader *reader, struct error *error);
 
 void line_reader_close(struct line_reader *reader);

@@ -49,6 +49,10 @@ bool text_equal(const char *left, const char *right) {
     return strcmp(left, right) == 0;
 }
 
+bool text_has_prefix(const char *text, const char *prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
 bool text_has_suffix(const char *text, const char *suffix) {
     const size_t length = strlen(text);
     const size_t suffix_length = strlen(suffix);
@@ -245,7 +249,7 @@ void text_list_add_format(struct text_list *list, const char *format, ...) {
 }
 
 void text_list_add_all(struct text_list *list, const char *const *texts) {
-    for (; *texts != NULL; texts++) {
+    for (; texts != NULL && *texts != NULL; texts++) {
         text_list_add(list, *texts);
     }
 }

@@ -14,6 +14,8 @@ __attribute__((format(printf, 2, 3))) void text_append(char **text, const char *
 
 bool text_equal(const char *left, const char *right);
 
+bool text_has_prefix(const char *text, const char *prefix);
+
 /* Ignores ASCII case. */
 bool text_has_suffix(const char *text, const char *suffix);
 
@@ -60,7 +62,7 @@ void text_list_add(struct text_list *list, const char *text);
 __attribute__((format(printf, 2, 3))) void text_list_add_format(struct text_list *list,
                                                                 const char *format, ...);
 
-/* `texts` ends with NULL. */
+/* `texts` ends with NULL, or is NULL. */
 void text_list_add_all(struct text_list *list, const char *const *texts);
 
 /* Splits `text` at blanks, and adds each word. */

@@ -73,7 +73,7 @@ static uint32_t last_line_of(const struct trace *trace, uint64_t id) {
 
 static bool check_liveness(const struct trace *trace, char letter, uint64_t id, bool is_live,
                            struct error *error) {
-    if (letter == 'a' && is_live) {
+    if (is_live && letter != 'f' && letter != 'r') {
         return FAIL(error,
                     "block %" PRIu64 " is allocated again while it is still live from line %" PRIu32
                     "; free it first, or use another id",
@@ -123,9 +123,11 @@ static bool refuse_for_memory(const struct trace *trace, struct error *error) {
                 trace->count);
 }
 
-bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, uint64_t bytes,
-                       uint32_t line, struct error *error) {
+bool trace_builder_add_written(struct trace_builder *builder, const struct written_request *written,
+                               struct error *error) {
     struct trace *const trace = builder->trace;
+    const char letter = written->letter;
+    const uint64_t id = written->id;
     if (trace->count == TRACE_MAX_REQUESTS) {
         return FAIL(error, "a trace holds at most %" PRIu32 " requests; split it",
                     TRACE_MAX_REQUESTS);
@@ -144,16 +146,17 @@ bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, 
         return refuse_for_memory(trace, error);
     }
     if (request_traits(&request).has_size) {
-        request.bytes = bytes;
+        request.bytes = written->bytes;
+        request.alignment_shift = written->alignment_shift;
         request.slot = is_live ? request.slot : take_slot(builder);
     }
     if (!apply(builder, &request, id)) {
         return refuse_for_memory(trace, error);
     }
-    trace->uses_realloc |= request_traits(&request).call == CALL_REALLOC;
+    trace->calls |= call_bit(request_traits(&request).call);
     trace->requests[trace->count] = request;
     trace->ids[trace->count] = id;
-    trace->lines[trace->count] = line;
+    trace->lines[trace->count] = written->line;
     trace->count++;
     return true;
 }

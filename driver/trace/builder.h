@@ -19,9 +19,25 @@ struct trace_builder {
 /* Starts `trace` empty, with weight 1. */
 void trace_builder_start(struct trace_builder *builder, struct trace *trace, const char *path);
 
-/* `letter` is 'a', 'r' or 'f'. The message names neither the file nor `line`. */
-bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id, uint64_t bytes,
-                       uint32_t line, struct error *error);
+/* A request as a file has it. */
+struct written_request {
+    char letter;
+    uint64_t id;
+    uint64_t bytes;
+    uint32_t line;
+    uint8_t alignment_shift;
+};
+
+/* The message names neither the file nor the line. */
+bool trace_builder_add_written(struct trace_builder *builder, const struct written_request *written,
+                               struct error *error);
+
+/* The same, for a request that has no alignment. */
+static inline bool trace_builder_add(struct trace_builder *builder, char letter, uint64_t id,
+                                     uint64_t bytes, uint32_t line, struct error *error) {
+    return trace_builder_add_written(builder, &(struct written_request){letter, id, bytes, line, 0},
+                                     error);
+}
 
 /* Prefetches the slot of `id`. Call it some time after id_map_prefetch of the same id. */
 static inline void trace_builder_prefetch(const struct trace_builder *builder, uint64_t id) {

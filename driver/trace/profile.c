@@ -15,25 +15,13 @@ static void count_value(struct histogram *histogram, uint64_t value) {
     histogram->counts[value <= 1 ? value : 65 - (uint64_t)__builtin_clzll(value - 1)]++;
 }
 
-static uint64_t *count_of(struct trace_profile *profile, enum call call) {
-    switch (call) {
-    case CALL_MALLOC:
-        return &profile->mallocs;
-    case CALL_FREE:
-        return &profile->frees;
-    case CALL_REALLOC:
-        return &profile->reallocs;
-    }
-    abort();
-}
-
 void trace_profile(const struct trace *trace, struct trace_profile *profile) {
     *profile = (struct trace_profile){0};
     uint32_t *const births = memory_new(trace->slot_count, sizeof *births);
     uint64_t live = 0;
     for (uint32_t i = 0; i < trace->count; i++) {
         const struct request *const request = &trace->requests[i];
-        ++*count_of(profile, request_traits(request).call);
+        profile->calls[request_traits(request).call]++;
         if (request_traits(request).has_size) {
             count_value(&profile->sizes, request->bytes);
         }

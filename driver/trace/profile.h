@@ -14,12 +14,10 @@ struct histogram {
 uint64_t histogram_bucket_top(uint32_t bucket);
 
 struct trace_profile {
-    uint64_t mallocs;
-    uint64_t reallocs;
-    uint64_t frees;
+    uint64_t calls[CALL_COUNT];
     uint64_t peak_live_blocks;
     uint64_t never_freed;
-    struct histogram sizes;     /* of every malloc and realloc */
+    struct histogram sizes;     /* of every request that has one */
     struct histogram lifetimes; /* requests from a block's birth to its free, through reallocs */
 };
 

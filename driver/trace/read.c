@@ -18,17 +18,10 @@ enum header_field {
     HEADER_FIELDS
 };
 
-struct parsed_request {
-    uint64_t id;
-    uint64_t bytes;
-    uint32_t line;
-    char letter;
-};
-
 struct parser {
     struct trace_builder builder;
     /* Requests wait here while their places in the builder's tables are fetched. */
-    struct parsed_request waiting[LOOK_AHEAD];
+    struct written_request waiting[LOOK_AHEAD];
     uint64_t count; /* parsed so far */
     bool has_builder_failed;
     uint32_t line;
@@ -113,7 +106,9 @@ static bool parse_number(const char **cursor, const char *what, uint64_t *value,
 static bool parse_id(const char **cursor, char letter, uint64_t *id, struct error *error) {
     if (is_line_end(*cursor)) {
         return FAIL(error, "the request has no block id; write '%c ID%s'", letter,
-                    letter == 'f' ? "" : " SIZE");
+                    letter == 'f'   ? ""
+                    : letter == 'm' ? " ALIGN SIZE"
+                                    : " SIZE");
     }
     if (letter == 'f' && (*cursor)[0] == '-' && (*cursor)[1] == '1' && is_word_end(*cursor + 2)) {
         *id = TRACE_NULL_ID;
@@ -125,6 +120,24 @@ static bool parse_id(const char **cursor, char letter, uint64_t *id, struct erro
     }
     return *id != TRACE_NULL_ID ||
            FAIL(error, "the block id is too large; the highest is %" PRIu64, TRACE_NULL_ID - 1);
+}
+
+/* Unlike other requests, it must have its size, or 'm 1 64' could be read in two ways. */
+static bool parse_alignment(const char **cursor, uint8_t *shift, struct error *error) {
+    uint64_t alignment = 0;
+    if (!is_line_end(*cursor) && !parse_number(cursor, "alignment", &alignment, error)) {
+        return false;
+    }
+    if (is_line_end(*cursor)) {
+        return FAIL(error, "the request needs an alignment and a size; write 'm ID ALIGN SIZE'");
+    }
+    if (__builtin_popcountll(alignment) != 1) {
+        return FAIL(error,
+                    "the alignment %" PRIu64 " is not a power of two; write 'm ID ALIGN SIZE'",
+                    alignment);
+    }
+    *shift = (uint8_t)__builtin_ctzll(alignment);
+    return true;
 }
 
 /* Leaves the size in parser->last_size, where a request without one finds it. */
@@ -143,10 +156,9 @@ static bool parse_size(struct parser *parser, const char **cursor, char letter,
 }
 
 static bool add_oldest(struct parser *parser, struct error *error) {
-    const struct parsed_request *const oldest =
+    const struct written_request *const oldest =
         &parser->waiting[parser->builder.trace->count % LOOK_AHEAD];
-    if (trace_builder_add(&parser->builder, oldest->letter, oldest->id, oldest->bytes, oldest->line,
-                          error)) {
+    if (trace_builder_add_written(&parser->builder, oldest, error)) {
         return true;
     }
     parser->line = oldest->line;
@@ -161,7 +173,8 @@ static bool add_all_waiting(struct parser *parser, struct error *error) {
     return !parser->has_builder_failed;
 }
 
-static bool add_request(struct parser *parser, char letter, uint64_t id, struct error *error) {
+static bool add_request(struct parser *parser, char letter, uint64_t id, uint8_t alignment_shift,
+                        struct error *error) {
     /* Checked a few requests in, so that a file which ends before that is reported as cut short. */
     if (parser->count == LOOK_AHEAD && parser->header[HEADER_REQUESTS] > TRACE_MAX_REQUESTS) {
         parser->line = parser->count_line;
@@ -174,7 +187,7 @@ static bool add_request(struct parser *parser, char letter, uint64_t id, struct 
         return false;
     }
     parser->waiting[parser->count++ % LOOK_AHEAD] =
-        (struct parsed_request){id, parser->last_size, parser->line, letter};
+        (struct written_request){letter, id, parser->last_size, parser->line, alignment_shift};
     id_map_prefetch(&parser->builder.live_slots, id);
     trace_builder_prefetch(&parser->builder,
                            parser->waiting[(parser->count + LOOK_AHEAD / 2) % LOOK_AHEAD].id);
@@ -194,7 +207,7 @@ static bool take_plain_requests(struct parser *parser, struct line_reader *reade
         parser->line = (uint32_t)reader->line_number;
         parser->last_size = request.has_size ? request.bytes : parser->last_size;
         parser->has_last_size |= request.has_size;
-        if (!add_request(parser, *text, request.id, error)) {
+        if (!add_request(parser, *text, request.id, 0, error)) {
             return false;
         }
     }
@@ -203,8 +216,11 @@ static bool take_plain_requests(struct parser *parser, struct line_reader *reade
 
 static bool parse_request(struct parser *parser, const char *at, struct error *error) {
     const char letter = (char)(*at | 0x20);
-    if ((letter != 'a' && letter != 'f' && letter != 'r') || !is_word_end(at + 1)) {
-        return FAIL(error, "unknown request '%s'; write 'a ID SIZE', 'r ID SIZE' or 'f ID'",
+    enum request_kind kind = REQUEST_FREE;
+    if (!request_kind_of(letter, false, &kind) || !is_word_end(at + 1)) {
+        return FAIL(error,
+                    "unknown request '%s'; write 'a ID SIZE', 'r ID SIZE' or 'f ID', or else 'c ID "
+                    "SIZE' or 'm ID ALIGN SIZE'",
                     word_at(at).text);
     }
     at = skip_blanks(at + 1);
@@ -213,7 +229,9 @@ static bool parse_request(struct parser *parser, const char *at, struct error *e
                            "it with heapmark trace import");
     }
     uint64_t id = 0;
+    uint8_t alignment_shift = 0;
     if (!parse_id(&at, letter, &id, error) ||
+        (letter == 'm' && !parse_alignment(&at, &alignment_shift, error)) ||
         (letter != 'f' && !parse_size(parser, &at, letter, error))) {
         return false;
     }
@@ -221,7 +239,7 @@ static bool parse_request(struct parser *parser, const char *at, struct error *e
         return FAIL(error, "unexpected '%s' after the request; start a comment with #",
                     word_at(at).text);
     }
-    return add_request(parser, letter, id, error);
+    return add_request(parser, letter, id, alignment_shift, error);
 }
 
 static bool parse_header(struct parser *parser, const char *at, struct error *error) {

@@ -12,8 +12,10 @@
 enum request_kind {
     REQUEST_MALLOC,
     REQUEST_FREE,
-    REQUEST_REALLOC,     /* of a live block; to 0 bytes, it frees */
-    REQUEST_REALLOC_NULL /* of an id that is not live */
+    REQUEST_REALLOC,      /* of a live block; to 0 bytes, it frees */
+    REQUEST_REALLOC_NULL, /* of an id that is not live */
+    REQUEST_CALLOC,
+    REQUEST_MEMALIGN
 };
 
 /*
@@ -24,7 +26,8 @@ struct request {
     uint64_t bytes; /* 0 for a kind that has no size */
     uint32_t slot;
     uint16_t kind;
-    uint16_t id_byte; /* the low byte of its id, with which some drivers fill the payload */
+    uint8_t id_byte;         /* the low byte of its id, with which some drivers fill the payload */
+    uint8_t alignment_shift; /* 0 but for a memalign */
 };
 
 static_assert(sizeof(struct request) == 16, "32-bit and 64-bit workers map an array of these");
@@ -44,8 +47,22 @@ static_assert(sizeof(struct request) == 16, "32-bit and 64-bit workers map an ar
 enum call {
     CALL_MALLOC,
     CALL_FREE,
-    CALL_REALLOC
+    CALL_REALLOC,
+    CALL_CALLOC,
+    CALL_MEMALIGN,
+    CALL_COUNT
 };
+
+static inline const char *call_name(enum call call) {
+    static const char *const names[CALL_COUNT] = {"malloc", "free", "realloc", "calloc",
+                                                  "memalign"};
+    return names[call];
+}
+
+/* A set of calls is a uint32_t with these bits. */
+static inline uint32_t call_bit(enum call call) {
+    return UINT32_C(1) << (uint32_t)call;
+}
 
 /* What sets a kind of request apart. Ask this, rather than comparing kinds. */
 struct request_traits {
@@ -65,6 +82,10 @@ static inline struct request_traits request_traits(const struct request *request
         return (struct request_traits){'r', CALL_REALLOC, .has_size = true, .passes_block = true};
     case REQUEST_REALLOC_NULL:
         return (struct request_traits){'r', CALL_REALLOC, .has_size = true};
+    case REQUEST_CALLOC:
+        return (struct request_traits){'c', CALL_CALLOC, .has_size = true};
+    case REQUEST_MEMALIGN:
+        return (struct request_traits){'m', CALL_MEMALIGN, .has_size = true};
     }
     __builtin_trap();
 }
@@ -73,9 +94,11 @@ static inline struct request_traits request_traits(const struct request *request
 static inline bool request_kind_of(char letter, bool is_live, enum request_kind *kind) {
     *kind = letter == 'a'   ? REQUEST_MALLOC
             : letter == 'f' ? REQUEST_FREE
+            : letter == 'c' ? REQUEST_CALLOC
+            : letter == 'm' ? REQUEST_MEMALIGN
             : is_live       ? REQUEST_REALLOC
                             : REQUEST_REALLOC_NULL;
-    return letter == 'a' || letter == 'f' || letter == 'r';
+    return *kind != (is_live ? REQUEST_REALLOC : REQUEST_REALLOC_NULL) || letter == 'r';
 }
 
 /* Whether the request hands the allocator a live block. */
@@ -85,7 +108,25 @@ static inline bool request_takes_block(const struct request *request) {
 
 /* Whether its slot holds a live block afterwards. malloc(0) makes one; realloc to 0 does not. */
 static inline bool request_gives_block(const struct request *request) {
-    return request->bytes > 0 || request_traits(request).call == CALL_MALLOC;
+    const struct request_traits traits = request_traits(request);
+    return request->bytes > 0 || (traits.has_size && traits.call != CALL_REALLOC);
+}
+
+static inline uint64_t request_alignment(const struct request *request) {
+    return UINT64_C(1) << request->alignment_shift;
+}
+
+/*
+ * What the allocator is asked for. One that has no memalign gets a malloc, large enough to hold an
+ * aligned payload wherever it falls: `padded_from` is then its own alignment, and otherwise 0.
+ */
+static inline uint64_t request_bytes_asked(const struct request *request, uint32_t padded_from) {
+    uint64_t bytes = request->bytes;
+    if (request_alignment(request) > padded_from && padded_from != 0 && bytes > 0 &&
+        __builtin_add_overflow(bytes, request_alignment(request) - padded_from, &bytes)) {
+        return UINT64_MAX;
+    }
+    return bytes;
 }
 
 /* Whether it resizes a live block, whose bytes must survive, even if the request fails. */

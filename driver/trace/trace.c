@@ -46,6 +46,14 @@ bool trace_share_joined(const struct trace *const *parts, size_t count, struct t
     return trace_share(joined, error);
 }
 
+uint32_t trace_find_call(const struct trace *trace, uint32_t calls) {
+    uint32_t index = 0;
+    while ((call_bit(request_traits(&trace->requests[index]).call) & calls) == 0) {
+        index++;
+    }
+    return index;
+}
+
 uint32_t trace_count_unbalanced(const struct trace *trace) {
     uint32_t count = trace->count;
     while (count > 1 && !request_traits(&trace->requests[count - 1]).has_size &&
@@ -58,7 +66,10 @@ uint32_t trace_count_unbalanced(const struct trace *trace) {
 struct request_text trace_request_text(const struct trace *trace, uint32_t index) {
     const struct request *const request = &trace->requests[index];
     struct request_text spelled = {"f -1"};
-    if (request_traits(request).has_size) {
+    if (request_traits(request).call == CALL_MEMALIGN) {
+        snprintf(spelled.text, sizeof spelled.text, "m %" PRIu64 " %" PRIu64 " %" PRIu64,
+                 trace->ids[index], request_alignment(request), request->bytes);
+    } else if (request_traits(request).has_size) {
         snprintf(spelled.text, sizeof spelled.text, "%c %" PRIu64 " %" PRIu64,
                  request_traits(request).letter, trace->ids[index], request->bytes);
     } else if (request->slot != NULL_SLOT) {

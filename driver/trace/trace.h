@@ -42,13 +42,20 @@ struct trace {
     uint64_t peak_payload_bytes; /* UINT64_MAX if the sum overflows */
     uint32_t peak_request;       /* the first after which the payload is at its peak */
     uint32_t slot_count;
-    bool uses_realloc;
+    uint32_t calls;            /* that it makes, as a set of call_bit */
     bool waives_overlap_check; /* by its header; only the CMU driver of 2015 heeds that */
     bool is_optional; /* the user did not ask for it, so being too slow for it is no failure */
 
     bool is_shared;
     int shared_file;
 };
+
+static inline bool trace_makes(const struct trace *trace, enum call call) {
+    return (trace->calls & call_bit(call)) != 0;
+}
+
+/* The first request that makes one of these calls, of which it must make one. */
+uint32_t trace_find_call(const struct trace *trace, uint32_t calls);
 
 /* Moves the requests into a read-only memory file, `shared_file`, that workers can map. */
 bool trace_share(struct trace *trace, struct error *error);
@@ -66,7 +73,7 @@ uint32_t trace_count_unbalanced(const struct trace *trace);
 
 /* The request as a trace file spells it, such as "a 12 512". */
 struct request_text {
-    char text[48];
+    char text[72];
 };
 
 struct request_text trace_request_text(const struct trace *trace, uint32_t index);

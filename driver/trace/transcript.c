@@ -27,7 +27,7 @@ struct block {
 /* A block's id is its slot less one. Slots are used again, which keeps the ids dense. */
 struct transcript {
     struct transcript_totals totals;
-    bool splits_realloc;
+    struct transcript_style style;
     /* Slots by address. Most are found in the array, where neighbours share a cache line. */
     uint32_t *near_slots;
     struct id_map other_slots;
@@ -41,7 +41,7 @@ struct transcript {
     char text[TEXT_BYTES]; /* not yet in `body` */
 };
 
-struct transcript *transcript_new(bool splits_realloc, struct error *error) {
+struct transcript *transcript_new(struct transcript_style style, struct error *error) {
     char *const folder = folder_make_scratch(NULL, error);
     if (folder == NULL) {
         return NULL;
@@ -57,7 +57,7 @@ struct transcript *transcript_new(bool splits_realloc, struct error *error) {
         transcript->body = body;
         transcript->near_slots =
             memory_checked(large_array_resize(NULL, NEAR_PLACES, sizeof(uint32_t)));
-        transcript->splits_realloc = splits_realloc;
+        transcript->style = style;
     }
     folder_remove(folder);
     free(path);
@@ -79,12 +79,25 @@ static char *put_number(char *at, uint64_t number) {
     return end;
 }
 
-static void put_request(struct transcript *transcript, char letter, uint32_t slot, uint64_t bytes) {
+/* As glibc does, it takes any alignment up to the next power of two. */
+static uint64_t valid_alignment(uint64_t asked) {
+    uint64_t alignment = 1;
+    while (alignment < asked && alignment <= UINT64_MAX / 2) {
+        alignment *= 2;
+    }
+    return alignment;
+}
+
+static void put_request(struct transcript *transcript, char letter, uint32_t slot,
+                        const struct heap_call *call) {
     char *at = transcript->text + transcript->text_length;
     *at++ = letter;
     at = put_number(at, slot - 1);
+    if (letter == 'm') {
+        at = put_number(at, valid_alignment(call->alignment));
+    }
     if (letter != 'f') {
-        at = put_number(at, bytes);
+        at = put_number(at, call->bytes);
     }
     *at++ = '\n';
     transcript->text_length = (size_t)(at - transcript->text);
@@ -141,7 +154,7 @@ static uint32_t forget_address(struct transcript *transcript, uint64_t address) 
 
 static void free_slot(struct transcript *transcript, uint32_t slot) {
     if (slot != NO_SLOT) {
-        put_request(transcript, 'f', slot, 0);
+        put_request(transcript, 'f', slot, NULL);
         transcript->live_bytes -= transcript->blocks[slot].bytes;
         transcript->blocks[slot] = (struct block){.bytes = transcript->first_spare_slot};
         transcript->first_spare_slot = slot;
@@ -169,6 +182,13 @@ static uint32_t new_slot(struct transcript *transcript) {
     return ++transcript->slot_count;
 }
 
+static char letter_of_birth(const struct transcript *transcript, const struct heap_call *call) {
+    if (transcript->style.keeps_calls && call->alignment != 0) {
+        return 'm';
+    }
+    return transcript->style.keeps_calls && call->is_zeroed ? 'c' : 'a';
+}
+
 /* Writes a malloc, or a realloc of `old_slot`. */
 static bool allocate(struct transcript *transcript, struct heap_call call, uint32_t old_slot,
                      struct error *error) {
@@ -178,16 +198,17 @@ static bool allocate(struct transcript *transcript, struct heap_call call, uint3
                     transcript->slot_count);
     }
     /* The courses' drivers abort on a block of no bytes. */
-    const uint64_t bytes = call.bytes > 0 ? call.bytes : 1;
+    call.bytes += call.bytes == 0;
     transcript->live_bytes -= transcript->blocks[slot].bytes;
-    transcript->blocks[slot].bytes = bytes;
-    if (__builtin_add_overflow(transcript->live_bytes, bytes, &transcript->live_bytes)) {
+    transcript->blocks[slot].bytes = call.bytes;
+    if (__builtin_add_overflow(transcript->live_bytes, call.bytes, &transcript->live_bytes)) {
         return FAIL(error, "the live blocks add up to more than 64 bits hold; the log is damaged");
     }
     if (transcript->live_bytes > transcript->totals.peak_payload_bytes) {
         transcript->totals.peak_payload_bytes = transcript->live_bytes;
     }
-    put_request(transcript, old_slot != NO_SLOT ? 'r' : 'a', slot, bytes);
+    put_request(transcript, (char)(old_slot != NO_SLOT ? 'r' : letter_of_birth(transcript, &call)),
+                slot, &call);
     return true;
 }
 
@@ -201,7 +222,7 @@ bool transcript_add(struct transcript *transcript, struct heap_call call, struct
     }
     const uint32_t old_slot = forget_address(transcript, call.old_address);
     transcript->totals.unknown_blocks += call.old_address != 0 && old_slot == NO_SLOT;
-    const bool keeps_slot = call.new_address != 0 && !transcript->splits_realloc;
+    const bool keeps_slot = call.new_address != 0 && !transcript->style.splits_realloc;
     if (call.new_address != 0) {
         const uint32_t stale_slot = forget_address(transcript, call.new_address);
         transcript->totals.missed_frees += stale_slot != NO_SLOT;

@@ -1,5 +1,5 @@
 /*
- * Turns a program's calls, which name addresses, into a .rep file that the courses' drivers read.
+ * Turns a program's calls, which name addresses, into a .rep file.
  * Any sequence of calls gives a valid trace. Requests wait in a temporary file, so memory grows
  * only with the blocks live at once.
  */
@@ -14,6 +14,14 @@ struct heap_call {
     uint64_t old_address; /* given to free or realloc */
     uint64_t new_address; /* returned by malloc or realloc */
     uint64_t bytes;
+    uint64_t alignment; /* that was asked for, or 0 */
+    bool is_zeroed;
+};
+
+/* Zeroed, it gives what the courses' drivers read. */
+struct transcript_style {
+    bool splits_realloc; /* into a malloc and a free */
+    bool keeps_calls;    /* calloc and the aligned calls are not written as mallocs */
 };
 
 struct transcript_totals {
@@ -25,8 +33,8 @@ struct transcript_totals {
 
 struct transcript;
 
-/* With `splits_realloc`, a realloc is written as a malloc and a free. NULL on failure. */
-struct transcript *transcript_new(bool splits_realloc, struct error *error);
+/* NULL on failure. */
+struct transcript *transcript_new(struct transcript_style style, struct error *error);
 
 /* After a failure, only transcript_totals and transcript_free may be called. */
 bool transcript_add(struct transcript *transcript, struct heap_call call, struct error *error);

@@ -2,10 +2,20 @@
 #ifndef HEAPMARK_WORKER_CALL_H
 #define HEAPMARK_WORKER_CALL_H
 
-#include "plugin.h"
-#include "trace/request.h"
+#include "worker/channel.h"
 
-/* `block` is what the request's slot holds. Returns what the plugin did, or NULL after a free. */
+#include <string.h>
+
+/* A size that a 32-bit worker cannot express must fail, and not wrap round. */
+static inline size_t call_size(uint64_t bytes) {
+    return bytes < SIZE_MAX ? (size_t)bytes : SIZE_MAX;
+}
+
+/*
+ * `block` is what the request's slot holds. Returns what the plugin did, or NULL after a free.
+ * malloc stands in for a call that the plugin lacks. It writes no zeros: a checked replay must
+ * log an address before using it.
+ */
 static inline void *call_plugin(const struct heapmark_plugin *plugin, const struct request *request,
                                 void *block) {
     const size_t bytes = (size_t)request->bytes;
@@ -19,8 +29,26 @@ static inline void *call_plugin(const struct heapmark_plugin *plugin, const stru
         return plugin->realloc(block, bytes);
     case REQUEST_REALLOC_NULL:
         return plugin->realloc(NULL, bytes);
+    case REQUEST_CALLOC:
+        return plugin->calloc != NULL ? plugin->calloc(1, bytes) : plugin->malloc(bytes);
+    case REQUEST_MEMALIGN:
+        return plugin->memalign != NULL
+                   ? plugin->memalign(call_size(request_alignment(request)), bytes)
+                   : plugin->malloc(
+                         call_size(request_bytes_asked(request, board->job.padded_from)));
     }
     __builtin_trap();
+}
+
+/* The same for a replay that is timed, and so must pay for the zeros. */
+static inline void *call_plugin_in_full(const struct heapmark_plugin *plugin,
+                                        const struct request *request, void *block) {
+    void *const payload = call_plugin(plugin, request, block);
+    if (request->kind == REQUEST_CALLOC && plugin->calloc == NULL && payload != NULL) {
+        const uint64_t most = board->job.sample_above_bytes;
+        memset(payload, 0, (size_t)(request->bytes < most ? request->bytes : most));
+    }
+    return payload;
 }
 
 #endif

@@ -157,6 +157,14 @@ static void *counted_realloc(void *payload, size_t bytes) {
     return counted_request((uintptr_t)payload, bytes, (uintptr_t)allocator.realloc);
 }
 
+static void *counted_calloc(size_t count, size_t item_bytes) {
+    return counted_request(count, item_bytes, (uintptr_t)allocator.calloc);
+}
+
+static void *counted_memalign(size_t alignment, size_t bytes) {
+    return counted_request(alignment, bytes, (uintptr_t)allocator.memalign);
+}
+
 void counting_prepare(void) {
     close(WORKER_COUNT_FILE);
     requests_left = board->job.request_count;
@@ -170,6 +178,8 @@ struct heapmark_plugin counting_wrap(const struct heapmark_plugin *plugin) {
     counted.malloc = counted_malloc;
     counted.free = counted_free;
     counted.realloc = counted_realloc;
+    counted.calloc = plugin->calloc != NULL ? counted_calloc : NULL;
+    counted.memalign = plugin->memalign != NULL ? counted_memalign : NULL;
     return counted;
 }
 

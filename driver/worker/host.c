@@ -138,5 +138,13 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
         heap_guard_below();
     }
     strays_start(has_lab_heap && is_checked && !is_dirty);
+    if ((plugin->flags & HEAPMARK_FIXED_ARENA) != 0) {
+        /* An arena is the whole of the heap limit, taken at once. */
+        host.arena_bytes = (size_t)limit;
+        host.arena = host_grow(host.arena_bytes);
+        if (host.arena == NULL) {
+            return false;
+        }
+    }
     return plugin->init(&host, options);
 }

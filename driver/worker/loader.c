@@ -53,7 +53,12 @@ static struct loaded open_file(const char *path) {
     /* Deep binding, so that a helper named like something in libc is still the plugin's own. */
     void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
     if (library == NULL) {
-        channel_give_up("cannot be loaded: %s", dlerror());
+        const char *const cause = dlerror();
+        channel_give_up("cannot be loaded: %s%s", cause,
+                        strstr(cause, "undefined symbol") == NULL
+                            ? ""
+                            : "; if that is in another file, name the file in a line such as // "
+                              "heapmark-build: pool.c");
     }
     const struct descriptor_header *const plugin = dlsym(library, "heapmark_plugin");
     const struct descriptor_header *const collector = dlsym(library, "heapmark_collector");
@@ -98,7 +103,11 @@ static void check_descriptor(const struct loaded *loaded) {
     if ((plugin->alignment & (plugin->alignment - 1)) != 0) {
         channel_give_up("its alignment, %" PRIu32 ", is not a power of two", plugin->alignment);
     }
-    if ((plugin->flags & ~HEAPMARK_OWN_MEMORY) != 0) {
+    const uint32_t known = HEAPMARK_OWN_MEMORY | (loaded->is_collector ? 0 : HEAPMARK_FIXED_ARENA);
+    if (plugin->flags == (HEAPMARK_OWN_MEMORY | HEAPMARK_FIXED_ARENA)) {
+        channel_give_up("it has both HEAPMARK_OWN_MEMORY and HEAPMARK_FIXED_ARENA; keep one");
+    }
+    if ((plugin->flags & ~known) != 0) {
         channel_give_up("it has flags (0x%" PRIx32 ") that this heapmark does not know; update "
                         "heapmark, or clear them",
                         plugin->flags);
@@ -150,7 +159,10 @@ static void describe(const struct heapmark_plugin *plugin, struct description *o
     snprintf(out->summary, sizeof out->summary, "%s", plugin->summary);
     out->alignment = plugin->alignment;
     out->flags = plugin->flags;
-    out->has_realloc = plugin->realloc != NULL;
+    out->calls = call_bit(CALL_MALLOC) | call_bit(CALL_FREE) |
+                 (plugin->realloc != NULL ? call_bit(CALL_REALLOC) : 0) |
+                 (plugin->calloc != NULL ? call_bit(CALL_CALLOC) : 0) |
+                 (plugin->memalign != NULL ? call_bit(CALL_MEMALIGN) : 0);
     out->has_check = plugin->check != NULL;
     out->has_walk = plugin->walk != NULL;
     for (const struct heapmark_option *option = plugin->options;

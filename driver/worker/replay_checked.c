@@ -35,7 +35,10 @@ struct replay {
 };
 
 static struct payload payload_of(const struct replay *replay, const struct block *block) {
-    const uint64_t bytes = block->start == NULL ? 0 : replay->requests[block->last_size].bytes;
+    const uint64_t bytes =
+        block->start == NULL
+            ? 0
+            : request_bytes_asked(&replay->requests[block->last_size], replay->job.padded_from);
     const struct payload_checks checks = replay->job.payloads;
     return (struct payload){
         .start = block->start,
@@ -91,12 +94,22 @@ static uint8_t *call_and_log(const struct replay *replay, const struct request *
     channel_set_phase(PHASE_REQUEST);
     uint8_t *const returned = call_plugin(plugin, request, old);
     if (returned == NULL && bytes > 0 && (plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
-        log_kernel_refusal(bytes);
+        log_kernel_refusal(call_size(request_bytes_asked(request, 1)));
     }
     strays_look_near();
     channel_set_phase(PHASE_WRITING_PAYLOAD);
     channel_log((struct event){.kind = EVENT_RETURN, .address = (uintptr_t)returned});
     return returned;
+}
+
+static bool is_zeroed(struct payload payload) {
+    payload.checks.fill = FILL_ID_BYTE;
+    payload.seed = 0;
+    const size_t changed = payload_find_change(&payload, 0, payload.bytes);
+    if (changed != PAYLOAD_INTACT) {
+        channel_log((struct event){.kind = EVENT_NOT_ZEROED, .value = changed});
+    }
+    return changed == PAYLOAD_INTACT;
 }
 
 /* Sees that realloc kept what `old` held, and fills the rest of `fresh`. */
@@ -169,7 +182,9 @@ static bool replay_request(struct replay *replay, uint32_t index) {
         return true;
     }
     const struct payload fresh = payload_of(replay, block);
-    return !replay->checks_payloads || take_over(replay, old, &fresh);
+    const bool owes_zeros = request->kind == REQUEST_CALLOC && replay->plugin->calloc != NULL;
+    return !replay->checks_payloads ||
+           ((!owes_zeros || is_zeroed(fresh)) && take_over(replay, old, &fresh));
 }
 
 static bool is_watched_byte_intact(const struct replay *replay) {

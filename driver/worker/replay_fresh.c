@@ -84,7 +84,7 @@ static uint64_t call_and_use(const struct heapmark_plugin *plugin, const struct 
             read_payload(block);
         }
         const size_t kept = request_keeps_data(request) ? block->bytes : 0;
-        block->start = call_plugin(plugin, request, block->start);
+        block->start = call_plugin_in_full(plugin, request, block->start);
         nulls += request_traits(request).has_size && block->start == NULL;
         const uint64_t asked = block->start == NULL ? 0 : request->bytes;
         block->bytes = (size_t)(asked < job->sample_above_bytes ? asked : job->sample_above_bytes);

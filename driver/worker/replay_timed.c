@@ -42,7 +42,7 @@ make_calls(const struct heapmark_plugin *plugin, const struct request *request,
         }
         void *const payload = __builtin_expect(request->kind == REQUEST_MALLOC, 1)
                                   ? plugin->malloc((size_t)request->bytes)
-                                  : call_plugin(plugin, request, *slot);
+                                  : call_plugin_in_full(plugin, request, *slot);
         *slot = payload;
         returns.address_sum += (uintptr_t)payload;
         returns.nulls += payload == NULL;

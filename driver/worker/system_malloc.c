@@ -56,11 +56,15 @@ static bool passes_calls_to_glibc(void) {
     return passes;
 }
 
+static bool serves(const char *library, const char *call) {
+    return strcmp(provider_of(call),
+                  library != NULL ? library : provider_of("gnu_get_libc_version")) == 0;
+}
+
 static void verify(const char *library) {
     static const char *const calls[] = {"malloc", "free", "realloc"};
-    const char *const expected = library != NULL ? library : provider_of("gnu_get_libc_version");
     for (size_t i = 0; i < sizeof calls / sizeof *calls; i++) {
-        if (strcmp(provider_of(calls[i]), expected) != 0) {
+        if (!serves(library, calls[i])) {
             channel_give_up("it does not serve %s, which comes from %s", calls[i],
                             provider_of(calls[i]));
         }
@@ -90,6 +94,9 @@ struct heapmark_plugin system_malloc(const char *library) {
         .malloc = malloc,
         .free = free,
         .realloc = realloc,
+        /* What a library lacks would come from glibc, and its free could not take that. */
+        .calloc = serves(library, "calloc") ? calloc : NULL,
+        .memalign = serves(library, "memalign") ? memalign : NULL,
         .options = library == NULL ? glibc_options : NULL,
     };
 }

@@ -5,6 +5,7 @@
 # The requests of `scenes calls`, and those of `operators` as sizes.
 CALLS='a 0 10 a 1 21 a 2 30 a 3 128 a 4 50 a 5 60 r 0 1000 r 0 2000'
 CALLS+=' f 0 f 1 f 2 f 3 f 4 f 5 a 5 70 f 5 a 5 1 f 5'
+KEPT_CALLS='a 0 10 c 1 21 m 2 64 30 m 3 64 128 m 4 32 50 m 5 4096 60 r 0 1000 '
 OPERATORS='1001 f 1002 f 1003 f 1024 f 1088 f 1099 f'
 
 needs() {

@@ -1,5 +1,7 @@
 # shellcheck shell=bash
 # Writing a plugin: new, the conformance set, sweeps, the guide, and the installed copy.
+# shellcheck source=tests/e2e/guide.sh
+source "$ROOT/tests/e2e/guide.sh"
 
 # broken SED_SCRIPT CASE GLOB: the template, with that edit, fails that conformance case.
 # GLOB is for the status, the fault and the request, as in "crash signal f 1".
@@ -70,17 +72,9 @@ test_a_sweep_runs_every_combination() {
     has stderr "explicit:fit=worst: option 'fit' cannot be 'worst'"
 }
 
-# guide_steps HEADING: the shell blocks under that heading of the plugin guide.
-guide_steps() {
-    awk -v heading="## $1" '/^## / { here = $0 == heading } /^```/ { on = $0 == "```sh"; next }
-        here && on' "$ROOT/docs/plugins.md"
-}
-
 test_the_guides_steps_work() {
     ! is_sanitized || skip "the plain build covers it"
-    guide_steps 'In five minutes' >steps.sh
-    holds "$(grep -c ^heapmark steps.sh) >= 3"
-    PATH=$HEAPMARK_BUILD:$PATH run 0 bash -e steps.sh
+    follow_guide 'In five minutes'
     equal "$(cells results/results.csv status allocator=./mine.c | sort -u)" ok
 }
 
@@ -112,8 +106,9 @@ test_the_tarball_installs_a_copy_that_works_without_its_source() {
     lacks stdout bare
     heapmark 0 new mine
     has stdout '  heapmark check -a ./mine.c'
-    guide_steps 'Building it yourself' >steps.sh
-    run 0 bash -e steps.sh
+    follow_guide 'Building it yourself'
+    heapmark 0 new copy --from slab
+    heapmark 0 list copy.c
     heapmark 0 bench -a ./mine.so -a tlsf --budget 0.001 -o out
     has out/pareto.svg tlsf
     heapmark 0 grade "$ROOT/tests/submissions/mm.c"

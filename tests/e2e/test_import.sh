@@ -67,6 +67,133 @@ test_valgrind_s_older_and_newer_reallocs_agree() {
     has stderr 'left out 1 block from valloc'
 }
 
+test_every_spelling_of_an_aligned_call_agrees() {
+    local call
+    for call in 'memalign(al 64, size 100)' 'memalign(alignment 64, size 100)' 'memalign(48, 100)' \
+        'posix_memalign(al 64, size 100)' 'posix_memalign(0x1FFE00, 64, 100)' 'aligned_alloc(64, 100)' \
+        'aligned_alloc(al 64, size 100)' '_ZnwmSt11align_val_t(size 100, al 64)' \
+        '_ZnamSt11align_val_tRKSt9nothrow_t(100, 64)'; do
+        trace log "--7-- $call = 0x5040" '--7-- mallinfo2()' '--7-- _ZdlPvmSt11align_val_t(0x5040, 100, 64)'
+        import 0
+        equal "$(requests out.rep)" 'a 0 100 f 0'
+        import 0 --keep-calls
+        equal "$(requests out.rep)" 'm 0 64 100 f 0'
+    done
+}
+
+test_an_unknown_form_is_never_guessed_at() {
+    local call
+    for call in 'malloc(8, 16)' 'memalign(size 8, al 64)' 'posix_memalign(64, 100)' 'calloc(8)' \
+        'aligned_alloc(0x5000, 64)' 'realloc(8,0x5000)' '_Znwm(8, 64)' 'zone_malloc(0x10, 8)'; do
+        refused "log:1: valgrind 3.19 to 3.27 print no call such as $call;" "--7-- $call = 0x5040"
+    done
+    trace log '--7-- summarise_context(loc_start = 0x1): cannot' '--7-- malloc(8) = 0x5040'
+    import 0
+}
+
+test_aligned_calls_without_a_result_are_counted() {
+    local banner calls=('--7-- posix_memalign(al 64, size 9)' '--7-- malloc(5)Warning' '--7--  = 0x5010')
+    for banner in '' '==7== Using Valgrind-3.22.0 and LibVEX'; do
+        trace log "$banner" "${calls[@]}" '--7-- aligned_alloc(al 64, size 64)free(0x5010)'
+        import 0
+        equal "$(requests out.rep)" 'a 0 5 f 0'
+        has stderr 'left out 2 aligned blocks'
+    done
+    # Another thread's call comes between a malloc and its result.
+    trace log "$banner" '--7-- malloc(5)posix_memalign(al 64, size 9)' '--7--  = 0x5010'
+    import 0
+    equal "$(requests out.rep)" 'a 0 5 f 0'
+}
+
+test_heaptrack() {
+    needs heaptrack
+    build_scenes
+    heapmark 0 trace record -o recorded.rep ./scenes churn
+    run 0 heaptrack -r -o raw ./scenes churn
+    run 0 heaptrack -o usual ./scenes churn
+    heapmark 0 trace import -o raw.rep raw.raw.*
+    lacks stderr newest
+    heapmark 0 trace import --keep-calls -o usual.rep usual.[gz]*
+    mentions "$(<stderr)" heaptrack realloc newest calloc
+    is_strict usual.rep
+    equal "$(peak usual.rep)" "$(peak raw.rep)"
+    equal "$(grep -c ^a usual.rep)" "$(zstd -dc usual.[gz]* | grep -c '^+')"
+    # heaptrack's own C++ library allocates too.
+    holds "$(peak raw.rep) >= $(peak recorded.rep) && $(peak raw.rep) < $(peak recorded.rep) + 80000"
+}
+
+test_heaptrack_frees_the_newest_of_a_kind() {
+    trace log 'v 10400 3' 'X sh -c a' '+ b' 'I 1000 99' 'a 10 1' '+ 0' 'a ff 2' '+ 1' '+ 0' '- 0' '- 1' '- 1' 'c 5'
+    import 0
+    equal "$(requests out.rep)" 'a 0 16 a 1 255 a 2 16 f 2 f 1 f 0'
+    has stderr '1 unknown block'
+    rm out.rep
+    refused 'log:3: this kind of block is not defined' 'v 10400 3' 'a 1 1' '+ 1'
+    refused 'log:2: heaptrack writes no such line' 'v 10400 3' '+ 1 1'
+    refused 'log:1: this is version 4' 'v 20000 4'
+}
+
+# call KIND [FIELD VALUE]...: one call of malloc-bench's format. Values are below 16,384.
+call() {
+    local kind=$1 fields=()
+    for ((; $# > 1; )); do
+        shift
+        fields+=($(($1 * 8)))
+        shift
+        (($1 < 128)) && fields+=("$1") || fields+=($(($1 % 128 + 128)) $(($1 / 128)))
+    done
+    printf %b "$(printf '\\x%02x' 10 $((${#fields[@]} + 2)) $((kind * 8 + 2)) ${#fields[@]} "${fields[@]}")"
+}
+
+test_malloc_bench() {
+    {
+        call 2                 # free(NULL)
+        call 1 1 0 2 300       # id 0 is a block
+        call 1 2 50            # a malloc that failed
+        call 4 1 1 2 3 3 7     # calloc
+        call 1 1 2 2 9 3 64    # aligned
+        call 3 1 3 3 40        # realloc(NULL)
+        call 3 1 4 2 0 3 1000  # block 0 becomes block 4
+        call 3 2 4 3 2000      # a realloc that failed
+        call 2 1 4 2 1000      # with a hint
+        printf '\x10\x04'
+    } >whole
+    gzip <whole >log
+    import 0 --keep-calls
+    equal "$(requests out.rep)" 'a 0 300 c 1 21 m 2 64 9 a 3 40 r 0 1000 f 0 f 1 f 2 f 3'
+    lacks stderr unknown
+    # Calls that straddle the reader's buffer.
+    { call 1 1 0 2 300 && call 2 1 0; } >log
+    for _ in {1..14}; do cat log log >twice && mv twice log; done
+    import 0
+    has stderr 'from malloc-bench, 32768 requests, peak payload 300 bytes'
+    head -c -5 whole >log
+    import 2
+    has stderr 'at call 9: the file is cut short'
+    { cat whole && call 5 1 1; } >log
+    import 2
+    has stderr 'at call 10: this is no call'
+}
+
+test_a_log_given_as_a_trace_is_named() {
+    mkdir logs
+    trace logs/valgrind 'output' '--7-- malloc(8) = 0x5040'
+    trace mtrace '= Start' '+ 0x10 0x1'
+    trace heaptrack 'v 10400 3' '+ 8 1 5040'
+    call 1 1 0 2 8 | gzip >malloc-bench
+    local path
+    for path in logs/valgrind mtrace heaptrack malloc-bench; do
+        heapmark 2 bench $path
+        has stderr "$path: this is a log of ${path#*/}, not a trace"
+        run 0 bash -c "$(sed 's/.*convert it with: //' stderr)"
+    done
+    heapmark 2 check logs
+    has stderr 'logs/valgrind: this is a log of valgrind'
+    trace quotes.rep '# from --7-- malloc(8) = 0x5040' 'a 0 8'
+    heapmark 2 check quotes.rep missing.rep
+    has stderr missing.rep
+}
+
 test_cxx_from_both_tools() {
     build_operators
     mtraced ./operators fail
@@ -115,12 +242,15 @@ test_addresses_that_differ_only_in_high_bits_stay_apart() {
 test_cut_and_foreign_logs_are_refused() {
     refused 'log: this is not a log of' 'a 0 8'
     refused 'run valgrind with --trace-malloc=yes' '==7== Memcheck, a memory error detector'
-    refused 'mtrace log has no allocations' '= Start' '= End'
+    refused libc_malloc_debug '= Start' '= End'
+    : >log
+    import 2
+    has stderr libc_malloc_debug
     refused 'log:2: mtrace writes no such line' '= Start' '@ p:[0x1] + 0x10'
     refused 'log:2: the log is cut short inside a realloc' '= Start' '@ p:[0x1] < 0x10'
     refused "log:2: a realloc lacks its '<' line" '= Start' '@ p:[0x1] > 0x10 0x8'
     refused 'log:3: the live blocks add up' '= Start' '+ 0x10 0xffffffffffffffff' '+ 0x20 0x1'
-    refused "log:1: this call's arguments are damaged" '--7-- malloc(99999999999999999999) = 0x10'
+    refused "log:1: valgrind 3.19 to 3.27 print no call" '--7-- malloc(99999999999999999999) = 0x10'
     refused 'log:1: this result is damaged' '--7--  = 0x10'
     refused 'log:1: two processes' '--7-- malloc(1)--8-- malloc(2) = 0x10'
     for cut in $'= Start\n@ p:[0x1] + 0x10 0x1' $'--7-- free(0x0)\n--7-- malloc(8) = 0x4A'; do

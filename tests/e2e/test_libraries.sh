@@ -78,3 +78,18 @@ test_touch_writes_payloads_and_cold_gives_pages_back() {
     done
     equal "$(cells out/run.csv value key=cold)" yes
 }
+
+test_a_block_whose_size_wrapped_round_fails() {
+    library wraps.so <<'END'
+static _Alignas(16) char pool[1 << 20], *top = pool;
+void *malloc(unsigned long n) { char *block = top; top += (n + 15) / 16 * 16; return block; }
+void *realloc(void *p, unsigned long n) { return 0; }
+void free(void *p) {}
+END
+    trace t.rep 'a 0 18446744073709551615'
+    heapmark 1 check -a ./wraps.so -o out t.rep
+    equal "$(result status)" invalid
+    trace t.rep 'c 0 8' 'm 1 64 8' 'f 0' 'f 1'
+    heapmark 0 check -a ./wraps.so -o out t.rep
+    equal "$(result fault)" through-malloc
+}

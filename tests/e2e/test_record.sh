@@ -23,6 +23,31 @@ test_every_call_is_recorded_and_failures_are_not() {
     is_strict split.rep
 }
 
+test_calloc_and_alignments_are_kept_when_asked() {
+    build_scenes
+    heapmark 0 trace record --keep-calls -o out.rep ./scenes calls
+    like "$(requests out.rep)" "$KEPT_CALLS*"
+    build_operators
+    heapmark 0 trace record --keep-calls -o out.rep ./operators
+    equal "$(awk '$1 == "m" { print $3, $4 }' out.rep | xargs)" '64 1024 64 1088'
+    ! is_sanitized || skip 'ASan cannot run on a preloaded allocator'
+    LD_PRELOAD=libjemalloc.so.2 heapmark 0 trace record --keep-calls -o out.rep ./operators
+    equal "$(awk '$1 == "m" { print $3, $4 }' out.rep | xargs)" '64 1024 64 1088'
+}
+
+test_recording_again_leaves_no_stale_children() {
+    record 0 sh -c 'ls; sort /dev/null; ls; :'
+    equal "$(echo out.*)" 'out.1-ls.rep out.2-sort.rep out.3-ls.rep out.rep'
+    local own=(out.01-ls.rep 'out.1-a b.rep' out.1-ls.rep.gz out.2024-old.rep out.notes.rep)
+    touch "${own[@]}"
+    record 2 ./missing
+    [[ -e out.3-ls.rep ]] || fail "a failed recording removed a trace"
+    record 0 sh -c 'sort /dev/null; :'
+    has stderr 'removed 3 traces'
+    rm "${own[@]}"
+    equal "$(echo out.*)" 'out.1-sort.rep out.rep'
+}
+
 test_the_peak_is_what_dhat_finds() {
     needs valgrind
     build_scenes

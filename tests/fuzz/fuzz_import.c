@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     const struct import_order order = {.log_path = fuzz_file(data, size),
                                        .trace_path = trace_path,
-                                       .splits_realloc = size % 2 == 0};
+                                       .style = {size % 2 == 0, size % 3 == 0}};
     struct import_outcome outcome;
     struct error error;
     if (trace_import(&order, &outcome, &error)) {
@@ -25,5 +25,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         require(trace_read(trace_path, &trace, &error) && trace.notes.count == 0);
         trace_free(&trace);
     }
+    text_list_free(&outcome.notes);
     return 0;
 }

@@ -43,7 +43,7 @@ int main(int count, char **arguments) {
     const struct heapmark_plugin *const plugin =
         count > 2 ? dlsym(dlopen(arguments[2], RTLD_NOW), "heapmark_plugin") : &glibc;
     if (count < 2 || plugin == NULL || !trace_read(arguments[1], &trace, &error) ||
-        trace.uses_realloc) {
+        trace.calls > (call_bit(CALL_MALLOC) | call_bit(CALL_FREE))) {
         fprintf(stderr, "%s\n", error.message);
         return EXIT_FAILURE;
     }

@@ -18,7 +18,9 @@ enum {
     REALLOC,
     REALLOC_NULL,
     FREE,
-    FREE_NULL
+    FREE_NULL,
+    CALLOC,
+    MEMALIGN
 };
 
 static struct trace trace;
@@ -26,8 +28,10 @@ static struct trace trace;
 static int read_trace(void **state) {
     (void)state;
     struct error error;
-    return trace_read(scratch_text("a 7 100\nr 7 300\nr 8 64\nf 8\nf -1\n"), &trace, &error) ? 0
-                                                                                             : 1;
+    return trace_read(scratch_text("a 7 100\nr 7 300\nr 8 64\nf 8\nf -1\nc 9 5\nm 3 64 5\n"),
+                      &trace, &error)
+               ? 0
+               : 1;
 }
 
 static int free_trace(void **state) {
@@ -120,9 +124,9 @@ static const struct wording kinds[] = {
      CALL "did not return within 0.5 s, in next (mm.c:4), called from fit (mm.c:9); look for an "
           "endless loop"},
     {{FAULT_TOO_SLOW, .amount = 2, .seconds = 30},
-     "the replay is too slow: it finished 2 of 5 requests in the 30 s allowed"},
+     "the replay is too slow: it finished 2 of 7 requests in the 30 s allowed"},
     {{FAULT_SLOW_BY_DESIGN, .amount = 2, .seconds = 3, .estimate_seconds = 400},
-     "the replay is too slow: it finished 2 of 5 requests in 3.0 s, so all would take about 400 s; "
+     "the replay is too slow: it finished 2 of 7 requests in 3.0 s, so all would take about 400 s; "
      "--timeout waits longer"},
     {{FAULT_TOO_SLOW, .stage = STAGE_TIMING, .seconds = 30},
      "a timed replay did not return within 30 s"},
@@ -153,6 +157,28 @@ static const struct wording kinds[] = {
      "the host"},
     {{.kind = FAULT_NO_REUSE},
      CALL "returned NULL after every block was freed: the allocator does not reuse memory"},
+    {{FAULT_NOT_ZEROED, .request = CALLOC, .amount = 4},
+     "calloc(1, 5) for block 9 returned a block whose byte at offset 4 is not zero"},
+    {{FAULT_MISALIGNED, .request = MEMALIGN, .address = 0x10, .amount = 64},
+     "memalign(64, 5) for block 3 returned 0x10, which is misaligned: payloads must be aligned to "
+     "64 bytes"},
+    {{FAULT_THROUGH_MALLOC, .amount = 1U << (uint32_t)CALL_MEMALIGN},
+     "the allocator has no memalign, so heapmark did that work through its malloc"},
+    {{FAULT_OUTSIDE_HEAP, .address = UINT64_MAX - 15},
+     CALL "returned 0xfffffffffffffff0, but no block can be that large; look for a size that wraps "
+          "round when it is rounded up"},
+    {{FAULT_OUT_OF_MEMORY, .arena = {64, .is_best_failure = true}},
+     CALL "returned NULL, in an arena of 64 bytes; of the arenas tried, from the peak payload up, "
+          "none gets further"},
+    {{FAULT_LARGER_ARENA_FAILS, .effect = FAULT_OUT_OF_MEMORY, .arena.bytes = 64},
+     "a larger arena than the smallest can fail: " CALL "returned NULL, in an arena of 64 bytes"},
+    {{FAULT_FAULTY_WHEN_FULL, .effect = FAULT_EXIT, .amount = 1, .arena.bytes = 64},
+     "an arena that is too small should only make the allocator return NULL, but " CALL
+     "called exit(1), in an arena of 64 bytes"},
+    {{FAULT_UNDECLARED_ARENA, .heap_bytes = 64, .arena.is_undeclared = true},
+     "the allocator takes 64 bytes at the start and will not ask for more, so its utilization "
+     "reflects only that size; if it manages one fixed block of memory, set .flags = "
+     "HEAPMARK_FIXED_ARENA and take that block from host->arena and host->arena_bytes"},
     {{.kind = FAULT_BAD_WALK},
      "the blocks of the allocator's walk do not add up to its payloads and its heap, so there are "
      "no fragmentation figures"},

@@ -99,7 +99,7 @@ static void assert_head_start(struct follower *follower, const struct growing_lo
     struct transcript *const head_start = follower_take(follower, &log->head.header, &words_read);
     assert_int_equal(words_read, expected_words);
     struct trace followed = finished(log, head_start, words_read);
-    struct trace whole = finished(log, transcript_new(false, &error), 0);
+    struct trace whole = finished(log, transcript_new((struct transcript_style){0}, &error), 0);
     assert_int_equal(followed.count, whole.count);
     assert_memory_equal(followed.requests, whole.requests, whole.count * sizeof *whole.requests);
     trace_free(&followed);
@@ -160,7 +160,7 @@ static void damage_is_left_for_the_last_reading_to_name(void **state) {
     assert_no_head_start(&follower, log);
 
     struct error error;
-    struct transcript *const transcript = transcript_new(false, &error);
+    struct transcript *const transcript = transcript_new((struct transcript_style){0}, &error);
     assert_false(record_read_rest(log->path, 0, transcript, &error));
     assert_contains(error.message, "the log is damaged");
     transcript_free(transcript);

@@ -101,7 +101,7 @@ static void bad_files_are_refused_with_line_and_cause(void **state) {
         {HEADER "a,t,ok,1,50%,heap,9,1\n", ":2: utilization is '50%'"},
         {HEADER "a,t,ok,1,50,heap,9,1\n", "from 0 to 1"},
         {HEADER "a,t,ok,1,0.5,heap,\"1,500\",1\n", "ops_per_second is '1,500'"},
-        {HEADER "a,t,ok,1,0.5,disk,9,1\n", "heap or rss"},
+        {HEADER "a,t,ok,1,0.5,disk,9,1\n", "heap, rss or arena"},
         {HEADER "a,t,ok,,0.5,heap,9,1\n", "ops cell is empty"},
         {HEADER "a,t,ok,1,0.5,heap,9,4\n", "the weight must be"},
         {HEADER ",t,ok,1,0.5,heap,9,1\n", "has no name"},

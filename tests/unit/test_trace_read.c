@@ -212,6 +212,11 @@ static void bad_traces_are_refused_with_line_and_cause(void **state) {
     (void)state;
     static const char *const cases[][2] = {
         {"", ":1: the trace has no requests"},
+        {"m 0 64\n", ":1: the request needs an alignment and a size"},
+        {"m 0 48 8\n", ":1: the alignment 48 is not a power of two"},
+        {"m 0 0 8\n", ":1: the alignment 0 is not a power of two"},
+        {"a 0 8\nc 0 8\n", ":2: block 0 is allocated again"},
+        {"c 0 8\nm 0 8 8\n", ":2: block 0 is allocated again"},
         {"1\n1\n0\n0\na 0 8\n", "line 3 says that there are no requests"},
         {"1\n1\n3\n0\na 0 8\n", ":5: the file is cut short: it ends after 1 of the 3"},
         {"1\n1\n", ":2: the header stops after 2"},

@@ -11,6 +11,7 @@ __attribute__((weak)) void mm_checkheap(void);
 void *mm_malloc(size_t size);
 void mm_free(void *payload);
 __attribute__((weak)) void *mm_realloc(void *payload, size_t size);
+__attribute__((weak)) void *mm_calloc(size_t count, size_t size);
 __attribute__((weak)) void mm_garbage_collect(void *roots[], int count);
 
 /* Weak, because it is found in the worker only when the submission is loaded. */

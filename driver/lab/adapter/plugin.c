@@ -34,4 +34,5 @@ const struct heapmark_plugin heapmark_plugin = {
     HEAPMARK_PLUGIN_HEADER, .name = "mm.c",        .summary = "A malloc lab submission.",
     .alignment = 1,         .init = lab_init,      .malloc = mm_malloc,
     .free = mm_free,        .realloc = mm_realloc, .check = lab_check,
+    .calloc = mm_calloc,
 };

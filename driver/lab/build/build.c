@@ -121,7 +121,9 @@ static void describe(const struct toolchain *toolchain, const char *stem, struct
     snprintf(description->summary, sizeof description->summary,
              "A malloc lab submission with the %s interface.", interface->name);
     description->alignment = (uint32_t)toolchain->course->alignment;
-    description->has_realloc = build->symbols.has_realloc;
+    description->calls = call_bit(CALL_MALLOC) | call_bit(CALL_FREE) |
+                         (build->symbols.has_realloc ? call_bit(CALL_REALLOC) : 0) |
+                         (build->symbols.has_calloc ? call_bit(CALL_CALLOC) : 0);
     allocator->description = description;
 }
 

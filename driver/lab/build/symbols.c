@@ -27,6 +27,7 @@ static void take_symbol(const struct text_list *fields, struct symbols *symbols,
         }
     } else if (strchr("TW", type) != NULL) {
         symbols->has_realloc |= text_equal(name, "mm_realloc");
+        symbols->has_calloc |= text_equal(name, "mm_calloc");
     } else if (strchr("BbCcDdGgSsV", type) != NULL &&
                !(text_equal(name, "team") && bytes <= TEAM_BYTES)) {
         symbols->global_bytes += bytes < UINT32_MAX ? bytes : UINT32_MAX;

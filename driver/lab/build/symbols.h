@@ -10,6 +10,7 @@ struct symbols {
     uint64_t global_bytes; /* of writable variables, static ones too */
     char *largest_global;  /* or NULL */
     bool has_realloc;
+    bool has_calloc;
 };
 
 /* Free it in either case. */

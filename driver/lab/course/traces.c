@@ -46,7 +46,7 @@ static void set_realloc_aside(struct course_traces *traces) {
     extra->traces = memory_new(graded->count, sizeof *extra->traces);
     size_t kept = 0;
     for (size_t i = 0; i < graded->count; i++) {
-        if (graded->traces[i].uses_realloc) {
+        if (trace_makes(&graded->traces[i], CALL_REALLOC)) {
             extra->traces[extra->count++] = graded->traces[i];
         } else {
             graded->traces[kept++] = graded->traces[i];

@@ -181,7 +181,8 @@ bool assignment_open_traces(const struct assignment_request *request, struct ass
 
 const char *assignment_file_for(const struct assignment *assignment, const struct sources *sources,
                                 const struct trace *trace) {
-    const bool is_extra = trace->uses_realloc && assignment->course.realloc_trace_names.count > 0 &&
+    const bool is_extra = trace_makes(trace, CALL_REALLOC) &&
+                          assignment->course.realloc_trace_names.count > 0 &&
                           assignment->traces.origin != TRACES_OF_COURSE;
     return is_extra && sources_text(sources, REALLOC_SOURCE) != NULL ? REALLOC_SOURCE : MAIN_SOURCE;
 }

@@ -15,16 +15,13 @@ static void add_order(struct text_list *command, const char *order, const char *
     text_list_add_format(command, "%s%s", order, argument);
 }
 
-static const char *function_for(const struct request *request) {
-    switch (request_traits(request).call) {
-    case CALL_MALLOC:
-        return "mm_malloc";
-    case CALL_FREE:
-        return "mm_free";
-    case CALL_REALLOC:
-        return "mm_realloc";
+/* heapmark serves a memalign through malloc, and a calloc too if the file has none. */
+static const char *function_for(const struct allocator *allocator, const struct request *request) {
+    const enum call call = request_traits(request).call;
+    if (call == CALL_CALLOC && allocator_has(allocator, call)) {
+        return "mm_calloc";
     }
-    abort();
+    return call == CALL_FREE ? "mm_free" : call == CALL_REALLOC ? "mm_realloc" : "mm_malloc";
 }
 
 /* `remote` is the socket of an emulator that already runs the worker, or NULL. */
@@ -47,7 +44,7 @@ static void make_command(const struct debug_case *debug, const char *program, co
     add_order(command, remote != NULL ? "continue" : "run", "");
     if (stops) {
         add_order(command, "tbreak ",
-                  function_for(&debug->pair.trace->requests[debug->stop_request]));
+                  function_for(allocator, &debug->pair.trace->requests[debug->stop_request]));
         add_order(command, "continue", "");
     } else if (debug->stop_function != NULL && debug->inits_twice) {
         add_order(command, "tbreak ", debug->stop_function);

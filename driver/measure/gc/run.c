@@ -105,7 +105,7 @@ static bool time_row(void *context, size_t index, struct error *error) {
     timing->calm = &progress->calm;
     struct trial trial =
         trial_of(progress->run, row != NULL ? progress->pairs[index] : index - count);
-    trial.heap_bytes = row != NULL && !row->is_malloc
+    trial.heap_bytes = row != NULL && (!row->is_malloc || row->memory_basis == BASIS_ARENA)
                            ? (uint64_t)row->heap_bytes
                            : trial_ample_bytes(trial.graph) + (UINT64_C(4) << 30U);
     trial.unforced_collections = UINT32_MAX; /* the checked replay has found that it fits */
@@ -201,8 +201,9 @@ static bool map_pair(void *context, size_t pair, struct error *error) {
     }
     struct result result = {row->allocator, row->trace, .peak_heap_bytes = trial.heap_bytes,
                             .utilization = 1 / row->heap_multiple};
-    const struct pair as_malloc = {trial.allocator, &progress->traces[graph], trial.settings,
-                                   .row = &result};
+    const struct pair as_malloc = {
+        trial.allocator, &progress->traces[graph], trial.settings, .row = &result,
+        .arena.bytes = row->memory_basis == BASIS_ARENA ? trial.heap_bytes : 0};
     return map_pass(&as_malloc, &progress->maps[pair], error);
 }
 

@@ -51,6 +51,7 @@ static bool run_once(const struct trial *trial, const struct job *job, trial_rep
                      void *context, struct fault *fault, struct error *error) {
     const struct worker_setup setup = {.plugin_path = trial->allocator->plugin_path,
                                        .preload_path = trial->allocator->preload_path,
+                                       .variables = trial->allocator->variables,
                                        .trace_file = &trial->graph->shared_file,
                                        .terms = trial->allocator->terms,
                                        .job = *job};

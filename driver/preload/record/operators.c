@@ -74,8 +74,9 @@ static void *call_new(const struct form *form, size_t size, size_t second, size_
     if (next == NULL) {
         return new_without_library(form, size, second, third);
     }
-    return form->bypasses_malloc ? record_new(next, size, second, third)
-                                 : next(size, second, third);
+    return form->bypasses_malloc
+               ? record_new(next, size, second, third, (form->traits & IS_ALIGNED) != 0)
+               : next(size, second, third);
 }
 
 static void call_delete(const struct form *form, void *block, size_t second, size_t third) {

@@ -68,7 +68,7 @@ __attribute__((constructor)) static void on_load(void) {
     leave(is_outermost);
 }
 
-static void log_event(bool is_outermost, enum record_kind kind, const void *block, size_t size) {
+static void log_event(bool is_outermost, enum record_kind kind, const void *block, uint64_t size) {
     if (is_outermost && block != NULL) {
         const bool is_locked = writer_lock();
         writer_add(kind, block, size, NULL);
@@ -76,7 +76,18 @@ static void log_event(bool is_outermost, enum record_kind kind, const void *bloc
     }
 }
 
-static void *leave_with(bool is_outermost, void *block, size_t size) {
+/* These give a size as the log has it. */
+static uint64_t zeroed(size_t size) {
+    return size | (uint64_t)RECORD_ZEROED << RECORD_MANNER_SHIFT;
+}
+
+static uint64_t aligned(size_t size, size_t alignment) {
+    const uint64_t manner =
+        alignment <= 1 ? alignment : 65 - (uint64_t)__builtin_clzll(alignment - 1);
+    return size | manner << RECORD_MANNER_SHIFT;
+}
+
+static void *leave_with(bool is_outermost, void *block, uint64_t size) {
     log_event(is_outermost, RECORD_MALLOC, block, size);
     last_block = block;
     leave(is_outermost);
@@ -87,10 +98,11 @@ static void *leave_with(bool is_outermost, void *block, size_t size) {
  * The operator may throw, so it runs outside enter and leave. If it called malloc, the block is in
  * the log already.
  */
-void *record_new(new_fn *next_new, size_t size, size_t second, size_t third) {
+void *record_new(new_fn *next_new, size_t size, size_t second, size_t third, bool is_aligned) {
     last_block = NULL;
     void *const block = next_new(size, second, third);
-    return block == last_block ? block : leave_with(enter(), block, size);
+    return block == last_block ? block
+                               : leave_with(enter(), block, aligned(size, is_aligned ? second : 0));
 }
 
 void record_delete(delete_fn *next_delete, void *block, size_t second, size_t third) {
@@ -116,7 +128,7 @@ EXPORTED void free(void *block) {
 
 EXPORTED void *calloc(size_t count, size_t size) {
     const bool is_outermost = enter();
-    return leave_with(is_outermost, next.calloc(count, size), count * size);
+    return leave_with(is_outermost, next.calloc(count, size), zeroed(count * size));
 }
 
 EXPORTED void *realloc(void *old_block, size_t size) {
@@ -149,24 +161,24 @@ EXPORTED void *reallocarray(void *block, size_t count, size_t size) {
 
 EXPORTED void *memalign(size_t alignment, size_t size) {
     const bool is_outermost = enter();
-    return leave_with(is_outermost, next.memalign(alignment, size), size);
+    return leave_with(is_outermost, next.memalign(alignment, size), aligned(size, alignment));
 }
 
 EXPORTED void *aligned_alloc(size_t alignment, size_t size) {
     const bool is_outermost = enter();
-    return leave_with(is_outermost, next.aligned_alloc(alignment, size), size);
+    return leave_with(is_outermost, next.aligned_alloc(alignment, size), aligned(size, alignment));
 }
 
 EXPORTED int posix_memalign(void **block, size_t alignment, size_t size) {
     const bool is_outermost = enter();
     const int cause = next.posix_memalign(block, alignment, size);
-    leave_with(is_outermost, cause == 0 ? *block : NULL, size);
+    leave_with(is_outermost, cause == 0 ? *block : NULL, aligned(size, alignment));
     return cause;
 }
 
 EXPORTED void *valloc(size_t size) {
     const bool is_outermost = enter();
-    return leave_with(is_outermost, next.valloc(size), size);
+    return leave_with(is_outermost, next.valloc(size), aligned(size, (size_t)getpagesize()));
 }
 
 /* Built on valloc, because some allocators have no pvalloc. */

@@ -6,6 +6,7 @@
 #ifndef HEAPMARK_PRELOAD_RECORD_RECORD_H
 #define HEAPMARK_PRELOAD_RECORD_RECORD_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #define EXPORTED __attribute__((visibility("default")))
@@ -18,7 +19,7 @@ typedef void *new_fn(size_t size, size_t second, size_t third);
 typedef void delete_fn(void *block, size_t second, size_t third);
 
 /* Each calls an operator that may bypass malloc and free, and logs it. */
-void *record_new(new_fn *next_new, size_t size, size_t second, size_t third);
+void *record_new(new_fn *next_new, size_t size, size_t second, size_t third, bool is_aligned);
 void record_delete(delete_fn *next_delete, void *block, size_t second, size_t third);
 
 /* Each looks up, once, the real functions that its file wraps. */

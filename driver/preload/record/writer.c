@@ -157,7 +157,7 @@ void writer_unlock(bool is_locked) {
     }
 }
 
-void writer_add(enum record_kind kind, const void *block, size_t size, const void *old_block) {
+void writer_add(enum record_kind kind, const void *block, uint64_t size, const void *old_block) {
     if (writer->room < RECORD_REALLOC && !make_room()) {
         return;
     }

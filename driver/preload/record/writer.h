@@ -18,7 +18,7 @@ bool writer_lock(void);
 void writer_unlock(bool is_locked);
 
 /* Under the lock. */
-void writer_add(enum record_kind kind, const void *block, size_t size, const void *old_block);
+void writer_add(enum record_kind kind, const void *block, uint64_t size, const void *old_block);
 
 /* Notes which program is about to be executed. Call it with "" if the exec failed. */
 void writer_name_successor(const char *path);

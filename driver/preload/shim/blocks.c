@@ -11,7 +11,6 @@
 #include "preload/shim/sizes.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <string.h>
 
 static struct heapmark_plugin plugin;
@@ -34,15 +33,19 @@ static bool is_too_large(size_t bytes, size_t padding) {
     return bytes > most_bytes || padding > most_bytes - bytes;
 }
 
+static void insist_on_alignment(const void *start, size_t alignment) {
+    if ((uintptr_t)start % alignment != 0) {
+        shim_stop(SHIM_FAULT, "it returned %p, which is not aligned to %zu bytes", start,
+                  alignment);
+    }
+}
+
 static size_t shift_for(const uint8_t *start, size_t alignment) {
     const size_t gap = -(uintptr_t)start & (alignment - 1);
     if (gap == 0) {
         return 0;
     }
-    if ((uintptr_t)start % plugin.alignment != 0) {
-        shim_stop(SHIM_FAULT, "it returned %p, which is not aligned to %" PRIu32 " bytes",
-                  (const void *)start, plugin.alignment);
-    }
+    insist_on_alignment(start, plugin.alignment);
     return gap < sizeof(size_t) ? gap + alignment : gap;
 }
 
@@ -67,15 +70,25 @@ static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
 }
 
 OUT_OF_LINE static void *align_and_note(uint8_t *start, size_t bytes, size_t alignment) {
-    return start != NULL ? hand_out(start, shift_for(start, alignment), bytes) : NULL;
+    if (start == NULL) {
+        shim_host_hear_null();
+        return NULL;
+    }
+    return hand_out(start, shift_for(start, alignment), bytes);
 }
 
 OUT_OF_LINE static void *allocate_padded(size_t bytes, size_t alignment) {
     const size_t kept = bytes > 0 ? bytes : 1;
     const size_t padding = padding_for(alignment);
-    return is_too_large(kept, padding)
-               ? NULL
-               : align_and_note(plugin.malloc(kept + padding), kept, alignment);
+    if (is_too_large(kept, padding)) {
+        return NULL;
+    }
+    if (padding == 0 || plugin.memalign == NULL) {
+        return align_and_note(plugin.malloc(kept + padding), kept, alignment);
+    }
+    uint8_t *const start = plugin.memalign(alignment, kept);
+    insist_on_alignment(start, alignment);
+    return align_and_note(start, kept, alignment);
 }
 
 void *shim_blocks_allocate(size_t bytes, size_t alignment) {
@@ -86,6 +99,18 @@ void *shim_blocks_allocate(size_t bytes, size_t alignment) {
     return can_ask_plugin(start) && (uintptr_t)start % alignment == 0
                ? start
                : align_and_note(start, bytes, alignment);
+}
+
+void *shim_blocks_allocate_zeroed(size_t bytes) {
+    const size_t padding = padding_for(SHIM_GRANULE);
+    if (plugin.calloc != NULL && bytes > 0 && !is_too_large(bytes, padding)) {
+        return align_and_note(plugin.calloc(1, bytes + padding), bytes, SHIM_GRANULE);
+    }
+    void *const payload = shim_blocks_allocate(bytes, SHIM_GRANULE);
+    if (payload != NULL) {
+        shim_host_zero(payload, bytes);
+    }
+    return payload;
 }
 
 bool shim_blocks_owns(const void *payload) {

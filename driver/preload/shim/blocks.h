@@ -16,6 +16,7 @@ void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_req
 
 /* `alignment` is a power of two, and at least SHIM_GRANULE. */
 void *shim_blocks_allocate(size_t bytes, size_t alignment);
+void *shim_blocks_allocate_zeroed(size_t bytes);
 
 /* This one needs no lock. */
 bool shim_blocks_owns(const void *payload);

@@ -10,6 +10,8 @@
 /* The same address as in a worker, because some submissions depend on it. */
 #define HEAP_START ((uint8_t *)UINT64_C(0x800000000))
 
+#define USUAL_ARENA_BYTES ((size_t)1 << 30U)
+
 #define WRITABLE_STEP ((size_t)2 << 20U)
 
 /* Writing this much is quicker than asking which of its pages are in use. */
@@ -42,7 +44,8 @@ static void *refuse(const char *reason) {
 
 /* `place` may be NULL. */
 static void *map_pages(void *place, size_t bytes) {
-    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (place != NULL ? MAP_FIXED_NOREPLACE : 0);
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | (place != NULL ? MAP_FIXED_NOREPLACE : 0) |
+                      (host.arena_bytes != 0 ? MAP_NORESERVE : 0);
     void *const start = mmap(place, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
     if (start == MAP_FAILED) {
         return NULL;
@@ -166,9 +169,23 @@ void shim_host_zero(void *start, size_t bytes) {
 }
 
 const struct heapmark_host *shim_host_start(uint64_t limit) {
-    host = (struct heapmark_host){sizeof host, (uint32_t)getpagesize(), grow, shrink, map, unmap};
+    host = (struct heapmark_host){
+        sizeof host, (uint32_t)getpagesize(), grow, shrink, map, unmap, NULL, 0};
     most_bytes = limit != 0 && limit < PTRDIFF_MAX ? limit : PTRDIFF_MAX;
     /* As in a worker, a submission may read just before its first block. */
     map_pages(HEAP_START - host.page_size, host.page_size);
     return make_writable(0) ? &host : NULL;
+}
+
+bool shim_host_make_arena(void) {
+    most_bytes = most_bytes < PTRDIFF_MAX ? most_bytes : USUAL_ARENA_BYTES;
+    host.arena_bytes = most_bytes;
+    host.arena = grow(most_bytes);
+    return host.arena != NULL;
+}
+
+void shim_host_hear_null(void) {
+    if (host.arena != NULL) {
+        refuse("the arena was full");
+    }
 }

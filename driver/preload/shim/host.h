@@ -7,6 +7,12 @@
 /* `limit` bounds the break plus the mappings; 0 is none. NULL if the heap cannot be mapped. */
 const struct heapmark_host *shim_host_start(uint64_t limit);
 
+/* Makes the whole limit an arena, or 1 GiB if there is none. False if it cannot be mapped. */
+bool shim_host_make_arena(void);
+
+/* Hears that the plugin returned NULL, which for one with an arena is running out of memory. */
+void shim_host_hear_null(void);
+
 /* Zeroes memory from a plugin. Of the host's own, it brings in no page that was never used. */
 void shim_host_zero(void *start, size_t bytes);
 

@@ -74,6 +74,9 @@ static struct heapmark_plugin open_plugin(const char *path) {
     struct heapmark_plugin plugin = {0};
     memcpy(&plugin, found, found->struct_size < sizeof plugin ? found->struct_size : sizeof plugin);
     plugin.alignment = (uint32_t)numbers[SHIM_ALIGNMENT];
+    if (numbers[SHIM_HAS_LAB_CONTRACT] != 0) {
+        plugin.calloc = NULL; /* no course's traces have tried it */
+    }
     return plugin;
 }
 
@@ -85,6 +88,10 @@ static void start_plugin(const char *path) {
                   program_invocation_short_name, strerror(errno));
     }
     const struct heapmark_plugin plugin = open_plugin(path);
+    if ((plugin.flags & HEAPMARK_FIXED_ARENA) != 0 && !shim_host_make_arena()) {
+        shim_stop(SHIM_BYPASSED, "its arena cannot be mapped in %s; lower --heap-limit",
+                  program_invocation_short_name);
+    }
     if (!plugin.init(host, &numbers[SHIM_FIRST_OPTION])) {
         shim_stop(SHIM_FAULT, "its init failed");
     }

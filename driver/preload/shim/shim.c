@@ -4,7 +4,6 @@
  * glibc serves what the plugin cannot: requests made before it is loaded, and from inside it.
  */
 #include "preload/shim/blocks.h"
-#include "preload/shim/host.h"
 #include "preload/shim/load.h"
 #include "preload/shim/sizes.h"
 
@@ -191,11 +190,7 @@ EXPORTED void *calloc(size_t count, size_t item_bytes) {
         guard_forks();
         return glibc_calloc(count, item_bytes);
     }
-    const size_t bytes = product(count, item_bytes);
-    void *const payload = shim_blocks_allocate(bytes, SHIM_GRANULE);
-    if (payload != NULL) {
-        shim_host_zero(payload, bytes);
-    }
+    void *const payload = shim_blocks_allocate_zeroed(product(count, item_bytes));
     leave();
     return or_no_memory(payload);
 }

@@ -114,6 +114,24 @@ static void write_realloc_out_of_memory(struct script *script) {
     free_ids(script, 0, end, 1);
 }
 
+/* Every block is freed with its bytes in use, so that a calloc which follows gets dirty memory. */
+static void write_calloc_and_alignment(struct script *script) {
+    static const uint64_t sizes[] = {24, 1, 100, 0, 4096, 17, 70000, 256};
+    for (uint64_t round = 0; round < 6; round++) {
+        for (uint64_t id = 0; id < 2 * COUNT_OF(sizes); id++) {
+            const bool is_aligned = (id + round) % 2 == 0;
+            const struct written_request written = {
+                is_aligned ? 'm' : 'c', id, sizes[id / 2],
+                TRACE_HEADER_LINES + script->builder.trace->count + 1,
+                (uint8_t)(is_aligned ? (id + 3 * round) % 14 : 0)};
+            script->ok =
+                script->ok && trace_builder_add_written(&script->builder, &written, script->error);
+        }
+        free_ids(script, round % 2, 2 * COUNT_OF(sizes), 2);
+        free_ids(script, 1 - round % 2, 2 * COUNT_OF(sizes), 2);
+    }
+}
+
 static const struct conformance_case {
     const char *name;
     void (*write)(struct script *script);
@@ -137,6 +155,7 @@ static const struct conformance_case {
     {"random-1", NULL, "random", {0}},
     {"random-2", NULL, "power-law", {0}},
     {"random-3", NULL, "mixed", {0}},
+    {"calloc-and-alignment", write_calloc_and_alignment, NULL, {0}}, /* last, as it is optional */
 };
 
 static bool make_trace(size_t index, struct trace *trace, struct error *error) {
@@ -156,13 +175,14 @@ static bool make_trace(size_t index, struct trace *trace, struct error *error) {
     return script.ok;
 }
 
-bool conformance_add(struct trace_set *set, const char *folder, struct error *error) {
+bool conformance_add(struct trace_set *set, bool tries_optional_calls, const char *folder,
+                     struct error *error) {
     char *const saved = path_join(folder, CONFORMANCE_FOLDER);
     bool ok = folder_make(saved, error);
     free(saved);
     set->traces = memory_checked(
         reallocarray(set->traces, set->count + COUNT_OF(cases), sizeof *set->traces));
-    for (size_t i = 0; ok && i < COUNT_OF(cases); i++) {
+    for (size_t i = 0; ok && i < COUNT_OF(cases) - !tries_optional_calls; i++) {
         struct trace *const trace = &set->traces[set->count++];
         *trace = (struct trace){0};
         ok = make_trace(i, trace, error);

@@ -8,6 +8,7 @@
 #define CONFORMANCE_FOLDER "conformance"
 
 /* Adds them to `set`, and saves them under `folder`, so that a failure's line can be looked up. */
-bool conformance_add(struct trace_set *set, const char *folder, struct error *error);
+bool conformance_add(struct trace_set *set, bool tries_optional_calls, const char *folder,
+                     struct error *error);
 
 #endif

@@ -2,8 +2,34 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+
+bool import_lines(struct import *import, parse_line_fn *parse, void *parser, struct error *error) {
+    struct line_reader *const reader = &import->reader;
+    while (import->line != NULL) {
+        if (!parse(parser, import, error)) {
+            error_prefix(error, "%s:%" PRIu64 ": ", reader->path, reader->line_number);
+            line_reader_blame_damage(reader, error);
+            return false;
+        }
+        if (!line_reader_next(reader, &import->line, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool import_check_whole_line(const struct import *import, struct error *error) {
+    return !import->reader.lacks_line_end ||
+           FAIL(error, "the log is cut short inside this line; copy it again, or delete the line "
+                       "to import the rest");
+}
+
+bool import_has_requests(const struct import *import) {
+    return transcript_totals(import->transcript).requests > 0;
+}
 
 bool import_skip(const char **cursor, const char *text) {
     const size_t length = strlen(text);

@@ -1,47 +1,55 @@
-/* The parsers behind trace_import. Their messages name neither the file nor the line. */
+/* The formats behind trace_import. To add one, give it a file and list it in import.c. */
 #ifndef HEAPMARK_TRACE_IMPORT_FORMATS_H
 #define HEAPMARK_TRACE_IMPORT_FORMATS_H
 
-#include "trace/transcript.h"
+#include "support/line_reader.h"
+#include "trace/import/import.h"
+
+#define MTRACE_ADVICE                                                                              \
+    "run the program with LD_PRELOAD=libc_malloc_debug.so.0, without which glibc 2.34 and later "  \
+    "log nothing, and have it call mtrace() early"
+
+struct import {
+    const struct import_order *order;
+    struct line_reader reader;
+    char *line; /* of a text: the one that is next to be parsed; NULL after the last */
+    struct transcript *transcript;
+    struct text_list *notes; /* on what the log cannot tell; they do not name it */
+};
+
+struct format {
+    const char *tool;
+    bool tells_calls;     /* it sets calloc and the aligned calls apart from malloc */
+    bool names_processes; /* so --pid means something */
+
+    /* Each has one of these. A text is claimed by a line of it, and the rest by their start. */
+    bool (*claims_line)(const char *line);
+    bool (*claims_start)(const uint8_t *bytes, size_t length);
+
+    /* Adds every call to the transcript. A log without allocations is an error. */
+    bool (*read)(struct import *import, struct error *error);
+};
+
+extern const struct format valgrind_format;
+extern const struct format mtrace_format;
+extern const struct format heaptrack_format;
+extern const struct format malloc_bench_format;
+
+/* Its message names neither the file nor the line. */
+typedef bool parse_line_fn(void *parser, struct import *import, struct error *error);
+
+/* Calls `parse` for import->line and for each line after it. */
+bool import_lines(struct import *import, parse_line_fn *parse, void *parser, struct error *error);
+
+/* A line that is cut off inside a number still parses. Only its missing end shows the cut. */
+bool import_check_whole_line(const struct import *import, struct error *error);
+
+bool import_has_requests(const struct import *import);
 
 /* Moves past `text` if it comes next. */
 bool import_skip(const char **cursor, const char *text);
 
 /* Moves past a number: decimal, hexadecimal after 0x, or "(nil)". False if there is none. */
 bool import_number(const char **cursor, uint64_t *value);
-
-/* Each parser starts zeroed. */
-struct mtrace_parser {
-    bool is_in_realloc; /* between its two lines */
-    uint64_t old_address;
-};
-
-bool mtrace_claims(const char *first_line);
-bool mtrace_parse(struct mtrace_parser *parser, const char *line, struct transcript *transcript,
-                  struct error *error);
-
-#define VALGRIND_MAX_OPEN_CALLS 64
-
-struct valgrind_parser {
-    uint32_t pid; /* 0 takes the first */
-    uint32_t other_pid;
-    bool saw_valgrind;
-    /* Calls whose result is still to come. A warning or another thread can come in between. */
-    struct valgrind_call {
-        struct heap_call call;
-        bool allocates;
-    } open_calls[VALGRIND_MAX_OPEN_CALLS];
-    size_t open_count;
-    uint64_t unsized_blocks; /* left out, as the log has only their address */
-};
-
-/* Whether the line holds valgrind's words. The rest are the program's own output. */
-bool valgrind_claims(const char *line);
-
-/* Whether the line says that the process begins another program, whose heap is empty. */
-bool valgrind_starts_over(struct valgrind_parser *parser, const char *line);
-
-bool valgrind_parse(struct valgrind_parser *parser, const char *line, struct transcript *transcript,
-                    struct error *error);
 
 #endif

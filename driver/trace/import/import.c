@@ -1,105 +1,96 @@
 #include "trace/import/import.h"
 
-#include "support/line_reader.h"
+#include "support/memory.h"
 #include "trace/import/formats.h"
 
-#include <inttypes.h>
+/* A program's own output may come before valgrind's first line. */
+#define MOST_LINES_TO_IDENTIFY 1000
 
-struct importer {
-    const struct import_order *order;
-    struct line_reader reader;
-    struct transcript *transcript;
-    bool is_mtrace;
-    struct mtrace_parser mtrace;
-    struct valgrind_parser valgrind;
-};
+static const struct format *const formats[] = {&malloc_bench_format, &mtrace_format,
+                                               &heaptrack_format, &valgrind_format};
 
-static bool parse_line(struct importer *importer, const char *line, struct error *error) {
-    if (importer->reader.line_number == 1) {
-        importer->is_mtrace = mtrace_claims(line);
+static const struct format *claimant(const struct import *import) {
+    const struct byte_reader *const raw = &import->reader.raw;
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        const struct format *const format = formats[i];
+        const bool may_claim_line = format->claims_line != NULL &&
+                                    (import->reader.line_number == 1 || format == &valgrind_format);
+        if (import->line != NULL
+                ? may_claim_line && format->claims_line(import->line)
+                : format->claims_start != NULL &&
+                      format->claims_start((const uint8_t *)raw->bytes, raw->length)) {
+            return format;
+        }
     }
-    /* A line cut off inside a number still parses. Only the missing line end shows the cut. */
-    if (importer->reader.lacks_line_end && (importer->is_mtrace || valgrind_claims(line))) {
-        return FAIL(error, "the log is cut short inside this line; copy it again, or delete the "
-                           "line to import the rest");
-    }
-    if (importer->is_mtrace) {
-        return mtrace_parse(&importer->mtrace, line, importer->transcript, error);
-    }
-    if (valgrind_starts_over(&importer->valgrind, line) &&
-        transcript_totals(importer->transcript).requests > 0) {
-        transcript_free(importer->transcript);
-        importer->transcript = transcript_new(importer->order->splits_realloc, error);
-        return importer->transcript != NULL;
-    }
-    return valgrind_parse(&importer->valgrind, line, importer->transcript, error);
+    return NULL;
 }
 
-static bool parse_log(struct importer *importer, struct error *error) {
-    struct line_reader *const reader = &importer->reader;
-    char *line = NULL;
-    while (line_reader_next(reader, &line, error)) {
-        if (line == NULL && !importer->mtrace.is_in_realloc) {
-            return true;
+/* Reads up to the line that tells. *format stays NULL if none does. */
+static bool find_format(struct import *import, uint64_t most_lines, const struct format **format,
+                        struct error *error) {
+    *format = claimant(import);
+    while (*format == NULL && import->reader.line_number < most_lines) {
+        if (!line_reader_next(&import->reader, &import->line, error)) {
+            return false;
         }
-        if (line == NULL) {
-            error_set(error, "the log is cut short inside a realloc; copy it again, or delete "
-                             "this line to import the rest");
-        } else if (parse_line(importer, line, error)) {
-            continue;
+        if (import->line == NULL) {
+            break;
         }
-        error_prefix(error, "%s:%" PRIu64 ": ", reader->path, reader->line_number);
-        line_reader_blame_damage(reader, error);
-        break;
+        *format = claimant(import);
     }
-    return false;
+    return true;
 }
 
-static bool check_outcome(const struct importer *importer, struct error *error) {
-    const char *const path = importer->order->log_path;
-    const uint32_t pid = importer->order->pid;
-    if (importer->is_mtrace && pid != 0) {
-        return FAIL(error, "%s: an mtrace log names no processes; leave out --pid", path);
+const char *import_identify(const char *path) {
+    struct import import = {0};
+    const struct format *format = NULL;
+    struct error ignored;
+    if (line_reader_open(&import.reader, path, &ignored)) {
+        find_format(&import, MOST_LINES_TO_IDENTIFY, &format, &ignored);
+        line_reader_close(&import.reader);
     }
-    if (transcript_totals(importer->transcript).requests > 0) {
-        return true;
+    return format != NULL ? format->tool : NULL;
+}
+
+static bool check_format(const struct import *import, const struct format *format,
+                         struct error *error) {
+    const char *const path = import->order->log_path;
+    if (import->reader.line_number == 0 && format == NULL) {
+        return FAIL(error, "%s: the log is empty; if it is mtrace's, " MTRACE_ADVICE, path);
     }
-    if (importer->is_mtrace) {
-        return FAIL(error, "%s: this mtrace log has no allocations; call mtrace() earlier", path);
-    }
-    if (importer->valgrind.other_pid != 0) {
-        return FAIL(error, "%s: process %" PRIu32 " has no allocations here; try --pid %" PRIu32,
-                    path, importer->valgrind.pid, importer->valgrind.other_pid);
-    }
-    if (importer->valgrind.saw_valgrind) {
+    if (format == NULL) {
         return FAIL(error,
-                    "%s: this valgrind log has no allocations; run valgrind with "
-                    "--trace-malloc=yes, on a dynamically linked program",
+                    "%s: this is not a log of valgrind --trace-malloc=yes, mtrace, heaptrack or "
+                    "malloc-bench; is it the right file?",
                     path);
     }
-    return FAIL(error,
-                "%s: this is not a log of glibc's mtrace or of valgrind --trace-malloc=yes; is it "
-                "the right file?",
-                path);
+    return import->order->pid == 0 || format->names_processes ||
+           FAIL(error, "%s: a log of %s names no processes; leave out --pid", path, format->tool);
 }
 
 bool trace_import(const struct import_order *order, struct import_outcome *outcome,
                   struct error *error) {
-    struct importer importer = {.order = order, .valgrind.pid = order->pid};
-    if (!line_reader_open(&importer.reader, order->log_path, error)) {
+    *outcome = (struct import_outcome){0};
+    struct import import = {.order = order, .notes = &outcome->notes};
+    if (!line_reader_open(&import.reader, order->log_path, error)) {
         return false;
     }
-    importer.transcript = transcript_new(order->splits_realloc, error);
-    const bool ok = importer.transcript != NULL && parse_log(&importer, error) &&
-                    check_outcome(&importer, error) &&
-                    transcript_save(importer.transcript, order->trace_path, error);
+    const struct format *format = NULL;
+    import.transcript = transcript_new(order->style, error);
+    const bool ok = import.transcript != NULL && find_format(&import, UINT64_MAX, &format, error) &&
+                    check_format(&import, format, error) && format->read(&import, error) &&
+                    transcript_save(import.transcript, order->trace_path, error);
     if (ok) {
-        *outcome = (struct import_outcome){.tool = importer.is_mtrace ? "mtrace" : "valgrind",
-                                           .totals = transcript_totals(importer.transcript),
-                                           .other_pid = importer.valgrind.other_pid,
-                                           .unsized_blocks = importer.valgrind.unsized_blocks};
+        outcome->tool = format->tool;
+        outcome->totals = transcript_totals(import.transcript);
+        if (order->style.keeps_calls && !format->tells_calls) {
+            text_list_add_format(
+                &outcome->notes,
+                "%s does not tell calloc or an aligned call from malloc, so there are none to keep",
+                format->tool);
+        }
     }
-    transcript_free(importer.transcript);
-    line_reader_close(&importer.reader);
+    transcript_free(import.transcript);
+    line_reader_close(&import.reader);
     return ok;
 }

@@ -5,21 +5,23 @@
 #include "trace/transcript.h"
 
 struct import_order {
-    const char *log_path; /* of glibc's mtrace, or of valgrind --trace-malloc=yes */
+    const char *log_path; /* of valgrind, mtrace, heaptrack or malloc-bench */
     const char *trace_path;
     uint32_t pid; /* which process of a valgrind log; 0 for the first */
-    bool splits_realloc;
+    struct transcript_style style;
 };
 
 struct import_outcome {
     const char *tool;
     struct transcript_totals totals;
-    uint32_t other_pid;      /* of a process that was left out, or 0 */
-    uint64_t unsized_blocks; /* left out, as the log has only their address */
+    struct text_list notes; /* on what the log cannot tell; they do not name it */
 };
 
-/* Memory grows only with the blocks live at once. There is nothing to free. */
+/* Memory grows only with the blocks live at once. Free the notes in either case. */
 bool trace_import(const struct import_order *order, struct import_outcome *outcome,
                   struct error *error);
+
+/* The tool that wrote the file, going by its start; NULL if it is no log that can be imported. */
+const char *import_identify(const char *path);
 
 #endif

@@ -1,7 +1,13 @@
 /* glibc's mtrace: "@ CALLER " and then "+ NEW SIZE", "- OLD", or "< OLD" and "> NEW SIZE". */
 #include "trace/import/formats.h"
 
+#include <inttypes.h>
 #include <string.h>
+
+struct parser {
+    bool is_in_realloc; /* between its two lines */
+    uint64_t old_address;
+};
 
 struct mtrace_line {
     char sign;
@@ -28,14 +34,18 @@ static bool split_line(const char *line, struct mtrace_line *parts) {
            *at == '\0';
 }
 
-bool mtrace_claims(const char *first_line) {
+static bool claims(const char *first_line) {
     struct mtrace_line parts;
     return text_equal(first_line, "= Start") ||
            (*first_line == '@' && split_line(first_line, &parts));
 }
 
-bool mtrace_parse(struct mtrace_parser *parser, const char *line, struct transcript *transcript,
-                  struct error *error) {
+static bool parse_line(void *context, struct import *import, struct error *error) {
+    struct parser *const parser = context;
+    const char *const line = import->line;
+    if (!import_check_whole_line(import, error)) {
+        return false;
+    }
     if (*line == '\0' || text_equal(line, "= Start") || text_equal(line, "= End")) {
         return true;
     }
@@ -65,5 +75,20 @@ bool mtrace_parse(struct mtrace_parser *parser, const char *line, struct transcr
     default:
         break;
     }
-    return transcript_add(transcript, call, error);
+    return transcript_add(import->transcript, call, error);
 }
+
+static bool read_log(struct import *import, struct error *error) {
+    const char *const path = import->order->log_path;
+    struct parser parser = {0};
+    return import_lines(import, parse_line, &parser, error) &&
+           (!parser.is_in_realloc ||
+            FAIL(error,
+                 "%s:%" PRIu64 ": the log is cut short inside a realloc; copy it again, or delete "
+                 "this line to import the rest",
+                 path, import->reader.line_number)) &&
+           (import_has_requests(import) ||
+            FAIL(error, "%s: this mtrace log has no allocations; " MTRACE_ADVICE, path));
+}
+
+const struct format mtrace_format = {.tool = "mtrace", .claims_line = claims, .read = read_log};

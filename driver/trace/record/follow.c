@@ -51,7 +51,7 @@ bool follower_step(struct follower *follower, const char *folder, int32_t pid) {
     }
     struct error ignored;
     if (follower->transcript == NULL) {
-        follower->transcript = transcript_new(follower->splits_realloc, &ignored);
+        follower->transcript = transcript_new(follower->style, &ignored);
     }
     const uint64_t step_end = follower->words_read + STEP_WORDS;
     const uint64_t end = step_end < header.flushed_words ? step_end : header.flushed_words;

@@ -9,7 +9,7 @@
 #include "trace/transcript.h"
 
 struct follower {
-    bool splits_realloc;
+    struct transcript_style style;
 
     /* The rest is private, and starts as zero. */
     char *path;

@@ -19,9 +19,13 @@
  */
 enum record_kind {
     RECORD_FREE = 1,
-    RECORD_MALLOC = 2, /* then the size */
+    RECORD_MALLOC = 2, /* then the size, with the manner in its top byte */
     RECORD_REALLOC = 3 /* then the size, and the old address, shifted alike */
 };
+
+/* The manner of an allocation: 0 for a malloc, RECORD_ZEROED, or 1 + the alignment's logarithm. */
+#define RECORD_MANNER_SHIFT 56U
+#define RECORD_ZEROED 0xFFU
 
 #define RECORD_KIND_BITS 2U
 #define RECORD_KIND_MASK 3U

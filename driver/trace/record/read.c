@@ -28,6 +28,15 @@ static bool refuse_damage(struct error *error) {
     return FAIL(error, "the log is damaged; a wild write in the program can do that");
 }
 
+static struct heap_call birth_of(uint64_t address, uint64_t word) {
+    const uint64_t manner = word >> RECORD_MANNER_SHIFT;
+    return (struct heap_call){.new_address = address,
+                              .bytes = word & ((UINT64_C(1) << RECORD_MANNER_SHIFT) - 1),
+                              .alignment =
+                                  manner >= 1 && manner <= 64 ? UINT64_C(1) << (manner - 1) : 0,
+                              .is_zeroed = manner == RECORD_ZEROED};
+}
+
 /* Adds the whole events among `count` words, and says how many words they took. */
 static bool add_events(const uint64_t *words, size_t count, size_t *taken,
                        struct transcript *transcript, struct error *error) {
@@ -37,10 +46,8 @@ static bool add_events(const uint64_t *words, size_t count, size_t *taken,
         const uint64_t address = words[at] >> RECORD_KIND_BITS;
         struct heap_call call = {.old_address = address};
         if (kind == RECORD_MALLOC || kind == RECORD_REALLOC) {
-            call = (struct heap_call){
-                .old_address = kind == RECORD_REALLOC ? words[at + 2] >> RECORD_KIND_BITS : 0,
-                .new_address = address,
-                .bytes = words[at + 1]};
+            call = birth_of(address, words[at + 1]);
+            call.old_address = kind == RECORD_REALLOC ? words[at + 2] >> RECORD_KIND_BITS : 0;
         } else if (kind != RECORD_FREE) {
             return refuse_damage(error);
         }

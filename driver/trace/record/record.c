@@ -3,10 +3,10 @@
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
+#include "trace/record/children.h"
 #include "trace/record/read.h"
 #include "trace/write.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -25,15 +25,6 @@ static int by_start(const void *left, const void *right) {
     return (first > second) - (first < second);
 }
 
-/* The process chose the text, which goes into file names and messages. */
-static void make_plain(char *text) {
-    for (; *text != '\0'; text++) {
-        if (isalnum((uint8_t)*text) == 0 && strchr("+-.", *text) == NULL) {
-            *text = '_';
-        }
-    }
-}
-
 static bool find_logs(struct recording *recording, struct error *error) {
     struct text_list names = {0};
     const bool ok = folder_list(recording->folder, &names, error);
@@ -42,8 +33,8 @@ static bool find_logs(struct recording *recording, struct error *error) {
         struct process_log *const log = &recording->logs[recording->log_count];
         log->path = path_join(recording->folder, names.items[i]);
         if (record_read_header(log->path, &log->header)) {
-            make_plain(log->header.name);
-            make_plain(log->header.successor);
+            child_make_plain(log->header.name);
+            child_make_plain(log->header.successor);
             recording->log_count++;
         } else {
             free(log->path);
@@ -61,7 +52,7 @@ static bool convert(struct recording *recording, const struct process_log *log, 
     uint64_t words_read = 0;
     struct transcript *transcript = follower_take(&recording->follower, &log->header, &words_read);
     if (transcript == NULL) {
-        transcript = transcript_new(recording->order->splits_realloc, error);
+        transcript = transcript_new(recording->order->style, error);
     }
     if (transcript == NULL) {
         return false;
@@ -84,13 +75,8 @@ static bool convert(struct recording *recording, const struct process_log *log, 
     return ok;
 }
 
-static char *child_path(const char *trace_path, size_t number, const char *name) {
-    const size_t length = strlen(trace_path) - (text_has_suffix(trace_path, ".rep") ? 4 : 0);
-    return text_format("%.*s.%zu-%s.rep", (int)length, trace_path, number, name);
-}
-
 static bool convert_children(struct recording *recording, const struct process_log *first,
-                             struct error *error) {
+                             bool has_first, struct error *error) {
     const char *const trace_path = recording->order->trace_path;
     struct stat status;
     if (stat(trace_path, &status) == 0 && !S_ISREG(status.st_mode)) {
@@ -99,7 +85,7 @@ static bool convert_children(struct recording *recording, const struct process_l
         }
         return true;
     }
-    size_t number = 1;
+    struct text_list written = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < recording->log_count; i++) {
         const struct process_log *const log = &recording->logs[i];
@@ -107,13 +93,20 @@ static bool convert_children(struct recording *recording, const struct process_l
             text_list_add_format(&recording->notes, "a child ran %s, which could not be recorded",
                                  log->header.successor);
         } else if (log != first) {
-            char *const path = child_path(trace_path, number, log->header.name);
+            char *const path = child_path(trace_path, written.count + 1, log->header.name);
             bool is_written = false;
             ok = convert(recording, log, path, &is_written, error);
-            number += is_written;
+            if (is_written) {
+                text_list_add(&written, path);
+            }
             free(path);
         }
     }
+    /* A run that gave no trace at all leaves the earlier recording whole. */
+    if (ok && (has_first || written.count > 0)) {
+        ok = children_remove_stale(trace_path, &written, &recording->notes, error);
+    }
+    text_list_free(&written);
     return ok;
 }
 
@@ -161,8 +154,8 @@ bool recording_save(struct recording *recording, pid_t pid, struct error *error)
     }
     /* The children's traces are worth having even when a launcher has none. */
     const bool has_first = convert_first(recording, first, error);
-    return convert_children(recording, first, error) && check_complete(recording, error) &&
-           has_first;
+    return convert_children(recording, first, has_first, error) &&
+           check_complete(recording, error) && has_first;
 }
 
 /*
@@ -202,7 +195,7 @@ static bool plan_preload(struct recording *recording, struct error *error) {
 bool recording_open(struct recording *recording, const struct record_order *order,
                     struct error *error) {
     *recording = (struct recording){
-        .order = order, .recorder_file = -1, .follower = {.splits_realloc = order->splits_realloc}};
+        .order = order, .recorder_file = -1, .follower = {.style = order->style}};
     if (!trace_check_file_name(order->trace_path, error) ||
         !check_writable(order->trace_path, error) || !plan_preload(recording, error)) {
         return false;

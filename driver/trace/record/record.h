@@ -12,7 +12,7 @@ struct record_order {
     struct text_list command;
     /* For the last program that the first process ran. Children get out.1-NAME.rep and so on. */
     const char *trace_path;
-    bool splits_realloc;
+    struct transcript_style style;
 };
 
 struct recording {

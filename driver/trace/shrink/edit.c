@@ -12,17 +12,18 @@
 struct step {
     char letter;
     uint64_t bytes;
+    uint8_t alignment_shift;
 };
 
 static struct step step_of(const struct request *request) {
-    return (struct step){request_traits(request).letter, request->bytes};
+    return (struct step){request_traits(request).letter, request->bytes, request->alignment_shift};
 }
 
 static struct step plain_step(const struct request *request) {
     if (!request_traits(request).passes_block) {
-        return (struct step){'a', request->bytes > 0 ? request->bytes : 1};
+        return (struct step){'a', request->bytes > 0 ? request->bytes : 1, 0};
     }
-    return request->bytes > 0 ? step_of(request) : (struct step){'f', 0};
+    return request->bytes > 0 ? step_of(request) : (struct step){'f', 0, 0};
 }
 
 static struct step edited_step(const struct edit *edit, const struct trace *trace, uint32_t index) {
@@ -86,8 +87,9 @@ static bool copy_step(struct copy *copy, const struct request *request, struct s
         *new_id = copy->block_count++;
     }
     const uint32_t line = TRACE_HEADER_LINES + copy->builder.trace->count + 1;
-    return trace_builder_add(&copy->builder, step.letter, is_null ? TRACE_NULL_ID : *new_id,
-                             step.bytes, line, error);
+    const struct written_request written = {step.letter, is_null ? TRACE_NULL_ID : *new_id,
+                                            step.bytes, line, step.alignment_shift};
+    return trace_builder_add_written(&copy->builder, &written, error);
 }
 
 bool edit_apply(const struct edit *edit, const struct trace *trace, struct trace *edited,

@@ -7,7 +7,7 @@
 enum edit_kind {
     EDIT_DROP_BLOCKS,   /* start and end are ids here, and requests in the other kinds */
     EDIT_DROP_REQUESTS, /* a block that loses its malloc starts at its next realloc, if any */
-    EDIT_MAKE_PLAIN,    /* no size of 0 and no realloc of NULL, which older drivers cannot replay */
+    EDIT_MAKE_PLAIN,    /* only what every driver replays: no size of 0, and births by malloc */
     EDIT_HALVE_SIZES,
     EDIT_LOWER_SIZES /* sizes of `old_bytes` (any size, if that is 0) drop to `new_bytes` */
 };

@@ -1,0 +1,16 @@
+/* Plugins with a fixed arena: how large it must be for a trace, and who has one without saying. */
+#ifndef HEAPMARK_MEASURE_ARENA_H
+#define HEAPMARK_MEASURE_ARENA_H
+
+#include "measure/pair.h"
+
+/*
+ * Sets pair->arena, if the plugin has one: the size that was given, or else the smallest in which
+ * the trace completes. Adds to `warnings` what went wrong in the other sizes that were tried.
+ */
+bool arena_choose(struct pair *pair, struct warnings *warnings, struct error *error);
+
+/* If the plugin acts as if it had an arena: marks the verdict's fault, or adds a warning to it. */
+bool arena_suspect(struct pair *pair, struct verdict *verdict, struct error *error);
+
+#endif
