@@ -108,7 +108,7 @@ static bool time_row(void *context, size_t index, struct error *error) {
     trial.heap_bytes = row != NULL && (!row->is_malloc || row->memory_basis == BASIS_ARENA)
                            ? (uint64_t)row->heap_bytes
                            : trial_ample_bytes(trial.graph) + (UINT64_C(4) << 30U);
-    trial.unforced_collections = UINT32_MAX; /* the checked replay has found that it fits */
+    trial.is_known_to_fit = true;
     const size_t total = count + progress->run->graph_count;
     announce(progress, "timing", &trial, progress->sitting * total + index, MOST_SITTINGS * total);
     struct fault fault;
@@ -195,7 +195,7 @@ static bool map_pair(void *context, size_t pair, struct error *error) {
         return true;
     }
     trial.heap_bytes = (uint64_t)row->heap_bytes;
-    trial.unforced_collections = UINT32_MAX;
+    trial.is_known_to_fit = true;
     if (is_collector(&trial)) {
         return gc_map(&trial, &progress->traces[graph], &progress->maps[pair], error);
     }

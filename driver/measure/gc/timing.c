@@ -1,5 +1,6 @@
 #include "measure/gc/timing.h"
 
+#include "collector.h"
 #include "runner/cores.h"
 #include "runner/loss.h"
 #include "support/memory.h"
@@ -45,7 +46,9 @@ static void replay_once(void *context, struct worker *worker, struct fault *faul
         const double seconds = fmax(1e-9 * (double)round.nanoseconds, 1e-9);
         hearing.pauses.seconds_after = fmax(seconds - hearing.seconds, 1e-9);
         pauses_merge(&timing->pauses, &hearing.pauses);
-        calm_note(timing->calm, round_machine_speed(&round));
+        if (timing->calm != NULL) {
+            calm_note(timing->calm, round_machine_speed(&round));
+        }
         if (timing->least_seconds == 0 || seconds < timing->least_seconds) {
             timing->least_seconds = seconds;
             timing->machine_speed = round_machine_speed(&round);
@@ -84,11 +87,13 @@ bool gc_count_unforced(struct trial *trial, struct error *error) {
     struct trial ample = *trial;
     ample.heap_bytes = trial_ample_bytes(trial->graph);
     const struct job job = trial_job(&ample);
-    static struct calm unheeded;
-    struct gc_timing timing = {.calm = &unheeded};
+    struct gc_timing timing = {0};
     struct fault fault;
     const bool ok = trial_run(&ample, &job, replay_once, &timing, &fault, error);
-    trial->unforced_collections = timing.pauses.count;
+    trial->unforced_collections = 0;
+    for (size_t i = 0; i < timing.pauses.count; i++) {
+        trial->unforced_collections += timing.pauses.items[i].achieved == HEAPMARK_PAUSE_FULL;
+    }
     pauses_free(&timing.pauses);
     return ok;
 }

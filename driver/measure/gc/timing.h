@@ -11,7 +11,7 @@ struct gc_timing {
     double least_seconds; /* of a replay */
     double machine_speed; /* during that one */
     double spent_seconds;
-    struct calm *calm; /* is told the speed of each; the caller sets it */
+    struct calm *calm; /* is told the speed of each, if the caller sets it */
     uint64_t moves;
     struct pauses pauses;
 };

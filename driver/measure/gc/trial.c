@@ -26,8 +26,9 @@ static uint32_t most_collections(const struct trial *trial) {
         (double)trial->graph->allocated_bytes / fmax((double)trial->graph->peak_live_bytes, 1);
     const double most = SPARE_COLLECTIONS + COLLECTIONS_PER_LIVE_DATA * turnover +
                         2 * (double)trial->unforced_collections;
-    return trial->heap_bytes >= trial_ample_bytes(trial->graph) ? UINT32_MAX
-                                                                : (uint32_t)fmin(most, UINT32_MAX);
+    return trial->is_known_to_fit || trial->heap_bytes >= trial_ample_bytes(trial->graph)
+               ? UINT32_MAX
+               : (uint32_t)fmin(most, UINT32_MAX);
 }
 
 struct job trial_job(const struct trial *trial) {

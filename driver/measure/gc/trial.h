@@ -13,7 +13,9 @@ struct trial {
     const struct settings *settings;
     uint64_t heap_bytes; /* a multiple of 8; for a malloc, its limit */
     bool stresses;
-    uint64_t unforced_collections; /* that it makes even in an ample heap, if that is known */
+    bool is_known_to_fit; /* so no number of collections is thrashing */
+    uint64_t
+        unforced_collections; /* full ones that it makes even in an ample heap, if that is known */
 };
 
 /* Enough for every object and its header, with no collection, in either half. */
