@@ -52,12 +52,13 @@ void collector_names(struct text_list *names) {
     add_plugin_names(plugin_folders[1], names);
 }
 
-void allocator_names(struct text_list *names) {
+void allocator_names(bool with_extras, struct text_list *names) {
     add_plugin_names(plugin_folders[0], names);
     text_list_add(names, system_name);
     for (const struct library *library = known_libraries; library->name != NULL; library++) {
         char *const path = library_path(library);
-        if (path != NULL && text_list_find(names, library->name) == names->count) {
+        if (path != NULL && (with_extras || !library->is_extra) &&
+            text_list_find(names, library->name) == names->count) {
             text_list_add(names, library->name);
         }
         free(path);
@@ -115,7 +116,7 @@ bool allocator_expand(const char *spec, struct text_list *specs, struct error *e
 
 static bool find_by_name(const char *name, struct allocator *allocator, struct error *error) {
     struct text_list names = {0};
-    allocator_names(&names);
+    allocator_names(true, &names);
     const size_t malloc_count = names.count;
     collector_names(&names);
     const size_t place = text_list_find(&names, name);

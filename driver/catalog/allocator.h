@@ -30,7 +30,7 @@ struct allocator {
 };
 
 /* Adds the names that work without a path: the built-in plugins, then the system's. */
-void allocator_names(struct text_list *names);
+void allocator_names(bool with_extras, struct text_list *names);
 
 /* The same for the collectors. */
 void collector_names(struct text_list *names);

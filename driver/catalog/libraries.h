@@ -1,4 +1,4 @@
-/* The production allocators that join a run when their packages are installed. */
+/* The production allocators that go by name when their packages are installed. */
 #ifndef HEAPMARK_CATALOG_LIBRARIES_H
 #define HEAPMARK_CATALOG_LIBRARIES_H
 
@@ -31,7 +31,7 @@ struct library {
     const char *package;
     const char *files[4]; /* as shell patterns, newest version first; ends with NULL */
     const char *stem;     /* with which its file's name starts, wherever it is */
-    bool is_extra;        /* make does not install it, and a run does not miss it */
+    bool is_extra;        /* it runs only when named: other packages bring it along unasked */
     struct dialect dialect;
 };
 

@@ -4,7 +4,6 @@
 #include "cli/lab_inputs.h"
 #include "cli/logs.h"
 #include "cli/output.h"
-#include "support/interrupt.h"
 #include "support/memory.h"
 #include "trace/suite.h"
 
@@ -96,25 +95,13 @@ static void note_missing_libraries(const struct text_list *found) {
     free(packages);
 }
 
-/* Some cannot start under a limit on address space, which must not stop a run of the others. */
-static bool leave_out_library(struct allocator_set *set, const struct error *cause) {
-    struct allocator *const last = &set->allocators[set->count - 1];
-    if (last->preload_path == NULL || interrupt_signal() != 0) {
-        return false;
-    }
-    output_note("note: left out %s", cause->message);
-    allocator_close(last);
-    set->count--;
-    return true;
-}
-
 bool inputs_open_allocators(const struct text_list *specs, const struct settings *settings,
                             const struct assignment_request *lab, struct allocator_set *set,
                             struct error *error) {
     *set = (struct allocator_set){0};
     struct text_list all = {0};
     if (specs->count == 0) {
-        allocator_names(&all);
+        allocator_names(false, &all);
         note_missing_libraries(&all);
     }
     bool ok = true;
@@ -123,8 +110,7 @@ bool inputs_open_allocators(const struct text_list *specs, const struct settings
     }
     for (size_t i = 0; ok && i < all.count; i++) {
         const bool is_repeat = text_list_find(&all, all.items[i]) < i;
-        ok = is_repeat || open_one(all.items[i], settings, lab, set, error) ||
-             (specs->count == 0 && leave_out_library(set, error));
+        ok = is_repeat || open_one(all.items[i], settings, lab, set, error);
     }
     for (size_t i = 0; specs->count == 0 && i < set->count; i++) {
         set->allocators[i].is_optional = set->allocators[i].plugin_path != NULL;

@@ -73,8 +73,10 @@ enum exit_status command_list(int count, char **arguments) {
     struct text_list specs = {0};
     enum exit_status status = EXIT_ALL_WELL;
     if (flags_parse(&usage, count, arguments, &specs, &status)) {
-        if (specs.count == 0) {
-            (lists_collectors ? collector_names : allocator_names)(&specs);
+        if (specs.count == 0 && lists_collectors) {
+            collector_names(&specs);
+        } else if (specs.count == 0) {
+            allocator_names(true, &specs);
         }
         status = list(&specs);
     }

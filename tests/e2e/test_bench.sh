@@ -59,7 +59,7 @@ test_utilization_repeats_exactly_whatever_else_is_in_the_environment() {
     heapmark 0 check -o first "${traces[@]}"
     PADDING=$(printf %5000s .) heapmark 0 check -j 1 -o second "${traces[@]}"
     # The other libraries give pages back by the clock, so their peaks can differ by a few.
-    local timed='^"\?\(jemalloc\|mimalloc\|tcmalloc\|tbbmalloc\|scudo\)'
+    local timed='^"\?\(jemalloc\|mimalloc\|tcmalloc\)'
     cmp <(grep -v "$timed" first/results.csv) <(grep -v "$timed" second/results.csv)
     holds "$(grep -vc "$timed" first/results.csv) > 30"
 }

@@ -73,6 +73,14 @@ test_each_library_takes_its_settings_and_refuses_others() {
     [[ ! -e bad ]] || fail "there are rows"
 }
 
+test_tbbmalloc_and_scudo_are_listed_and_run_only_when_named() {
+    heapmark 0 list
+    mentions "$(<stdout)" tbbmalloc scudo
+    trace t.rep 'a 0 8'
+    heapmark 0 check -o out t.rep
+    equal "$(result allocator memory_basis=rss | xargs)" 'glibc jemalloc mimalloc tcmalloc'
+}
+
 test_a_known_library_by_its_path_takes_them_too() {
     small_blocks
     mkdir 'my libs'

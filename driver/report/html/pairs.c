@@ -72,8 +72,9 @@ static void put_figures(struct html *html, const struct result *row) {
     html_put(html, "<dl class=figures>");
     put_figure(html, "Utilization", row->utilization,
                figure_share(row->utilization, row->memory_basis));
-    put_figure(html, row->memory_basis == BASIS_RSS ? "Peak resident (rss)*" : "Peak heap", heap,
-               figure_bytes(heap));
+    static const char *const heap_titles[BASIS_COUNT] = {
+        [BASIS_HEAP] = "Peak heap", [BASIS_RSS] = "Peak resident (rss)*", [BASIS_ARENA] = "Arena"};
+    put_figure(html, heap_titles[row->memory_basis], heap, figure_bytes(heap));
     put_figure(html, "Internal fragmentation", row->internal_fragmentation,
                figure_share(row->internal_fragmentation, BASIS_HEAP));
     put_figure(html, "External fragmentation", row->external_fragmentation,

@@ -149,7 +149,9 @@ static void print_legend(const struct ranking *ranking, FILE *stream) {
         "* rss basis: over resident pages, not over the heap's size.\n",
         "! Mostly page faults: this says more of the kernel than of the allocator.\n",
         "= A tie with the row above.\n",
-        "One that missed a scored trace ranks below the rest, and its figures cover the others.\n"};
+        "One that missed a scored trace ranks below the rest, and its figures cover the others.\n",
+        "A fixed arena counts as the heap: the smallest that will do, unless --heap-limit sets "
+        "it.\n"};
     bool is_needed[COUNT_OF(lines)] = {false};
     for (size_t i = 0; i < ranking->count; i++) {
         const struct standing *const standing = &ranking->standings[i];
@@ -157,6 +159,7 @@ static void print_legend(const struct ranking *ranking, FILE *stream) {
         is_needed[1] |= standing->page_fault_share > MOSTLY_PAGE_FAULTS;
         is_needed[2] |= standing->is_tied;
         is_needed[3] |= standing->is_ranked && standing->traces_missed > 0;
+        is_needed[4] |= standing->memory_basis == BASIS_ARENA;
     }
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         fputs(is_needed[i] ? lines[i] : "", stream);
