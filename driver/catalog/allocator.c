@@ -128,6 +128,8 @@ static bool find_by_name(const char *name, struct allocator *allocator, struct e
     char *const path = home_path(file);
     if (!is_known && library != NULL) {
         error_set(error, "it is not installed; install the package %s", library->package);
+    } else if (!is_known && strchr(name, ':') != NULL) {
+        error_set(error, "only the name is followed by a colon; write NAME:key=value,key=value");
     } else if (!is_known) {
         char *const known = text_list_join(&names, ", ");
         error_set(error,

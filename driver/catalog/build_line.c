@@ -24,6 +24,12 @@ static char *pattern_in(const char *folder, const char *word) {
 
 static bool add_word(const char *source, const char *word, struct text_list *words,
                      struct error *error) {
+    /* As in "-L lib", which is then one word. */
+    char **const last = words->count > 0 ? &words->items[words->count - 1] : NULL;
+    if (last != NULL && (text_equal(*last, "-L") || text_equal(*last, "-l"))) {
+        text_append(last, "%s", word);
+        return true;
+    }
     if (*word == '-' || strpbrk(word, "*?") == NULL) {
         text_list_add(words, word);
         return true;
@@ -36,10 +42,8 @@ static bool add_word(const char *source, const char *word, struct text_list *wor
         FAIL(error, "no file matches %s; paths start from the folder of this file", word);
     for (size_t i = 0; i < matches.gl_pathc; i++) {
         const char *const path = matches.gl_pathv[i];
-        if (!path_is_same(path, source)) {
-            text_list_add_format(words, "%s%s", *word != '/' ? "./" : "",
-                                 *word != '/' ? path + strlen(folder) + 1 : path);
-        }
+        text_list_add_format(words, "%s%s", *word != '/' ? "./" : "",
+                             *word != '/' ? path + strlen(folder) + 1 : path);
     }
     globfree(&matches);
     free(pattern);
@@ -50,7 +54,8 @@ static bool add_word(const char *source, const char *word, struct text_list *wor
 static bool add_words(const char *source, const char *at, struct text_list *words,
                       struct error *error) {
     bool ok = true;
-    for (at += strspn(at, BLANKS); ok && *at != '\0' && !text_has_prefix(at, "*/");
+    for (at += strspn(at, BLANKS);
+         ok && *at != '\0' && !text_has_prefix(at, "*/") && !text_has_prefix(at, "//");
          at += strspn(at, BLANKS)) {
         char *word = text_copy("");
         char quote = '\0';

@@ -4,6 +4,7 @@
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
+#include "support/path_names.h"
 #include "support/process.h"
 
 #include <stdlib.h>
@@ -23,8 +24,9 @@ static const struct language cxx = {"c++", "CXX", "c++", "g++"};
 
 struct build {
     struct allocator *allocator;
-    struct text_list words; /* of the build line */
-    char *folder;           /* where the compiler runs; NULL for ours */
+    struct text_list words;   /* of the build line */
+    char *folder;             /* where the compiler runs; NULL for ours */
+    struct text_list sources; /* compiled so far, as absolute paths */
     struct text_list objects;
     const struct language *linker;
 };
@@ -92,8 +94,29 @@ static bool run(const struct build *build, const struct text_list *command, stru
                                   : "it does not compile; see the compiler's messages above");
 }
 
+/* The caller frees it. */
+static char *absolute(const struct build *build, const char *path) {
+    char *const joined =
+        *path == '/' || build->folder == NULL ? text_copy(path) : path_join(build->folder, path);
+    char *const resolved = path_resolved(joined);
+    free(joined);
+    return resolved;
+}
+
+/* A pattern may match a file that is named too, such as the plugin's own. */
+static bool is_new_source(struct build *build, const char *source) {
+    char *const path = absolute(build, source);
+    const bool is_new = text_list_find(&build->sources, path) == build->sources.count;
+    text_list_add(&build->sources, path);
+    free(path);
+    return is_new;
+}
+
 static bool compile(struct build *build, const char *source, const struct language *language,
                     struct error *error) {
+    if (!is_new_source(build, source)) {
+        return true;
+    }
     struct text_list command = {0};
     bool ok = start_command(language, &command, error);
     text_list_add(&command, "-Wall");
@@ -119,6 +142,24 @@ static bool compile(struct build *build, const char *source, const struct langua
     return ok;
 }
 
+/* The plugin is loaded from another folder, and must find its shared libraries from there. */
+static void add_link_word(const struct build *build, const char *word, struct text_list *command) {
+    const bool is_library = *word != '-' && text_has_suffix(word, ".so");
+    if (!is_library && !text_has_prefix(word, "-L")) {
+        text_list_add(command, word);
+        return;
+    }
+    char *const given = is_library ? path_folder(word) : text_copy(word + strlen("-L"));
+    char *const folder = absolute(build, given);
+    if (is_library) {
+        text_list_add_format(command, "%s/%s", folder, path_name(word));
+    }
+    text_list_add_all(command, (const char *const[]){"-L", folder, "-Xlinker", "-rpath", "-Xlinker",
+                                                     folder, NULL});
+    free(folder);
+    free(given);
+}
+
 static bool link_plugin(const struct build *build, struct error *error) {
     struct text_list command = {0};
     bool ok = start_command(build->linker, &command, error);
@@ -126,7 +167,7 @@ static bool link_plugin(const struct build *build, struct error *error) {
     for (size_t i = 0; i < build->words.count; i++) {
         const char *const word = build->words.items[i];
         if (!is_source_word(word) && suits(word, build->linker)) {
-            text_list_add(&command, word);
+            add_link_word(build, word, &command);
         }
     }
     text_list_add_all(&command, (const char *const[]){"-shared", "-lm", "-o",
@@ -152,6 +193,7 @@ bool compile_plugin(const char *source, struct allocator *allocator, struct erro
         ok = !is_source_word(word) || compile(&build, word, language_of(word), error);
     }
     ok = ok && link_plugin(&build, error);
+    text_list_free(&build.sources);
     text_list_free(&build.objects);
     text_list_free(&build.words);
     free(build.folder);

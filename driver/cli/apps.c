@@ -33,6 +33,7 @@ static bool open_allocators(const struct apps_order *order, struct allocator_set
     }
     const bool ok = inputs_open_allocators(&specs, &(struct settings){0}, &order->lab, set, error);
     text_list_free(&specs);
+    inputs_note_tuning(set);
     for (size_t i = set->count; ok && i > 1; i--) {
         if (text_equal(set->allocators[i - 1].label, APPS_BASELINE)) {
             const struct allocator baseline = set->allocators[i - 1];

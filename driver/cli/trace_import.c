@@ -16,6 +16,11 @@ static enum exit_status import(const struct import_order *order) {
         error_set(&error, "name the trace to write with -o; see heapmark trace import --help");
         return output_error(&error);
     }
+    if (path_is_same(order->log_path, order->trace_path)) {
+        error_set(&error, "%s: this is the log to be imported; give -o another name",
+                  order->trace_path);
+        return output_error(&error);
+    }
     if (!path_is_folder(order->log_path) && graph_set_is_source(order->log_path)) {
         return graphs_convert(order->log_path, order->trace_path, &error) ? EXIT_ALL_WELL
                                                                           : output_error(&error);

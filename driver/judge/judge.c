@@ -279,7 +279,12 @@ static void hear_stray(struct judge *judge, const struct event *event) {
     warning.stage = event->code != 0 ? STAGE_EARLIER_CALL : warning.stage;
     warning.address = event->address;
     warning.amount = event->value + 1;
-    warnings_add(&judge->verdict.warnings, &warning);
+    /* What follows an arena is someone else's. */
+    if (judge->rules.has_arena) {
+        verdict_fail(&judge->verdict, warning);
+    } else {
+        warnings_add(&judge->verdict.warnings, &warning);
+    }
 }
 
 static void hear_libc_bytes(struct judge *judge, uint64_t bytes) {

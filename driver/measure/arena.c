@@ -1,7 +1,9 @@
 /*
- * The sizes that may be tried are the rungs of a ladder, 0.5% apart, from the peak payload up. A
- * search by halves is not enough: where a block goes can depend on how much room is left, so a
- * trace may complete on one rung and fail on the next above.
+ * The sizes that may be tried are the rungs of a ladder, under 0.4% apart, from the peak payload
+ * up. A search by halves is not enough: where a block goes can depend on how much room is left, so
+ * a trace may complete on one rung and fail on the next above. Init may also refuse a size for
+ * being too large, or not round enough. So every round size is a rung, and the roundest is tried
+ * first.
  */
 #include "measure/arena.h"
 
@@ -10,32 +12,34 @@
 
 #include <stdlib.h>
 
-#define RUNGS_PER_WHOLE 200U
+#define RUNGS_PER_DOUBLING 256U
 
 /* The search ends once this many rungs in a row fail below the smallest that completes. */
-#define RUNGS_BELOW 32U
-
-/* Above it, ever longer steps are tried, up to about twice the size. */
-#define RUNGS_ABOVE 140U
+#define RUNGS_BELOW 40U
 
 /* For a conformance trace that may fail any request, and so completes in any arena. */
 #define TOLERANT_ARENA_BYTES (UINT64_C(1) << 20U)
 
-/* Once one replay has completed, another has hung if a request takes this much longer. */
-#define HANG_SECONDS 0.5
+/* Many allocators spin when they are full, so a try waits less. Init may go over the whole arena.
+ */
+#define HANG_SECONDS 0.2
+#define HANG_SECONDS_PER_BYTE 1e-8
 
+/* A hang in an arena this many times the peak payload, and this much more, is no lack of room. */
+#define AMPLE_FACTOR 16U
+#define AMPLE_BYTES (UINT64_C(1) << 20U)
+
+#define SMALLEST_PAGE UINT64_C(4096)
 #define NO_RUNG SIZE_MAX
 
 struct rung {
     uint64_t bytes;
     bool is_tried;
     struct fault *fault; /* NULL unless it failed */
-    uint32_t completed;
 };
 
 struct search {
-    struct pair pair;
-    struct settings settings;
+    const struct pair *pair;
     struct rung *rungs;
     size_t count;
     size_t smallest; /* that completes, so far */
@@ -44,102 +48,159 @@ struct search {
 };
 
 static void make_ladder(struct search *search, uint64_t ceiling) {
-    const uint64_t unit = search->pair.allocator->description->alignment;
-    const uint64_t peak = search->pair.trace->peak_payload_bytes;
-    uint64_t bytes = peak < ceiling ? (peak + (peak == 0) + unit - 1) / unit * unit : ceiling;
+    const uint64_t peak = search->pair->trace->peak_payload_bytes;
+    uint64_t bytes = peak < ceiling ? peak + (peak == 0) : ceiling;
+    uint64_t step = search->pair->allocator->description->alignment;
     do {
+        while (2 * step * RUNGS_PER_DOUBLING <= bytes) {
+            step *= 2;
+        }
+        bytes = (bytes + step - 1) / step * step;
         search->rungs = memory_extend(search->rungs, search->count, sizeof *search->rungs);
-        search->rungs[search->count++] = (struct rung){.bytes = bytes};
-        const uint64_t units = bytes / RUNGS_PER_WHOLE / unit;
-        bytes += unit * (units > 0 ? units : 1);
+        search->rungs[search->count++] = (struct rung){.bytes = bytes++};
     } while (bytes <= ceiling);
 }
 
-static bool completes(struct search *search, size_t index) {
+/* Of the rungs from `first` to `last`, the one whose size ends in the most zero bits. */
+static size_t roundest(const struct search *search, size_t first, size_t last) {
+    size_t best = first;
+    for (size_t i = first; i <= last && i < search->count; i++) {
+        const bool is_rounder =
+            __builtin_ctzll(search->rungs[i].bytes) > __builtin_ctzll(search->rungs[best].bytes);
+        best = is_rounder ? i : best;
+    }
+    return best;
+}
+
+/* A quick try leaves payloads alone, and is soon tired of waiting. */
+static void try_rung(struct search *search, size_t index, bool is_quick) {
     struct rung *const rung = &search->rungs[index];
-    if (!rung->is_tried && !search->has_failed) {
-        search->pair.arena.bytes = rung->bytes;
-        struct job job = pair_job(&search->pair);
-        job.addresses_only = 1;
-        struct verdict verdict = {0};
-        search->has_failed =
-            !pair_replay_afresh(&search->pair, &job, &verdict, NULL, search->error);
-        rung->is_tried = !search->has_failed;
-        rung->completed = verdict.completed;
-        if (!verdict_is_ok(&verdict)) {
-            rung->fault = memory_new(1, sizeof *rung->fault);
-            *rung->fault = verdict.fault;
-            rung->fault->arena.bytes = rung->bytes;
-        } else if (index < search->smallest) {
-            search->smallest = index;
-            search->settings.hang_seconds =
-                fmin(settings_hang_seconds(&search->settings),
-                     ceil(10 * (HANG_SECONDS + 2 * verdict.own_seconds)) / 10);
-        }
+    struct settings settings = *search->pair->settings;
+    settings.skips_frames = true;
+    if (is_quick) {
+        const double tenths =
+            round(10 * (HANG_SECONDS + HANG_SECONDS_PER_BYTE * (double)rung->bytes));
+        settings.hang_seconds = fmin(settings_hang_seconds(&settings), tenths / 10);
     }
-    return rung->is_tried && rung->fault == NULL;
+    struct pair pair = *search->pair;
+    pair.settings = &settings;
+    pair.arena.bytes = rung->bytes;
+    struct job job = pair_job(&pair);
+    job.addresses_only = is_quick;
+    struct verdict verdict = {0};
+    search->has_failed =
+        search->has_failed || !pair_replay_afresh(&pair, &job, &verdict, NULL, search->error);
+    free(rung->fault);
+    *rung = (struct rung){rung->bytes, !search->has_failed, NULL};
+    if (rung->is_tried && !verdict_is_ok(&verdict)) {
+        rung->fault = memory_new(1, sizeof *rung->fault);
+        *rung->fault = verdict.fault;
+        rung->fault->arena.bytes = rung->bytes;
+    } else if (rung->is_tried && index < search->smallest) {
+        search->smallest = index;
+    }
 }
 
-static bool took_too_long(const struct fault *fault) {
-    return fault != NULL &&
-           (fault_status(fault->kind) == STATUS_TIMEOUT || fault->kind == FAULT_SLOW_BY_DESIGN);
+static bool completes(struct search *search, size_t index) {
+    if (!search->rungs[index].is_tried) {
+        try_rung(search, index, true);
+    }
+    return search->rungs[index].is_tried && search->rungs[index].fault == NULL;
 }
 
-/* The steps stay short, because an allocator may have a largest arena too. */
-static void find_smallest(struct search *search) {
-    size_t failing = 0;
-    for (size_t index = 0; !completes(search, index);) {
-        if (index + 1 == search->count || took_too_long(search->rungs[index].fault)) {
-            return;
+/* An init cannot be expected to turn down every useless size in good order. */
+static bool is_refused(const struct rung *rung) {
+    return rung->fault != NULL && rung->fault->stage == STAGE_INIT;
+}
+
+static bool is_bug(const struct rung *rung) {
+    return rung->fault != NULL && !is_refused(rung) &&
+           fault_status(rung->fault->kind) != STATUS_OUT_OF_MEMORY;
+}
+
+static bool ends_climb(const struct search *search, const struct rung *rung) {
+    const enum fault_kind kind = rung->fault != NULL ? rung->fault->kind : FAULT_NONE;
+    const bool is_ample = rung->bytes > AMPLE_FACTOR * search->rungs->bytes + AMPLE_BYTES;
+    return kind == FAULT_TOO_SLOW || kind == FAULT_SLOW_BY_DESIGN ||
+           (kind == FAULT_HANG && is_ample);
+}
+
+/* `low` fails. `high` completes, or may be refused for being too large. */
+static void close_in(struct search *search, size_t low, size_t high) {
+    while (high - low > 1) {
+        const size_t middle = roundest(search, low + 1, high - 1);
+        const bool is_enough = completes(search, middle) ||
+                               (search->smallest == NO_RUNG && is_refused(&search->rungs[middle]));
+        *(is_enough ? &high : &low) = middle;
+    }
+}
+
+static void climb(struct search *search) {
+    completes(search, 0);
+    for (size_t low = 0, next = 1; search->smallest == NO_RUNG && next < search->count &&
+                                   !ends_climb(search, &search->rungs[low]);) {
+        const size_t stride =
+            next / 4 + 16 < RUNGS_PER_DOUBLING ? next / 4 + 16 : RUNGS_PER_DOUBLING;
+        const size_t high = roundest(search, next, next + stride - 1);
+        if (completes(search, high) ||
+            (is_refused(&search->rungs[high]) && !is_refused(&search->rungs[low]))) {
+            close_in(search, low, high);
         }
-        failing = index;
-        index += index / 4 + 8;
-        index = index < search->count ? index : search->count - 1;
+        low = high;
+        next += stride;
     }
-    while (search->smallest - failing > 1) {
-        const size_t middle = (failing + search->smallest) / 2;
-        failing = completes(search, middle) ? failing : middle;
-    }
+}
+
+static void look_around(struct search *search) {
     for (size_t index = search->smallest; index > 0 && search->smallest - index < RUNGS_BELOW;) {
         completes(search, --index);
     }
-    for (size_t step = 1; step <= RUNGS_ABOVE && search->smallest + step < search->count;
+    for (size_t step = 1; step <= RUNGS_PER_DOUBLING && search->smallest + step < search->count;
          step += 1 + step / 4) {
         completes(search, search->smallest + step);
     }
 }
 
-/* An init cannot be expected to refuse every size that is of no use. */
-static bool is_bug(const struct fault *fault) {
-    return fault->stage != STAGE_INIT && fault_status(fault->kind) != STATUS_OUT_OF_MEMORY;
-}
-
-static uint64_t progress_on(const struct rung *rung) {
-    return rung->fault == NULL || rung->fault->stage == STAGE_INIT
-               ? 0
-               : 1 + 2 * (uint64_t)rung->completed + is_bug(rung->fault);
-}
-
-static struct arena best_failure(const struct search *search) {
+/* The largest that init took; or, if that has a bug, the first in which the same one showed. */
+static struct arena telling_failure(const struct search *search) {
     const struct rung *best = search->rungs;
     for (const struct rung *rung = search->rungs; rung != search->rungs + search->count; rung++) {
-        best = progress_on(rung) > progress_on(best) ? rung : best;
+        if (rung->fault != NULL && !is_refused(rung)) {
+            const bool is_repeat = is_bug(best) && best->fault->kind == rung->fault->kind &&
+                                   best->fault->request == rung->fault->request;
+            best = is_repeat ? best : rung;
+        }
     }
-    return (struct arena){best->bytes, .is_best_failure = !took_too_long(best->fault)};
+    return (struct arena){best->bytes, .none_will_do = !is_bug(best)};
+}
+
+/* To stop when it is full is a choice. To hand out a bad block is wrong in an arena of any size. */
+static bool fails_pair(const struct search *search, size_t index) {
+    const struct rung *const rung = &search->rungs[index];
+    return is_bug(rung) &&
+           (index > search->smallest || fault_status(rung->fault->kind) == STATUS_INVALID);
 }
 
 /* From the top, so that the one told is the largest of its kind. */
-static void gather_warnings(const struct search *search, struct warnings *warnings) {
+static struct arena conclude(struct search *search, struct warnings *warnings) {
     for (size_t index = search->count; index-- > 0;) {
-        const struct fault *const fault = search->rungs[index].fault;
-        if (fault != NULL && (index > search->smallest || is_bug(fault))) {
-            struct fault warning = *fault;
-            warning.effect = fault->kind;
+        const struct rung *const rung = &search->rungs[index];
+        if (fails_pair(search, index)) {
+            try_rung(search, index, false);
+        }
+        if (fails_pair(search, index)) {
+            return (struct arena){rung->bytes,
+                                  .passing_bytes = search->rungs[search->smallest].bytes};
+        }
+        if (rung->fault != NULL && (index > search->smallest || is_bug(rung))) {
+            struct fault warning = *rung->fault;
+            warning.effect = warning.kind;
             warning.kind =
                 index > search->smallest ? FAULT_LARGER_ARENA_FAILS : FAULT_FAULTY_WHEN_FULL;
             warnings_add(warnings, &warning);
         }
     }
+    return (struct arena){.bytes = search->rungs[search->smallest].bytes};
 }
 
 bool arena_choose(struct pair *pair, struct warnings *warnings, struct error *error) {
@@ -154,16 +215,14 @@ bool arena_choose(struct pair *pair, struct warnings *warnings, struct error *er
         pair->arena.bytes = is_given ? limit : TOLERANT_ARENA_BYTES;
         return true;
     }
-    struct search search = {*pair, *pair->settings, .smallest = NO_RUNG, .error = error};
-    search.pair.settings = &search.settings;
-    search.settings.skips_frames = true;
+    struct search search = {pair, .smallest = NO_RUNG, .error = error};
     make_ladder(&search, limit);
-    find_smallest(&search);
+    climb(&search);
     if (search.smallest == NO_RUNG) {
-        pair->arena = best_failure(&search);
+        pair->arena = telling_failure(&search);
     } else {
-        pair->arena.bytes = search.rungs[search.smallest].bytes;
-        gather_warnings(&search, warnings);
+        look_around(&search);
+        pair->arena = conclude(&search, warnings);
     }
     for (size_t i = 0; i < search.count; i++) {
         free(search.rungs[i].fault);
@@ -196,8 +255,14 @@ bool arena_suspect(struct pair *pair, struct verdict *verdict, struct error *err
         return true;
     }
     const enum fault_kind kind = verdict->fault.kind;
+    /* Without the flag, host->arena is NULL, and a tag may lie on either side of it. */
+    const bool missed_arena =
+        kind == FAULT_INIT_FAILED ||
+        (kind == FAULT_SIGNAL && verdict->fault.stage == STAGE_INIT && verdict->fault.has_address &&
+         verdict->fault.address + SMALLEST_PAGE < 2 * SMALLEST_PAGE);
     pair->arena.is_undeclared =
-        kind == FAULT_NULL_WITH_ROOM || (kind == FAULT_OUTSIDE_HEAP && verdict->growth_calls == 0);
+        kind == FAULT_NULL_WITH_ROOM ||
+        (verdict->growth_calls == 0 && (kind == FAULT_OUTSIDE_HEAP || missed_arena));
     if (kind != FAULT_NONE || verdict->growth_calls == 0 || pair->trace->conformance.is_in_set) {
         return true;
     }

@@ -6,7 +6,8 @@
 
 /*
  * Sets pair->arena, if the plugin has one: the size that was given, or else the smallest in which
- * the trace completes. Adds to `warnings` what went wrong in the other sizes that were tried.
+ * the trace completes. If another size shows a bug, it is that one, so that the checks find it too.
+ * Adds to `warnings` what else went wrong in the sizes that were tried.
  */
 bool arena_choose(struct pair *pair, struct warnings *warnings, struct error *error);
 

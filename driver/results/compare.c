@@ -4,6 +4,7 @@
 #include "support/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /*
  * The share by which a figure based on resident memory may move and count as unchanged. A malloc
@@ -273,6 +274,16 @@ static const char *fact_of(const struct sheet *facts, const char *key) {
     return "";
 }
 
+static void compare_fact(const struct sheet *old, const struct sheet *new, const char *key,
+                         const char *subject, struct text_list *warnings) {
+    const char *const before = fact_of(old, key);
+    const char *const after = fact_of(new, key);
+    if (!text_equal(before, after)) {
+        text_list_add_format(warnings, "the %s differ: %s was '%s' and is '%s'", subject, key,
+                             before, after);
+    }
+}
+
 void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings) {
     static const char *const keys[][2] = {{"cpu", "machines"},
                                           {"cores", "machines"},
@@ -293,11 +304,14 @@ void compare_run_facts(const char *old_path, const char *new_path, struct text_l
                              old.count == 0 ? old_path : new_path);
     }
     for (size_t k = 0; new.count > 0 && k < COUNT_OF(keys); k++) {
-        const char *const before = fact_of(&old, keys[k][0]);
-        const char *const after = fact_of(&new, keys[k][0]);
-        if (!text_equal(before, after)) {
-            text_list_add_format(warnings, "the %s differ: %s was '%s' and is '%s'", keys[k][1],
-                                 keys[k][0], before, after);
+        compare_fact(&old, &new, keys[k][0], keys[k][1], warnings);
+    }
+    for (size_t r = 1; r < new.count; r++) {
+        const char *const key = sheet_cell(&new, &new.rows[r], "key");
+        if (text_has_prefix(key, "allocator ") && *fact_of(&old, key) != '\0') {
+            char *const tuning = text_format("environment%s", strchr(key, ' '));
+            compare_fact(&old, &new, tuning, "settings", warnings);
+            free(tuning);
         }
     }
     sheet_free(&old);

@@ -133,8 +133,9 @@ struct frame {
 /* What a fault has to do with fixed arenas. Zeroed, nothing. */
 struct arena {
     uint64_t bytes;
-    bool is_best_failure; /* the trace completes in no arena, and gets furthest in this one */
-    bool is_undeclared;   /* the plugin acts as if it had one, but lacks the flag */
+    uint64_t passing_bytes; /* another size, in which the fault does not show; or 0 */
+    bool none_will_do;      /* the trace completes in no size that was tried */
+    bool is_undeclared;     /* the plugin acts as if it had one, but lacks the flag */
 };
 
 struct fault {

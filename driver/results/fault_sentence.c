@@ -198,6 +198,11 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_COUNT_LOST:
         return text_copy("valgrind's log holds no count, or too many warnings to trust one");
     case FAULT_WROTE_PAST_BREAK:
+        if (fault->arena.bytes != 0) {
+            return text_format("%s wrote past the arena: 0x%" PRIx64 " is %" PRIu64
+                               " byte%s beyond its last",
+                               subject, fault->address, fault->amount, text_plural(fault->amount));
+        }
         return text_format("%s wrote past the break: 0x%" PRIx64 " is %" PRIu64
                            " byte%s beyond the heap's last; grow the heap first",
                            subject, fault->address, fault->amount, text_plural(fault->amount));
@@ -278,8 +283,14 @@ static void advise(const struct fault *fault, char **text) {
     if (*fault->stale_globals != '\0') {
         text_append(text, " (it did not reset %s)", fault->stale_globals);
     }
-    if (fault->arena.is_best_failure) {
-        text_append(text, "; of the arenas tried, from the peak payload up, none gets further");
+    if (fault->arena.none_will_do) {
+        text_append(text, "; of the arenas tried, from the peak payload up, none will do");
+    }
+    if (fault->arena.passing_bytes != 0) {
+        text_append(text,
+                    "; the trace completes in one of %" PRIu64
+                    " bytes, so this fault depends on the size",
+                    fault->arena.passing_bytes);
     }
     if (fault->arena.is_undeclared) {
         text_append(text,

@@ -82,7 +82,9 @@ struct phrase name_stage(const struct fault *fault, const struct trace *trace) {
 
 struct phrase explain_refusal(const struct fault *fault) {
     struct phrase phrase = {"the kernel has no more memory for this process"};
-    if (fault->refusal == REFUSAL_HEAP_LIMIT) {
+    if (fault->refusal == REFUSAL_HEAP_LIMIT && fault->arena.bytes != 0) {
+        PHRASE(phrase, "a plugin with a fixed arena gets nothing but host->arena");
+    } else if (fault->refusal == REFUSAL_HEAP_LIMIT) {
         PHRASE(phrase, "the heap holds %" PRIu64 " bytes and its limit is %" PRIu64,
                fault->heap_bytes, fault->heap_limit);
     } else if (fault->refusal == REFUSAL_MAP_COUNT) {

@@ -145,6 +145,9 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
         if (host.arena == NULL) {
             return false;
         }
+        if (is_logged) {
+            strays_start_fenced();
+        }
     }
     return plugin->init(&host, options);
 }

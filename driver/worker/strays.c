@@ -8,23 +8,33 @@
 
 enum {
     NEAR_BYTES = 512,
+    FENCE_BYTES = 4096,
     DIRECT_BYTES = 65536 /* more than this is read only where it is resident */
 };
 
 static bool is_looking;
+static uint8_t untouched; /* what each byte holds until a stray comes */
 static const uint8_t *watched;
 
 void strays_start(bool is_wanted) {
     is_looking = is_wanted;
+    untouched = 0;
     watched = (const uint8_t *)(uintptr_t)board->job.stray_address;
 }
 
+void strays_start_fenced(void) {
+    strays_start(true);
+    untouched = DIRTY_BYTE;
+    memset(heap_unused(), untouched, FENCE_BYTES);
+}
+
 static void look(const uint8_t *start, size_t bytes) {
-    /* All zero if the first byte is, and each equals the next. */
-    if (!is_looking || bytes == 0 || (*start == 0 && memcmp(start, start + 1, bytes - 1) == 0)) {
+    /* All are untouched if the first byte is, and each equals the next. */
+    if (!is_looking || bytes == 0 ||
+        (*start == untouched && memcmp(start, start + 1, bytes - 1) == 0)) {
         return;
     }
-    while (*start == 0) {
+    while (*start == untouched) {
         start++;
     }
     const size_t distance = (size_t)(start - heap_unused());
@@ -54,7 +64,8 @@ void strays_look_far(size_t bytes) {
         return;
     }
     uint8_t *const start = heap_unused();
-    bytes = bytes < heap_unused_bytes() ? bytes : heap_unused_bytes();
+    const size_t most = untouched != 0 ? FENCE_BYTES : heap_unused_bytes();
+    bytes = bytes < most ? bytes : most;
     if (bytes <= DIRECT_BYTES) {
         look(start, bytes);
     } else {

@@ -52,21 +52,49 @@ test_heap_limit_fixes_the_size() {
     equal "$(result status) $(result fault)" 'out-of-memory init-out-of-memory'
 }
 
-test_a_full_arena_must_give_null() {
-    local manner
-    for manner in abort overrun; do
-        arena 0 full=$manner
-        is_smallest 160000
-        equal "$(result fault)" faulty-when-full
+test_init_may_refuse_large_or_uneven_sizes() {
+    local case
+    for case in most=160256:160000 most=170000:160000 unit=64:160000 unit=4096:163840 unit=65536:196608 \
+        unit=0:262144 unit=0,table=3M:4194304 table=1M,most=1184K:1208576; do
+        arena 0 "${case%:*}"
+        is_smallest "${case#*:}"
     done
 }
 
-test_without_any_arena_that_will_do_the_furthest_is_told() {
-    arena 1 gap_from=150000,gap_to=1T
+test_to_stop_when_full_is_a_warning() {
+    arena 0 full=abort
+    is_smallest 160000
+    equal "$(result fault)" faulty-when-full
+    trace t.rep 'a 0 16' 'f 0' 'a 0 16'
+    heapmark 0 check -a "$ARENA:full=spin" -o out t.rep
+    equal "$(result peak_heap_bytes) $(result fault)" '32 faulty-when-full'
+}
+
+test_a_bug_that_only_another_size_shows_fails_the_pair() {
+    arena 1 full=overrun
+    equal "$(result status) $(result fault)" 'invalid ends-past-break'
+    arena 1 full=abort,gap_from=170000,gap_to=200000
+    equal "$(result status)" crash
+    mentions "$(result detail)" 160256
+}
+
+test_a_write_past_the_arena_is_found() {
+    arena 1 sentinel=204801 --heap-limit 200K
+    equal "$(result status) $(result fault)" 'invalid wrote-past-break'
+    arena 1 sentinel=208000 --heap-limit 200K
+    equal "$(result fault)" wrote-past-break
+    arena 0 sentinel=204800 --heap-limit 200K
+    arena 0 sentinel=160300
+    is_smallest 160300
+}
+
+test_without_any_arena_that_will_do_the_largest_is_told() {
+    arena 1 most=150K
     equal "$(result status) $(result line)" 'out-of-memory 3'
+    mentions "$(result detail)" 153600
     arena 1 table=1T
     equal "$(result fault)" init-out-of-memory
-    mentions "$(result detail)" 100000
+    mentions "$(result detail)" 100096
     arena 1 gap_from=0,gap_to=1T,full=abort
     equal "$(result status) $(result line)" 'crash 1'
     run 0 bash -c "$(result shrink_command)"
@@ -111,6 +139,7 @@ undeclared() {
 test_a_plugin_without_the_flag_is_told_of_it() {
     undeclared 1 'host->grow(65536)' 'a 0 70000'
     undeclared 1 pool 'a 0 8'
+    undeclared 1 '(char *)host->arena + *(volatile char *)host->arena' 'a 0 8'
     undeclared 0 'host->map(65536)' 'a 0 8'
     equal "$(result fault)" undeclared-arena
 }

@@ -35,6 +35,7 @@ test_the_conformance_set_tries_them() {
     heapmark 1 check -a "$CALLS:fault=none|dirty|unaligned" --conformance -o out t.rep
     equal "$(result fault trace=conformance/calloc-and-alignment.rep | xargs)" 'not-zeroed misaligned'
     equal "$(result status allocator="$CALLS:fault=none" trace=conformance/calloc-and-alignment.rep)" ok
+    equal "$(awk '$1 == "m" { print $3 }' out/conformance/calloc-and-alignment.rep | sort -u | wc -l)" 14
 }
 
 test_without_them_malloc_does_the_work_and_the_row_says_so() {

@@ -243,6 +243,8 @@ test_cut_and_foreign_logs_are_refused() {
     refused 'log: this is not a log of' 'a 0 8'
     refused 'run valgrind with --trace-malloc=yes' '==7== Memcheck, a memory error detector'
     refused libc_malloc_debug '= Start' '= End'
+    heapmark 2 trace import -o log log
+    has stderr 'give -o another name'
     : >log
     import 2
     has stderr libc_malloc_debug

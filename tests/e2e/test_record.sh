@@ -38,14 +38,19 @@ test_calloc_and_alignments_are_kept_when_asked() {
 test_recording_again_leaves_no_stale_children() {
     record 0 sh -c 'ls; sort /dev/null; ls; :'
     equal "$(echo out.*)" 'out.1-ls.rep out.2-sort.rep out.3-ls.rep out.rep'
-    local own=(out.01-ls.rep 'out.1-a b.rep' out.1-ls.rep.gz out.2024-old.rep out.notes.rep)
+    local own=(out.1-ls-kept.rep out.2-mine.rep out.notes.rep)
+    cp out.1-ls.rep out.1-ls-kept.rep
     touch "${own[@]}"
+    echo '# edited' >>out.2-sort.rep
     record 2 ./missing
     [[ -e out.3-ls.rep ]] || fail "a failed recording removed a trace"
     record 0 sh -c 'sort /dev/null; :'
-    has stderr 'removed 3 traces'
-    rm "${own[@]}"
+    mentions "$(grep removed stderr)" out.1-ls.rep out.3-ls.rep
+    has stderr 'out.2-mine.rep is not from this recording'
+    rm "${own[@]}" out.2-sort.rep
     equal "$(echo out.*)" 'out.1-sort.rep out.rep'
+    record 0 ls
+    equal "$(find . -name '*out.*')" ./out.rep
 }
 
 test_the_peak_is_what_dhat_finds() {

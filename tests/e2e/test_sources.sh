@@ -55,12 +55,19 @@ test_a_build_line_adds_sources_paths_and_flags() {
     equal "$(ls -A "$TMPDIR")" ''
 }
 
-test_a_build_line_links_an_archive() {
+test_a_build_line_links_libraries() {
     tree "// heapmark-build: ../src/round.c '-I../the headers' -L.. -lstep"
     cc -fPIC -c -x c - -o step.o <<<'unsigned long step(void) { return 64; }'
     ar rcs 'my [tree]/libstep.a' step.o
     built 0
     equal "$(result peak_heap_bytes)" 80
+    rm 'my [tree]/libstep.a'
+    cc -shared -Wl,-soname,libstep.so step.o -o 'my [tree]/libstep.so'
+    local library
+    for library in ../libstep.so '-L .. -l step'; do
+        tree "// heapmark-build: ../src/round.c ../src/*.c '-I../the headers' $library // why"
+        built 0
+    done
 }
 
 test_a_bad_build_line_names_its_fault() {

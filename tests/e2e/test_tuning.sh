@@ -39,6 +39,17 @@ test_the_environment_is_honoured_recorded_and_overridden() {
     has stderr 'Invalid conf pair'
 }
 
+test_compare_and_apps_tell_of_the_environment() {
+    without_plots
+    small_blocks
+    heapmark 0 check -a glibc -o plain t.rep
+    MALLOC_ARENA_MAX=1 heapmark 0 check -a glibc -o tuned t.rep
+    heapmark 0 compare plain tuned --utilization-threshold 100
+    has stderr "environment glibc was '' and is 'MALLOC_ARENA_MAX=1'"
+    MALLOC_ARENA_MAX=1 heapmark 0 apps -a glibc --runs 1 -o out -- true
+    has stderr 'glibc inherits MALLOC_ARENA_MAX=1'
+}
+
 test_the_timed_and_counted_replays_are_tuned_too() {
     ! is_sanitized || skip "the plain build covers it"
     without_plots
@@ -70,6 +81,10 @@ test_each_library_takes_its_settings_and_refuses_others() {
     done
     heapmark 2 check -a glibc:perturb=256 -o bad t.rep
     has stderr 'max: 255'
+    heapmark 2 check -a glibc:tcache_count=64K -o bad t.rep
+    has stderr 65535
+    heapmark 2 check -a jemalloc:tcache:false -o bad t.rep
+    has stderr key=value
     [[ ! -e bad ]] || fail "there are rows"
 }
 

@@ -51,7 +51,7 @@ test_a_lost_worker_is_given_with_its_cause_and_what_was_running() {
     worded killed '*SIGKILL*'
     worded exit 'malloc(77) for block 2 called exit(0)*'
     worded hang 'malloc(77) for block 2 did not return within 0.5 s*' --timeout 0.5
-    worded init-fails 'init reported failure'
+    worded init-fails 'init reported failure; if it manages one fixed block of memory, *'
     worded init-crashes 'init crashed*'
 }
 

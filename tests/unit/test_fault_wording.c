@@ -167,9 +167,9 @@ static const struct wording kinds[] = {
     {{FAULT_OUTSIDE_HEAP, .address = UINT64_MAX - 15},
      CALL "returned 0xfffffffffffffff0, but no block can be that large; look for a size that wraps "
           "round when it is rounded up"},
-    {{FAULT_OUT_OF_MEMORY, .arena = {64, .is_best_failure = true}},
+    {{FAULT_OUT_OF_MEMORY, .arena = {64, .none_will_do = true}},
      CALL "returned NULL, in an arena of 64 bytes; of the arenas tried, from the peak payload up, "
-          "none gets further"},
+          "none will do"},
     {{FAULT_LARGER_ARENA_FAILS, .effect = FAULT_OUT_OF_MEMORY, .arena.bytes = 64},
      "a larger arena than the smallest can fail: " CALL "returned NULL, in an arena of 64 bytes"},
     {{FAULT_FAULTY_WHEN_FULL, .effect = FAULT_EXIT, .amount = 1, .arena.bytes = 64},
@@ -179,6 +179,9 @@ static const struct wording kinds[] = {
      "the allocator takes 64 bytes at the start and will not ask for more, so its utilization "
      "reflects only that size; if it manages one fixed block of memory, set .flags = "
      "HEAPMARK_FIXED_ARENA and take that block from host->arena and host->arena_bytes"},
+    {{FAULT_WROTE_PAST_BREAK, .address = 0x40, .amount = 1, .arena = {64, 32}},
+     CALL "wrote past the arena: 0x40 is 1 byte beyond its last, in an arena of 64 bytes; the "
+          "trace completes in one of 32 bytes, so this fault depends on the size"},
     {{.kind = FAULT_BAD_WALK},
      "the blocks of the allocator's walk do not add up to its payloads and its heap, so there are "
      "no fragmentation figures"},

@@ -93,6 +93,11 @@ static void start_plugin(const char *path) {
                   program_invocation_short_name);
     }
     if (!plugin.init(host, &numbers[SHIM_FIRST_OPTION])) {
+        if (host->arena != NULL) {
+            shim_stop(SHIM_FAULT,
+                      "its init failed in an arena of %zu bytes; --heap-limit gives another size",
+                      host->arena_bytes);
+        }
         shim_stop(SHIM_FAULT, "its init failed");
     }
     shim_blocks_start(&plugin,

@@ -116,14 +116,14 @@ static void write_realloc_out_of_memory(struct script *script) {
 
 /* Every block is freed with its bytes in use, so that a calloc which follows gets dirty memory. */
 static void write_calloc_and_alignment(struct script *script) {
-    static const uint64_t sizes[] = {24, 1, 100, 0, 4096, 17, 70000, 256};
+    static const uint64_t sizes[] = {24, 1, 100, 0, 4096, 17, 300000, 256};
     for (uint64_t round = 0; round < 6; round++) {
         for (uint64_t id = 0; id < 2 * COUNT_OF(sizes); id++) {
             const bool is_aligned = (id + round) % 2 == 0;
             const struct written_request written = {
                 is_aligned ? 'm' : 'c', id, sizes[id / 2],
                 TRACE_HEADER_LINES + script->builder.trace->count + 1,
-                (uint8_t)(is_aligned ? (id + 3 * round) % 14 : 0)};
+                (uint8_t)(is_aligned ? (id / 2 + 3 * round) % 14 : 0)};
             script->ok =
                 script->ok && trace_builder_add_written(&script->builder, &written, script->error);
         }

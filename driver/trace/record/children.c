@@ -1,10 +1,12 @@
 #include "trace/record/children.h"
 
 #include "support/files.h"
-#include "trace/record/log.h"
+#include "support/line_reader.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <fnmatch.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -28,54 +30,81 @@ char *child_path(const char *trace_path, size_t number, const char *name) {
     return text_format("%.*s.%zu-%s%s", stem_length(trace_path), trace_path, number, name, suffix);
 }
 
-/* The path of the file, if it is named just as child `number` would be; otherwise NULL. */
-static char *as_child(const char *trace_path, size_t number, const char *file) {
-    char *const nameless = child_path(path_name(trace_path), number, "");
-    const size_t start = (size_t)stem_length(nameless);
-    char name[sizeof((struct record_header){0}).name] = "";
-    if (strncmp(file, nameless, start) == 0 && (size_t)stem_length(file) >= start) {
-        snprintf(name, sizeof name, "%.*s", stem_length(file) - (int)start, file + start);
-    }
-    free(nameless);
-    child_make_plain(name);
-    char *const path = child_path(trace_path, number, name);
+struct family {
+    char *folder;
+    char *stem; /* with its dot */
+    char *list_name;
+    struct text_list earlier; /* the lines of that list */
+};
+
+/* What tells a trace from a file that has taken its name. Empty if it is no child's. */
+static char *entry_for(const struct family *family, const char *path) {
+    const char *const rest = path_name(path) + strlen(family->stem);
     struct stat status;
-    if (text_equal(path_name(path), file) && lstat(path, &status) == 0 && S_ISREG(status.st_mode)) {
-        return path;
-    }
-    free(path);
-    return NULL;
+    const bool is_child = fnmatch("[1-9]*-*.rep", rest, 0) == 0 && lstat(path, &status) == 0 &&
+                          S_ISREG(status.st_mode);
+    return is_child ? text_format("%" PRId64 " %s", (int64_t)status.st_size, rest) : text_copy("");
 }
 
-/* Children are numbered without a gap, so a file such as out.2024-old.rep is someone's own. */
-bool children_remove_stale(const char *trace_path, const struct text_list *kept,
-                           struct text_list *notes, struct error *error) {
-    char *const folder = path_folder(trace_path);
-    char *const stem =
-        text_format("%.*s.", stem_length(path_name(trace_path)), path_name(trace_path));
-    struct text_list files = {0};
-    folder_list_starting(folder, stem, &files);
-    size_t removed = 0;
-    bool ok = true;
-    for (size_t number = 1, last_found = 0; ok && number == last_found + 1; number++) {
-        for (size_t i = 0; ok && i < files.count; i++) {
-            char *const path = as_child(trace_path, number, files.items[i]);
-            last_found = path != NULL ? number : last_found;
-            if (path != NULL && text_list_find(kept, path) == kept->count) {
-                ok = unlink(path) == 0 ||
-                     FAIL(error, "%s: cannot remove this trace of an earlier recording: %s", path,
-                          strerror(errno));
-                removed += ok;
-            }
-            free(path);
+static void read_list(const char *path, struct text_list *lines) {
+    struct line_reader reader;
+    struct error ignored; /* without it, nothing is removed */
+    if (line_reader_open(&reader, path, &ignored)) {
+        for (char *line = NULL; line_reader_next(&reader, &line, &ignored) && line != NULL;) {
+            text_list_add(lines, line);
         }
+        line_reader_close(&reader);
     }
-    if (removed > 0) {
-        text_list_add_format(notes, "removed %zu trace%s of an earlier recording's children",
-                             removed, text_plural(removed));
+}
+
+static bool settle_stale(const struct family *family, const char *path, const char *entry,
+                         struct text_list *notes, struct error *error) {
+    if (text_list_find(&family->earlier, entry) == family->earlier.count) {
+        text_list_add_format(notes, "%s is not from this recording", path);
+        return true;
     }
+    if (unlink(path) != 0) {
+        return FAIL(error, "%s: cannot remove this trace of an earlier recording: %s", path,
+                    strerror(errno));
+    }
+    text_list_add_format(notes, "removed %s, from an earlier recording", path);
+    return true;
+}
+
+bool children_replace(const char *trace_path, const struct text_list *written,
+                      struct text_list *notes, struct error *error) {
+    const char *const name = path_name(trace_path);
+    struct family family = {
+        path_folder(trace_path), text_format("%.*s.", stem_length(name), name), NULL, {0}};
+    family.list_name = text_format(".%schildren", family.stem);
+    char *const list_path = path_join(family.folder, family.list_name);
+    read_list(list_path, &family.earlier);
+    struct text_list files = {0};
+    folder_list_starting(family.folder, family.stem, &files);
+    char *list = NULL;
+    bool ok = true;
+    for (size_t i = 0; ok && i < files.count; i++) {
+        char *const path =
+            text_format("%.*s%s", (int)(name - trace_path), trace_path, files.items[i]);
+        char *const entry = entry_for(&family, path);
+        if (text_list_find(written, path) < written->count) {
+            text_append(&list, "%s\n", entry);
+        } else if (*entry != '\0') {
+            ok = settle_stale(&family, path, entry, notes, error);
+        }
+        free(entry);
+        free(path);
+    }
+    if (ok && list == NULL) {
+        unlink(list_path);
+    }
+    ok = ok && (list == NULL || file_write_text(family.folder, family.list_name, list, error));
+    free(list);
     text_list_free(&files);
-    free(stem);
-    free(folder);
+    free(list_path);
+    text_list_free(&family.earlier);
+    free(family.list_name);
+    free(family.stem);
+    free(family.folder);
     return ok;
 }

@@ -11,8 +11,12 @@ void child_make_plain(char *text);
 /* `name` is plain. The caller frees it. */
 char *child_path(const char *trace_path, size_t number, const char *name);
 
-/* Removes the children's traces beside `trace_path` that are not in `kept`, with a note. */
-bool children_remove_stale(const char *trace_path, const struct text_list *kept,
-                           struct text_list *notes, struct error *error);
+/*
+ * Removes the traces that the last recording's children got, but for those just `written`, and
+ * lists these for next time in a hidden file. Any other file with such a name stays, and gets a
+ * note.
+ */
+bool children_replace(const char *trace_path, const struct text_list *written,
+                      struct text_list *notes, struct error *error);
 
 #endif

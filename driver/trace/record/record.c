@@ -104,7 +104,7 @@ static bool convert_children(struct recording *recording, const struct process_l
     }
     /* A run that gave no trace at all leaves the earlier recording whole. */
     if (ok && (has_first || written.count > 0)) {
-        ok = children_remove_stale(trace_path, &written, &recording->notes, error);
+        ok = children_replace(trace_path, &written, &recording->notes, error);
     }
     text_list_free(&written);
     return ok;
