@@ -12,16 +12,16 @@
  *
  *     used   [ header | payload ..................... ]
  *     free   [ header | next | prev | ...... | footer ]
- *     slab   [ header | next | prev | slot | slot | ... | stock ]
+ *     slab   [ header | slot | slot | ... | stock ]
  *
- * malloc   O(1) amortized, though one call may empty the whole cache; above 1 MiB, O(free blocks of
- *          that magnitude)
+ * malloc   O(1) amortized, though one call may empty the whole cache; a large request may look at
+ *          one more free block for every 512 bytes
  * free     O(1)
  *
  * This file has the fast paths and realloc. The parts are in hybrid/: the free lists in bins.h, the
- * slabs, their map and the depot in slabs.h, the cutting of nearly empty slabs in trim.h, the cache
- * in cache.h, the slow paths in supply.h, and walk.h and check.h. Splitting and coalescing are in
- * common/boundary_tags.h.
+ * slabs, their map and the depot in slabs.h, the making of slabs in carve.h, the cutting of nearly
+ * empty ones in trim.h, the cache in cache.h, the slow paths in supply.h, and walk.h and check.h.
+ * Splitting and coalescing are in common/boundary_tags.h.
  */
 #include "common/move.h"
 #include "hybrid/cache.h"

@@ -1,8 +1,8 @@
 /*
- * hybrid's index for boundary_tags.h: free lists called *bins*, one for each small size and four
+ * hybrid's index for boundary_tags.h: free lists called *bins*, one for each small size and two
  * for each doubling above, with a bitmap of those that hold a block.
  *
- *     bins   [ 32 ][ 48 ] ... [ 240 ][ 256 ][ 320 ][ 384 ][ 448 ][ 512 ][ 640 ] ... [ 1.25 MiB ]
+ *     bins   [ 32 ][ 48 ] ... [ 240 ][ 256 ][ 384 ][ 512 ][ 768 ][ 1024 ] ... [ 384 KiB ]
  *
  * A free block at the top of the heap is in no bin. It is the only free block that can grow, so it
  * is used last. This also means that a program that frees in reverse order touches no list at all.
@@ -18,14 +18,15 @@
 enum {
     EXACT_LOG2 = 8,
     EXACT_BINS = ((1 << EXACT_LOG2) - MIN_BLOCK_SIZE) / ALIGNMENT,
-    STEPS_LOG2 = 2,
-    BIN_COUNT = 64,
+    STEPS_LOG2 = 1,
+    BIN_COUNT = 36, /* few, because even the smallest heap pays for them all */
     LAST_BIN = BIN_COUNT - 1,
     /*
-     * A search looks at only this many blocks of a bin: the best of a few is nearly the best of
-     * all.
+     * A search looks at only a few blocks of a bin: the best of a few is nearly the best of all. A
+     * large request looks at more, since its bin is wide and a poor fit wastes more.
      */
-    MAX_LOOKS = 8,
+    MIN_LOOKS = 4,
+    BYTES_PER_LOOK = 512,
     /* For a block as large as this, the bin above its own is searched for the closest fit too. */
     CAREFUL_SIZE = 1024,
     /* A free block that is smaller than this is a *crumb*: it may have no room for a slab. */
@@ -38,6 +39,8 @@ struct bins {
     size_t crumb_bytes; /* in all the lists */
     struct free_list lists[BIN_COUNT];
 };
+
+static_assert(BIN_COUNT <= 64, "the bitmap has a bit for each bin");
 
 /* ---- Helpers */
 
@@ -68,7 +71,7 @@ static inline size_t bin_of(size_t size) {
         return (size - MIN_BLOCK_SIZE) / ALIGNMENT;
     }
     const size_t highest_bit = 63 - (size_t)__builtin_clzll(size);
-    const size_t step = (size >> (highest_bit - STEPS_LOG2)) % (1 << STEPS_LOG2);
+    const size_t step = (size >> (highest_bit - STEPS_LOG2)) - (1 << STEPS_LOG2);
     const size_t bin = EXACT_BINS + ((highest_bit - EXACT_LOG2) << STEPS_LOG2) + step;
     return bin < LAST_BIN ? bin : LAST_BIN;
 }
@@ -94,17 +97,16 @@ static inline void bin_remove(size_t bin, const struct block *block) {
     struct bins *table = bins();
     table->crumb_bytes -= bytes_if_crumb(block);
     list_remove(&table->lists[bin], block);
-    table->occupied &= ~((uint64_t)(table->lists[bin].first == NULL) << bin);
+    if (list_prev(block) == NULL && list_next(block) == NULL) {
+        table->occupied &= ~(UINT64_C(1) << bin);
+    }
 }
 
-/*
- * The closest fit among the first few blocks of a bin, or NULL. The last bin is searched to its
- * end, because its sizes have no upper bound and blocks so large are few.
- */
+/* The closest fit among the first blocks of a bin, or NULL. */
 static inline struct block *closest_in_bin(size_t bin, size_t size) {
     struct block *best = NULL;
     size_t least_excess = MAX_REQUEST;
-    size_t looks = bin == LAST_BIN ? SIZE_MAX : MAX_LOOKS;
+    size_t looks = MIN_LOOKS + size / BYTES_PER_LOOK;
     for (struct block *block = bins()->lists[bin].first; block != NULL; block = list_next(block)) {
         const size_t excess = block_size(block) - size; /* wraps if the block is too small */
         best = excess < least_excess ? block : best;
@@ -114,6 +116,10 @@ static inline struct block *closest_in_bin(size_t bin, size_t size) {
         }
     }
     return best;
+}
+
+static inline bool has_exact_fit(size_t size) {
+    return size < 1 << EXACT_LOG2 && bins()->lists[bin_of(size)].first != NULL;
 }
 
 /* ---- The index */
@@ -138,7 +144,7 @@ static inline void index_remove(struct block *block) {
 
 static inline struct block *index_take(size_t size) {
     size_t bin = bin_of(size);
-    struct block *block = closest_in_bin(bin, size);
+    struct block *block = bin < EXACT_BINS ? bins()->lists[bin].first : closest_in_bin(bin, size);
     if (block == NULL) {
         const uint64_t higher = bins()->occupied >> bin >> 1;
         if (higher == 0) {

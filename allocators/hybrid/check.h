@@ -8,7 +8,19 @@
 #include "hybrid/supply.h"
 #include "hybrid/walk.h"
 
+static inline bool heap_could_hold_payload(const void *payload) {
+    const uintptr_t address = (uintptr_t)payload;
+    return address > (uintptr_t)heap.first && address < (uintptr_t)heap.end &&
+           address % ALIGNMENT == 0;
+}
+
 /* ---- The slabs */
+
+static inline bool is_slot_offset(const struct block *slab, size_t slot_class, size_t offset) {
+    const size_t size = slot_class * ALIGNMENT;
+    const size_t from_first = offset - first_slot_in(slab, slot_class); /* may wrap */
+    return from_first < stock_of(slab)->slot_count * size && from_first % size == 0;
+}
 
 /*
  * Checks a slab's chain or its loan, and marks each slot on it. The lengths must count down, so a
@@ -17,12 +29,9 @@
 static inline const char *check_chain(const struct block *slab, size_t slot_class,
                                       const struct spare *chain, size_t length,
                                       struct slot_marks *marks) {
-    const size_t size = slot_class * ALIGNMENT;
-    const struct stock *stock = stock_of(slab);
     for (; chain != NULL; chain = chain->next, length--) {
         const size_t offset = (uintptr_t)chain - (uintptr_t)slab;
-        const size_t from_first = offset - stock->first_slot; /* wraps if it is before the first */
-        if (from_first >= stock->slot_count * size || from_first % size != 0) {
+        if (!is_slot_offset(slab, slot_class, offset)) {
             return "a slab's chain leads where no slot starts";
         }
         if (marks->is_free[offset / ALIGNMENT]) {
@@ -38,14 +47,17 @@ static inline const char *check_chain(const struct block *slab, size_t slot_clas
 
 static inline const char *check_stock(const struct block *slab, size_t slot_class) {
     const struct stock *stock = stock_of(slab);
-    const size_t shift = (size_t)stock->first_slot - FIRST_SLOT;
-    if (shift >= slot_class * ALIGNMENT || shift % ALIGNMENT != 0 ||
-        stock->first_slot + sizeof *stock > slab_tiles(slab) * TILE_BYTES ||
-        stock->slot_count != slots_within(slab_tiles(slab), stock->first_slot, slot_class)) {
+    if (stock->anchor % ALIGNMENT != FIRST_SLOT ||
+        !is_slot_offset(slab, slot_class, stock->anchor) ||
+        stock->slot_count !=
+            slots_within(slab_tiles(slab), first_slot_in(slab, slot_class), slot_class)) {
         return "a slab's stock does not fit its size";
     }
+    const bool is_open = stock->free_count > 0;
+    struct slot_marks marks = {0};
+    marks.is_free[stock->anchor / ALIGNMENT] = is_open;
     const char *problem =
-        check_chain(slab, slot_class, chain_of(slab), stock->free_count, &(struct slot_marks){0});
+        check_chain(slab, slot_class, chain_of(slab), (size_t)stock->free_count - is_open, &marks);
     if (problem == NULL && stock->free_count == stock->slot_count) {
         return "an empty slab was not returned to the heap";
     }
@@ -72,8 +84,8 @@ static inline const char *check_slab(const struct block *slab, size_t slot_class
         }
     }
     tally->tiles += tiles;
-    if (stock_of(slab)->first_free != 0) {
-        census_add(&tally->open, slab);
+    if (stock_of(slab)->free_count > 0) {
+        census_add(&tally->open, listing_of(slab));
     }
     return check_stock(slab, slot_class);
 }
@@ -87,16 +99,16 @@ static inline const char *check_shelf(const struct shelf *shelf, const struct sh
     struct census listed = {0};
     const struct block *prev = NULL;
     *where = shelf;
-    for (const struct block *slab = shelf->open.first; slab != NULL; slab = list_next(slab)) {
-        if (!heap_could_hold(slab)) {
-            return "a shelf's link points where no slab can be";
+    for (const struct block *entry = shelf->open.first; entry != NULL; entry = list_next(entry)) {
+        if (!heap_could_hold_payload(block_payload(entry))) {
+            return "a shelf's link points where no anchor can be";
         }
-        *where = slab;
-        if (list_prev(slab) != prev) {
-            return "a slab's prev link does not lead back";
+        *where = block_payload(entry);
+        if (list_prev(entry) != prev) {
+            return "an anchor's prev link does not lead back";
         }
-        census_add(&listed, slab);
-        prev = slab;
+        census_add(&listed, entry);
+        prev = entry;
     }
     *where = shelf;
     if (census_check(&tally->open, &listed) != NULL) {
@@ -154,12 +166,6 @@ static inline const char *check_slabs(const void **where) {
 
 /* ---- The cache */
 
-static inline bool heap_could_hold_payload(const void *payload) {
-    const uintptr_t address = (uintptr_t)payload;
-    return address > (uintptr_t)heap.first && address < (uintptr_t)heap.end &&
-           address % ALIGNMENT == 0;
-}
-
 /* The stack that free would put it on, or NULL if there is none. */
 static inline struct spare *const *stack_for(const struct spare *payload) {
     const size_t slot_class = slot_class_at(payload);
@@ -177,7 +183,7 @@ static inline const char *check_loan(const struct spare *loan) {
     }
     const struct block *slab = slab_holding(loan);
     struct slot_marks marks = {0};
-    mark_chain(&marks, slab, chain_of(slab));
+    mark_stock(&marks, slab);
     return check_chain(slab, slot_class, loan, loan->length, &marks);
 }
 

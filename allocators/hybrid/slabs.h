@@ -6,15 +6,17 @@
  * the heap is divided into *tiles* of 512 bytes, counted from the first block, and a slab covers
  * whole tiles. The *map* has a byte for each tile: 0 outside a slab, and otherwise the slab's class
  * and the tile's *place*, which is 0 for the slab's first tile, 1 for its second, and so on up to
- * 7. Stepping back by the place, twice, leads to the first tile.
+ * 7. Stepping back by the place, again and again, leads to the first tile.
  *
  *     map    [    0     ][    0     ][   3, 0   ][   3, 1   ][    0     ]     class, place
  *     heap   [ block ][ block ][free][ slab of class 3 .... ][ block ] ...
  *
- *     slab   [ header | next | prev | slot | slot | ... | stock ]
+ *     slab   [ header | slot | slot | ... | stock ]
  *
- * A slab with a free slot is *open*, and its links hold it on the list of its class. It hands out
- * all of its free slots at once, to the cache, and takes them back one by one.
+ * A slab with a free slot is *open*. One free slot, the *anchor*, has the links that hold the slab
+ * on the list of its class, so a full slab spends nothing on them. A slab hands out all of its free
+ * slots at once, and takes them back one by one.
+ *
  * The map is itself a used block of the heap. Tiles past its end belong to no slab.
  */
 #ifndef HEAPMARK_HYBRID_SLABS_H
@@ -31,7 +33,7 @@
 
 enum {
     TILE_BYTES = 512,
-    MAX_SLAB_TILES = 15,
+    MAX_SLAB_TILES = 31,
     PLACE_BITS = 3, /* a map entry is a class, and then the tile's place in its slab */
     MAX_PLACE = (1 << PLACE_BITS) - 1,
     MAX_SLOT_CLASS = 29, /* slots of the next class fit tiles so badly that tags cost less */
@@ -43,26 +45,27 @@ enum {
  * count from the slab's start.
  */
 struct __attribute__((may_alias)) stock {
-    uint16_t first_slot; /* an offset: FIRST_SLOT, unless the slab was cut out of a larger one */
+    uint16_t anchor; /* an offset; in a full slab, that of any slot */
     uint16_t slot_count;
-    uint16_t first_free; /* the offset at which the chain starts, or 0 if the slab is full */
-    uint16_t free_count;
+    uint16_t chain;      /* the offset at which the chain starts, or 0 if it is empty */
+    uint16_t free_count; /* the anchor and the chain */
 };
 
-/* A free slot. Those of a slab form its *chain*. */
+/* A free slot. Those of a slab, other than the anchor, form its *chain*. */
 struct __attribute__((may_alias)) spare {
     struct spare *next;
     uint64_t length; /* of the chain, from this slot on */
 };
 
 enum {
-    FIRST_SLOT = TAG_SIZE + sizeof(struct links),
+    FIRST_SLOT = TAG_SIZE,
     SLAB_OVERHEAD = FIRST_SLOT + sizeof(struct stock),
 };
 
 static_assert((FIRST_SLOT + TAG_SIZE) % ALIGNMENT == 0, "slots are aligned");
 static_assert(sizeof(struct stock) == TAG_SIZE, "the stock takes the place of a footer");
-static_assert(MAX_SLAB_TILES <= 2 * MAX_PLACE + 1, "two steps back reach the first tile");
+static_assert(MAX_SLAB_TILES * TILE_BYTES <= UINT16_MAX, "the stock has room for any offset");
+static_assert(sizeof(struct links) <= ALIGNMENT, "the smallest slot can be an anchor");
 static_assert(sizeof(struct spare) <= ALIGNMENT, "the smallest slot can be chained");
 static_assert(TILE_BYTES >= SLAB_OVERHEAD + MAX_SLOT_SIZE, "the smallest slab has a slot");
 static_assert(MAX_SLOT_CLASS <= UINT8_MAX >> PLACE_BITS, "a map entry has room for any class");
@@ -72,11 +75,11 @@ static_assert(MAX_SLOT_CLASS <= UINT8_MAX >> PLACE_BITS, "a map entry has room f
  * *depot*, a used block: that for 16 bytes, that for 32, and so on.
  */
 struct shelf {
-    struct spare *slots;  /* the cache's stack of slots */
-    struct spare *blocks; /* the cache's stack of tagged blocks */
-    struct free_list open;
-    uint32_t tiles;       /* in all of its slabs */
-    uint32_t block_count; /* roughly how many tagged blocks there are, used or cached */
+    struct spare *slots;   /* the cache's stack of slots */
+    struct spare *blocks;  /* the cache's stack of tagged blocks */
+    struct free_list open; /* of anchors, each listed as if it were the payload of a block */
+    uint32_t tiles;        /* in all of its slabs */
+    uint32_t block_count;  /* roughly how many tagged blocks there are, used or cached */
 };
 
 static struct slabs {
@@ -105,8 +108,11 @@ static inline size_t slot_class_at(const void *address) {
 
 static inline struct block *slab_holding(const void *slot) {
     size_t tile = tile_of(slot);
-    tile -= slabs.map[tile] & MAX_PLACE;
-    tile -= slabs.map[tile] & MAX_PLACE;
+    size_t place = 0;
+    do {
+        place = slabs.map[tile] & MAX_PLACE;
+        tile -= place;
+    } while (place == MAX_PLACE);
     return block_at(heap.first, tile * TILE_BYTES);
 }
 
@@ -148,10 +154,30 @@ static inline struct spare *slot_at(const struct block *slab, size_t offset) {
     return (struct spare *)((const char *)slab + offset);
 }
 
-/* NULL if the slab is full. */
 static inline struct spare *chain_of(const struct block *slab) {
-    const size_t offset = stock_of(slab)->first_free;
+    const size_t offset = stock_of(slab)->chain;
     return offset == 0 ? NULL : slot_at(slab, offset);
+}
+
+/* What stands for an open slab on its list. */
+static inline struct block *listing_of(const struct block *slab) {
+    return block_of_payload(slot_at(slab, stock_of(slab)->anchor));
+}
+
+static inline struct block *slab_listed_as(const struct block *listing) {
+    return slab_holding(block_payload(listing));
+}
+
+/*
+ * The offset of the first slot, from that of any slot. It is FIRST_SLOT, unless the slab was cut
+ * out of a larger one.
+ */
+static inline size_t first_in_line(size_t offset, size_t slot_class) {
+    return FIRST_SLOT + (offset - FIRST_SLOT) % (slot_class * ALIGNMENT);
+}
+
+static inline size_t first_slot_in(const struct block *slab, size_t slot_class) {
+    return first_in_line(stock_of(slab)->anchor, slot_class);
 }
 
 /* Rounds down: a slab's block may be 16 bytes longer, if those were too few to split off. */
@@ -165,27 +191,11 @@ static inline size_t slots_within(size_t tiles, size_t first_slot, size_t slot_c
     return bytes / (uint32_t)(slot_class * ALIGNMENT);
 }
 
-/*
- * How far into `block` a slab could start: at a tile boundary, and so that the gap before it is
- * either empty or large enough to be a free block.
- */
-static inline size_t gap_before_slab(const struct block *block) {
-    const size_t offset = bytes_between(heap.first, block);
-    const size_t gap = round_up(offset, TILE_BYTES) - offset;
-    return gap == 0 || gap >= MIN_BLOCK_SIZE ? gap : gap + TILE_BYTES;
-}
-
-/* How many tiles of a slab would fit in `block`. */
-static inline size_t tiles_within(const struct block *block) {
-    const size_t gap = gap_before_slab(block);
-    return gap < block_size(block) ? (block_size(block) - gap) / TILE_BYTES : 0;
-}
-
 /* Makes a slab of a used block that covers whole tiles. Every slot counts as used. */
 static inline void slab_enrol(struct block *slab, size_t slot_class, size_t first_slot) {
     const size_t tiles = slab_tiles(slab);
     *stock_of(slab) = (struct stock){
-        .first_slot = (uint16_t)first_slot,
+        .anchor = (uint16_t)first_slot,
         .slot_count = (uint16_t)slots_within(tiles, first_slot, slot_class),
     };
     uint8_t *entries = &slabs.map[tile_of(slab)];
@@ -198,36 +208,10 @@ static inline void slab_enrol(struct block *slab, size_t slot_class, size_t firs
 
 /* Makes an open slab an ordinary used block again. */
 static inline void slab_withdraw(struct block *slab, size_t slot_class) {
-    list_remove(&shelf_of(slot_class)->open, slab);
+    list_remove(&shelf_of(slot_class)->open, listing_of(slab));
     shelf_of(slot_class)->tiles -= (uint32_t)slab_tiles(slab);
     slabs.count--;
     memset(&slabs.map[tile_of(slab)], 0, slab_tiles(slab));
-}
-
-/*
- * Makes a slab in `room`, a block that is in no bin and that the map covers. What is left of `room`
- * before and after the slab is freed. Returns a chain of all the slots, as if from chain_take.
- */
-static inline struct spare *slab_make(struct block *room, size_t slot_class, size_t tiles) {
-    const size_t gap = gap_before_slab(room);
-    const size_t span = block_size(room) - gap;
-    struct block *slab = block_at(room, gap);
-    if (gap > 0) {
-        slab->header = 0;
-        mark_free(room, gap);
-        index_add(room);
-    }
-    place(slab, span, tiles * TILE_BYTES);
-    slab_enrol(slab, slot_class, FIRST_SLOT);
-
-    struct spare *slot = slot_at(slab, FIRST_SLOT);
-    for (size_t length = stock_of(slab)->slot_count; length > 1; length--) {
-        struct spare *next = (struct spare *)((char *)slot + slot_class * ALIGNMENT);
-        *slot = (struct spare){.next = next, .length = length};
-        slot = next;
-    }
-    *slot = (struct spare){.next = NULL, .length = 1};
-    return slot_at(slab, FIRST_SLOT);
 }
 
 static inline void slab_close(struct block *slab, size_t slot_class) {
@@ -239,22 +223,28 @@ static inline void slab_close(struct block *slab, size_t slot_class) {
 
 /* Takes all the free slots of the first open slab, which is then full. `open` is not empty. */
 static inline struct spare *chain_take(struct free_list *open) {
-    struct block *slab = open->first;
+    struct block *listing = open->first;
+    struct block *slab = slab_listed_as(listing);
     struct stock *stock = stock_of(slab);
-    struct spare *chain = slot_at(slab, stock->first_free);
-    stock->first_free = 0;
+    struct spare *anchor = block_payload(listing);
+    list_remove(open, listing);
+    *anchor = (struct spare){.next = chain_of(slab), .length = stock->free_count};
+    stock->chain = 0;
     stock->free_count = 0;
-    list_remove(open, slab);
-    return chain;
+    return anchor;
 }
 
 static inline void chain_push(struct block *slab, struct spare *slot, size_t slot_class) {
     struct stock *stock = stock_of(slab);
-    if (stock->first_free == 0) {
-        list_push(&shelf_of(slot_class)->open, slab);
+    const uint16_t offset = (uint16_t)bytes_between(slab, slot);
+    if (stock->free_count == 0) {
+        stock->anchor = offset;
+        list_push(&shelf_of(slot_class)->open, block_of_payload(slot));
+    } else {
+        *slot = (struct spare){.next = chain_of(slab), .length = stock->free_count};
+        stock->chain = offset;
     }
-    *slot = (struct spare){.next = chain_of(slab), .length = ++stock->free_count};
-    stock->first_free = (uint16_t)bytes_between(slab, slot);
+    stock->free_count++;
 }
 
 static inline void slot_return(struct spare *slot, size_t slot_class) {
@@ -276,6 +266,12 @@ static inline void mark_chain(struct slot_marks *marks, const struct block *slab
     for (; chain != NULL; chain = chain->next) {
         marks->is_free[bytes_between(slab, chain) / ALIGNMENT] = true;
     }
+}
+
+/* Marks the free slots that the slab itself holds. */
+static inline void mark_stock(struct slot_marks *marks, const struct block *slab) {
+    marks->is_free[stock_of(slab)->anchor / ALIGNMENT] = stock_of(slab)->free_count > 0;
+    mark_chain(marks, slab, chain_of(slab));
 }
 
 #endif

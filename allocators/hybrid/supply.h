@@ -10,6 +10,7 @@
 #define HEAPMARK_HYBRID_SUPPLY_H
 
 #include "hybrid/cache.h"
+#include "hybrid/carve.h"
 #include "hybrid/trim.h"
 
 /*
@@ -22,8 +23,8 @@
 
 /* A constant named X_SHARE stands for that fraction of the heap: 32 means a 32nd. */
 enum {
-    /* The depot is extended after this many requests that had no shelf, up to DEPOT_SHARE. */
-    DEPOT_AFTER = 8,
+    /* The depot grows after this many misses for each shelf it would have, up to DEPOT_SHARE. */
+    MISSES_PER_SHELF = 2,
     DEPOT_SHARE = 128,
     /* A request as large as this moves map and depot aside; with no slabs, it drops them. */
     EVICTION_SHARE = 8,
@@ -34,16 +35,13 @@ enum {
     /* The heap grows by at least this much for a block, so that the host is seldom called. */
     GROWTH_SHARE = 1024,
     MAX_GROWTH_STEP = 16 << 10,
-    /*
-     * Small requests fill the crumbs once those amount to this much. They do so sooner if a tagged
-     * block is no larger than a slot.
-     */
-    CRUMB_SHARE = 64,
-    EVEN_CRUMB_SHARE = 1024,
+    /* Small requests fill the crumbs once those amount to this much; see fills_crumb. */
+    CRUMB_SHARE = 512,
+    TAG_CRUMB_SHARE = 32,
     /* A size needs at least this many tagged blocks before it gets slabs; see is_popular. */
     POPULAR_COUNT = 8,
     /* In a heap below FRUGAL_BYTES, a size that takes this much may go without slabs. */
-    BULK_SHARE = 4,
+    BULK_SHARE = 8,
     FRUGAL_BYTES = 2 << 20,
     /* Cached blocks from this size up are flushed before a request that is too large to cache. */
     MEDIUM_SIZE = 128,
@@ -51,11 +49,9 @@ enum {
      * The map may take one byte for this many that small requests have taken. A larger one would
      * cost more than the tags that slabs save.
      */
-    DEMAND_PER_MAP_BYTE = 8,
-    /* The map grows by an eighth at a time. */
-    MAP_GROWTH = 8,
-    /* A slab may be this many tiles shorter than planned, if its slots then fill it better. */
-    SNUG_TILES = 4,
+    DEMAND_PER_MAP_BYTE = 4,
+    /* The map grows by a quarter at a time. */
+    MAP_GROWTH = 4,
     /* A free block of this size holds a slab wherever it starts. */
     SLAB_ROOM = 2 * TILE_BYTES + ALIGNMENT,
 };
@@ -64,7 +60,7 @@ struct table {
     struct bins bins;
     size_t patience;                /* the size to which the heap may grow without a reclaim */
     const struct block *buffer_end; /* of the latest buffer; see buffer_is_at_top */
-    size_t misses;                  /* requests that have counted towards DEPOT_AFTER */
+    size_t misses;                  /* requests with no shelf, since the depot last changed */
     size_t demand;                  /* bytes that small requests have taken from the heap */
 };
 
@@ -111,7 +107,7 @@ OUT_OF_LINE static void depot_extend(size_t shelves) {
 static inline void note_miss(size_t size) {
     const size_t shelves = size / ALIGNMENT;
     if (depot_bytes(shelves) <= heap_bytes() / DEPOT_SHARE && !buffer_is_at_top() &&
-        ++table()->misses >= DEPOT_AFTER) {
+        ++table()->misses >= shelves * MISSES_PER_SHELF) {
         depot_extend(shelves);
     }
 }
@@ -240,7 +236,7 @@ OUT_OF_LINE static void *supply_block(size_t bytes) {
     return make_block(room, size);
 }
 
-/* ---- When to open a slab, and how large */
+/* ---- When to open a slab */
 
 /* Makes the map cover any slab that could be opened next, if that is worth its bytes. */
 static inline bool prepare_map(void) {
@@ -264,7 +260,7 @@ static inline bool slot_saves_bytes(size_t slot_class, size_t size) {
  * their tags matter and the more each unused one costs, so the more blocks it takes.
  */
 static inline bool is_popular(size_t slot_class, size_t size) {
-    return shelf_of_blocks(size)->block_count >= POPULAR_COUNT + 2 * slot_class * slot_class;
+    return shelf_of_blocks(size)->block_count >= POPULAR_COUNT + slot_class * slot_class;
 }
 
 /*
@@ -285,57 +281,15 @@ static inline bool deserves_slab(size_t slot_class, size_t size) {
            !is_better_tagged(slot_class, size) && !buffer_is_at_top();
 }
 
-/* Whether to look for room for a slab, and so to leave the crumbs unused. */
-static inline bool passes_over_crumbs(size_t slot_class, size_t size) {
-    return bins()->crumb_bytes < (slot_saves_bytes(slot_class, size)
-                                      ? heap_bytes() / CRUMB_SHARE
-                                      : heap_bytes() / EVEN_CRUMB_SHARE);
-}
-
 /*
- * Short slabs spend more on overhead, and a long one leaves more unused when its class stops
- * growing. The sum is least at about the square root of the tiles that the class has.
+ * Whether to take a crumb, and not look for room for a slab. One that fits exactly is always taken.
+ * Others are left to pile up first; the more of its block a tag would waste, the higher the pile.
  */
-static inline size_t planned_tiles(size_t slot_class) {
-    size_t root = 0;
-    while (root * root < shelf_of(slot_class)->tiles && root + 1 < MAX_SLAB_TILES) {
-        root++;
-    }
-    return root + 1;
-}
-
-/* `most` or a little less: whichever has the most slots for each tile. */
-static inline size_t snug_tiles(size_t most, size_t slot_class) {
-    size_t best = most;
-    size_t best_slots = slots_within(most, FIRST_SLOT, slot_class);
-    for (size_t tiles = most - 1; tiles > 0 && most - tiles <= SNUG_TILES; tiles--) {
-        const size_t slots = slots_within(tiles, FIRST_SLOT, slot_class);
-        if (slots * best > best_slots * tiles) {
-            best = tiles;
-            best_slots = slots;
-        }
-    }
-    return best;
-}
-
-/* Room for a slab at the top of the heap, which grows if it must. NULL if the host refuses. */
-static inline struct block *slab_room_at_top(size_t tiles) {
-    struct block *top = top_block();
-    return tiles_within(top) >= tiles ? top
-                                      : place_at_top(gap_before_slab(top) + tiles * TILE_BYTES);
-}
-
-/* Takes a slot from a new slab in `room`, or at the top if that is NULL. NULL if the host refuses.
- */
-static inline void *slot_of_new_slab(struct block *room, size_t slot_class) {
-    const size_t most = room == NULL ? MAX_SLAB_TILES : tiles_within(room);
-    const size_t tiles = snug_tiles(least(planned_tiles(slot_class), most), slot_class);
-    room = room != NULL ? room : slab_room_at_top(tiles);
-    if (room == NULL) {
-        return NULL;
-    }
-    table()->demand += tiles * TILE_BYTES;
-    return cache_borrow(slot_class, slab_make(room, slot_class, tiles));
+static inline bool fills_crumb(size_t slot_class, size_t size) {
+    const size_t tag_waste = size - slot_class * ALIGNMENT;
+    return has_exact_fit(size) ||
+           bins()->crumb_bytes >=
+               heap_bytes() / CRUMB_SHARE + heap_bytes() / TAG_CRUMB_SHARE * tag_waste / size;
 }
 
 /* ---- Small requests */
@@ -355,8 +309,8 @@ OUT_OF_LINE static void *supply_small(size_t slot_class, size_t size) {
     bool wants_slab = false;
     for (;;) {
         wants_slab = deserves_slab(slot_class, size) && prepare_map();
-        room = index_take(wants_slab && passes_over_crumbs(slot_class, size) ? SLAB_ROOM : size);
-        if (room != NULL || !reclaim(wants_slab ? planned_tiles(slot_class) * TILE_BYTES : size)) {
+        room = index_take(wants_slab && !fills_crumb(slot_class, size) ? SLAB_ROOM : size);
+        if (room != NULL || !reclaim(wants_slab ? SLAB_ROOM : size)) {
             break;
         }
         if (!has_depot()) {
@@ -367,9 +321,10 @@ OUT_OF_LINE static void *supply_small(size_t slot_class, size_t size) {
         }
     }
     if (wants_slab && (room == NULL || tiles_within(room) > 0)) {
-        void *slot = slot_of_new_slab(room, slot_class);
-        if (slot != NULL) {
-            return slot;
+        struct spare *chain = carve_slots(room, slot_class);
+        if (chain != NULL) {
+            table()->demand += chain->length * slot_class * ALIGNMENT;
+            return cache_borrow(slot_class, chain);
         }
         room = index_take(size);
     }

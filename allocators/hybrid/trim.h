@@ -54,7 +54,7 @@ static inline size_t start_before(size_t offset) {
 static inline size_t keep_survivors(struct trimming *trimming, size_t offset) {
     const size_t size = trimming->slot_class * ALIGNMENT;
     const size_t start = start_before(offset);
-    const size_t first_slot = FIRST_SLOT + (offset - start - FIRST_SLOT) % size;
+    const size_t first_slot = first_in_line(offset - start, trimming->slot_class);
     size_t end = 0;
     do {
         end = round_up(offset + size + sizeof(struct stock), TILE_BYTES);
@@ -76,16 +76,16 @@ static inline size_t keep_survivors(struct trimming *trimming, size_t offset) {
 }
 
 static inline void slab_trim(struct block *slab, size_t slot_class) {
-    const struct stock stock = *stock_of(slab);
+    const size_t first_slot = first_slot_in(slab, slot_class);
     struct trimming trimming = {
         .start = slab,
         .slot_class = slot_class,
-        .slots_end = stock.first_slot + stock.slot_count * slot_class * ALIGNMENT,
+        .slots_end = first_slot + stock_of(slab)->slot_count * slot_class * ALIGNMENT,
         .rest = slab,
     };
-    mark_chain(&trimming.marks, slab, chain_of(slab));
+    mark_stock(&trimming.marks, slab);
     slab_withdraw(slab, slot_class);
-    for (size_t offset = next_survivor(&trimming, stock.first_slot); offset < trimming.slots_end;) {
+    for (size_t offset = next_survivor(&trimming, first_slot); offset < trimming.slots_end;) {
         offset = keep_survivors(&trimming, offset);
     }
     if (trimming.rest != NULL) {
@@ -97,13 +97,13 @@ static inline void slab_trim(struct block *slab, size_t slot_class) {
 static inline void trim_slabs(void) {
     for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
         /* The pieces join the list at its front, so this does not meet them. */
-        for (struct block *slab = shelf_of(slot_class)->open.first; slab != NULL;) {
-            struct block *next = list_next(slab);
+        for (struct block *listing = shelf_of(slot_class)->open.first; listing != NULL;) {
+            struct block *slab = slab_listed_as(listing);
+            listing = list_next(listing);
             const struct stock *stock = stock_of(slab);
             if (slab_tiles(slab) > 1 && 2 * stock->free_count >= stock->slot_count) {
                 slab_trim(slab, slot_class);
             }
-            slab = next;
         }
     }
     slabs.returned = 0;

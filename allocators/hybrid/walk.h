@@ -19,10 +19,10 @@ static inline void tour_slab(const struct tour *tour, const struct block *slab, 
     const size_t size = slot_class * ALIGNMENT;
     const struct spare *loan = tour->loans[slot_class - 1];
     struct slot_marks marks = {0};
-    mark_chain(&marks, slab, chain_of(slab));
+    mark_stock(&marks, slab);
     mark_chain(&marks, slab, block_contains(slab, loan) ? loan : NULL);
 
-    size_t offset = stock_of(slab)->first_slot;
+    size_t offset = first_slot_in(slab, slot_class);
     tour->visit(tour->context, slab, offset, HEAPMARK_BLOCK_OVERHEAD);
     for (size_t i = 0; i < stock_of(slab)->slot_count; i++, offset += size) {
         const struct spare *slot = slot_at(slab, offset);

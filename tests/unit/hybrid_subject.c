@@ -1,5 +1,7 @@
 #include "hybrid_subject.h"
 
+char *payloads[MANY];
+
 int start_hybrid(void **state) {
     (void)state;
     subject_start("hybrid");
@@ -21,4 +23,17 @@ char *first_slot_of(size_t bytes) {
             return payload;
         }
     }
+}
+
+void take_many(size_t count, size_t bytes) {
+    for (size_t i = 0; i < count; i++) {
+        payloads[i] = subject_malloc(bytes);
+    }
+}
+
+void free_every(size_t step, size_t count) {
+    for (size_t i = 0; i < count; i += step) {
+        subject->free(payloads[i]);
+    }
+    subject_assert_sound();
 }

@@ -4,6 +4,12 @@
 
 #include "allocator_scene.h"
 
+enum {
+    MANY = 8192,
+};
+
+extern char *payloads[MANY];
+
 int start_hybrid(void **state);
 
 /* `payload` is in use. */
@@ -11,5 +17,11 @@ bool is_slot(const char *payload);
 
 /* Allocates until a slab is opened, and returns its first slot. */
 char *first_slot_of(size_t bytes);
+
+/* Fills the first `count` of the payloads. */
+void take_many(size_t count, size_t bytes);
+
+/* Frees one in `step` of the first `count` payloads. */
+void free_every(size_t step, size_t count);
 
 #endif

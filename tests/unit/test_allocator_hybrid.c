@@ -1,4 +1,4 @@
-/* The hybrid allocator: when it opens slabs, what it gives back, and realloc. */
+/* The hybrid allocator: its globals, its cache, its fit, and realloc. */
 #include <fcntl.h>
 #include <link.h>
 #include <sys/mman.h>
@@ -11,25 +11,8 @@
 #include "hybrid_subject.h"
 
 enum {
-    MANY = 8192,
+    ALL_MISSES = (BLOCK_STACKS + 1) * MISSES_PER_SHELF, /* enough to earn any shelf */
 };
-
-static char *payloads[MANY];
-
-/* ---- Helpers */
-
-static void take_many(size_t count, size_t bytes) {
-    for (size_t i = 0; i < count; i++) {
-        payloads[i] = subject_malloc(bytes);
-    }
-}
-
-static void free_every(size_t step, size_t count) {
-    for (size_t i = 0; i < count; i += step) {
-        subject->free(payloads[i]);
-    }
-    subject_assert_sound();
-}
 
 /* ---- Globals */
 
@@ -69,160 +52,11 @@ static void globals_take_at_most_128_bytes(void **state) {
     close(fd);
 }
 
-/* ---- Slabs */
-
-static void a_rare_size_gets_just_a_tagged_block(void **state) {
-    (void)state;
-    const size_t empty = fake_host_footprint();
-    assert_true(empty < 640);
-    assert_block(subject_malloc(24), 32, HEAPMARK_BLOCK_USED);
-    assert_block(subject_malloc(32), 48, HEAPMARK_BLOCK_USED);
-    assert_block(subject_malloc(5000), 5008, HEAPMARK_BLOCK_USED);
-    assert_int_equal(fake_host_footprint(), empty + 32 + 48 + 5008);
-}
-
-static void every_popular_size_sheds_its_headers(void **state) {
-    for (size_t bytes = ALIGNMENT; bytes <= MAX_SLOT_SIZE; bytes += ALIGNMENT) {
-        start_hybrid(state);
-        take_many(MANY, bytes);
-        assert_true(is_slot(payloads[MANY - 1]));
-        const size_t before = fake_host_footprint();
-        take_many(MANY, bytes);
-        assert_true(fake_host_footprint() - before < MANY * bytes * 105 / 100);
-    }
-}
-
-static void slabs_keep_small_blocks_from_splintering_the_heap(void **state) {
-    (void)state;
-    for (size_t i = 0; i < MANY; i++) {
-        subject_malloc(40);
-        payloads[i] = subject_malloc(300);
-    }
-    free_every(1, MANY);
-    const size_t before = fake_host_footprint();
-    take_many(MANY / 4, 1000);
-    assert_true(fake_host_footprint() - before <= before / PATIENCE_SHARE + before / GROWTH_SHARE);
-}
-
-static void slabs_cache_and_map_all_give_way_to_a_large_block(void **state) {
-    (void)state;
-    const size_t empty = fake_host_footprint();
-    take_many(MANY, 48);
-    free_every(1, MANY);
-    const size_t before = fake_host_footprint();
-    subject_malloc(before - empty - TAG_SIZE);
-    assert_int_equal(fake_host_footprint(), before);
-    subject_assert_sound();
-}
-
-static void the_map_and_the_depot_move_aside_for_a_large_block(void **state) {
-    (void)state;
-    first_slot_of(16); /* a survivor at the bottom, which keeps both alive */
-    take_many(MANY, 240);
-    free_every(1, MANY);
-    const size_t before = fake_host_footprint();
-    subject_malloc(before * 98 / 100);
-    assert_int_equal(fake_host_footprint(), before);
-    subject_assert_sound();
-}
-
-static void many_holes_are_filled_before_the_heap_grows(void **state) {
-    (void)state;
-    first_slot_of(32);
-    take_many(1000, 400);
-    free_every(2, 1000);
-    const size_t before = fake_host_footprint();
-    take_many(3000, 32);
-    /* Only the map and the depot may have needed new heap. */
-    assert_true(fake_host_footprint() - before < before / 100);
-}
-
-static void a_huge_block_is_not_worth_mapping(void **state) {
-    (void)state;
-    const size_t bytes = (size_t)36 << 30;
-    first_slot_of(16);
-    subject_malloc(bytes);
-    take_many(MANY, 16);
-    assert_true(fake_host_footprint() - bytes < (size_t)MANY * 40);
-    subject_assert_sound();
-}
-
-static void a_refused_slab_or_map_leaves_tagged_blocks(void **state) {
-    for (size_t room = 0; room < 12000; room += 80) {
-        start_hybrid(state);
-        const size_t limit = fake_host_footprint() + room;
-        fake_host_set_limit(limit);
-        while (subject->malloc(32) != NULL) {
-        }
-        subject_assert_sound();
-        assert_true(limit - fake_host_footprint() < 48 && subject_walk().largest_free < 48);
-    }
-}
-
-/* Every class, with survivors at every distance from the tile boundaries. */
-static void trimming_frees_the_space_between_survivors(void **state) {
-    for (size_t bytes = ALIGNMENT; bytes <= MAX_SLOT_SIZE; bytes += ALIGNMENT) {
-        start_hybrid(state);
-        take_many(MANY, bytes);
-        const size_t step = (12 * TILE_BYTES - 100) / bytes;
-        for (size_t i = 0; i < MANY; i++) {
-            memset(payloads[i], 7, bytes);
-            if (i % step != 0) {
-                subject->free(payloads[i]);
-            }
-        }
-        const size_t before = fake_host_footprint();
-        for (size_t taken = 0; taken < MANY * bytes / 2; taken += 800) {
-            memset(subject_malloc(800), 9, 800);
-        }
-        assert_true(fake_host_footprint() - before <=
-                    before / PATIENCE_SHARE + before / GROWTH_SHARE);
-        subject_assert_sound();
-        for (size_t i = 0; i < MANY; i += step) {
-            assert_true(payloads[i][0] == 7 && payloads[i][bytes - 1] == 7);
-        }
-        free_every(step, MANY);
-    }
-}
-
-static void no_slab_is_opened_above_a_buffer_while_holes_are_left(void **state) {
-    (void)state;
-    take_many(MANY, 32); /* enough demand to earn a map of the whole heap */
-    for (size_t i = 0; i < 100; i++) {
-        payloads[i] = subject_malloc(400);
-        subject_malloc(2000);
-    }
-    free_every(1, 100);
-    char *buffer = subject->realloc(subject_malloc(2 << 20), 4 << 20);
-    take_many(600, 32);
-    assert_ptr_equal(subject->realloc(buffer, 8 << 20), buffer);
-}
-
-/* Requests of 24 bytes fill a slot and a block of 32 equally well. */
-static void the_bulk_of_a_small_heap_stays_tagged_if_slots_save_nothing(void **state) {
-    (void)state;
-    take_many(MANY, 24);
-    assert_false(is_slot(payloads[MANY - 1]));
-    assert_true(fake_host_footprint() < (size_t)MANY * 32 * 101 / 100);
-    subject_malloc(FRUGAL_BYTES);
-    take_many(MANY, 24);
-    assert_true(is_slot(payloads[MANY - 1]));
-}
-
-static void a_large_size_must_be_more_popular_than_a_small_one(void **state) {
-    (void)state;
-    subject_malloc(FRUGAL_BYTES / 8); /* a heap that affords every shelf */
-    take_many(200, 400);
-    assert_false(is_slot(payloads[199]));
-    take_many(200, 32);
-    assert_true(is_slot(payloads[199]));
-}
-
 /* ---- The cache */
 
 /* A cached block is handed out again at once, while others merge and are split from the bottom. */
 static bool is_cached(size_t bytes) {
-    for (size_t i = 0; i < DEPOT_AFTER; i++) {
+    for (size_t i = 0; i < ALL_MISSES; i++) {
         subject->free(subject_malloc(bytes));
     }
     char *low = subject_malloc(bytes);
@@ -244,6 +78,15 @@ static void the_cache_takes_larger_sizes_as_the_heap_grows(void **state) {
     assert_false(is_cached(MAX_CACHED_BYTES + 1));
 }
 
+static void a_few_requests_do_not_earn_many_shelves(void **state) {
+    (void)state;
+    take(FRUGAL_BYTES);
+    const size_t count = BLOCK_STACKS / 2;
+    take_many(count, MAX_CACHED_BYTES);
+    assert_ptr_equal(payloads[count - 1],
+                     payloads[0] + (count - 1) * (MAX_CACHED_BYTES + TAG_SIZE));
+}
+
 static void a_busy_size_with_few_blocks_gets_no_slab(void **state) {
     (void)state;
     for (size_t i = 0; i < 1000; i++) {
@@ -257,7 +100,7 @@ static void cached_blocks_merge_before_a_large_request_splits_a_hole(void **stat
     (void)state;
     take(depot_bytes(BLOCK_STACKS + 1) * DEPOT_SHARE);
     char *hole = take(40000);
-    take_many(DEPOT_AFTER, MAX_CACHED_BYTES); /* gives the depot every shelf */
+    take_many(ALL_MISSES, MAX_CACHED_BYTES); /* gives the depot every shelf */
     take_many(8, 1000);
     take(4096);
     subject->free(hole);
@@ -284,6 +127,18 @@ static void the_closest_hole_is_taken_and_the_top_last(void **state) {
     assert_ptr_equal(take(1056), holes[1]);
     assert_ptr_equal(take(1136), holes[3]);
     assert_ptr_equal(take(512), holes[2]);
+}
+
+static void a_large_request_looks_at_more_holes(void **state) {
+    (void)state;
+    const size_t count = (size_t)4 * MIN_LOOKS;
+    const size_t size = 16 << 10;
+    for (size_t i = 0; i < count; i++) {
+        payloads[i] = take(size + (i + 2) * ALIGNMENT);
+        take(size);
+    }
+    free_every(1, count); /* the closest fit ends up last in its bin */
+    assert_ptr_equal(take(size), payloads[0]);
 }
 
 static void realloc_uses_the_top_and_both_neighbours(void **state) {
@@ -348,25 +203,14 @@ static void buffers_that_grow_in_turn_are_copied_a_linear_amount(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(globals_take_at_most_128_bytes),
-        cmocka_unit_test_setup(a_rare_size_gets_just_a_tagged_block, start_hybrid),
-        cmocka_unit_test(every_popular_size_sheds_its_headers),
-        cmocka_unit_test_setup(slabs_keep_small_blocks_from_splintering_the_heap, start_hybrid),
-        cmocka_unit_test_setup(slabs_cache_and_map_all_give_way_to_a_large_block, start_hybrid),
-        cmocka_unit_test_setup(the_map_and_the_depot_move_aside_for_a_large_block, start_hybrid),
-        cmocka_unit_test_setup(many_holes_are_filled_before_the_heap_grows, start_hybrid),
-        cmocka_unit_test_setup(a_huge_block_is_not_worth_mapping, start_hybrid),
-        cmocka_unit_test(a_refused_slab_or_map_leaves_tagged_blocks),
-        cmocka_unit_test(trimming_frees_the_space_between_survivors),
-        cmocka_unit_test_setup(no_slab_is_opened_above_a_buffer_while_holes_are_left, start_hybrid),
-        cmocka_unit_test_setup(the_bulk_of_a_small_heap_stays_tagged_if_slots_save_nothing,
-                               start_hybrid),
-        cmocka_unit_test_setup(a_large_size_must_be_more_popular_than_a_small_one, start_hybrid),
         cmocka_unit_test_setup(the_cache_takes_larger_sizes_as_the_heap_grows, start_hybrid),
+        cmocka_unit_test_setup(a_few_requests_do_not_earn_many_shelves, start_hybrid),
         cmocka_unit_test_setup(a_busy_size_with_few_blocks_gets_no_slab, start_hybrid),
         cmocka_unit_test_setup(cached_blocks_merge_before_a_large_request_splits_a_hole,
                                start_hybrid),
         cmocka_unit_test_setup(the_cache_is_flushed_before_a_request_is_refused, start_hybrid),
         cmocka_unit_test(the_closest_hole_is_taken_and_the_top_last),
+        cmocka_unit_test_setup(a_large_request_looks_at_more_holes, start_hybrid),
         cmocka_unit_test_setup(realloc_uses_the_top_and_both_neighbours, start_hybrid),
         cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start_hybrid),
         cmocka_unit_test(a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size),

@@ -12,14 +12,15 @@ enum {
 };
 
 /*
- * A slab whose first slot is used, second on its chain, third cached, and others lent; a hole; a
- * used block; a free top.
+ * A slab whose first slot is used, second its anchor, third on its chain, fourth cached, and others
+ * lent; a hole; a used block; a free top.
  */
 static struct {
     struct table *table;
     struct shelf *depot;
     struct block *first;
     struct block *slab;
+    void *anchor;
     struct spare *cached;
     struct block *hole;
     struct block *used;
@@ -45,9 +46,11 @@ static int start_scene(void **state) {
     scene.table = (struct table *)fake_host_usage().heap;
     scene.first = block_of_payload(take(32));
     scene.slab = block_at(first_slot_of(SLOT_SIZE) - FIRST_SLOT, 0);
-    char *returned = subject_malloc(SLOT_SIZE);
+    scene.anchor = subject_malloc(SLOT_SIZE);
+    char *chained = subject_malloc(SLOT_SIZE);
     scene.cached = (struct spare *)subject_malloc(SLOT_SIZE);
-    subject->free(returned); /* the next request flushes it */
+    subject->free(chained); /* the next request flushes these two, the last first */
+    subject->free(scene.anchor);
     scene.hole = block_of_payload(take(UNCACHED_SIZE));
     scene.used = block_of_payload(take(UNCACHED_SIZE));
     scene.top = block_of_payload(take(UNCACHED_SIZE));
@@ -96,26 +99,29 @@ static void damaged_slabs(void **state) {
     struct block *slab = scene.slab;
     struct stock *stock = stock_of(slab);
     const char *no_slot = "a slab's chain leads where no slot starts";
-    ASSERT_SET_CAUGHT(stock->first_free, 8, no_slot, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 16, no_slot, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, FIRST_SLOT + 100 * SLOT_SIZE, no_slot, slab);
+    ASSERT_SET_CAUGHT(stock->chain, 16, no_slot, slab);
+    ASSERT_SET_CAUGHT(stock->chain, FIRST_SLOT + 16, no_slot, slab);
+    ASSERT_SET_CAUGHT(stock->chain, FIRST_SLOT + 100 * SLOT_SIZE, no_slot, slab);
     struct spare *chain = chain_of(slab);
     assert_caught(&chain->next, (uintptr_t)chain, "a slot is on a chain twice", slab);
+    ASSERT_SET_CAUGHT(stock->chain, stock->anchor, "a slot is on a chain twice", slab);
     const char *bad_length = "a chain's length disagrees with its slots";
     assert_caught(&chain->length, 2, bad_length, slab);
-    ASSERT_SET_CAUGHT(stock->free_count, 2, bad_length, slab);
-    ASSERT_SET_CAUGHT(stock->first_free, 0, bad_length, slab);
+    ASSERT_SET_CAUGHT(stock->free_count, 3, bad_length, slab);
+    ASSERT_SET_CAUGHT(stock->chain, 0, bad_length, slab);
     const char *bad_stock = "a slab's stock does not fit its size";
     ASSERT_SET_CAUGHT(stock->slot_count, 100, bad_stock, slab);
-    ASSERT_SET_CAUGHT(stock->first_slot, FIRST_SLOT + 8, bad_stock, slab);
+    ASSERT_SET_CAUGHT(stock->anchor, FIRST_SLOT + 8, bad_stock, slab);
+    ASSERT_SET_CAUGHT(stock->anchor, FIRST_SLOT + 1000 * SLOT_SIZE, bad_stock, slab);
 
     chain = NULL;
-    for (size_t i = 0; i < stock->slot_count; i++) {
+    for (size_t i = 1; i < stock->slot_count; i++) {
         struct spare *slot = slot_at(slab, FIRST_SLOT + i * SLOT_SIZE);
-        *slot = (struct spare){.next = chain, .length = i + 1};
+        *slot = (struct spare){.next = chain, .length = i};
         chain = slot;
     }
-    stock->first_free = (uint16_t)bytes_between(slab, chain);
+    stock->chain = (uint16_t)bytes_between(slab, chain);
+    stock->anchor = FIRST_SLOT;
     stock->free_count = stock->slot_count;
     assert_complaint("an empty slab was not returned to the heap", slab);
 }
@@ -123,12 +129,13 @@ static void damaged_slabs(void **state) {
 static void damaged_shelves(void **state) {
     (void)state;
     struct shelf *shelf = &scene.depot[CLASS - 1];
+    const struct block *listing = block_of_payload(scene.anchor);
     const char *bad_list = "a shelf does not list just the open slabs of its class";
-    assert_caught(&shelf->open, 8, "a shelf's link points where no slab can be", shelf);
-    assert_caught(&block_links(scene.slab)->next, (uintptr_t)scene.slab,
-                  "a slab's prev link does not lead back", scene.slab);
+    assert_caught(&shelf->open, 8, "a shelf's link points where no anchor can be", shelf);
+    assert_caught(&block_links(listing)->next, (uintptr_t)listing,
+                  "an anchor's prev link does not lead back", scene.anchor);
     assert_caught(&shelf->open, 0, bad_list, shelf);
-    assert_caught(&shelf[1].open, (uintptr_t)scene.slab, bad_list, &shelf[1]);
+    assert_caught(&shelf[1].open, (uintptr_t)listing, bad_list, &shelf[1]);
     ASSERT_SET_CAUGHT(shelf->tiles, 0, "a shelf's count of tiles is wrong", shelf);
 }
 
