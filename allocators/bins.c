@@ -88,10 +88,6 @@ static inline size_t class_of(size_t size) {
 
 static size_t mmap_threshold; /* SIZE_MAX for never */
 
-static bool is_mapped(const struct block *block) {
-    return (uintptr_t)block - (uintptr_t)heap.first >= bytes_between(heap.first, heap.end);
-}
-
 static struct mapping *mapping_of_block(const struct block *block) {
     return mapping_of_payload(block_payload(block));
 }
@@ -108,7 +104,7 @@ static void *route_malloc(size_t bytes) {
 }
 
 static void route_free(void *payload) {
-    if (payload != NULL && is_mapped(block_of_payload(payload))) {
+    if (payload != NULL && is_outside_heap(block_of_payload(payload))) {
         mapping_destroy(mapping_of_payload(payload));
     } else {
         bins_free(payload);
@@ -117,12 +113,14 @@ static void route_free(void *payload) {
 
 /* A block that can be resized where it lies stays there, even if its size crosses the threshold. */
 static bool route_resize(struct block *block, size_t bytes) {
-    return is_mapped(block) ? mapping_resize(mapping_of_block(block), bytes)
-                            : resize_with_following(block, bytes, remove_from_its_class, split);
+    return is_outside_heap(block)
+               ? mapping_resize(mapping_of_block(block), bytes)
+               : resize_with_following(block, bytes, remove_from_its_class, split);
 }
 
 static size_t route_capacity(const struct block *block) {
-    return is_mapped(block) ? mapping_capacity(mapping_of_block(block)) : block_capacity(block);
+    return is_outside_heap(block) ? mapping_capacity(mapping_of_block(block))
+                                  : block_capacity(block);
 }
 
 static void *route_realloc(void *payload, size_t bytes) {

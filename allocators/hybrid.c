@@ -6,7 +6,8 @@
  * of that one size. A slot needs no header, and small payloads that lie together do not break up
  * the space between larger blocks. In front of both is a *cache*, a stack of free payloads for each
  * size up to 1 KiB, which serves most requests. It is emptied when the heap would have to grow.
- * What is kept for each size lies in the *depot*, which grows with the heap.
+ * What is kept for each size lies in the *depot*, which grows with the heap. A *giant*, which is
+ * a large block of a size that the program has not reached before, gets a mapping outside the heap.
  *
  *     heap   [ table ][ block ][ depot ][ slab of 32 ][ block ... ][ map ][ slab of 16 ][ free ]
  *
@@ -84,16 +85,20 @@ static inline void *hybrid_malloc(size_t bytes) {
     return payload != NULL ? payload : supply(bytes);
 }
 
-OUT_OF_LINE static void release_block(struct block *block) {
+OUT_OF_LINE static void release_block(void *payload) {
     assume_only_free_blocks_have_footers();
-    coalesce(block);
+    if (is_outside_heap(block_of_payload(payload))) {
+        mapping_destroy(mapping_of_payload(payload));
+    } else {
+        coalesce(used_block_of(payload));
+    }
 }
 
-static inline void free_block(struct block *block) {
-    if (is_cached_size(block_size(block))) {
-        cache_block(block);
+static inline void free_block(void *payload) {
+    if (is_cached_size(block_size(block_of_payload(payload)))) {
+        cache_block(used_block_of(payload));
     } else {
-        release_block(block);
+        release_block(payload);
     }
 }
 
@@ -102,7 +107,7 @@ static inline void hybrid_free(void *payload) {
     if (USUALLY(slot_class != 0)) {
         stack_push(slot_stack(slot_class), payload);
     } else if (payload != NULL) {
-        free_block(used_block_of(payload));
+        free_block(payload);
     }
 }
 
@@ -133,20 +138,37 @@ static void *slide_down(struct block *block, size_t bytes) {
 }
 
 static void *move_block(struct block *block, size_t bytes) {
+    note_record(bytes);
     void *slid = slide_down(block, bytes);
     return slid != NULL ? slid
                         : move_payload(block_payload(block), block_capacity(block), bytes,
                                        hybrid_malloc, hybrid_free);
 }
 
-__attribute__((noinline)) static void *realloc_block(struct block *block, size_t bytes) {
+/* Its mapping can shrink but not grow. What is no longer large moves into the heap. */
+static void *realloc_giant(void *payload, size_t bytes) {
+    struct mapping *mapping = mapping_of_payload(payload);
+    if (bytes >= GIANT_BYTES && mapping_resize(mapping, bytes)) {
+        return payload;
+    }
+    note_record(bytes);
+    const size_t kept = least(mapping_capacity(mapping), bytes);
+    void *moved = move_payload(payload, kept, bytes, hybrid_malloc, hybrid_free);
+    return moved == NULL && kept == bytes ? payload : moved;
+}
+
+__attribute__((noinline)) static void *realloc_block(void *payload, size_t bytes) {
     assume_only_free_blocks_have_footers();
+    if (is_outside_heap(block_of_payload(payload))) {
+        return realloc_giant(payload, bytes);
+    }
+    struct block *block = used_block_of(payload);
     const size_t capacity = block_capacity(block);
     /* A short copy to a cached payload is quicker than looking at the neighbours. */
     void *cached = bytes > capacity ? take_cached(bytes) : NULL;
     if (cached != NULL) {
         memcpy(cached, block_payload(block), capacity);
-        free_block(block);
+        free_block(block_payload(block));
         return cached;
     }
     const size_t slack = capacity / MOVE_GROWTH;
@@ -208,12 +230,17 @@ static void *hybrid_realloc(void *payload, size_t bytes) {
     }
     const size_t slot_class = slot_class_at(payload);
     return slot_class != 0 ? realloc_slot(payload, slot_class, bytes)
-                           : realloc_block(used_block_of(payload), bytes);
+                           : realloc_block(payload, bytes);
 }
 
 static size_t hybrid_usable_size(void *payload) {
     const size_t slot_class = slot_class_at(payload);
-    return slot_class != 0 ? slot_class * ALIGNMENT : block_usable_size(payload);
+    if (slot_class != 0) {
+        return slot_class * ALIGNMENT;
+    }
+    return is_outside_heap(block_of_payload(payload))
+               ? mapping_capacity(mapping_of_payload(payload))
+               : block_usable_size(payload);
 }
 
 /* ---- The plugin */
@@ -223,6 +250,7 @@ static bool hybrid_init(const struct heapmark_host *host, const uint64_t *option
     if (!heap_init(host, sizeof(struct table), FOOTERS_FREE)) {
         return false;
     }
+    mappings_init(host);
     slabs = (struct slabs){0};
     cache = (struct cache){0};
     return true;

@@ -81,6 +81,11 @@ static inline bool preceding_is_free(const struct block *block) {
     return (block->header & TAG_PRECEDING_USED) == 0;
 }
 
+/* True of a block that has a mapping of its own. */
+static inline bool is_outside_heap(const struct block *block) {
+    return (uintptr_t)block - (uintptr_t)heap.first >= bytes_between(heap.first, heap.end);
+}
+
 /* For the invariants: whether a block of `size` could lie at `block`. */
 static inline bool is_possible_block(const struct block *block, size_t size) {
     return size >= MIN_BLOCK_SIZE && size % ALIGNMENT == 0 && block >= heap.first &&

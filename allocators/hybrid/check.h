@@ -254,6 +254,7 @@ static inline const char *check_cache(const void **where) {
 
 static inline const char *hybrid_check(const void **where) {
     const char *problem = tagged_check(where);
+    problem = problem != NULL ? problem : mappings_check(where);
     if (problem != NULL || !has_depot()) {
         return problem;
     }

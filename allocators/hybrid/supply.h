@@ -1,7 +1,7 @@
 /*
  * hybrid's slow paths: where the memory comes from for a request that the cache cannot serve. The
  * order is always the same: a free block; then what can be *reclaimed* from the cache and the
- * slabs; and only then new heap.
+ * slabs; and only then new heap, or for a giant a mapping.
  *
  * The depot starts with no shelves. It is extended as the program asks for larger sizes and as the
  * heap grows, so a small heap pays little for it, and a tiny one nothing.
@@ -9,6 +9,7 @@
 #ifndef HEAPMARK_HYBRID_SUPPLY_H
 #define HEAPMARK_HYBRID_SUPPLY_H
 
+#include "common/mappings.h"
 #include "hybrid/cache.h"
 #include "hybrid/carve.h"
 #include "hybrid/trim.h"
@@ -29,7 +30,8 @@ enum {
     /* A request as large as this moves map and depot aside; with no slabs, it drops them. */
     EVICTION_SHARE = 8,
     /* After a reclaim that was not enough, the heap may grow by this much before the next. */
-    PATIENCE_SHARE = 64,
+    PATIENCE_SHARE = 24,
+    FRUGAL_PATIENCE_SHARE = 64,
     /* Slabs are trimmed when this much has come back to them since the last time. */
     TRIM_SHARE = 16,
     /* The heap grows by at least this much for a block, so that the host is seldom called. */
@@ -40,11 +42,15 @@ enum {
     TAG_CRUMB_SHARE = 32,
     /* A size needs at least this many tagged blocks before it gets slabs; see is_popular. */
     POPULAR_COUNT = 8,
-    /* In a heap below FRUGAL_BYTES, a size that takes this much may go without slabs. */
-    BULK_SHARE = 8,
+    /* A heap below this size is *frugal*: it gives up some speed to save bytes. */
     FRUGAL_BYTES = 2 << 20,
+    /* In a frugal heap, a size that takes this much may go without slabs. */
+    BULK_SHARE = 8,
+    /* A giant is at least this large, and at least this much of the heap; see is_giant. */
+    GIANT_BYTES = 256 << 10,
+    GIANT_SHARE = 8,
     /* Cached blocks from this size up are flushed before a request that is too large to cache. */
-    MEDIUM_SIZE = 128,
+    MEDIUM_SIZE = 384,
     /*
      * The map may take one byte for this many that small requests have taken. A larger one would
      * cost more than the tags that slabs save.
@@ -61,6 +67,7 @@ struct table {
     size_t patience;                /* the size to which the heap may grow without a reclaim */
     const struct block *buffer_end; /* of the latest buffer; see buffer_is_at_top */
     size_t misses;                  /* requests with no shelf, since the depot last changed */
+    size_t record;                  /* the largest giant or buffer so far */
     size_t demand;                  /* bytes that small requests have taken from the heap */
 };
 
@@ -68,6 +75,10 @@ static_assert(offsetof(struct table, bins) == 0, "hybrid/bins.h looks for its li
 
 static inline struct table *table(void) {
     return heap.table;
+}
+
+static inline bool is_frugal(void) {
+    return heap_bytes() < FRUGAL_BYTES;
 }
 
 /*
@@ -170,7 +181,8 @@ OUT_OF_LINE static bool reclaim_step(size_t size) {
     if (size > heap_bytes() / EVICTION_SHARE && sink_map_and_depot()) {
         return true;
     }
-    table()->patience = heap_bytes() + heap_bytes() / PATIENCE_SHARE;
+    table()->patience =
+        heap_bytes() + heap_bytes() / (is_frugal() ? FRUGAL_PATIENCE_SHARE : PATIENCE_SHARE);
     return false;
 }
 
@@ -217,6 +229,21 @@ static inline void *make_block(struct block *room, size_t size) {
     return block_payload(room);
 }
 
+/*
+ * A *giant* gets a mapping of its own. A program that asks for ever larger blocks would otherwise
+ * leave a row of holes, each too small for the next. Only a record size counts, so one that comes
+ * again and again is served by the heap, without system calls. So is one that the top nearly fits.
+ */
+static inline bool is_giant(size_t bytes) {
+    return bytes >= GIANT_BYTES && bytes > table()->record && bytes > heap_bytes() / GIANT_SHARE &&
+           block_size(top_block()) < bytes / 16;
+}
+
+/* Keeps a block that realloc moves from becoming a giant: only in the heap can it grow in place. */
+static inline void note_record(size_t bytes) {
+    table()->record = bytes > table()->record ? bytes : table()->record;
+}
+
 OUT_OF_LINE static void *supply_block(size_t bytes) {
     assume_only_free_blocks_have_footers();
     if (bytes > MAX_REQUEST) {
@@ -233,6 +260,13 @@ OUT_OF_LINE static void *supply_block(size_t bytes) {
     do {
         room = index_take(size);
     } while (room == NULL && reclaim(size));
+    if (room == NULL && is_giant(bytes)) {
+        note_record(bytes);
+        const struct mapping *mapping = mapping_create(mapping_size_for(bytes));
+        if (mapping != NULL) {
+            return block_payload(&mapping->block);
+        }
+    }
     return make_block(room, size);
 }
 
@@ -271,8 +305,7 @@ static inline bool is_popular(size_t slot_class, size_t size) {
 static inline bool is_better_tagged(size_t slot_class, size_t size) {
     const size_t held = shelf_of_blocks(size)->block_count * size +
                         (size_t)shelf_of(slot_class)->tiles * TILE_BYTES;
-    return !slot_saves_bytes(slot_class, size) && heap_bytes() < FRUGAL_BYTES &&
-           held >= heap_bytes() / BULK_SHARE;
+    return !slot_saves_bytes(slot_class, size) && is_frugal() && held >= heap_bytes() / BULK_SHARE;
 }
 
 /* For a request whose tagged block would be of `size`. */

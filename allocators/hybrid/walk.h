@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_HYBRID_WALK_H
 #define HEAPMARK_HYBRID_WALK_H
 
+#include "common/mappings.h"
 #include "hybrid/cache.h"
 
 struct tour {
@@ -62,6 +63,7 @@ static inline void hybrid_walk(heapmark_visit_fn *visit, void *context) {
         tour.loans[i] = loan;
     }
     heap_walk(tour_block, &tour);
+    mappings_walk(visit, context);
 }
 
 #endif

@@ -25,6 +25,11 @@ char *first_slot_of(size_t bytes) {
     }
 }
 
+char *take_from_heap(size_t bytes) {
+    subject->free(subject_malloc(bytes));
+    return subject_malloc(bytes);
+}
+
 void take_many(size_t count, size_t bytes) {
     for (size_t i = 0; i < count; i++) {
         payloads[i] = subject_malloc(bytes);

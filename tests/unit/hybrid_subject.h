@@ -18,6 +18,9 @@ bool is_slot(const char *payload);
 /* Allocates until a slab is opened, and returns its first slot. */
 char *first_slot_of(size_t bytes);
 
+/* A large block that is no giant, because its size has come before. */
+char *take_from_heap(size_t bytes);
+
 /* Fills the first `count` of the payloads. */
 void take_many(size_t count, size_t bytes);
 

@@ -1,4 +1,4 @@
-/* The hybrid allocator: its globals, its cache, its fit, and realloc. */
+/* The hybrid allocator: its globals, its cache, its fit, realloc, and giants. */
 #include <fcntl.h>
 #include <link.h>
 #include <sys/mman.h>
@@ -73,7 +73,7 @@ static void the_cache_takes_larger_sizes_as_the_heap_grows(void **state) {
     subject_malloc(depot_bytes(3) * DEPOT_SHARE);
     assert_true(is_cached(40));
     assert_false(is_cached(MAX_CACHED_BYTES));
-    subject_malloc(depot_bytes(BLOCK_STACKS + 1) * DEPOT_SHARE);
+    take_from_heap(depot_bytes(BLOCK_STACKS + 1) * DEPOT_SHARE);
     assert_true(is_cached(MAX_CACHED_BYTES));
     assert_false(is_cached(MAX_CACHED_BYTES + 1));
 }
@@ -200,6 +200,53 @@ static void buffers_that_grow_in_turn_are_copied_a_linear_amount(void **state) {
     assert_true(fake_host_footprint() < 2 * count * final_bytes);
 }
 
+/* ---- Giants */
+
+static void ever_larger_blocks_leave_no_holes(void **state) {
+    (void)state;
+    char *last = NULL;
+    for (size_t bytes = GIANT_BYTES; bytes < 32 * (size_t)GIANT_BYTES; bytes += bytes / 2) {
+        char *next = subject_malloc(bytes);
+        subject_malloc(16); /* in the heap, this would keep the holes apart */
+        subject->free(last);
+        last = next;
+        subject_assert_sound();
+        assert_in_range(subject->usable_size(next), bytes, bytes + 4096);
+        assert_in_range(fake_host_footprint(), bytes, bytes + 8192);
+    }
+}
+
+static void a_size_that_comes_again_is_mapped_only_once(void **state) {
+    (void)state;
+    for (size_t i = 0; i < 10; i++) {
+        subject->free(subject_malloc(GIANT_BYTES));
+    }
+    assert_int_equal(fake_host_usage().map_calls, 1);
+    assert_int_equal(fake_host_usage().mapped_bytes, 0);
+}
+
+static void a_giant_shrinks_in_place_and_grows_in_the_heap(void **state) {
+    (void)state;
+    const size_t least_giant = GIANT_BYTES;
+    char *giant = subject_malloc(4 * least_giant);
+    giant[least_giant - 1] = 'x';
+    assert_ptr_equal(subject->realloc(giant, least_giant), giant);
+    assert_in_range(fake_host_usage().mapped_bytes, least_giant, least_giant + 4096);
+    char *grown = subject->realloc(giant, 8 * least_giant);
+    assert_int_equal(grown[least_giant - 1], 'x');
+    assert_int_equal(fake_host_usage().mapped_bytes, 0);
+    assert_ptr_equal(subject->realloc(grown, 9 * least_giant), grown);
+}
+
+static void a_giant_that_cannot_move_stays_when_it_shrinks(void **state) {
+    (void)state;
+    char *giant = subject_malloc(GIANT_BYTES);
+    fake_host_set_limit(fake_host_footprint());
+    assert_ptr_equal(subject->realloc(giant, 100), giant);
+    assert_null(subject->realloc(giant, 2 * (size_t)GIANT_BYTES));
+    subject_assert_sound();
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(globals_take_at_most_128_bytes),
@@ -215,6 +262,10 @@ int main(void) {
         cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start_hybrid),
         cmocka_unit_test(a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size),
         cmocka_unit_test_setup(buffers_that_grow_in_turn_are_copied_a_linear_amount, start_hybrid),
+        cmocka_unit_test_setup(ever_larger_blocks_leave_no_holes, start_hybrid),
+        cmocka_unit_test_setup(a_size_that_comes_again_is_mapped_only_once, start_hybrid),
+        cmocka_unit_test_setup(a_giant_shrinks_in_place_and_grows_in_the_heap, start_hybrid),
+        cmocka_unit_test_setup(a_giant_that_cannot_move_stays_when_it_shrinks, start_hybrid),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -127,7 +127,7 @@ static void no_slab_is_opened_above_a_buffer_while_holes_are_left(void **state) 
         subject_malloc(2000);
     }
     free_every(1, 100);
-    char *buffer = subject->realloc(subject_malloc(2 << 20), 4 << 20);
+    char *buffer = subject->realloc(take_from_heap(2 << 20), 4 << 20);
     take_many(600, 32);
     assert_ptr_equal(subject->realloc(buffer, 8 << 20), buffer);
 }
@@ -138,14 +138,14 @@ static void the_bulk_of_a_small_heap_stays_tagged_if_slots_save_nothing(void **s
     take_many(MANY, 24);
     assert_false(is_slot(payloads[MANY - 1]));
     assert_true(fake_host_footprint() < (size_t)MANY * 32 * 101 / 100);
-    subject_malloc(FRUGAL_BYTES);
+    take_from_heap(FRUGAL_BYTES);
     take_many(MANY, 24);
     assert_true(is_slot(payloads[MANY - 1]));
 }
 
 static void a_large_size_must_be_more_popular_than_a_small_one(void **state) {
     (void)state;
-    subject_malloc(FRUGAL_BYTES / 8); /* a heap that affords every shelf */
+    take_from_heap(FRUGAL_BYTES / 8); /* a heap that affords every shelf */
     take_many(200, 400);
     assert_false(is_slot(payloads[199]));
     take_many(200, 32);
