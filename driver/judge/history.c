@@ -123,6 +123,20 @@ const struct sample *history_sample_at(const struct history *history, uint64_t r
     return NULL;
 }
 
+void history_take_fullest(struct history *history, const struct history *again) {
+    const struct sample *const fullest = history_sample_at(again, history->fullest.request);
+    if (fullest == NULL) {
+        return;
+    }
+    history->has_bad_walk |= again->has_bad_walk;
+    history->samples = memory_extend(history->samples, history->sample_count, sizeof *fullest);
+    size_t place = history->sample_count++;
+    for (; place > 0 && history->samples[place - 1].request > fullest->request; place--) {
+        history->samples[place] = history->samples[place - 1];
+    }
+    history->samples[place] = *fullest;
+}
+
 void history_free(struct history *history) {
     free(history->samples);
     large_array_free(history->addresses);

@@ -36,6 +36,9 @@ void history_hear(struct history *history, const struct judge *judge, const stru
 /* The sample after that request, counted from 1, or NULL. */
 const struct sample *history_sample_at(const struct history *history, uint64_t request);
 
+/* Adds the sample that a second replay took where the heap is fullest. */
+void history_take_fullest(struct history *history, const struct history *again);
+
 void history_free(struct history *history);
 
 /* How many columns a heap map of the trace has, and the request, from 1, that each one shows. */

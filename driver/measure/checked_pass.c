@@ -13,17 +13,6 @@
 /* On a longer trace, a write that changes a bit only half of the time shows by itself. */
 #define SHORT_TRACE_REQUESTS 1000
 
-#define SAMPLED_BLOCKS 1000000
-#define FEWEST_SAMPLES 8
-
-/* Each walks the whole heap, so with very many live blocks there are fewer. */
-static uint32_t sample_count(const struct trace *trace) {
-    const uint64_t affordable = (SAMPLED_BLOCKS + 2 * (uint64_t)trace->count) / trace->slot_count;
-    return affordable > TIMELINE_SAMPLES ? TIMELINE_SAMPLES
-           : affordable < FEWEST_SAMPLES ? FEWEST_SAMPLES
-                                         : (uint32_t)affordable;
-}
-
 static void fill_in_memory(struct pair *pair, const struct verdict *verdict) {
     struct result *const row = pair->row;
     row->peak_heap_bytes = verdict->peak_heap_bytes;
@@ -61,7 +50,7 @@ static bool replay_first(const struct pair *pair, struct job *job, struct verdic
                          struct history *history, struct error *error) {
     struct job shown = *job;
     shown.shows_output = pair->settings->allocator_output != NULL;
-    shown.even_samples = history != NULL ? sample_count(pair->trace) : 0;
+    shown.even_samples = history != NULL ? TIMELINE_SAMPLES : 0;
     struct fault below;
     bool ok = pair_replay_afresh(pair, &shown, verdict, history, error);
     if (ok && habits_find_write_below(job, verdict, &below)) {
@@ -136,7 +125,7 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     }
     struct job job = pair_job(pair);
     job.addresses_only = 1;
-    job.even_samples = sample_count(pair->trace);
+    job.even_samples = 1;
     job.sample_request = (uint32_t)history->fullest.request - 1;
     struct verdict verdict;
     struct history again = {0};
@@ -144,8 +133,10 @@ static bool sample_peak(const struct pair *pair, struct history *history, struct
     const bool is_same = ok && verdict_is_ok(&verdict) &&
                          again.fullest.request == history->fullest.request &&
                          again.fullest.heap_bytes == history->fullest.heap_bytes;
-    history_free(is_same ? history : &again);
-    *history = is_same ? again : *history;
+    if (is_same) {
+        history_take_fullest(history, &again);
+    }
+    history_free(&again);
     return ok;
 }
 

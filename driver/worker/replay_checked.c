@@ -15,6 +15,11 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
+/* Walks may visit this many blocks, and so many more for each request, before samples are left out.
+ */
+#define WALKED_BLOCKS 1000000U
+#define WALKED_BLOCKS_PER_REQUEST 2U
+
 struct block {
     uint8_t *start;     /* NULL if the slot is empty */
     uint32_t birth;     /* the request that made it, which seeds its pattern */
@@ -27,6 +32,7 @@ struct replay {
     const struct request *requests;
     struct block *blocks;
     uint32_t even_samples; /* taken so far */
+    uint64_t walked_blocks;
     size_t own_libc_bytes;
     bool checks_payloads;
     bool counts_libc_bytes;
@@ -212,6 +218,7 @@ static bool passes_heap_check(const struct heapmark_plugin *plugin) {
 }
 
 struct walk_totals {
+    uint64_t blocks;
     uint64_t used;
     uint64_t free;
     uint64_t largest_free;
@@ -221,6 +228,7 @@ static void add_block(void *context, const void *start, size_t bytes,
                       enum heapmark_block_state state) {
     (void)start;
     struct walk_totals *const totals = context;
+    totals->blocks++;
     if (state == HEAPMARK_BLOCK_USED) {
         totals->used += bytes;
     } else if (state == HEAPMARK_BLOCK_FREE) {
@@ -234,16 +242,20 @@ static bool is_sample_due(struct replay *replay, uint32_t index) {
     const bool is_even_step = (uint64_t)(index + 1) * job->even_samples >=
                               (uint64_t)(replay->even_samples + 1) * job->request_count;
     replay->even_samples += is_even_step;
-    return is_even_step || index == job->peak_request || index == job->sample_request;
+    const bool is_affordable =
+        replay->walked_blocks <= WALKED_BLOCKS + WALKED_BLOCKS_PER_REQUEST * (uint64_t)index;
+    return (is_even_step && is_affordable) || index + 1 == job->request_count ||
+           index == job->peak_request || index == job->sample_request;
 }
 
-static void take_sample(const struct replay *replay) {
+static void take_sample(struct replay *replay) {
     if (replay->samples_resident) {
         resident_sample();
     } else if (replay->plugin->walk != NULL) {
         struct walk_totals totals = {0};
         channel_set_phase(PHASE_WALK);
         replay->plugin->walk(add_block, &totals);
+        replay->walked_blocks += totals.blocks;
         channel_log((struct event){.kind = EVENT_WALK_USED, .value = totals.used});
         channel_log((struct event){
             .kind = EVENT_WALK_FREE, .address = totals.largest_free, .value = totals.free});
