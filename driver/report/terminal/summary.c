@@ -150,8 +150,7 @@ static void print_legend(const struct ranking *ranking, FILE *stream) {
         "! Mostly page faults: this says more of the kernel than of the allocator.\n",
         "= A tie with the row above.\n",
         "One that missed a scored trace ranks below the rest, and its figures cover the others.\n",
-        "A fixed arena counts as the heap: the smallest that will do, unless --heap-limit sets "
-        "it.\n"};
+        "A fixed arena is the heap: the smallest that will do, unless --heap-limit sets it.\n"};
     bool is_needed[COUNT_OF(lines)] = {false};
     for (size_t i = 0; i < ranking->count; i++) {
         const struct standing *const standing = &ranking->standings[i];
