@@ -179,7 +179,7 @@ static const struct wording kinds[] = {
      "the allocator takes 64 bytes at the start and will not ask for more, so its utilization "
      "reflects only that size; if it manages one fixed block of memory, set .flags = "
      "HEAPMARK_FIXED_ARENA and take that block from host->arena and host->arena_bytes"},
-    {{FAULT_WROTE_PAST_BREAK, .address = 0x40, .amount = 1, .arena = {64, 32}},
+    {{FAULT_WROTE_PAST_BREAK, .address = 0x40, .amount = 1, .arena = {64, .passing_bytes = 32}},
      CALL "wrote past the arena: 0x40 is 1 byte beyond its last, in an arena of 64 bytes; the "
           "trace completes in one of 32 bytes, so this fault depends on the size"},
     {{.kind = FAULT_BAD_WALK},
