@@ -21,6 +21,7 @@ struct format {
     const char *tool;
     bool tells_calls;     /* it sets calloc and the aligned calls apart from malloc */
     bool names_processes; /* so --pid means something */
+    bool shares_its_file; /* the program's own output may come before its first line */
 
     /* Each has one of these. A text is claimed by a line of it, and the rest by their start. */
     bool (*claims_line)(const char *line);

@@ -14,7 +14,7 @@ static const struct format *claimant(const struct import *import) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         const struct format *const format = formats[i];
         const bool may_claim_line = format->claims_line != NULL &&
-                                    (import->reader.line_number == 1 || format == &valgrind_format);
+                                    (import->reader.line_number == 1 || format->shares_its_file);
         if (import->line != NULL
                 ? may_claim_line && format->claims_line(import->line)
                 : format->claims_start != NULL &&
