@@ -90,6 +90,7 @@ static void fill_in_figures(const struct pair *pair, struct tally *tally) {
     row->fresh_ops_per_second = estimate.median;
     row->fresh_ops_per_second_low = estimate.low;
     row->fresh_ops_per_second_high = estimate.high;
+    row->fresh_rounds = tally->rounds;
     /* The kernel's count lags by dozens of pages, and a huge payload is not written whole. */
     statistics_sort(tally->resident_bytes, tally->rounds);
     const uint64_t resident = (uint64_t)tally->resident_bytes[tally->rounds / 2];

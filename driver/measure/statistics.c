@@ -1,6 +1,6 @@
 #include "measure/statistics.h"
 
-#include "support/memory.h"
+#include "results/margin.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -76,16 +76,10 @@ static double log_deviation(const double *samples, size_t count) {
     return sqrt(squares / (double)(count - 1));
 }
 
-/* Student's t for a two-sided 95% interval. Past the table, the formula is within 0.002. */
-static double t_for(size_t count) {
-    static const double table[] = {NAN,   NAN,   12.706, 4.303, 3.182, 2.776, 2.571, 2.447,
-                                   2.365, 2.306, 2.262,  2.228, 2.201, 2.179, 2.160, 2.145};
-    return count < COUNT_OF(table) ? table[count] : 1.96 + 2.4 / ((double)count - 2);
-}
-
 /* For two samples or more. */
 static void widen_by_t(struct estimate *estimate, const double *samples, size_t count) {
-    const double spread = exp(t_for(count) * log_deviation(samples, count) / sqrt((double)count));
+    const double spread =
+        exp(margin_in_errors((double)count) * log_deviation(samples, count) / sqrt((double)count));
     estimate->low = fmin(estimate->low, estimate->median / spread);
     estimate->high = fmax(estimate->high, estimate->median * spread);
 }

@@ -1,5 +1,6 @@
 #include "results/program_ranking.h"
 
+#include "results/margin.h"
 #include "results/sheet.h"
 #include "support/memory.h"
 
@@ -43,7 +44,7 @@ static double resident_bytes(const struct result *row) {
 static void take_figures(const struct results *results, const struct program_ranking *ranking,
                          struct program_standing *standing) {
     double log_time = 0;
-    double squared_margins = 0;
+    struct margin_sum margins = {0};
     double log_memory = 0;
     double utilization = 0;
     for (size_t t = 0; t < ranking->traces.count; t++) {
@@ -56,14 +57,16 @@ static void take_figures(const struct results *results, const struct program_ran
             continue;
         }
         log_time += log(base->fresh_ops_per_second / row->fresh_ops_per_second);
-        squared_margins +=
-            pow(interval_margin(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high), 2);
+        margin_add(
+            &margins,
+            margin_of_interval(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high),
+            row->fresh_rounds);
         log_memory += log(resident_bytes(row) / resident_bytes(base));
         utilization += (double)row->peak_payload_bytes / resident_bytes(row);
     }
     const double finished = (double)(ranking->traces.count - standing->traces_missed);
     standing->time_ratio = exp(log_time / finished);
-    standing->time_margin = sqrt(squared_margins) / finished;
+    standing->time_margin = margin_total(&margins) / finished;
     standing->memory_ratio = exp(log_memory / finished);
     standing->utilization = utilization / finished;
 }
@@ -108,9 +111,10 @@ void program_ranking_make(const struct results *results, struct program_ranking 
     qsort(standings, ranking->count, sizeof *standings, compare_standings);
     for (size_t i = 1; i < ranking->count; i++) {
         const struct program_standing *const above = &standings[i - 1];
-        standings[i].is_tied = standings[i].traces_missed == above->traces_missed &&
-                               log(standings[i].time_ratio / above->time_ratio) <=
-                                   joint_margin(standings[i].time_margin, above->time_margin);
+        standings[i].is_tied =
+            standings[i].traces_missed == above->traces_missed &&
+            log(standings[i].time_ratio / above->time_ratio) <=
+                margin_of_difference(standings[i].time_margin, above->time_margin);
     }
 }
 

@@ -1,5 +1,6 @@
 #include "results/ranking.h"
 
+#include "results/margin.h"
 #include "results/sheet.h"
 #include "support/memory.h"
 #include "trace/weight.h"
@@ -84,7 +85,7 @@ struct sums {
     double utilization_traces;
     double ops;
     double seconds;
-    double squared_margins; /* of the seconds */
+    struct margin_sum margins; /* of the seconds */
     double page_fault_seconds;
     double counted_ops;
     double instructions;
@@ -108,8 +109,9 @@ static void add_row(struct sums *sums, const struct result *row, const struct tr
         const double seconds = (double)row->ops / row->ops_per_second;
         sums->ops += (double)row->ops;
         sums->seconds += seconds;
-        sums->squared_margins +=
-            pow(seconds * interval_margin(row->ops_per_second_low, row->ops_per_second_high), 2);
+        margin_add(&sums->margins,
+                   seconds * margin_of_interval(row->ops_per_second_low, row->ops_per_second_high),
+                   UNKNOWN_COUNT);
         sums->page_fault_seconds += seconds * fmax(row->page_fault_share, 0);
     }
 }
@@ -138,7 +140,7 @@ static void take_overall_figures(const struct results *results, const struct ran
     standing->ops_per_second = sums.ops / sums.seconds;
     standing->instructions_per_request = sums.instructions / sums.counted_ops;
     standing->page_fault_share = sums.page_fault_seconds / sums.seconds;
-    standing->speed_margin = sqrt(sums.squared_margins) / sums.seconds;
+    standing->speed_margin = margin_total(&sums.margins) / sums.seconds;
     standing->is_ranked = (sums.utilization_traces > 0 || sums.ops > 0) &&
                           !isnan(sums.utilization) && !isnan(sums.seconds);
 }
@@ -221,7 +223,7 @@ void ranking_make(const struct results *results, struct ranking *ranking) {
     for (size_t i = 1; i < ranking->count; i++) {
         standings[i].is_tied =
             standings[i - 1].score - standings[i].score <=
-            joint_margin(standings[i - 1].score_margin, standings[i].score_margin);
+            margin_of_difference(standings[i - 1].score_margin, standings[i].score_margin);
     }
     free(uses);
 }

@@ -66,6 +66,7 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->fresh_ops_per_second = NAN;
     result->fresh_ops_per_second_low = NAN;
     result->fresh_ops_per_second_high = NAN;
+    result->fresh_rounds = UNKNOWN_COUNT;
     result->fresh_peak_rss_bytes = UNKNOWN_COUNT;
     result->page_fault_share = NAN;
     result->machine_speed = NAN;
@@ -129,15 +130,6 @@ double result_instructions_per_request(const struct result *result) {
 
 double result_graded_rate(const struct result *result) {
     return fmax(result->best_ops_per_second, result->ops_per_second);
-}
-
-double interval_margin(double low, double high) {
-    return fmax(log(high / low) / 2, 0); /* fmax passes over a NAN */
-}
-
-/* Not hypot, which would make the portable folder need glibc 2.35. */
-double joint_margin(double one, double other) {
-    return sqrt(one * one + other * other);
 }
 
 /* Backwards, since an allocator's rows are usually together. */

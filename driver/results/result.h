@@ -54,6 +54,7 @@ struct result {
     double fresh_ops_per_second; /* one replay in a new process, with the payloads used */
     double fresh_ops_per_second_low;
     double fresh_ops_per_second_high;
+    uint64_t fresh_rounds;
     uint64_t fresh_peak_rss_bytes;
     double machine_speed;      /* steps a second of a fixed loop, around the warm rounds */
     double best_machine_speed; /* in any one round */
@@ -115,12 +116,6 @@ double result_instructions_per_request(const struct result *result);
 
 /* Its best rate; or, in a row from a release that kept none, the median. */
 double result_graded_rate(const struct result *result);
-
-/* Half the width of an interval of rates, as a share of its middle; 0 if it is unknown. */
-double interval_margin(double low, double high);
-
-/* The uncertainty of a difference, from those of its two independent sides. */
-double joint_margin(double one, double other);
 
 bool results_is_first_of_allocator(const struct results *results, size_t index);
 

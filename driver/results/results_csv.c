@@ -73,6 +73,7 @@ static const struct column columns[] = {
     COLUMN(page_fault_share, COLUMN_FRACTION, false),
     COLUMN(machine_speed, COLUMN_RATE, false),
     COLUMN(best_machine_speed, COLUMN_RATE, false),
+    COLUMN(fresh_rounds, COLUMN_COUNT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

@@ -40,6 +40,7 @@ test_the_fresh_replay_uses_every_payload_in_a_new_process() {
     for name in slab glibc; do
         holds "$(result fresh_peak_rss_bytes allocator=$name) >= 25600000"
         holds "$(result fresh_peak_rss_bytes allocator=$name) < 30000000"
+        holds "$(result fresh_rounds allocator=$name) >= 3"
     done
     heapmark 0 check -a slab -o out t.rep
     [[ ! -e out/program-ranking.csv ]] || fail "the earlier run's ranking is still there"
