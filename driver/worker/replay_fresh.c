@@ -56,13 +56,12 @@ void replay_fresh_prepare(void) {
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
 }
 
-/* Each read waits for the last, as when a program follows pointers. The bit that it adds is 0. */
+/* The reads may overlap. Chained, they would mostly time the prefetcher and the machine's load. */
 static void take_walk(const uint32_t *slots, uint32_t count) {
-    uint32_t nothing = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct used_block *const block = &blocks[slots[i]];
         if (block->bytes > 0) {
-            nothing = ((const volatile uint8_t *)block->start)[nothing] & 1U;
+            (void)*(const volatile uint8_t *)block->start;
         }
     }
 }
