@@ -116,6 +116,8 @@ find_missing() {
         need_program lua5.4 lua5.4
         need_program m4 m4
         need_program ninja ninja-build
+        need_program troff groff-base
+        need_program gdb gdb
         ;;
     fuzz)
         need_program clang clang

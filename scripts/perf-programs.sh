@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Holds the fresh figure against six real programs that are not in the suite. For each it prints
+# Holds the fresh figure against nine real programs that are not in the suite. For each it prints
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
-# The last line is for the six together, by geometric means, as bench and apps rank them.
+# The last line is for all of them together, by geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
 
@@ -46,15 +46,24 @@ report() {
         }'
 }
 
-# measure NAME COMMAND...
-measure() {
-    "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
-    "$heapmark" apps "${allocators[@]}" --runs 60 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
-    PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --budget 2 --heap-maps none \
+# sitting NAME COMMAND...: prints the lines that report reads.
+sitting() {
+    "$heapmark" apps "${allocators[@]}" --runs 12 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
+    PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --budget 0.3 --heap-maps none \
         -o "$1-bench" "$1.rep" >/dev/null 2>&1 || true
     columns "$1-apps/apps.csv" allocator mean_seconds >real
     columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - |
-        awk '{ print $1 != "glibc", $1, $2, $3 / $4 }' | sort | cut -d ' ' -f 2- | tee -a all | report "$1"
+        awk '{ print $1, $2, $3 / $4 }'
+}
+
+# measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute.
+measure() {
+    "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
+    for _ in {1..4}; do
+        sitting "$@"
+    done | awk '{ real[$1] += $2; fresh[$1] += $3; sittings[$1]++ }
+        END { for (a in real) print a != "glibc", a, real[a] / sittings[a], fresh[a] / sittings[a] }' |
+        sort | cut -d ' ' -f 2- | tee -a all | report "$1"
 }
 
 {
@@ -95,5 +104,16 @@ measure m4 m4 input.m4
     echo 'build objects/part0/file0.o: phony'
 } >build.ninja
 measure ninja ninja -t commands
+
+{
+    seq 6000 | awk '{ printf "V%d := $(patsubst %%.c,%%.o,a%d.c b%d.c)\nt%d: t%d $(V%d)\n\t@: %d\na%d.o b%d.o:\n", $1, $1, $1, $1, $1 / 2, $1, $1, $1, $1 }'
+    echo 't0:'
+} >input.mk
+MAKEFLAGS='' measure make make -n -f input.mk t5000
+
+seq 12000 | sed 's/.*/Line & of a text that is filled, hyphenated and adjusted to both margins./' >input.roff
+measure troff troff -Tascii input.roff
+
+measure gdb gdb -batch -readnow "$heapmark"
 
 report together <all
