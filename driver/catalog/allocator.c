@@ -28,24 +28,17 @@ static const char *const plugin_folders[] = {"allocators", "allocators/collector
 /* The one built-in collector that is only a wrapper. */
 static const struct library boehm = {"boehm", "libgc1", .files = {"libgc.so.1"}};
 
-static void add_plugin_names(const char *name_in_home, struct text_list *names) {
-    char *const folder = home_path(name_in_home);
+static void add_plugin_names(const char *folder_name, struct text_list *names) {
     char *const boehm_path = library_path(&boehm);
-    struct text_list files = {0};
-    struct error ignored; /* without the folder there are just no built-in plugins */
-    folder_list(folder, &files, &ignored);
-    for (size_t i = 0; i < files.count; i++) {
-        char *const file = files.items[i];
-        if (text_has_suffix(file, plugin_suffix)) {
-            file[strlen(file) - strlen(plugin_suffix)] = '\0';
-            if (boehm_path != NULL || !text_equal(file, boehm.name)) {
-                text_list_add(names, file);
-            }
+    struct text_list plugins = {0};
+    home_list_stems(folder_name, plugin_suffix, &plugins);
+    for (size_t i = 0; i < plugins.count; i++) {
+        if (boehm_path != NULL || !text_equal(plugins.items[i], boehm.name)) {
+            text_list_add(names, plugins.items[i]);
         }
     }
-    text_list_free(&files);
+    text_list_free(&plugins);
     free(boehm_path);
-    free(folder);
 }
 
 void collector_names(struct text_list *names) {

@@ -15,24 +15,9 @@ static const char include[] = "#include \"";
 struct copy {
     const char *design;
     char *name;
-    struct text_list
-        sources;            /* under include/: the design's file, then the headers that it needs */
-    struct text_list texts; /* of each, as it will be written */
+    struct text_list sources; /* under include/: the design's file, then its headers */
+    struct text_list texts;   /* of each, as it will be written */
 };
-
-static void add_designs(const char *folder_in_home, struct text_list *names) {
-    char *const folder = home_path(folder_in_home);
-    struct text_list files = {0};
-    struct error ignored;
-    folder_list(folder, &files, &ignored);
-    for (size_t i = 0; i < files.count; i++) {
-        if (text_has_suffix(files.items[i], ".c")) {
-            text_list_add_format(names, "%.*s", (int)strlen(files.items[i]) - 2, files.items[i]);
-        }
-    }
-    text_list_free(&files);
-    free(folder);
-}
 
 static bool find_source(struct scaffold *scaffold, struct text_list *sources, struct error *error) {
     if (scaffold->design == NULL) {
@@ -41,9 +26,9 @@ static bool find_source(struct scaffold *scaffold, struct text_list *sources, st
         return true;
     }
     struct text_list designs = {0};
-    add_designs("include", &designs);
+    home_list_stems("include", ".c", &designs);
     const size_t malloc_count = designs.count;
-    add_designs("include/collectors", &designs);
+    home_list_stems("include/collectors", ".c", &designs);
     const size_t place = text_list_find(&designs, scaffold->design);
     char *const known = text_list_join(&designs, ", ");
     const bool ok = (place < designs.count ||

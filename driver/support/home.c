@@ -30,6 +30,21 @@ char *home_path(const char *name) {
     return path_join(home, name);
 }
 
+void home_list_stems(const char *folder_name, const char *suffix, struct text_list *stems) {
+    char *const folder = home_path(folder_name);
+    struct text_list files = {0};
+    struct error ignored;
+    folder_list(folder, &files, &ignored);
+    for (size_t i = 0; i < files.count; i++) {
+        const char *const file = files.items[i];
+        if (text_has_suffix(file, suffix)) {
+            text_list_add_format(stems, "%.*s", (int)(strlen(file) - strlen(suffix)), file);
+        }
+    }
+    text_list_free(&files);
+    free(folder);
+}
+
 char *home_command(void) {
     char *const found = process_find("heapmark");
     char target[PATH_MAX];
