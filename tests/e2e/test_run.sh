@@ -89,6 +89,24 @@ END
     is_as_on_glibc ./wrapper.c ./family threads
 }
 
+test_a_plugin_that_is_called_directly_is_never_entered_twice() {
+    family
+    sed -e 's/= tagged_\(malloc\|free\),/= nosy_\1,/' -e '/^const struct heapmark_plugin/i\
+#include <string.h>\
+static void use_libc(void) {\
+    static volatile int depth;\
+    static char *volatile copy;\
+    if (depth++ > 0) __builtin_trap();\
+    copy = strndup("through the shim", 9 + depth);\
+    depth--;\
+}\
+static void *nosy_malloc(size_t bytes) { use_libc(); return tagged_malloc(bytes); }\
+static void nosy_free(void *payload) { use_libc(); tagged_free(payload); }' "$ROOT/allocators/tlsf.c" >nosy.c
+    has nosy.c '= nosy_free,'
+    cc -D_GNU_SOURCE -shared -fPIC -fno-builtin -I"$ROOT/allocators" nosy.c -o nosy.so
+    is_as_on_glibc ./nosy.so ./family
+}
+
 test_a_fragile_submission_that_prints() {
     family
     submission plain '#include <stdio.h>' '#define ON_INIT mem_sbrk(8);' \

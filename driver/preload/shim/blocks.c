@@ -15,10 +15,14 @@
 
 static struct heapmark_plugin plugin;
 static size_t most_bytes;
+static size_t most_plain_bytes;
+static bool is_heap_plain; /* no payload in it has had a note */
 
 void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_request) {
     plugin = *started;
     most_bytes = largest_request;
+    is_heap_plain = plugin.usable_size != NULL;
+    most_plain_bytes = is_heap_plain && plugin.alignment >= SHIM_GRANULE ? most_bytes : 0;
 }
 
 /* The largest shift that an address from the plugin can need. */
@@ -65,6 +69,7 @@ static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
     }
     if (shift > 0 || !can_ask_plugin(payload)) {
         shim_sizes_set(payload, (struct size_note){bytes, shift > 0});
+        is_heap_plain &= !shim_host_is_in_heap(payload);
     }
     return payload;
 }
@@ -72,15 +77,37 @@ static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
 OUT_OF_LINE static void *align_and_note(uint8_t *start, size_t bytes, size_t alignment) {
     if (start == NULL) {
         shim_host_hear_null();
+        errno = ENOMEM;
         return NULL;
     }
     return hand_out(start, shift_for(start, alignment), bytes);
 }
 
-OUT_OF_LINE static void *allocate_padded(size_t bytes, size_t alignment) {
+bool shim_blocks_is_plain_request(size_t bytes) {
+    return bytes - 1 < most_plain_bytes; /* 0 wraps */
+}
+
+/* What the plugin returns may still be NULL, mapped or misaligned. */
+void *shim_blocks_allocate_plain(size_t bytes) {
+    uint8_t *const start = plugin.malloc(bytes);
+    return USUALLY(shim_host_is_in_heap(start) && (uintptr_t)start % SHIM_GRANULE == 0)
+               ? start
+               : align_and_note(start, bytes, SHIM_GRANULE);
+}
+
+bool shim_blocks_is_plain(const void *payload) {
+    return shim_host_is_in_heap(payload) && is_heap_plain;
+}
+
+void shim_blocks_release_plain(void *payload) {
+    plugin.free(payload);
+}
+
+void *shim_blocks_allocate(size_t bytes, size_t alignment) {
     const size_t kept = bytes > 0 ? bytes : 1;
     const size_t padding = padding_for(alignment);
     if (is_too_large(kept, padding)) {
+        errno = ENOMEM;
         return NULL;
     }
     if (padding == 0 || plugin.memalign == NULL) {
@@ -89,16 +116,6 @@ OUT_OF_LINE static void *allocate_padded(size_t bytes, size_t alignment) {
     uint8_t *const start = plugin.memalign(alignment, kept);
     insist_on_alignment(start, alignment);
     return align_and_note(start, kept, alignment);
-}
-
-void *shim_blocks_allocate(size_t bytes, size_t alignment) {
-    if (alignment > plugin.alignment || bytes == 0 || bytes > most_bytes) {
-        return allocate_padded(bytes, alignment);
-    }
-    uint8_t *const start = plugin.malloc(bytes);
-    return can_ask_plugin(start) && (uintptr_t)start % alignment == 0
-               ? start
-               : align_and_note(start, bytes, alignment);
 }
 
 void *shim_blocks_allocate_zeroed(size_t bytes) {
@@ -122,30 +139,23 @@ size_t shim_blocks_size(void *payload) {
     return noted > 0 ? noted : plugin.usable_size(payload);
 }
 
-/* A plugin with no usable_size may be a student's, whose printf can change errno. */
-OUT_OF_LINE static void release_noted(uint8_t *payload) {
-    const int saved = errno;
-    plugin.free(payload - shift_of(payload, shim_sizes_take(payload)));
-    errno = saved;
+void shim_blocks_release(void *payload) {
+    plugin.free((uint8_t *)payload - shift_of(payload, shim_sizes_take(payload)));
 }
 
-bool shim_blocks_release(void *payload) {
-    if (shim_sizes_is_noted(payload)) {
-        release_noted(payload);
-    } else if (can_ask_plugin(payload)) {
-        plugin.free(payload);
-    } else {
-        return false;
-    }
-    return true;
+static size_t bytes_in_common(void *payload, size_t bytes) {
+    const size_t old_bytes = shim_blocks_size(payload);
+    return bytes < old_bytes ? bytes : old_bytes;
 }
 
-static void *resize_by_plugin(uint8_t *payload, size_t old_shift, size_t bytes, size_t common) {
+static void *resize_by_plugin(uint8_t *payload, size_t bytes) {
     const size_t padding = padding_for(SHIM_GRANULE);
+    const size_t old_shift = shift_of(payload, shim_sizes_get(payload));
     /* With a larger shift, the plugin would cut off the end of what must be kept. */
     if (plugin.realloc == NULL || old_shift > padding || is_too_large(bytes, padding)) {
         return NULL;
     }
+    const size_t common = padding > 0 ? bytes_in_common(payload, bytes) : 0;
     uint8_t *const start = plugin.realloc(payload - old_shift, bytes + padding);
     if (start == NULL) {
         return NULL;
@@ -159,17 +169,14 @@ static void *resize_by_plugin(uint8_t *payload, size_t old_shift, size_t bytes, 
 }
 
 void *shim_blocks_resize(void *payload, size_t bytes) {
-    const size_t old_bytes = shim_blocks_size(payload);
-    const size_t common = bytes < old_bytes ? bytes : old_bytes;
-    void *moved =
-        resize_by_plugin(payload, shift_of(payload, shim_sizes_get(payload)), bytes, common);
+    void *moved = resize_by_plugin(payload, bytes);
     if (moved != NULL) {
         return moved;
     }
     /* Fall back on malloc and copy. That also covers a lab's stub realloc, which returns NULL. */
     moved = shim_blocks_allocate(bytes, SHIM_GRANULE);
     if (moved != NULL) {
-        memcpy(moved, payload, common);
+        memcpy(moved, payload, bytes_in_common(payload, bytes));
         shim_blocks_release(payload);
     }
     return moved;

@@ -34,17 +34,13 @@ static _Thread_local struct {
     bool entered_for_fork;
 } self __attribute__((tls_model("initial-exec")));
 
-static bool can_enter(void) {
-    return !self.is_inside && atomic_load_explicit(&is_ready, memory_order_acquire);
-}
-
 static bool needs_no_lock(void) {
-    return can_enter() && __libc_single_threaded != 0;
+    return (uint8_t)__libc_single_threaded > self.is_inside; /* both in one branch */
 }
 
 /* False if the plugin cannot be called now. Like glibc, it skips the lock until a thread starts. */
 static bool enter(void) {
-    if (!can_enter()) {
+    if (self.is_inside || !atomic_load_explicit(&is_ready, memory_order_acquire)) {
         return false;
     }
     self.is_inside = true;
@@ -90,24 +86,28 @@ __attribute__((constructor)) static void start(void) {
     errno = saved;
 }
 
-static void *or_no_memory(void *payload) {
-    if (payload == NULL) {
-        errno = ENOMEM;
-    }
-    return payload;
-}
-
-OUT_OF_LINE static void *allocate(size_t bytes, size_t alignment) {
+OUT_OF_LINE FLATTENED static void *allocate(size_t bytes, size_t alignment) {
     if (!enter()) {
         guard_forks();
         return glibc_memalign(alignment, bytes);
     }
     void *const payload = shim_blocks_allocate(bytes, alignment);
     leave();
-    return or_no_memory(payload);
+    return payload;
 }
 
-OUT_OF_LINE static void release(void *payload) {
+static void *allocate_usual(size_t bytes) {
+    if (!USUALLY(needs_no_lock() && shim_blocks_is_plain_request(bytes))) {
+        return allocate(bytes, SHIM_GRANULE);
+    }
+    self.is_inside = true;
+    void *const payload = shim_blocks_allocate_plain(bytes);
+    self.is_inside = false;
+    return payload;
+}
+
+/* errno is kept, as the plugin may be a student's, whose printf can change it. */
+OUT_OF_LINE FLATTENED static void release(void *payload) {
     const int saved = errno;
     if (!shim_blocks_owns(payload)) {
         glibc_free(payload);
@@ -128,7 +128,7 @@ static size_t size_of(void *payload) {
     return bytes;
 }
 
-static void *resize(void *payload, size_t bytes) {
+OUT_OF_LINE FLATTENED static void *resize(void *payload, size_t bytes) {
     if (!shim_blocks_owns(payload)) {
         return glibc_realloc(payload, bytes);
     }
@@ -139,7 +139,7 @@ static void *resize(void *payload, size_t bytes) {
     }
     void *const moved = shim_blocks_resize(payload, bytes);
     leave();
-    return or_no_memory(moved);
+    return moved;
 }
 
 /* As glibc does, it takes any alignment up to the next power of two. */
@@ -164,40 +164,32 @@ static size_t product(size_t count, size_t item_bytes) {
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
 
 EXPORTED FLATTENED void *malloc(size_t bytes) {
-    if (!needs_no_lock()) {
-        return allocate(bytes, SHIM_GRANULE);
-    }
-    self.is_inside = true;
-    void *const payload = shim_blocks_allocate(bytes, SHIM_GRANULE);
-    self.is_inside = false;
-    return or_no_memory(payload);
+    return allocate_usual(bytes);
 }
 
 EXPORTED FLATTENED void free(void *payload) {
-    bool is_released = payload == NULL;
-    if (!is_released && needs_no_lock()) {
+    if (USUALLY(needs_no_lock() && shim_blocks_is_plain(payload))) {
         self.is_inside = true;
-        is_released = shim_blocks_release(payload);
+        shim_blocks_release_plain(payload);
         self.is_inside = false;
-    }
-    if (!is_released) {
+    } else if (payload != NULL) {
         release(payload);
     }
 }
 
-EXPORTED void *calloc(size_t count, size_t item_bytes) {
+EXPORTED FLATTENED void *calloc(size_t count, size_t item_bytes) {
     if (!enter()) {
         guard_forks();
         return glibc_calloc(count, item_bytes);
     }
     void *const payload = shim_blocks_allocate_zeroed(product(count, item_bytes));
     leave();
-    return or_no_memory(payload);
+    return payload;
 }
 
-EXPORTED void *realloc(void *payload, size_t bytes) {
+EXPORTED FLATTENED void *realloc(void *payload, size_t bytes) {
     if (payload == NULL) {
-        return allocate(bytes, SHIM_GRANULE);
+        return allocate_usual(bytes);
     }
     if (bytes == 0) {
         release(payload);
