@@ -10,6 +10,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* A smaller change in the machine's speed is not mentioned. */
+#define NOTABLE_SHARE 0.05
+
 struct compare_order {
     struct text_list places;
     double threshold;
@@ -67,6 +70,10 @@ static void add_change(struct table *table, const struct change *change) {
         table_add(table, STYLE_PLAIN, "-");
     } else if (change->is_counted && change->old != NULL) {
         add_counts(table, change->old, row);
+    } else if (change->throughput_changed &&
+               fabs(change->own_throughput - change->throughput) > NOTABLE_SHARE) {
+        table_add(table, STYLE_PLAIN, "%+.1f%% (%+.1f%% beyond the machine)",
+                  100 * change->throughput, 100 * change->own_throughput);
     } else {
         table_add(table, STYLE_PLAIN, "%+.1f%%%s", 100 * change->throughput,
                   change->throughput_changed ? "" : " (noise)");
@@ -98,7 +105,7 @@ static void print_comparison(const struct comparison *comparison, bool is_verbos
         printf("; %zu regression%s", comparison->regressions, text_plural(comparison->regressions));
     }
     puts(".");
-    if (fabs(comparison->machine_ratio - 1) > 0.05) {
+    if (fabs(comparison->machine_ratio - 1) > NOTABLE_SHARE) {
         printf(
             "The machine was %.0f%% %s in the new run; a change must hold with that allowed for.\n",
             100 * fabs(comparison->machine_ratio - 1),

@@ -142,7 +142,6 @@ static void note_round(struct racer *racer, const struct round *round, double se
         racer->machine_speeds =
             memory_extend(racer->machine_speeds, racer->machine_speed_count, sizeof(double));
         racer->machine_speeds[racer->machine_speed_count++] = round_machine_speed(round);
-        row->best_machine_speed = fmax(row->best_machine_speed, round_machine_speed(round));
     }
 }
 
@@ -241,6 +240,7 @@ static void fill_in_throughput(struct racer *racer) {
     row->ops_per_second_low = estimate.low;
     row->ops_per_second_high = estimate.high;
     row->rounds = racer->rounds;
+    row->sittings = racer->sittings;
     if (racer->machine_speed_count > 0) {
         row->machine_speed =
             estimate_median(racer->machine_speeds, racer->machine_speed_count).median;

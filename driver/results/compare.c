@@ -10,15 +10,20 @@
  * The share by which a figure based on resident memory may move and count as unchanged. A malloc
  * library's resident pages vary with timing and with addresses.
  */
-#define RSS_NOISE 0.01
+#define RSS_NOISE 0.05
 
-#define SAME_MACHINE_SPEED 0.02
+/* An allocator's speed goes with a power of the machine's, which lies between these. */
+#define LEAST_SENSITIVITY 0.75
+#define MOST_SENSITIVITY 1.4
 
-/* An allocator's speed goes with about this power of the machine's. */
-#define USUAL_SENSITIVITY 0.7
+/*
+ * The interval of a single sitting says nothing of another minute, in which a replay that waits for
+ * memory can take twice as long. Such a pair must move by the noise this many times over.
+ */
+#define NOISES_OF_ONE_SITTING 5
 
 #define FEWEST_PAIRS_FOR_A_TREND 6
-#define FEWEST_ROUNDS_FOR_A_BEST 50
+#define SHARE_OF_NOISE_FOR_A_TREND 0.75
 
 static bool has_byte_counts(const struct result *row) {
     return row->peak_payload_bytes != UNKNOWN_COUNT && row->peak_heap_bytes != UNKNOWN_COUNT &&
@@ -46,28 +51,23 @@ static double utilization_change(const struct result *old, const struct result *
     return fabs(change) < written_precision ? 0 : change;
 }
 
-/*
- * Of a ratio of speeds, the part that holds whether or not the machine's change is allowed for,
- * since no allocator follows the machine exactly. 1 if the machine may explain it all.
- */
-static double beyond_machine(double ratio, double machine_ratio) {
-    const double allowed = ratio / machine_ratio;
-    return ratio < 1 ? fmin(fmax(ratio, allowed), 1) : fmax(fmin(ratio, allowed), 1);
-}
-
-/* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
-static bool are_apart(const struct result *old, const struct result *new, double machine_ratio,
-                      double noise) {
-    const double at_best = fmax(new->ops_per_second, new->ops_per_second_high) /
-                           fmin(old->ops_per_second, old->ops_per_second_low);
-    const double at_worst = fmin(new->ops_per_second, new->ops_per_second_low) /
-                            fmax(old->ops_per_second, old->ops_per_second_high);
-    return beyond_machine(at_best, machine_ratio) < 1 - noise ||
-           beyond_machine(at_worst, machine_ratio) * (1 - noise) > 1;
+/* Of a ratio of the pair's speeds, the part that the machine's change cannot explain. */
+static double beyond_machine(double ratio, const struct change *change) {
+    const double machine = change->new->machine_speed / change->old->machine_speed;
+    if (isnan(machine)) {
+        return ratio;
+    }
+    const double one = ratio / pow(machine, LEAST_SENSITIVITY);
+    const double other = ratio / pow(machine, MOST_SENSITIVITY);
+    return fmin(fmax(fmin(one, other), 1), fmax(one, other));
 }
 
 static bool has_count(const struct result *row) {
     return row->instructions != UNKNOWN_COUNT && row->instructions != 0;
+}
+
+static bool compares_time(const struct change *change) {
+    return !isnan(change->throughput) && !change->is_counted;
 }
 
 static void note_speed(struct change *change) {
@@ -77,24 +77,9 @@ static void note_speed(struct change *change) {
     change->throughput = change->is_counted
                              ? (double)old->instructions / (double)new->instructions - 1
                              : new->ops_per_second / old->ops_per_second - 1;
-}
-
-static bool compares_time(const struct change *change) {
-    return !isnan(change->throughput) && !change->is_counted;
-}
-
-/*
- * A run is seen in two ways. Its medians go with the machine's usual speed in it. Its fastest
- * replays are far steadier, but compare only if the machine was as fast at its best in both runs.
- */
-enum view {
-    BY_MEDIANS,
-    BY_BESTS
-};
-
-static double speed_ratio(const struct change *change, enum view view) {
-    return view == BY_MEDIANS ? 1 + change->throughput
-                              : change->new->best_ops_per_second / change->old->best_ops_per_second;
+    change->own_throughput = compares_time(change)
+                                 ? beyond_machine(1 + change->throughput, change) - 1
+                                 : change->throughput;
 }
 
 /* The geometric mean over the pairs; 1 if either run lacks the figure. */
@@ -111,71 +96,57 @@ static double find_machine_ratio(const struct comparison *comparison) {
     return count > 0 ? exp(log_sum / count) : 1;
 }
 
-/* The part of the change that is the allocator's; 1 if that is unknown. */
-static double own_ratio(const struct comparison *comparison, const struct change *change,
-                        enum view view) {
-    const double ratio = speed_ratio(change, view);
-    const double at_best = change->new->best_machine_speed / change->old->best_machine_speed;
-    if (view == BY_BESTS && !isnan(at_best)) {
-        return fabs(at_best - 1) < SAME_MACHINE_SPEED && !isnan(ratio) ? ratio : 1;
-    }
-    return isnan(ratio) ? 1 : beyond_machine(ratio, comparison->machine_ratio);
-}
-
 static bool has_moved(double ratio, bool is_loss, double share) {
     return (is_loss ? ratio : 1 / ratio) < 1 - share;
 }
 
+/* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
+static bool moves_alone(const struct change *change, double noise) {
+    const struct result *const old = change->old;
+    const struct result *const new = change->new;
+    const bool is_loss = change->own_throughput < 0;
+    const double nearest = is_loss ? fmax(new->ops_per_second, new->ops_per_second_high) /
+                                         fmin(old->ops_per_second, old->ops_per_second_low)
+                                   : fmin(new->ops_per_second, new->ops_per_second_low) /
+                                         fmax(old->ops_per_second, old->ops_per_second_high);
+    const bool has_one_sitting = old->sittings == 1 || new->sittings == 1;
+    return has_moved(beyond_machine(nearest, change), is_loss, noise) &&
+           (!has_one_sitting ||
+            has_moved(1 + change->throughput, is_loss, 1 - pow(1 - noise, NOISES_OF_ONE_SITTING)));
+}
+
 /*
  * One pair is noisy, but an allocator whose pairs move together has changed. True if `change` and
- * at least three quarters of its allocator's pairs have moved the same way, by that share.
+ * at least two thirds of its allocator's pairs have moved the same way, by that share.
  */
 static bool moves_with_its_others(const struct comparison *comparison, const struct change *change,
-                                  enum view view, double share) {
-    const bool is_loss = speed_ratio(change, view) < 1;
+                                  double share) {
+    const bool is_loss = change->own_throughput < 0;
     size_t pairs = 0;
     size_t moved = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const other = &comparison->changes[i];
         if (compares_time(other) && text_equal(other->new->allocator, change->new->allocator)) {
             pairs++;
-            moved += has_moved(own_ratio(comparison, other, view), is_loss, share);
+            moved += has_moved(1 + other->own_throughput, is_loss, share);
         }
     }
-    return has_moved(own_ratio(comparison, change, view), is_loss, share) &&
-           pairs >= FEWEST_PAIRS_FOR_A_TREND && 4 * moved >= 3 * pairs;
-}
-
-/*
- * A fastest replay counts after enough rounds, or in the company of the allocator's others. A
- * neighbour that empties the caches can spoil all of those, so the median must then bear them out.
- */
-static bool have_bests_moved(const struct comparison *comparison, const struct change *change,
-                             double noise) {
-    const double ratio = own_ratio(comparison, change, BY_BESTS);
-    const double likely =
-        speed_ratio(change, BY_MEDIANS) / pow(comparison->machine_ratio, USUAL_SENSITIVITY);
-    return (change->old->rounds >= FEWEST_ROUNDS_FOR_A_BEST &&
-            change->new->rounds >=
-                FEWEST_ROUNDS_FOR_A_BEST &&has_moved(ratio, change->throughput < 0, noise)) ||
-           (moves_with_its_others(comparison, change, BY_BESTS, noise * 3 / 4) &&
-            has_moved(likely, ratio < 1, noise * 3 / 4));
+    return has_moved(1 + change->own_throughput, is_loss, share) &&
+           pairs >= FEWEST_PAIRS_FOR_A_TREND && 3 * moved >= 2 * pairs;
 }
 
 static void judge_speed(const struct comparison *comparison, const struct tolerances *tolerances,
                         struct change *change) {
-    double loss = -change->throughput;
     if (change->is_counted) {
         change->throughput_changed = change->old->instructions != change->new->instructions;
     } else if (compares_time(change)) {
-        const bool by_medians =
-            are_apart(change->old, change->new, comparison->machine_ratio, tolerances->noise) ||
-            moves_with_its_others(comparison, change, BY_MEDIANS, tolerances->noise / 2);
         change->throughput_changed =
-            by_medians || have_bests_moved(comparison, change, tolerances->noise);
-        loss = 1 - own_ratio(comparison, change, by_medians ? BY_MEDIANS : BY_BESTS);
+            moves_alone(change, tolerances->noise) ||
+            moves_with_its_others(comparison, change,
+                                  SHARE_OF_NOISE_FOR_A_TREND * tolerances->noise);
     }
-    change->is_regression |= change->throughput_changed && loss > tolerances->throughput;
+    change->is_regression |=
+        change->throughput_changed && -change->own_throughput > tolerances->throughput;
 }
 
 static void judge_change(const struct tolerances *tolerances, struct change *change) {
@@ -203,7 +174,8 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
 static struct change *add_change(struct comparison *comparison, const struct result *old,
                                  const struct result *new) {
     struct change *const change = &comparison->changes[comparison->count++];
-    *change = (struct change){.old = old, .new = new, .utilization = NAN, .throughput = NAN};
+    *change = (struct change){
+        .old = old, .new = new, .utilization = NAN, .throughput = NAN, .own_throughput = NAN};
     return change;
 }
 

@@ -15,9 +15,10 @@ struct tolerances {
 struct change {
     const struct result *old; /* either is NULL if only the other run has the pair */
     const struct result *new;
-    double utilization; /* new - old; NAN if they cannot be compared */
-    double throughput;  /* new / old - 1; NAN if they cannot be compared */
-    bool is_counted;    /* both have counts, and `throughput` is in requests an instruction */
+    double utilization;    /* new - old; NAN if they cannot be compared */
+    double throughput;     /* new / old - 1; NAN if they cannot be compared */
+    double own_throughput; /* the part of that which the machine's speed does not explain */
+    bool is_counted;       /* both have counts, and `throughput` is in requests an instruction */
     bool utilization_changed;
     bool throughput_changed;
     bool status_changed;

@@ -70,7 +70,7 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->fresh_peak_rss_bytes = UNKNOWN_COUNT;
     result->page_fault_share = NAN;
     result->machine_speed = NAN;
-    result->best_machine_speed = NAN;
+    result->sittings = UNKNOWN_COUNT;
     result->rounds = UNKNOWN_COUNT;
     result->growth_calls = UNKNOWN_COUNT;
     result->page_faults = UNKNOWN_COUNT;

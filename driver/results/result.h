@@ -56,10 +56,10 @@ struct result {
     double fresh_ops_per_second_high;
     uint64_t fresh_rounds;
     uint64_t fresh_peak_rss_bytes;
-    double machine_speed;      /* steps a second of a fixed loop, around the warm rounds */
-    double best_machine_speed; /* in any one round */
-    double page_fault_share;   /* of the warm time */
+    double machine_speed;    /* steps a second of a fixed loop, around the warm rounds */
+    double page_fault_share; /* of the warm time */
     uint64_t rounds;
+    uint64_t sittings;
     uint64_t growth_calls;
     uint64_t page_faults; /* in a timed replay */
     uint64_t alignment;

@@ -72,7 +72,7 @@ static const struct column columns[] = {
     COLUMN(fresh_peak_rss_bytes, COLUMN_COUNT, false),
     COLUMN(page_fault_share, COLUMN_FRACTION, false),
     COLUMN(machine_speed, COLUMN_RATE, false),
-    COLUMN(best_machine_speed, COLUMN_RATE, false),
+    COLUMN(sittings, COLUMN_COUNT, false),
     COLUMN(fresh_rounds, COLUMN_COUNT, false),
 };
 

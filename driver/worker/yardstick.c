@@ -4,19 +4,22 @@
 #include "support/clock.h"
 
 /*
- * Independent sums fill the core's adders, so a thread that shares the core shows at once. There is
- * no load, call or hard branch, whose cost would vary with the addresses that the process got.
+ * This mix of independent sums, loads and stores loses as much to a thread on the same core as a
+ * typical allocator does: sums alone lose less, and stores alone far more. There is no call or hard
+ * branch, whose cost would vary with the addresses that the process got.
  */
 __attribute__((noinline, aligned(64))) static void take_steps(void) {
-    uint32_t a = 1, b = 2, c = 3, d = 4, e = 5; // NOLINT(readability-isolate-declaration)
+    _Alignas(64) volatile uint32_t words[32] = {0};
+    uint32_t a = 1, b = 2, c = 3, d = 4; // NOLINT(readability-isolate-declaration)
 #pragma GCC unroll 8
     for (uint32_t step = 0; step < YARDSTICK_STEPS; step++) {
         a += a;
         b += b;
         c += c;
         d += d;
-        e += e;
-        __asm__ volatile("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d), "+r"(e));
+        (void)words[0];
+        words[16] = a;
+        __asm__ volatile("" : "+r"(a), "+r"(b), "+r"(c), "+r"(d));
     }
 }
 

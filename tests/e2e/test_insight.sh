@@ -115,51 +115,60 @@ test_compare_calls_a_change_only_beyond_the_noise() {
     equal "$(cat stderr)" ''
 }
 
-# timed_run FOLDER TRACES RATE MACHINE [BEST] [BEST_MACHINE]: every pair has wide intervals.
+# timed_run FOLDER TRACES RATE MACHINE [SITTINGS]: every pair has wide intervals.
 timed_run() {
     local t
     mkdir -p "$1"
-    echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,rounds,best_ops_per_second,best_machine_speed >"$1/results.csv"
+    echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,sittings >"$1/results.csv"
     for ((t = 0; t < $2; t++)); do
-        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 8 / 10)),$(($3 * 12 / 10)),$4,${ROUNDS:-60},${5:-},${6:-}" >>"$1/results.csv"
+        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 9 / 10)),$(($3 * 11 / 10)),$4,${5:-3}" >>"$1/results.csv"
     done
 }
 
 test_compare_allows_for_the_machines_speed() {
+    local rate
     timed_run old 6 1000 100
-    timed_run slow-machine 6 400 40
-    heapmark 0 compare old slow-machine
-    has stdout 'The machine was 60% slower'
-    timed_run fast-machine 6 1000 150
-    heapmark 0 compare old fast-machine
-    timed_run both 6 280 40
+    for rate in 800 700 600; do
+        timed_run slow-machine 6 $rate 70
+        heapmark 0 compare old slow-machine
+        has stdout '6 of 6 pairs unchanged'
+        has stdout 'The machine was 30% slower'
+        heapmark 0 compare slow-machine old
+        has stdout '6 of 6 pairs unchanged'
+    done
+    timed_run both 6 490 70
     heapmark 1 compare old both
     has stdout '6 regressions'
 }
 
+test_compare_finds_a_slowdown_that_a_faster_machine_hides() {
+    timed_run old 6 1000 100
+    timed_run new 6 1050 150
+    heapmark 1 compare old new
+    has stdout '+5.0% (-22.5% beyond the machine)'
+}
+
 test_compare_finds_a_slowdown_that_no_one_interval_shows() {
-    timed_run old 6 1000 100 1200
+    timed_run old 6 1000 100
     timed_run many 6 770 100
     heapmark 1 compare old many
     timed_run few 5 770 100
     heapmark 0 compare old few
-    timed_run best 1 770 100 920
-    heapmark 1 compare old best
-    timed_run same-best 1 770 100 1190
-    heapmark 0 compare old same-best
 }
 
-test_compare_finds_a_slowdown_that_a_busy_machine_would_explain() {
-    ROUNDS=9 timed_run old 6 1000 100 1200 100
-    ROUNDS=9 timed_run busy 6 700 55 1190 100
-    heapmark 0 compare old busy
-    ROUNDS=9 timed_run never-calm 6 700 55 800 60
-    heapmark 0 compare old never-calm
-    ROUNDS=9 timed_run cold-caches 6 890 74 860 100
-    heapmark 0 compare old cold-caches
-    ROUNDS=9 timed_run slowed 6 520 55 840 100
-    heapmark 1 compare old slowed
-    has stdout '6 regressions'
+test_compare_puts_little_trust_in_a_single_sitting() {
+    timed_run old 6 1000 100
+    timed_run halved 1 450 100
+    heapmark 1 compare old halved
+    timed_run halved 1 450 100 1
+    heapmark 0 compare old halved
+    heapmark 1 compare old halved --noise 5
+    timed_run quartered 1 250 100 1
+    heapmark 1 compare old quartered
+    timed_run stalled-yardstick 1 1000 20 1
+    heapmark 0 compare stalled-yardstick old
+    timed_run all 6 700 100 1
+    heapmark 1 compare old all
 }
 
 test_compare_takes_utilization_as_exact_and_a_new_failure_as_a_regression() {
@@ -202,11 +211,11 @@ test_compare_warns_when_a_pair_was_timed_beside_other_allocators() {
 
 test_compare_allows_resident_memory_a_little_noise() {
     run_of old a,t,ok,9,500,1000,0.5,rss,,,
-    run_of new a,t,ok,9,500,1008,0.496,rss,,,
+    run_of new a,t,ok,9,500,1040,0.481,rss,,,
     heapmark 0 compare -v old new
-    has stdout '-0.397 points (noise)'
+    has stdout '-1.92 points (noise)'
     has stdout '1 of 1 pairs unchanged'
-    run_of new a,t,ok,9,500,1012,0.494,rss,,,
+    run_of new a,t,ok,9,500,1060,0.472,rss,,,
     heapmark 1 compare old new
 }
 
