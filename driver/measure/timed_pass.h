@@ -18,8 +18,6 @@
  */
 bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error);
 
-#define MAX_SITTINGS 5
-
 /* Many short rounds, for a median, a sitting at a time. The rows have figures after each. */
 struct timing;
 

@@ -60,7 +60,7 @@ enum phase {
     PHASE_TIMING
 };
 
-#define YARDSTICK_STEPS 49152
+#define YARDSTICK_STEPS 32768
 
 struct round {
     uint64_t replays;

@@ -16,12 +16,6 @@
 #define LEAST_SENSITIVITY 0.75
 #define MOST_SENSITIVITY 1.4
 
-/*
- * The interval of a single sitting says nothing of another minute, in which a replay that waits for
- * memory can take twice as long. Such a pair must move by the noise this many times over.
- */
-#define NOISES_OF_ONE_SITTING 5
-
 #define FEWEST_PAIRS_FOR_A_TREND 6
 #define SHARE_OF_NOISE_FOR_A_TREND 0.75
 
@@ -100,6 +94,15 @@ static bool has_moved(double ratio, bool is_loss, double share) {
     return (is_loss ? ratio : 1 / ratio) < 1 - share;
 }
 
+/*
+ * The interval of a few sittings says little of another minute, in which a replay may take twice as
+ * long. So the noise is allowed once more for each sitting that a pair lacks.
+ */
+static double noise_of(const struct change *change, double noise) {
+    const double sittings = fmin((double)change->old->sittings, (double)change->new->sittings);
+    return 1 - pow(1 - noise, 1 + fmax(MAX_SITTINGS - sittings, 0));
+}
+
 /* A figure with no interval is taken as it is; fmin and fmax pass over a NAN. */
 static bool moves_alone(const struct change *change, double noise) {
     const struct result *const old = change->old;
@@ -109,10 +112,7 @@ static bool moves_alone(const struct change *change, double noise) {
                                          fmin(old->ops_per_second, old->ops_per_second_low)
                                    : fmin(new->ops_per_second, new->ops_per_second_low) /
                                          fmax(old->ops_per_second, old->ops_per_second_high);
-    const bool has_one_sitting = old->sittings == 1 || new->sittings == 1;
-    return has_moved(beyond_machine(nearest, change), is_loss, noise) &&
-           (!has_one_sitting ||
-            has_moved(1 + change->throughput, is_loss, 1 - pow(1 - noise, NOISES_OF_ONE_SITTING)));
+    return has_moved(beyond_machine(nearest, change), is_loss, noise_of(change, noise));
 }
 
 /*

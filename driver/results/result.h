@@ -31,6 +31,8 @@ struct sample {
     uint64_t largest_free_bytes;
 };
 
+#define MAX_SITTINGS 5
+
 struct result {
     char *allocator;
     char *trace;

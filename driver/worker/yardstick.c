@@ -23,9 +23,16 @@ __attribute__((noinline, aligned(64))) static void take_steps(void) {
     }
 }
 
-uint64_t yardstick_nanoseconds(uint64_t earlier) {
+static uint64_t time_steps(void) {
     const uint64_t start = clock_nanoseconds();
     take_steps();
-    const uint64_t spent = clock_nanoseconds() - start;
+    return clock_nanoseconds() - start;
+}
+
+/* An interrupt can spoil one try, but hardly two. */
+uint64_t yardstick_nanoseconds(uint64_t earlier) {
+    const uint64_t first = time_steps();
+    const uint64_t second = time_steps();
+    const uint64_t spent = first < second ? first : second;
     return spent > earlier ? spent : earlier;
 }

@@ -121,7 +121,7 @@ timed_run() {
     mkdir -p "$1"
     echo allocator,trace,status,ops,utilization,memory_basis,ops_per_second,ops_per_second_low,ops_per_second_high,machine_speed,sittings >"$1/results.csv"
     for ((t = 0; t < $2; t++)); do
-        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 9 / 10)),$(($3 * 11 / 10)),$4,${5:-3}" >>"$1/results.csv"
+        echo "a,t$t,ok,9,0.5,heap,$3,$(($3 * 9 / 10)),$(($3 * 11 / 10)),$4,${5:-5}" >>"$1/results.csv"
     done
 }
 
@@ -156,17 +156,19 @@ test_compare_finds_a_slowdown_that_no_one_interval_shows() {
     heapmark 0 compare old few
 }
 
-test_compare_puts_little_trust_in_a_single_sitting() {
+test_compare_trusts_a_pair_less_for_each_sitting_that_it_lacks() {
     timed_run old 6 1000 100
-    timed_run halved 1 450 100
+    timed_run halved 1 500 100
     heapmark 1 compare old halved
-    timed_run halved 1 450 100 1
+    timed_run halved 1 500 100 3
     heapmark 0 compare old halved
     heapmark 1 compare old halved --noise 5
-    timed_run quartered 1 250 100 1
-    heapmark 1 compare old quartered
-    timed_run stalled-yardstick 1 1000 20 1
-    heapmark 0 compare stalled-yardstick old
+    timed_run third 1 333 100 3
+    heapmark 1 compare old third
+    timed_run third 1 333 100 1
+    heapmark 0 compare old third
+    timed_run quarter 1 250 100 1
+    heapmark 1 compare old quarter
     timed_run all 6 700 100 1
     heapmark 1 compare old all
 }
