@@ -45,6 +45,9 @@ static inline size_t class_for(size_t bytes) {
 
 /* ---- malloc and free */
 
+/* Starts a cache line, so that the usual way through is fetched at once. */
+#define FAST_PATH __attribute__((aligned(64)))
+
 static inline bool has_shelf(size_t bytes) {
     return bytes - 1 < cache.max_bytes; /* 0 wraps, and so has none */
 }
@@ -54,14 +57,13 @@ static inline void *take_cached(size_t bytes) {
     if (!USUALLY(has_shelf(bytes))) {
         return NULL;
     }
-    if (USUALLY(bytes <= MAX_SLOT_SIZE)) {
-        const size_t slot_class = (bytes - 1) / ALIGNMENT + 1;
-        if (USUALLY(*slot_stack(slot_class) != NULL)) {
-            return stack_pop(slot_stack(slot_class));
-        }
-        if (shelf_of(slot_class)->open.first != NULL) {
-            return NULL;
-        }
+    /* A shelf past the last class never has slots, so the size needs no test of its own. */
+    struct shelf *shelf = shelf_at((bytes - 1) & ~(size_t)(ALIGNMENT - 1), ALIGNMENT);
+    if (USUALLY(shelf->slots != NULL)) {
+        return stack_pop(&shelf->slots);
+    }
+    if (shelf->open.first != NULL) {
+        return NULL;
     }
     struct spare **stack = &shelf_of_blocks(block_size_for(bytes))->blocks;
     return *stack != NULL ? stack_pop(stack) : NULL;
@@ -79,7 +81,7 @@ __attribute__((noinline)) static void *supply(size_t bytes) {
                : supply_small(slot_class, block_size_for(bytes));
 }
 
-static inline void *hybrid_malloc(size_t bytes) {
+FAST_PATH static inline void *hybrid_malloc(size_t bytes) {
     assume_only_free_blocks_have_footers();
     void *payload = take_cached(bytes);
     return payload != NULL ? payload : supply(bytes);
@@ -102,10 +104,10 @@ static inline void free_block(void *payload) {
     }
 }
 
-static inline void hybrid_free(void *payload) {
-    const size_t slot_class = slot_class_at(payload);
-    if (USUALLY(slot_class != 0)) {
-        stack_push(slot_stack(slot_class), payload);
+FAST_PATH static inline void hybrid_free(void *payload) {
+    const size_t scaled_class = map_entry_at(payload) & ~(size_t)MAX_PLACE;
+    if (USUALLY(scaled_class != 0)) {
+        stack_push(&shelf_at(scaled_class, MAX_PLACE + 1)[-1].slots, payload);
     } else if (payload != NULL) {
         free_block(payload);
     }

@@ -26,9 +26,9 @@ static_assert(BLOCK_STACKS <= 64, "the bitmap has a bit for each stack of blocks
 
 /*
  * Any number will do that a program is most unlikely to store. Only the check and the walk look for
- * it in a payload that may be in use.
+ * it in a payload that may be in use. With its upper half all ones, one instruction stores it.
  */
-static const uint64_t FREED_MARK = UINT64_C(0xd1b54a32d192ed03);
+static const uint64_t FREED_MARK = UINT64_C(0xffffffff9192ed03);
 
 static struct cache {
     size_t max_bytes; /* the payload of a block on the last shelf; 0 while there is no depot */

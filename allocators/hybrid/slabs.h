@@ -101,9 +101,13 @@ static inline uint8_t map_entry(size_t slot_class, size_t place) {
 }
 
 /* 0 for any address outside a slab, even NULL. */
-static inline size_t slot_class_at(const void *address) {
+static inline size_t map_entry_at(const void *address) {
     const size_t tile = tile_of(address);
-    return USUALLY(tile < slabs.map_length) ? (size_t)slabs.map[tile] >> PLACE_BITS : 0;
+    return USUALLY(tile < slabs.map_length) ? slabs.map[tile] : 0;
+}
+
+static inline size_t slot_class_at(const void *address) {
+    return map_entry_at(address) >> PLACE_BITS;
 }
 
 static inline struct block *slab_holding(const void *slot) {
@@ -144,6 +148,11 @@ static inline bool map_extend(size_t length) {
 
 static inline struct shelf *shelf_of(size_t slot_class) {
     return &slabs.shelves[slot_class - 1];
+}
+
+/* The shelf with the index `scaled / scale`. The fast paths have it so, and save two shifts. */
+static inline struct shelf *shelf_at(size_t scaled, size_t scale) {
+    return (struct shelf *)((char *)slabs.shelves + scaled * (sizeof(struct shelf) / scale));
 }
 
 static inline struct stock *stock_of(const struct block *slab) {
