@@ -24,7 +24,7 @@
 #define SLOW_ROUND_SECONDS 1.0
 
 /* A pair whose first replay takes longer than this and than its budget has just one sitting. */
-#define DEAR_START_SECONDS 0.05
+#define DEAR_START_SECONDS 0.03
 
 /* Enough to show a global that init does not reset. */
 #define DIAGNOSIS_REPLAYS 3
