@@ -118,6 +118,10 @@ void program_ranking_make(const struct results *results, struct program_ranking 
     }
 }
 
+double program_standing_margin(const struct program_standing *standing) {
+    return standing->time_margin > 0 ? standing->time_ratio * standing->time_margin : NAN;
+}
+
 void program_ranking_free(struct program_ranking *ranking) {
     free(ranking->standings);
     text_list_free(&ranking->traces);

@@ -32,6 +32,9 @@ struct program_ranking {
 void program_ranking_make(const struct results *results, struct program_ranking *ranking);
 void program_ranking_free(struct program_ranking *ranking);
 
+/* The +/- of its time_ratio; NAN if that is unknown. */
+double program_standing_margin(const struct program_standing *standing);
+
 bool program_ranking_write(const struct program_ranking *ranking, const char *path,
                            struct error *error);
 

@@ -26,6 +26,8 @@ static void put_standing(struct html *html, size_t index) {
                      standing->is_tied ? text_copy("=") : text_format("%zu", index + 1));
     html_name_cell(html, standing->allocator);
     put_ratio(html, standing->time_ratio);
+    const double margin = program_standing_margin(standing);
+    html_figure_cell(html, margin, text_format("%.2f", margin));
     put_ratio(html, standing->memory_ratio);
     html_figure_cell(html, standing->utilization,
                      text_format("%.1f%%", 100 * standing->utilization));
@@ -42,9 +44,9 @@ void html_put_programs(struct html *html) {
     html_put(
         html,
         "<p>Use this ranking to choose an allocator for a real program. Lower is better.</p>\n");
-    html_open_table(
-        html, "programs-table",
-        (const char *const[]){"#", "<Allocator", "Time", "Memory", "Utilization", "<Notes", NULL});
+    html_open_table(html, "programs-table",
+                    (const char *const[]){"#", "<Allocator", "Time", "+/-", "Memory", "Utilization",
+                                          "<Notes", NULL});
     for (size_t i = 0; i < ranking->count; i++) {
         put_standing(html, i);
     }

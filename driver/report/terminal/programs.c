@@ -13,9 +13,7 @@ static void add_standing(struct table *table, const struct program_ranking *rank
     }
     table_add(table, STYLE_PLAIN, "%s", standing->allocator);
     table_add_number(table, standing->time_ratio, 2, "");
-    table_add_number(table,
-                     standing->time_margin > 0 ? standing->time_ratio * standing->time_margin : NAN,
-                     2, "");
+    table_add_number(table, program_standing_margin(standing), 2, "");
     table_add_number(table, standing->memory_ratio, 2, "");
     table_add_number(table, 100 * standing->utilization, 1, "%");
     if (standing->traces_missed > 0) {
