@@ -27,6 +27,7 @@ test_bench_opens_on_the_programs_and_skips_a_design_too_slow_for_them() {
     like "$(head -n 1 stdout)" 'Whole programs*'
     like "$(grep -o '<section id=[a-z]*' out/report.html | head -n 1)" '*=programs'
     equal "$(cells out/program-ranking.csv time_ratio allocator=glibc)" 1.0000
+    equal "$(result sittings allocator=glibc trace=cc1.rep.zst) $(result sittings allocator=glibc trace=ramp.rep)" '1 3'
     equal "$(result fault status=skipped | uniq -c | xargs)" '7 slow-by-design'
     equal "$(cells out/program-ranking.csv traces_missed | xargs)" '0 7'
     equal "$(cells out/ranking.csv traces_missed | xargs)" '0 0'
