@@ -8,9 +8,11 @@
 
 /*
  * The share by which a figure based on resident memory may move and count as unchanged. A malloc
- * library's resident pages vary with timing and with addresses.
+ * library's resident pages vary with addresses. On a long trace they also vary with the machine's
+ * speed, because a library gives pages back by the clock.
  */
-#define RSS_NOISE 0.05
+#define RSS_NOISE 0.01
+#define RSS_NOISE_OF_A_LONG_TRACE 0.15
 
 /* An allocator's speed goes with a power of the machine's, which lies between these. */
 #define LEAST_SENSITIVITY 0.75
@@ -164,7 +166,8 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
         return;
     }
     change->utilization = utilization_change(old, new);
-    const double noise = old->memory_basis == BASIS_RSS ? RSS_NOISE * old->utilization : 0;
+    const double share = old->ops < PROGRAM_SIZE_REQUESTS ? RSS_NOISE : RSS_NOISE_OF_A_LONG_TRACE;
+    const double noise = old->memory_basis == BASIS_RSS ? share * old->utilization : 0;
     change->utilization_changed = fabs(change->utilization) > noise;
     note_speed(change);
     change->is_regression =

@@ -213,11 +213,16 @@ test_compare_warns_when_a_pair_was_timed_beside_other_allocators() {
 
 test_compare_allows_resident_memory_a_little_noise() {
     run_of old a,t,ok,9,500,1000,0.5,rss,,,
-    run_of new a,t,ok,9,500,1040,0.481,rss,,,
+    run_of new a,t,ok,9,500,1008,0.496,rss,,,
     heapmark 0 compare -v old new
-    has stdout '-1.92 points (noise)'
+    has stdout '-0.397 points (noise)'
     has stdout '1 of 1 pairs unchanged'
-    run_of new a,t,ok,9,500,1060,0.472,rss,,,
+    run_of new a,t,ok,9,500,1012,0.494,rss,,,
+    heapmark 1 compare old new
+    run_of old a,long,ok,100000,500,1000,0.5,rss,,,
+    run_of new a,long,ok,100000,500,1120,0.446,rss,,,
+    heapmark 0 compare old new
+    run_of new a,long,ok,100000,500,1250,0.4,rss,,,
     heapmark 1 compare old new
 }
 
