@@ -31,6 +31,8 @@ enum {
     CAREFUL_SIZE = 1024,
     /* A free block that is smaller than this is a *crumb*: it may have no room for a slab. */
     CRUMB_LIMIT = 1024,
+    /* A heap below this size is *frugal*: it gives up some speed to save bytes. */
+    FRUGAL_BYTES = 1536 << 10,
 };
 
 /* The heap's table starts with this. */
@@ -54,6 +56,10 @@ static inline size_t least(size_t a, size_t b) {
 
 static inline size_t heap_bytes(void) {
     return bytes_between(heap.first, heap.end);
+}
+
+static inline bool is_frugal(void) {
+    return heap_bytes() < FRUGAL_BYTES;
 }
 
 /*

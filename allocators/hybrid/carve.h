@@ -15,7 +15,8 @@ enum {
     /* About how many bytes of the gap before a slab are never filled. */
     GAP_WASTE = 32,
     /* A class is expected to grow to this many times the tiles that it has, and a few more. */
-    EXPECTED_GROWTH = 3,
+    EXPECTED_GROWTH = 16,
+    FRUGAL_EXPECTED_GROWTH = 3,
     EXPECTED_TILES = 32,
 };
 
@@ -59,7 +60,8 @@ static inline struct block *slab_before(const struct block *room, size_t slot_cl
  * class stops growing. This picks the length for which the two add up to the least.
  */
 static inline size_t cheapest_tiles(size_t slot_class, size_t old_tiles, size_t most) {
-    const size_t expected = (size_t)shelf_of(slot_class)->tiles * EXPECTED_GROWTH + EXPECTED_TILES;
+    const size_t growth = is_frugal() ? FRUGAL_EXPECTED_GROWTH : EXPECTED_GROWTH;
+    const size_t expected = shelf_of(slot_class)->tiles * growth + EXPECTED_TILES;
     size_t best = 1;
     size_t least_cost = SIZE_MAX;
     for (size_t tiles = 1; tiles <= most && tiles * TILE_BYTES < least_cost; tiles++) {

@@ -30,7 +30,7 @@ enum {
     /* A request as large as this moves map and depot aside; with no slabs, it drops them. */
     EVICTION_SHARE = 8,
     /* After a reclaim that was not enough, the heap may grow by this much before the next. */
-    PATIENCE_SHARE = 24,
+    PATIENCE_SHARE = 16,
     FRUGAL_PATIENCE_SHARE = 64,
     /* Slabs are trimmed when this much has come back to them since the last time. */
     TRIM_SHARE = 16,
@@ -42,15 +42,13 @@ enum {
     TAG_CRUMB_SHARE = 32,
     /* A size needs at least this many tagged blocks before it gets slabs; see is_popular. */
     POPULAR_COUNT = 8,
-    /* A heap below this size is *frugal*: it gives up some speed to save bytes. */
-    FRUGAL_BYTES = 2 << 20,
     /* In a frugal heap, a size that takes this much may go without slabs. */
     BULK_SHARE = 8,
     /* A giant is at least this large, and at least this much of the heap; see is_giant. */
     GIANT_BYTES = 256 << 10,
     GIANT_SHARE = 8,
     /* Cached blocks from this size up are flushed before a request that is too large to cache. */
-    MEDIUM_SIZE = 384,
+    MEDIUM_SIZE = 768,
     /*
      * The map may take one byte for this many that small requests have taken. A larger one would
      * cost more than the tags that slabs save.
@@ -75,10 +73,6 @@ static_assert(offsetof(struct table, bins) == 0, "hybrid/bins.h looks for its li
 
 static inline struct table *table(void) {
     return heap.table;
-}
-
-static inline bool is_frugal(void) {
-    return heap_bytes() < FRUGAL_BYTES;
 }
 
 /*
