@@ -28,6 +28,7 @@ static struct {
     bool wants_huge_pages;
     uint8_t *page_below; /* NULL unless it is mapped */
     bool is_guarded;
+    bool releases_when_lowered;
 } heap;
 
 static void zero_run(void *start, size_t bytes, bool is_resident, void *context) {
@@ -66,10 +67,21 @@ void heap_rewind(void) {
     heap.size = 0;
 }
 
-void heap_release(void) {
-    if (heap.mapped > 0) {
-        madvise(heap.base, heap.mapped, MADV_DONTNEED);
+/* Of the whole pages between two sizes of the heap. */
+static void release(size_t from, size_t to) {
+    const size_t start = round_up_to_pages(from);
+    const size_t end = round_up_to_pages(to);
+    if (start < end) {
+        madvise(heap.base + start, end - start, MADV_DONTNEED);
     }
+}
+
+void heap_release(void) {
+    release(0, heap.mapped);
+}
+
+void heap_release_when_lowered(void) {
+    heap.releases_when_lowered = true;
 }
 
 size_t heap_size(void) {
@@ -138,6 +150,9 @@ bool heap_resize(size_t size) {
     if (size > SIZE_MAX / 2 ||
         (size + SLACK_BYTES > heap.mapped && !map_up_to(size + SLACK_BYTES))) {
         return false;
+    }
+    if (size < heap.size && heap.releases_when_lowered) {
+        release(size, heap.size);
     }
     heap.size = size;
     if (size > heap.highest_size) {

@@ -15,6 +15,9 @@ void heap_rewind(void);
 /* Gives every page of the heap back to the kernel. */
 void heap_release(void);
 
+/* From now on, lowering the break gives its pages back, as it does in a program. */
+void heap_release_when_lowered(void);
+
 /*
  * Maps `bytes` ahead and a page below, as a lab's driver has them, so that a stray access which
  * passes there passes here.

@@ -4,6 +4,7 @@
 #include "support/clock.h"
 #include "worker/call.h"
 #include "worker/channel.h"
+#include "worker/heap.h"
 #include "worker/host.h"
 
 #include <string.h>
@@ -54,6 +55,7 @@ void replay_fresh_prepare(void) {
         plan_walk(first, job->slot_count, is_seen);
     }
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    heap_release_when_lowered();
 }
 
 /* The reads may overlap. Chained, they would mostly time the prefetcher and the machine's load. */

@@ -47,6 +47,28 @@ test_the_fresh_replay_uses_every_payload_in_a_new_process() {
     [[ ! -e out/program-ranking.csv ]] || fail "the earlier run's ranking is still there"
 }
 
+test_a_lowered_break_gives_its_pages_back_in_the_fresh_replay() {
+    without_plots
+    # It fills 32 MiB of heap and gives them back, and then serves 25.6 MB from a mapping.
+    cat >moves.c <<'END'
+#include "plugin.h"
+#include <string.h>
+static char *next;
+static bool start(const struct heapmark_host *host, const uint64_t *options) {
+    memset(host->grow(32 << 20), 1, 32 << 20);
+    return host->shrink(32 << 20) && (next = host->map(32 << 20)) != NULL;
+}
+static void *take(size_t bytes) { return (next += 256) - 256; }
+static void drop(void *payload) {}
+const struct heapmark_plugin heapmark_plugin = {
+    HEAPMARK_PLUGIN_HEADER, .name = "moves", .summary = "", .alignment = 16,
+    .init = start, .malloc = take, .free = drop};
+END
+    seq 0 99999 | sed 's/.*/a & 256/' >t.rep
+    heapmark 0 bench -a moves.c --heap-maps none --budget 0.001 -o out t.rep
+    holds "$(result fresh_peak_rss_bytes) > 30000000 && $(result fresh_peak_rss_bytes) < 40000000"
+}
+
 test_a_large_calloc_is_zero_and_leaves_new_pages_alone() {
     cat >program.c <<'END'
 #include <stdlib.h>
