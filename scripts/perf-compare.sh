@@ -80,6 +80,7 @@ done
 alarms=0
 for old in default-*; do
     for new in default-*; do
+        [[ $old != "$new" ]] || continue
         "$heapmark" compare "$old" "$new" >log 2>&1 || { alarms=$((alarms + 1)) && grep regression log; }
     done
 done

@@ -56,7 +56,8 @@ sitting() {
         awk '{ print $1, $2, $3 / $4 }'
 }
 
-# measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute.
+# measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute. The
+# turns are averaged: the best of each would set one allocator's calm spell against another's slow one.
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
     for _ in {1..4}; do

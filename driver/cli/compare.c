@@ -10,7 +10,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* A smaller change in the machine's speed is not mentioned. */
+/* A smaller effect of the machine's speed, on the run or on one pair, is not mentioned. */
 #define NOTABLE_SHARE 0.05
 
 struct compare_order {

@@ -47,9 +47,14 @@ static double utilization_change(const struct result *old, const struct result *
     return fabs(change) < written_precision ? 0 : change;
 }
 
+/* NAN if either run lacks the figure. */
+static double machine_ratio_of(const struct change *change) {
+    return change->new->machine_speed / change->old->machine_speed;
+}
+
 /* Of a ratio of the pair's speeds, the part that the machine's change cannot explain. */
 static double beyond_machine(double ratio, const struct change *change) {
-    const double machine = change->new->machine_speed / change->old->machine_speed;
+    const double machine = machine_ratio_of(change);
     if (isnan(machine)) {
         return ratio;
     }
@@ -84,8 +89,7 @@ static double find_machine_ratio(const struct comparison *comparison) {
     double count = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];
-        const double ratio =
-            compares_time(change) ? change->new->machine_speed / change->old->machine_speed : NAN;
+        const double ratio = compares_time(change) ? machine_ratio_of(change) : NAN;
         log_sum += isnan(ratio) ? 0 : log(ratio);
         count += !isnan(ratio);
     }
