@@ -57,7 +57,7 @@ sitting() {
 }
 
 # measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute. The
-# turns are averaged: the best of each would set one allocator's calm spell against another's slow one.
+# turns are averaged: their best would set one allocator's calm spell against another's slow one.
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
     for _ in {1..4}; do
