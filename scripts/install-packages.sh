@@ -117,6 +117,8 @@ find_missing() {
         need_program m4 m4
         need_program ninja ninja-build
         need_program troff groff-base
+        need_program msgfmt gettext
+        need_program vim vim
         need_program gdb gdb
         ;;
     fuzz)

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Holds the fresh figure against nine real programs that are not in the suite. For each it prints
+# Holds the fresh figure against twelve real programs that are not in the suite. For each it prints
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
-# The last line is for all of them together, by geometric means, as bench and apps rank them.
+# A line after the first nine, and one after the last three, is for those programs together, by
+# geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
 
@@ -116,5 +117,27 @@ seq 12000 | sed 's/.*/Line & of a text that is filled, hyphenated and adjusted t
 measure troff troff -Tascii input.roff
 
 measure gdb gdb -batch -readnow "$heapmark"
+
+report together <all
+rm all
+
+{
+    printf 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\n"\n\n'
+    seq 30000 | awk '{ printf "#: f%d.c:%d\nmsgid \"text %d\"\nmsgstr \"Wort %d\"\n\n", $1 % 50, $1, $1, $1 * 7 }'
+} >input.po
+measure msgfmt msgfmt -o /dev/null input.po
+
+cat >input.vim <<'END'
+let seen = {}
+for i in range(30000)
+    let seen['k' . (i * 7919 % 10007)] = [i, repeat('x', i % 40), {'n': i}]
+endfor
+call sort(keys(seen))
+qa!
+END
+measure vim vim -u NONE -i NONE -es -S input.vim
+
+# shellcheck disable=SC2016 # the program expands its own script
+measure dash dash -c 'i=0; while [ $i -lt 40000 ]; do v=v$((i * 7919 % 5003)); eval "$v=\"\$$v $i\""; i=$((i + 1)); done'
 
 report together <all
