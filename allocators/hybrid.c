@@ -37,6 +37,11 @@ enum {
      * buffer that grows in small steps is not copied at every step.
      */
     MOVE_GROWTH = 8,
+    /* A block at the top takes in a hole of this fraction of its size before it grows the heap. */
+    HOLE_FRACTION = 16,
+    /* It leaves this much of the hole, or small requests would settle above it and block it. */
+    KEPT_FRACTION = 8,
+    MIN_KEPT_BYTES = 256,
 };
 
 static inline size_t class_for(size_t bytes) {
@@ -107,7 +112,8 @@ static inline void free_block(void *payload) {
 FAST_PATH static inline void hybrid_free(void *payload) {
     const size_t scaled_class = map_entry_at(payload) & ~(size_t)MAX_PLACE;
     if (USUALLY(scaled_class != 0)) {
-        stack_push(&shelf_at(scaled_class, MAX_PLACE + 1)[-1].slots, payload);
+        replace_waiting(
+            (struct waiting){payload, &shelf_at(scaled_class, MAX_PLACE + 1)[-1].slots});
     } else if (payload != NULL) {
         free_block(payload);
     }
@@ -115,33 +121,49 @@ FAST_PATH static inline void hybrid_free(void *payload) {
 
 /* ---- realloc */
 
+static inline size_t hole_before(const struct block *block) {
+    return preceding_is_free(block) ? block_size(block_preceding(block)) : 0;
+}
+
 /*
- * Grows a block into the free block before it, and the one after it if that is free too, and moves
- * the payload down. NULL if they are not enough.
+ * Grows a block into the free block before it, all but the first `kept` bytes, and into the one
+ * after it if that is free too. The payload moves down. NULL if they are not enough.
  */
-static void *slide_down(struct block *block, size_t bytes) {
-    if (!preceding_is_free(block)) {
-        return NULL;
-    }
-    struct block *preceding = block_preceding(block);
+static void *slide_down(struct block *block, size_t bytes, size_t kept) {
+    const size_t hole = hole_before(block);
     struct block *following = block_following(block);
     const size_t spare = block_is_free(following) ? block_size(following) : 0;
-    const size_t span = block_size(preceding) + block_size(block) + spare;
-    if (span < block_size_for(bytes)) {
+    const size_t span = hole - kept + block_size(block) + spare;
+    if (hole <= kept || span < block_size_for(bytes)) {
         return NULL;
     }
+    const size_t capacity = block_capacity(block);
+    struct block *preceding = block_preceding(block);
     index_remove(preceding);
     if (spare > 0) {
         index_remove(following);
     }
-    memmove(block_payload(preceding), block_payload(block), block_capacity(block));
-    place(preceding, span, block_size_for(bytes));
-    return block_payload(preceding);
+    struct block *lower = leave_gap(preceding, kept);
+    memmove(block_payload(lower), block_payload(block), capacity);
+    place(lower, span, block_size_for(bytes));
+    return block_payload(lower);
+}
+
+/* For a block that would grow the heap while a large hole lies just under it; NULL for any other.
+ */
+static inline void *slide_from_top(struct block *block, size_t bytes) {
+    const struct block *top = top_block();
+    if (block_following(block) != top || bytes <= block_capacity(block) + block_size(top) ||
+        hole_before(block) <= block_size(block) / HOLE_FRACTION) {
+        return NULL;
+    }
+    const size_t kept = round_up(hole_before(block) / KEPT_FRACTION, ALIGNMENT);
+    return slide_down(block, bytes, kept > MIN_KEPT_BYTES ? kept : MIN_KEPT_BYTES);
 }
 
 static void *move_block(struct block *block, size_t bytes) {
     note_record(bytes);
-    void *slid = slide_down(block, bytes);
+    void *slid = slide_down(block, bytes, 0);
     return slid != NULL ? slid
                         : move_payload(block_payload(block), block_capacity(block), bytes,
                                        hybrid_malloc, hybrid_free);
@@ -172,6 +194,11 @@ __attribute__((noinline)) static void *realloc_block(void *payload, size_t bytes
         memcpy(cached, block_payload(block), capacity);
         free_block(block_payload(block));
         return cached;
+    }
+    void *slid = slide_from_top(block, bytes);
+    if (slid != NULL) {
+        note_buffer(block_of_payload(slid));
+        return slid;
     }
     const size_t slack = capacity / MOVE_GROWTH;
     /*
@@ -254,7 +281,7 @@ static bool hybrid_init(const struct heapmark_host *host, const uint64_t *option
     }
     mappings_init(host);
     slabs = (struct slabs){0};
-    cache = (struct cache){0};
+    cache_reset();
     return true;
 }
 

@@ -148,6 +148,20 @@ static inline void index_remove(struct block *block) {
     }
 }
 
+/*
+ * Frees the first `gap` bytes of a free block that is in no bin, and returns the rest, which the
+ * caller must place. The gap is 0, or large enough to be a block.
+ */
+static inline struct block *leave_gap(struct block *room, size_t gap) {
+    struct block *rest = block_at(room, gap);
+    if (gap > 0) {
+        rest->header = 0;
+        mark_free(room, gap);
+        index_add(room);
+    }
+    return rest;
+}
+
 static inline struct block *index_take(size_t size) {
     size_t bin = bin_of(size);
     struct block *block = bin < EXACT_BINS ? bins()->lists[bin].first : closest_in_bin(bin, size);

@@ -11,6 +11,10 @@
  *     top -> [ freed ] -> [ freed ] -> [ lent, 3 ] -> [ lent, 2 ] -> [ lent, 1 ]
  *
  * The number is the length of the chain. A freed payload has FREED_MARK in its place.
+ *
+ * The slot that was freed last is on no stack yet, but *waits* for the next free to push it. Its
+ * stack is known only once the map has been read, and until the processor knows where a store goes,
+ * it holds back the next request's look at any stack. By the next free, that is long settled.
  */
 #ifndef HEAPMARK_HYBRID_CACHE_H
 #define HEAPMARK_HYBRID_CACHE_H
@@ -25,14 +29,23 @@ enum {
 static_assert(BLOCK_STACKS <= 64, "the bitmap has a bit for each stack of blocks");
 
 /*
- * Any number will do that a program is most unlikely to store. Only the check and the walk look for
- * it in a payload that may be in use. With its upper half all ones, one instruction stores it.
+ * Larger than any chain's length. With its upper half all ones, one instruction stores it. It stays
+ * in a payload that is handed out, since clearing it would cost a twentieth of the speed.
  */
 static const uint64_t FREED_MARK = UINT64_C(0xffffffff9192ed03);
+
+/* While no slot waits, both point here, so that free can push without a test. */
+struct waiting {
+    struct spare *slot;
+    struct spare **stack;
+};
+
+static_assert(sizeof(struct waiting) >= sizeof(struct spare), "it can stand in for a slot");
 
 static struct cache {
     size_t max_bytes; /* the payload of a block on the last shelf; 0 while there is no depot */
     uint64_t stirred; /* by size_index: the stacks of blocks that may not be empty */
+    struct waiting waiting;
 } cache;
 
 /* ---- Stacks */
@@ -63,7 +76,6 @@ static inline struct shelf *shelf_of_blocks(size_t size) {
 static inline struct spare *stack_pop(struct spare **stack) {
     struct spare *top = *stack;
     *stack = top->next;
-    top->length = 0;
     return top;
 }
 
@@ -73,8 +85,24 @@ static inline void stack_push(struct spare **stack, struct spare *payload) {
     payload->length = FREED_MARK;
 }
 
+/* For an entry of a stack, or NULL. */
 static inline bool is_freed(const struct spare *payload) {
     return payload != NULL && payload->length == FREED_MARK;
+}
+
+static inline struct waiting nothing_waiting(void) {
+    return (struct waiting){(struct spare *)&cache.waiting, &cache.waiting.slot};
+}
+
+/* Pushes the slot that waits, and has `next` wait in its place. */
+static inline void replace_waiting(struct waiting next) {
+    stack_push(cache.waiting.stack, cache.waiting.slot);
+    cache.waiting = next;
+}
+
+/* There is no depot, or it is given up. */
+static inline void cache_reset(void) {
+    cache = (struct cache){.waiting = nothing_waiting()};
 }
 
 static inline bool is_cached_size(size_t size) {
@@ -103,14 +131,16 @@ static inline void return_all_slots(size_t slot_class) {
     }
 }
 
-/* The loan stays, unless it is all that keeps its slab from closing. False if nothing was freed. */
-static inline bool flush_slots(size_t slot_class) {
+/* The loan stays, unless it is all that keeps its slab from closing. Counts the freed slots. */
+static inline size_t flush_slots(size_t slot_class) {
     struct spare **stack = slot_stack(slot_class);
     if (!is_freed(*stack)) {
-        return false;
+        return 0;
     }
+    size_t count = 0;
     do {
         slot_return(stack_pop(stack), slot_class);
+        count++;
     } while (is_freed(*stack));
     const struct spare *loan = *stack;
     if (loan != NULL) {
@@ -119,7 +149,7 @@ static inline bool flush_slots(size_t slot_class) {
             return_all_slots(slot_class);
         }
     }
-    return true;
+    return count;
 }
 
 /* `chosen` has a bit for each stack, by size_index. */
@@ -136,14 +166,14 @@ static inline void flush_blocks(uint64_t chosen) {
     }
 }
 
-/* Returns each freed payload to its slab or to the heap. False if there was none. */
-static inline bool cache_flush(void) {
-    bool is_flushed = cache.stirred != 0;
-    flush_blocks(UINT64_MAX);
+/* Returns each freed slot to its slab, and tells how many bytes those were. */
+static inline size_t flush_all_slots(void) {
+    size_t bytes = 0;
+    replace_waiting(nothing_waiting());
     for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
-        is_flushed |= flush_slots(slot_class);
+        bytes += flush_slots(slot_class) * slot_class * ALIGNMENT;
     }
-    return is_flushed;
+    return bytes;
 }
 
 #endif

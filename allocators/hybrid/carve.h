@@ -99,12 +99,7 @@ static inline struct spare *chain_from(struct block *slab, size_t slot_class, si
 static inline struct spare *slab_make(struct block *room, size_t slot_class, size_t tiles) {
     const size_t gap = gap_before_slab(room);
     const size_t span = block_size(room) - gap;
-    struct block *slab = block_at(room, gap);
-    if (gap > 0) {
-        slab->header = 0;
-        mark_free(room, gap);
-        index_add(room);
-    }
+    struct block *slab = leave_gap(room, gap);
     place(slab, span, tiles * TILE_BYTES);
     slab_enrol(slab, slot_class, FIRST_SLOT);
     return chain_from(slab, slot_class, 0);
@@ -116,7 +111,6 @@ static inline struct spare *slab_extend(struct block *slab, const struct block *
     const size_t first_slot = first_slot_in(slab, slot_class);
     const size_t old_count = stock_of(slab)->slot_count;
     shelf_of(slot_class)->tiles -= (uint32_t)slab_tiles(slab);
-    slabs.count--;
     place(slab, block_size(slab) + block_size(room), block_size(slab) + tiles * TILE_BYTES);
     slab_enrol(slab, slot_class, first_slot);
     return chain_from(slab, slot_class, old_count);

@@ -6,7 +6,6 @@
 #define HEAPMARK_HYBRID_CHECK_H
 
 #include "hybrid/supply.h"
-#include "hybrid/walk.h"
 
 static inline bool heap_could_hold_payload(const void *payload) {
     const uintptr_t address = (uintptr_t)payload;
@@ -118,19 +117,17 @@ static inline const char *check_shelf(const struct shelf *shelf, const struct sh
 }
 
 /* check_slab has checked each slab's entries. Counting shows whether the map has any others. */
-static inline const char *check_map(size_t slab_count, size_t tiles, const void **where) {
+static inline const char *check_map(size_t tiles, const void **where) {
     size_t entries = 0;
     for (size_t tile = 0; tile < slabs.map_length; tile++) {
         entries += slabs.map[tile] != 0;
     }
     *where = slabs.map;
-    return entries == tiles && slab_count == slabs.count ? NULL
-                                                         : "the map disagrees with the slabs";
+    return entries == tiles ? NULL : "the map disagrees with the slabs";
 }
 
 static inline const char *check_slabs(const void **where) {
     struct shelf_tally tallies[(UINT8_MAX >> PLACE_BITS) + 1] = {0}; /* whatever the map says */
-    size_t slab_count = 0;
     size_t tiles = 0;
     bool map_is_held = slabs.map_length == 0;
     bool depot_is_held = false;
@@ -141,7 +138,6 @@ static inline const char *check_slabs(const void **where) {
         if (slot_class != 0) {
             *where = block;
             problem = check_slab(block, slot_class, &tallies[slot_class]);
-            slab_count++;
         } else if (is_map(block)) {
             map_is_held = !block_is_free(block) && block_capacity(block) >= slabs.map_length;
         } else if (is_depot(block)) {
@@ -161,7 +157,7 @@ static inline const char *check_slabs(const void **where) {
         problem = check_shelf(shelf_of(slot_class), &tallies[slot_class], where);
         tiles += tallies[slot_class].tiles;
     }
-    return problem != NULL ? problem : check_map(slab_count, tiles, where);
+    return problem != NULL ? problem : check_map(tiles, where);
 }
 
 /* ---- The cache */
@@ -188,11 +184,10 @@ static inline const char *check_loan(const struct spare *loan) {
 }
 
 /*
- * Adds the stack's freed payloads to `cached`. To find a cycle, it keeps a landmark and moves it at
+ * To find a cycle, it keeps a landmark and moves it at
  * depths 1, 2, 4 and so on; in the end the landmark lies on the cycle, and is met again.
  */
-static inline const char *check_stack(struct spare *const *stack, struct census *cached,
-                                      const void **where) {
+static inline const char *check_stack(struct spare *const *stack, const void **where) {
     const struct spare *landmark = NULL;
     size_t depth = 0;
     *where = stack;
@@ -207,35 +202,28 @@ static inline const char *check_stack(struct spare *const *stack, struct census 
         if (!is_freed(entry)) {
             return check_loan(entry);
         }
-        if (entry == landmark) {
+        if (entry == landmark || entry == cache.waiting.slot) {
             return "a payload is in the cache twice";
         }
         depth++;
         landmark = (depth & (depth - 1)) == 0 ? entry : landmark;
-        census_add(cached, (const struct block *)entry);
     }
     return NULL;
 }
 
-/* A visitor for the walk, which counts the cached payloads that have the mark. */
-static inline void count_freed(void *context, const void *start, size_t bytes,
-                               enum heapmark_block_state state) {
-    (void)bytes;
-    const bool is_slot = slot_class_at(start) != 0;
-    if (state == HEAPMARK_BLOCK_FREE && (is_slot || !block_is_free(start))) {
-        const void *payload = is_slot ? start : block_payload(start);
-        if (is_freed(payload)) {
-            census_add(context, payload);
-        }
-    }
+static inline const char *check_waiting(const void **where) {
+    const struct waiting waiting = cache.waiting;
+    *where = waiting.slot;
+    return waiting.slot == nothing_waiting().slot || waiting.stack == stack_for(waiting.slot)
+               ? NULL
+               : "the slot that waits is bound for the wrong stack";
 }
 
 static inline const char *check_cache(const void **where) {
-    struct census cached = {0};
     for (size_t size = ALIGNMENT; size <= shelf_count() * ALIGNMENT; size += ALIGNMENT) {
         const struct shelf *shelf = shelf_of_blocks(size);
-        const char *problem = check_stack(&shelf->slots, &cached, where);
-        problem = problem != NULL ? problem : check_stack(&shelf->blocks, &cached, where);
+        const char *problem = check_stack(&shelf->slots, where);
+        problem = problem != NULL ? problem : check_stack(&shelf->blocks, where);
         if (problem != NULL) {
             return problem;
         }
@@ -244,12 +232,7 @@ static inline const char *check_cache(const void **where) {
             return "the cache's bitmap leaves out a stack";
         }
     }
-    *where = slabs.shelves;
-    struct census freed = {0};
-    hybrid_walk(count_freed, &freed);
-    return census_check(&freed, &cached) == NULL
-               ? NULL
-               : "the cache does not hold just the payloads that were freed";
+    return check_waiting(where);
 }
 
 static inline const char *hybrid_check(const void **where) {

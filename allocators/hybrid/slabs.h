@@ -86,8 +86,6 @@ static struct slabs {
     struct shelf *shelves; /* NULL while there is no depot */
     uint8_t *map;          /* NULL while map_length is 0 */
     size_t map_length;
-    size_t count;
-    size_t returned; /* bytes of slots that have come back since slabs were last trimmed */
 } slabs;
 
 /* ---- The map */
@@ -145,6 +143,10 @@ static inline bool map_extend(size_t length) {
 }
 
 /* ---- Slabs */
+
+static inline bool is_depot(const struct block *block) {
+    return block_payload(block) == slabs.shelves;
+}
 
 static inline struct shelf *shelf_of(size_t slot_class) {
     return &slabs.shelves[slot_class - 1];
@@ -212,14 +214,12 @@ static inline void slab_enrol(struct block *slab, size_t slot_class, size_t firs
         entries[i] = map_entry(slot_class, i);
     }
     shelf_of(slot_class)->tiles += (uint32_t)tiles;
-    slabs.count++;
 }
 
 /* Makes an open slab an ordinary used block again. */
 static inline void slab_withdraw(struct block *slab, size_t slot_class) {
     list_remove(&shelf_of(slot_class)->open, listing_of(slab));
     shelf_of(slot_class)->tiles -= (uint32_t)slab_tiles(slab);
-    slabs.count--;
     memset(&slabs.map[tile_of(slab)], 0, slab_tiles(slab));
 }
 
@@ -259,7 +259,6 @@ static inline void chain_push(struct block *slab, struct spare *slot, size_t slo
 static inline void slot_return(struct spare *slot, size_t slot_class) {
     struct block *slab = slab_holding(slot);
     chain_push(slab, slot, slot_class);
-    slabs.returned += slot_class * ALIGNMENT;
     if (stock_of(slab)->free_count == stock_of(slab)->slot_count) {
         slab_close(slab, slot_class);
     }

@@ -39,7 +39,7 @@ enum {
     MAX_GROWTH_STEP = 16 << 10,
     /* Small requests fill the crumbs once those amount to this much; see fills_crumb. */
     CRUMB_SHARE = 512,
-    TAG_CRUMB_SHARE = 32,
+    TAG_CRUMB_SHARE = 24,
     /* A size needs at least this many tagged blocks before it gets slabs; see is_popular. */
     POPULAR_COUNT = 8,
     /* In a frugal heap, a size that takes this much may go without slabs. */
@@ -67,6 +67,7 @@ struct table {
     size_t misses;                  /* requests with no shelf, since the depot last changed */
     size_t record;                  /* the largest giant or buffer so far */
     size_t demand;                  /* bytes that small requests have taken from the heap */
+    size_t returned;                /* bytes of slots flushed since slabs were last trimmed */
 };
 
 static_assert(offsetof(struct table, bins) == 0, "hybrid/bins.h looks for its lists there");
@@ -99,6 +100,7 @@ static inline size_t depot_bytes(size_t shelves) {
 
 /* Makes the depot, or makes it longer. Does nothing if the host refuses. */
 OUT_OF_LINE static void depot_extend(size_t shelves) {
+    replace_waiting(nothing_waiting()); /* its stack may move */
     struct shelf *depot = tagged_realloc(slabs.shelves, depot_bytes(shelves));
     if (depot != NULL) {
         memset(depot + shelf_count(), 0, depot_bytes(shelves - shelf_count()));
@@ -121,10 +123,11 @@ static inline void note_miss(size_t size) {
 static inline void depot_close(void) {
     map_drop();
     tagged_free(slabs.shelves);
-    cache = (struct cache){0};
+    cache_reset();
     slabs = (struct slabs){0};
     table()->misses = 0;
     table()->demand = 0;
+    table()->returned = 0;
 }
 
 /* ---- Reclaiming */
@@ -155,21 +158,40 @@ static inline bool sink_map_and_depot(void) {
     return slabs.map != before.map || slabs.shelves != before.shelves;
 }
 
+static inline bool has_slabs(void) {
+    for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
+        if (shelf_of(slot_class)->tiles > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Returns each freed payload to its slab or to the heap. False if there was none. */
+static inline bool cache_flush(void) {
+    const bool had_blocks = cache.stirred != 0;
+    flush_blocks(UINT64_MAX);
+    const size_t slot_bytes = flush_all_slots();
+    table()->returned += slot_bytes;
+    return had_blocks || slot_bytes > 0;
+}
+
 /* Takes the first step that may make room for a block of `size`. False if none is left. */
 OUT_OF_LINE static bool reclaim_step(size_t size) {
     assume_only_free_blocks_have_footers();
     if (cache_flush()) {
         return true;
     }
-    if (slabs.count == 0 && size > heap_bytes() / EVICTION_SHARE) {
+    if (size > heap_bytes() / EVICTION_SHARE && !has_slabs()) {
         depot_close();
         return true;
     }
-    if (slabs.returned > heap_bytes() / TRIM_SHARE) {
+    if (table()->returned > heap_bytes() / TRIM_SHARE) {
         for (size_t slot_class = 1; slot_class <= last_slot_class(); slot_class++) {
             return_all_slots(slot_class);
         }
         trim_slabs();
+        table()->returned = 0;
         return true;
     }
     if (size > heap_bytes() / EVICTION_SHARE && sink_map_and_depot()) {
@@ -220,6 +242,9 @@ static inline void *make_block(struct block *room, size_t size) {
         return room != NULL ? block_payload(room) : make_block_without_growing(size);
     }
     place(room, block_size(room), size);
+    /* More blocks of this size often follow, and their tags lie where nothing has been for long. */
+    __builtin_prefetch((const void *)((uintptr_t)room + 2 * size), 1);
+    __builtin_prefetch((const void *)((uintptr_t)room + 3 * size), 1);
     return block_payload(room);
 }
 

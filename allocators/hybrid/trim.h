@@ -106,7 +106,6 @@ static inline void trim_slabs(void) {
             }
         }
     }
-    slabs.returned = 0;
 }
 
 #endif

@@ -1,9 +1,16 @@
-/* hybrid's walk. It looks inside each slab, and reports what is cached as free. */
+/*
+ * hybrid's walk. It looks inside each slab, and reports what is cached as free. Nothing in a
+ * payload tells whether it is cached, so those on the stacks bear a stamp for as long as the walk
+ * takes.
+ */
 #ifndef HEAPMARK_HYBRID_WALK_H
 #define HEAPMARK_HYBRID_WALK_H
 
 #include "common/mappings.h"
 #include "hybrid/cache.h"
+
+/* Any number will do that a program is most unlikely to store. */
+static const uint64_t CACHED_STAMP = UINT64_C(0x6b1d5c3e8f47a291);
 
 struct tour {
     heapmark_visit_fn *visit;
@@ -13,7 +20,8 @@ struct tour {
 
 /* For a slot or block that its slab or tag calls used. */
 static inline enum heapmark_block_state state_of(const struct spare *payload) {
-    return is_freed(payload) ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED;
+    const bool is_cached = payload->length == CACHED_STAMP || payload == cache.waiting.slot;
+    return is_cached ? HEAPMARK_BLOCK_FREE : HEAPMARK_BLOCK_USED;
 }
 
 static inline void tour_slab(const struct tour *tour, const struct block *slab, size_t slot_class) {
@@ -34,10 +42,6 @@ static inline void tour_slab(const struct tour *tour, const struct block *slab, 
                 HEAPMARK_BLOCK_OVERHEAD);
 }
 
-static inline bool is_depot(const struct block *block) {
-    return block_payload(block) == slabs.shelves;
-}
-
 static inline void tour_block(void *context, const void *start, size_t bytes,
                               enum heapmark_block_state state) {
     const struct tour *tour = context;
@@ -53,16 +57,28 @@ static inline void tour_block(void *context, const void *start, size_t bytes,
     }
 }
 
+/* Changes the mark on a stack's freed payloads, and returns the loan under them. */
+static inline const struct spare *restamp(struct spare *entry, uint64_t from, uint64_t to) {
+    for (; entry != NULL && entry->length == from; entry = entry->next) {
+        entry->length = to;
+    }
+    return entry;
+}
+
+static inline void restamp_cache(struct tour *tour, uint64_t from, uint64_t to) {
+    for (size_t i = 0; i < last_slot_class(); i++) {
+        tour->loans[i] = restamp(slabs.shelves[i].slots, from, to);
+    }
+    for (size_t i = 0; i < shelf_count(); i++) {
+        restamp(slabs.shelves[i].blocks, from, to);
+    }
+}
+
 static inline void hybrid_walk(heapmark_visit_fn *visit, void *context) {
     struct tour tour = {.visit = visit, .context = context};
-    for (size_t i = 0; i < last_slot_class(); i++) {
-        const struct spare *loan = *slot_stack(i + 1);
-        while (is_freed(loan)) {
-            loan = loan->next;
-        }
-        tour.loans[i] = loan;
-    }
+    restamp_cache(&tour, FREED_MARK, CACHED_STAMP);
     heap_walk(tour_block, &tour);
+    restamp_cache(&tour, CACHED_STAMP, FREED_MARK);
     mappings_walk(visit, context);
 }
 

@@ -118,6 +118,35 @@ static void the_cache_is_flushed_before_a_request_is_refused(void **state) {
     assert_ptr_equal(subject->malloc(500), payloads[MANY / 2]);
 }
 
+static void the_walk_tells_cached_slots_from_reused_ones_and_leaves_no_trace(void **state) {
+    (void)state;
+    first_slot_of(32);
+    take_many(4, 32);
+    free_every(1, 4);
+    const char *reused = subject_malloc(32); /* it still has the mark of a freed slot */
+    const size_t bytes = fake_host_footprint();
+    char *before = memcpy(test_malloc(bytes), fake_host_usage().heap, bytes);
+    const struct walk walk = subject_walk();
+    assert_memory_equal(before, fake_host_usage().heap, bytes);
+    test_free(before);
+    assert_ptr_equal(reused, payloads[2]);
+    for (size_t i = 0; i < 4; i++) {
+        assert_int_equal(walked_block_at(&walk, payloads[i])->state,
+                         payloads[i] == reused ? HEAPMARK_BLOCK_USED : HEAPMARK_BLOCK_FREE);
+    }
+}
+
+static void a_slot_that_waits_outlasts_a_move_of_the_depot(void **state) {
+    (void)state;
+    take(FRUGAL_BYTES);
+    char *slot = first_slot_of(32);
+    subject->free(take(FRUGAL_BYTES)); /* room, so that nothing is flushed */
+    subject->free(slot);
+    take_many(ALL_MISSES, MAX_CACHED_BYTES);
+    subject_assert_sound();
+    assert_ptr_equal(subject_malloc(32), slot);
+}
+
 /* ---- Fit and realloc */
 
 static void the_closest_hole_is_taken_and_the_top_last(void **state) {
@@ -153,6 +182,21 @@ static void realloc_uses_the_top_and_both_neighbours(void **state) {
     memset(block, 7, 1000);
     assert_ptr_equal(resize(block, 5120), low);
     assert_true(low[0] == 7 && low[999] == 7);
+}
+
+static void a_buffer_at_the_top_takes_in_most_of_a_large_hole_under_it(void **state) {
+    (void)state;
+    const size_t hole = 32 << 10;
+    char *low = take(hole);
+    char *buffer = take(hole);
+    memset(buffer, 7, hole - TAG_SIZE);
+    subject->free(low);
+    const size_t before = fake_host_footprint();
+    buffer = resize(buffer, hole + hole / 2);
+    assert_int_equal(fake_host_footprint(), before);
+    assert_true(buffer[0] == 7 && buffer[hole - TAG_SIZE - 1] == 7);
+    assert_ptr_equal(take(2048), low);
+    assert_ptr_equal(resize(buffer, 4 * hole), buffer); /* what is left is not worth a copy */
 }
 
 static void a_slot_moves_only_to_another_class(void **state) {
@@ -256,9 +300,14 @@ int main(void) {
         cmocka_unit_test_setup(cached_blocks_merge_before_a_large_request_splits_a_hole,
                                start_hybrid),
         cmocka_unit_test_setup(the_cache_is_flushed_before_a_request_is_refused, start_hybrid),
+        cmocka_unit_test_setup(the_walk_tells_cached_slots_from_reused_ones_and_leaves_no_trace,
+                               start_hybrid),
+        cmocka_unit_test_setup(a_slot_that_waits_outlasts_a_move_of_the_depot, start_hybrid),
         cmocka_unit_test(the_closest_hole_is_taken_and_the_top_last),
         cmocka_unit_test_setup(a_large_request_looks_at_more_holes, start_hybrid),
         cmocka_unit_test_setup(realloc_uses_the_top_and_both_neighbours, start_hybrid),
+        cmocka_unit_test_setup(a_buffer_at_the_top_takes_in_most_of_a_large_hole_under_it,
+                               start_hybrid),
         cmocka_unit_test_setup(a_slot_moves_only_to_another_class, start_hybrid),
         cmocka_unit_test(a_slot_keeps_its_bytes_and_its_neighbours_at_any_new_size),
         cmocka_unit_test_setup(buffers_that_grow_in_turn_are_copied_a_linear_amount, start_hybrid),

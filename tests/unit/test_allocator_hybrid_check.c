@@ -12,8 +12,8 @@ enum {
 };
 
 /*
- * A slab whose first slot is used, second its anchor, third on its chain, fourth cached, and others
- * lent; a hole; a used block; a free top.
+ * A slab whose first slot is used, second its anchor, third on its chain, fourth cached, fifth
+ * waiting, and others lent; a hole; a used block; a free top.
  */
 static struct {
     struct table *table;
@@ -22,6 +22,7 @@ static struct {
     struct block *slab;
     void *anchor;
     struct spare *cached;
+    void *waiting;
     struct block *hole;
     struct block *used;
     struct block *top;
@@ -49,6 +50,7 @@ static int start_scene(void **state) {
     scene.anchor = subject_malloc(SLOT_SIZE);
     char *chained = subject_malloc(SLOT_SIZE);
     scene.cached = (struct spare *)subject_malloc(SLOT_SIZE);
+    scene.waiting = subject_malloc(SLOT_SIZE);
     subject->free(chained); /* the next request flushes these two, the last first */
     subject->free(scene.anchor);
     scene.hole = block_of_payload(take(UNCACHED_SIZE));
@@ -57,6 +59,7 @@ static int start_scene(void **state) {
     subject->free(block_payload(scene.hole));
     subject->free(block_payload(scene.top));
     subject->free(scene.cached);
+    subject->free(scene.waiting);
     scene.map = find_own_block(false);
     scene.depot = find_own_block(true);
     return 0;
@@ -173,8 +176,6 @@ static void damaged_cache(void **state) {
     assert_caught(scene.cached, 16, "a cache link points where no payload can be", scene.cached);
     assert_caught(&depot[0].slots, (uintptr_t)scene.cached,
                   "a payload is on the stack of another size", scene.cached);
-    assert_caught(&depot[CLASS - 1].slots, (uintptr_t)loan,
-                  "the cache does not hold just the payloads that were freed", depot);
     assert_caught(&loan->length, 100, "a chain's length disagrees with its slots", loan);
     assert_caught(&loan->next, (uintptr_t)chain_of(scene.slab), "a slot is on a chain twice", loan);
 
@@ -186,9 +187,26 @@ static void damaged_cache(void **state) {
     stack_push(stack, used);
     assert_complaint("the cache's bitmap leaves out a stack", shelf);
     stack_pop(stack);
+}
 
+static void a_slot_freed_twice(void **state) {
+    (void)state;
+    const char *twice = "a payload is in the cache twice";
     subject->free(scene.cached);
-    assert_complaint("a payload is in the cache twice", scene.cached);
+    assert_complaint(twice, scene.cached);
+    subject->free(slot_at(scene.slab, FIRST_SLOT)); /* pushes it, which closes a cycle */
+    assert_complaint(twice, scene.waiting);
+}
+
+static void a_slot_that_waits_for_the_wrong_stack(void **state) {
+    (void)state;
+    uint8_t *entry = entry_for(scene.slab);
+    const uint8_t right = *entry;
+    void *slot = slot_at(scene.slab, FIRST_SLOT);
+    *entry = map_entry(CLASS - 1, 0);
+    subject->free(slot);
+    *entry = right;
+    assert_complaint("the slot that waits is bound for the wrong stack", slot);
 }
 
 static void no_damage_crashes_or_traps_the_check(void **state) {
@@ -204,6 +222,8 @@ int main(void) {
         cmocka_unit_test_setup(damaged_map, start_scene),
         cmocka_unit_test_setup(a_lost_map_or_depot, start_scene),
         cmocka_unit_test_setup(damaged_cache, start_scene),
+        cmocka_unit_test_setup(a_slot_freed_twice, start_scene),
+        cmocka_unit_test_setup(a_slot_that_waits_for_the_wrong_stack, start_scene),
         cmocka_unit_test_setup(no_damage_crashes_or_traps_the_check, start_scene),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
