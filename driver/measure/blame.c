@@ -55,10 +55,20 @@ static bool was_own_doing(const struct pair *pair, const struct fault *fault,
     return fault->kind == FAULT_SIGNAL && (filled_memory || signalled_itself);
 }
 
+/* An estimate from so little time may rest on one bad spell of the machine. */
+static bool was_given_up_hastily(const struct fault *fault) {
+    const double brief_seconds = 1;
+    return fault->estimate_seconds > 0 && fault->seconds < brief_seconds;
+}
+
 enum blame blame_weigh(const struct pair *pair, struct fault *fault, struct mishaps *mishaps,
                        struct error *error) {
     if (fault->kind != FAULT_NONE && was_denied_memory(pair, fault)) {
         fault->owner = OWNER_MACHINE;
+    }
+    if (was_given_up_hastily(fault) && !mishaps->was_slow) {
+        mishaps->was_slow = true;
+        return BLAME_TRY_AGAIN;
     }
     if (fault->owner != OWNER_MACHINE) {
         return BLAME_STANDS;

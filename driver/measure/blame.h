@@ -12,6 +12,7 @@ struct mishaps {
     uint32_t count;
     uint32_t request; /* of the last */
     bool has_moved;   /* they have not all come at one request */
+    bool was_slow;    /* one was given up after a brief look at its pace */
 };
 
 enum blame {

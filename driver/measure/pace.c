@@ -70,6 +70,7 @@ void pace_explain(const struct pace *pace, struct fault *fault) {
         const bool is_excused = pair->allocator->is_built_in || pair->trace->is_optional;
         fault->kind = is_excused ? FAULT_SLOW_BY_DESIGN : FAULT_TOO_SLOW;
         fault->estimate_seconds = pace->estimate_seconds;
+        fault->patience_seconds = patience_of(pace);
         if (is_excused) {
             memset(fault->frames, 0, sizeof fault->frames); /* there is no bug to point at */
         }

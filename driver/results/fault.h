@@ -157,6 +157,7 @@ struct fault {
     struct range span;
     double seconds;
     double estimate_seconds; /* for the whole of a replay that was given up early; otherwise 0 */
+    double patience_seconds; /* what that estimate was over */
 
     /* The memory that was refused during the request, if any was, and the heap at the time. */
     enum refusal refusal;

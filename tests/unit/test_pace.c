@@ -1,5 +1,6 @@
 #include "unit.h"
 
+#include "measure/blame.h"
 #include "measure/pace.h"
 #include "trace/builder.h"
 
@@ -73,6 +74,21 @@ static void huge_blocks_at_the_start_do_not_make_a_replay_hopeless(void **state)
     trace_free(&trace);
 }
 
+static void a_brief_look_must_be_confirmed_and_a_long_one_stands(void **state) {
+    (void)state;
+    const struct pair pair = {.allocator = &unnamed};
+    struct error error;
+    struct fault fault = {.kind = FAULT_SLOW_BY_DESIGN, .seconds = 0.2, .estimate_seconds = 0.5};
+    struct mishaps mishaps = {0};
+    assert_int_equal(blame_weigh(&pair, &fault, &mishaps, &error), BLAME_TRY_AGAIN);
+    assert_int_equal(blame_weigh(&pair, &fault, &mishaps, &error), BLAME_STANDS);
+
+    fault = (struct fault){.kind = FAULT_TOO_SLOW, .seconds = 4, .estimate_seconds = 400};
+    assert_int_equal(blame_weigh(&pair, &fault, &(struct mishaps){0}, &error), BLAME_STANDS);
+    fault = (struct fault){.kind = FAULT_TOO_SLOW, .seconds = 0.2}; /* the user's --timeout */
+    assert_int_equal(blame_weigh(&pair, &fault, &(struct mishaps){0}, &error), BLAME_STANDS);
+}
+
 static void note_seconds_left(const struct pair *pair, double share, double seconds_left) {
     assert_true(share == 0.25);
     *(double *)pair->pace_context = seconds_left;
@@ -97,6 +113,7 @@ int main(void) {
         cmocka_unit_test(a_replay_is_stopped_once_it_clearly_cannot_finish),
         cmocka_unit_test(only_what_the_user_asked_for_can_fail_or_hold_up_a_run),
         cmocka_unit_test(huge_blocks_at_the_start_do_not_make_a_replay_hopeless),
+        cmocka_unit_test(a_brief_look_must_be_confirmed_and_a_long_one_stands),
         cmocka_unit_test(progress_gives_the_time_left),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
