@@ -119,6 +119,9 @@ find_missing() {
         need_program troff groff-base
         need_program msgfmt gettext
         need_program vim vim
+        need_program gawk gawk
+        need_program xsltproc xsltproc
+        need_program clang clang
         need_program gdb gdb
         ;;
     fuzz)

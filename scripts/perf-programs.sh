@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Holds the fresh figure against twelve real programs that are not in the suite. For each it prints
+# Holds the fresh figure against fifteen real programs that are not in the suite. For each it prints
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
-# A line after the first nine, and one after the last three, is for those programs together, by
+# A line after the first twelve, and one after the last three, is for those programs together, by
 # geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
@@ -61,7 +61,7 @@ sitting() {
 # turns are averaged: their best would set one allocator's calm spell against another's slow one.
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
-    for _ in {1..4}; do
+    for _ in {1..3}; do
         sitting "$@"
     done | awk '{ real[$1] += $2; fresh[$1] += $3; sittings[$1]++ }
         END { for (a in real) print a != "glibc", a, real[a] / sittings[a], fresh[a] / sittings[a] }' |
@@ -118,9 +118,6 @@ measure troff troff -Tascii input.roff
 
 measure gdb gdb -batch -readnow "$heapmark"
 
-report together <all
-rm all
-
 {
     printf 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\n"\n\n'
     seq 30000 | awk '{ printf "#: f%d.c:%d\nmsgid \"text %d\"\nmsgstr \"Wort %d\"\n\n", $1 % 50, $1, $1, $1 * 7 }'
@@ -139,5 +136,31 @@ measure vim vim -u NONE -i NONE -es -S input.vim
 
 # shellcheck disable=SC2016 # the program expands its own script
 measure dash dash -c 'i=0; while [ $i -lt 40000 ]; do v=v$((i * 7919 % 5003)); eval "$v=\"\$$v $i\""; i=$((i + 1)); done'
+
+report together <all
+rm all
+
+cat >input.awk <<'END'
+BEGIN {
+    for (i = 0; i < 60000; i++) {
+        split(i " w" i * 7919 % 9973 " " i % 13, fields)
+        seen[fields[2]][fields[3]] = seen[fields[2]][fields[3]] fields[1] ","
+    }
+    print asorti(seen, words)
+}
+END
+measure gawk gawk -f input.awk
+
+cat >input.xsl <<'END'
+<stylesheet xmlns="http://www.w3.org/1999/XSL/Transform" version="1.0">
+  <template match="line[@n mod 4 = 0]">
+    <element name="p" namespace=""><value-of select="concat(w[2], ' ', w[1])"/></element>
+  </template>
+</stylesheet>
+END
+measure xsltproc xsltproc input.xsl text.xml
+
+head -n 40 input.c >short.c
+measure clang clang -O1 -S -o - short.c
 
 report together <all

@@ -11,7 +11,7 @@
 /* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this. */
 #define FEWEST_ROUNDS 3
 #define SLOW_ROUND_SECONDS 2.0
-#define OPTIONAL_SLOW_ROUND_SECONDS 0.1
+#define OPTIONAL_SLOW_ROUND_SECONDS 0.15
 
 /* A short trace gets only the fewest, since no ranking rests on its fresh figure. */
 #define MOST_ROUNDS 40
@@ -21,7 +21,7 @@ struct tally {
     double resident_bytes[MOST_ROUNDS];
     uint32_t requests; /* that are replayed */
     size_t rounds;
-    double spent_seconds;
+    double spent_seconds; /* by its workers, from start to end */
     struct mishaps mishaps;
 };
 
@@ -37,23 +37,33 @@ static bool wants_round(const struct pair *pair, const struct tally *tally, doub
     return pair->trace->count >= PROGRAM_SIZE_REQUESTS && tally->spent_seconds < budget_seconds;
 }
 
-static struct fault replay(const struct pair *pair, struct worker *worker, struct tally *tally) {
-    worker_order(worker, ORDER_PREPARE);
-    enum worker_outcome outcome = worker_await(worker, NULL);
-    const uint64_t own_bytes = process_rss_bytes(worker->process, false);
-    if (outcome == WORKER_DONE) {
-        worker_order(worker, ORDER_FRESH);
-        outcome = worker_await(worker, NULL);
+/* `outcome` is that of the order before, after whose failure nothing more is done. */
+static enum worker_outcome go_on(struct worker *worker, enum worker_outcome outcome,
+                                 enum order order) {
+    if (outcome != WORKER_DONE) {
+        return outcome;
     }
+    worker_order(worker, order);
+    return worker_await(worker, NULL);
+}
+
+static struct fault replay(const struct pair *pair, struct worker *worker, struct tally *tally) {
+    enum worker_outcome outcome = go_on(worker, WORKER_DONE, ORDER_PREPARE);
+    const uint64_t own_bytes = process_rss_bytes(worker->process, false);
+    outcome = go_on(worker, outcome, ORDER_FRESH);
+    /* Once anything is unmapped, the kernel has only a rough note of the peak. */
+    const uint64_t peak_bytes = process_rss_bytes(worker->process, true);
+    const double replay_seconds = worker->watch.own_seconds;
+    outcome = go_on(worker, outcome, ORDER_CLEAR);
     const struct round round = worker->board->round;
     const struct fault fault = pair_judge_round(pair, worker, outcome, &round);
     if (fault.kind == FAULT_NONE) {
-        const uint64_t peak_bytes = process_rss_bytes(worker->process, true);
-        const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9;
+        /* A program pays at its end for the pages that it still holds. */
+        const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9 + worker_end(worker);
         tally->resident_bytes[tally->rounds] =
             peak_bytes > own_bytes ? (double)(peak_bytes - own_bytes) : 0;
         tally->rates[tally->rounds++] = tally->requests / seconds;
-        tally->spent_seconds += worker->watch.own_seconds;
+        tally->spent_seconds += fmax(worker->life_seconds, replay_seconds);
     }
     return fault;
 }

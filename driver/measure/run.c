@@ -21,8 +21,8 @@
 #define MOST_BUDGET_SECONDS 0.25
 
 /* The same for the fresh pass, among the pairs on traces of program size. */
-#define FRESH_SECONDS 17.0
-#define LEAST_FRESH_BUDGET_SECONDS 0.12
+#define FRESH_SECONDS 19.0
+#define LEAST_FRESH_BUDGET_SECONDS 0.13
 #define MOST_FRESH_BUDGET_SECONDS 1.0
 
 /* Each sitting starts every worker again, so a short budget has room for fewer. */
@@ -34,6 +34,7 @@ struct progress {
     struct pair *pairs; /* by trace, then by allocator */
     size_t pair_count;
     size_t pairs_checked;
+    size_t traces_timed_fresh;
     const struct results *results;
     struct heap_map **maps; /* by row */
     pthread_mutex_t lock;
@@ -97,12 +98,11 @@ static bool check_pair(void *context, size_t index, struct error *error) {
     return ok;
 }
 
-static bool check_all(struct progress *progress, struct error *error) {
-    const struct settings *const settings = &progress->run->settings;
+/* How many workers may run at once, where they need not have the machine to themselves. */
+static uint32_t jobs_of(const struct settings *settings) {
     /* The output of two workers at once could not be told apart. */
     const uint32_t default_jobs = settings->allocator_output != NULL ? 1 : cores_count();
-    return parallel_for(progress->pair_count, settings->jobs != 0 ? settings->jobs : default_jobs,
-                        check_pair, progress, error);
+    return settings->jobs != 0 ? settings->jobs : default_jobs;
 }
 
 /* No ranking rests on the warm figure of an optional trace, and each start on one is dear. */
@@ -141,12 +141,14 @@ static bool time_all(const struct progress *progress, struct error *error) {
     return ok;
 }
 
+static bool is_of_program_size(const struct run *run, size_t trace) {
+    return run->traces->traces[trace].count >= PROGRAM_SIZE_REQUESTS;
+}
+
 static double fresh_budget_seconds(const struct run *run) {
     double pairs = 0;
     for (size_t t = 0; t < run->traces->count; t++) {
-        pairs += run->traces->traces[t].count >= PROGRAM_SIZE_REQUESTS
-                     ? (double)run->allocator_count
-                     : 0;
+        pairs += is_of_program_size(run, t) ? (double)run->allocator_count : 0;
     }
     return run->settings.budget_seconds > 0
                ? run->settings.budget_seconds
@@ -154,15 +156,31 @@ static double fresh_budget_seconds(const struct run *run) {
                       MOST_FRESH_BUDGET_SECONDS);
 }
 
-static bool time_fresh(void *context, size_t index, struct error *error) {
-    struct progress *const progress = context;
+static bool time_fresh(struct progress *progress, size_t index, struct error *error) {
     const struct run *const run = progress->run;
     pthread_mutex_lock(&progress->lock);
-    announce(run, (struct run_step){"fresh", run->traces->traces[index].name, index,
-                                    run->traces->count, 0});
+    announce(run, (struct run_step){"fresh", run->traces->traces[index].name,
+                                    progress->traces_timed_fresh++, run->traces->count, 0});
     pthread_mutex_unlock(&progress->lock);
     return fresh_pass(&progress->pairs[index * run->allocator_count], run->allocator_count,
                       fresh_budget_seconds(run), error);
+}
+
+static bool time_fresh_if_short(void *context, size_t index, struct error *error) {
+    struct progress *const progress = context;
+    return is_of_program_size(progress->run, index) || time_fresh(progress, index, error);
+}
+
+/* A ranking rests on the long traces, so each has the machine to itself. The others share it. */
+static bool time_all_fresh(struct progress *progress, struct error *error) {
+    const struct run *const run = progress->run;
+    const uint32_t jobs = jobs_of(&run->settings);
+    bool ok = parallel_for(run->traces->count, jobs < cores_count() ? jobs : cores_count(),
+                           time_fresh_if_short, progress, error);
+    for (size_t t = 0; ok && t < run->traces->count; t++) {
+        ok = !is_of_program_size(run, t) || time_fresh(progress, t, error);
+    }
+    return ok;
 }
 
 static void estimate_page_fault_shares(const struct results *results) {
@@ -178,8 +196,7 @@ static void estimate_page_fault_shares(const struct results *results) {
 static bool measure_speed(struct progress *progress, struct error *error) {
     const struct run *const run = progress->run;
     const bool ok = time_all(progress, error) &&
-                    (!run->settings.looks_closely ||
-                     parallel_for(run->traces->count, 1, time_fresh, progress, error));
+                    (!run->settings.looks_closely || time_all_fresh(progress, error));
     estimate_page_fault_shares(progress->results);
     return ok;
 }
@@ -201,8 +218,8 @@ static bool map_row(void *context, size_t index, struct error *error) {
 static bool map_all(struct progress *progress, struct error *error) {
     const struct run *const run = progress->run;
     progress->maps = memory_new(progress->pair_count, sizeof(void *));
-    const uint32_t jobs = run->settings.jobs != 0 ? run->settings.jobs : cores_count();
-    const bool ok = parallel_for(progress->pair_count, jobs, map_row, progress, error);
+    const bool ok =
+        parallel_for(progress->pair_count, jobs_of(&run->settings), map_row, progress, error);
     *run->maps = (struct heap_maps){.maps = progress->maps};
     for (size_t i = 0; i < progress->pair_count; i++) {
         if (progress->maps[i] != NULL) {
@@ -241,9 +258,10 @@ bool run_measure(const struct run *run, struct results *results, struct error *e
     struct progress progress = {.run = run, .results = results, .lock = PTHREAD_MUTEX_INITIALIZER};
     progress.pairs = make_pairs(run, results);
     progress.pair_count = results->count;
-    const bool ok = check_all(&progress, error) &&
-                    (!run->settings.is_timed || measure_speed(&progress, error)) &&
-                    (run->map_choice == MAPS_NONE || map_all(&progress, error));
+    const bool ok =
+        parallel_for(progress.pair_count, jobs_of(&run->settings), check_pair, &progress, error) &&
+        (!run->settings.is_timed || measure_speed(&progress, error)) &&
+        (run->map_choice == MAPS_NONE || map_all(&progress, error));
     free(progress.pairs);
     if (!ok) {
         results_free(results);

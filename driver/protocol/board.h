@@ -36,6 +36,7 @@ enum order {
     ORDER_TIME = 't',    /* one round of timed replays */
     ORDER_PREPARE = 'p', /* the tables for ORDER_FRESH */
     ORDER_FRESH = 'f',   /* the process's one replay, timed, with the payloads used */
+    ORDER_CLEAR = 'r',   /* free those tables, so that what is left is the allocator's */
     ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
     ORDER_EXIT = 'e',    /* with status 0, and no reply */
     ORDER_GO_ON = 'g'    /* the log has been read and emptied */

@@ -264,7 +264,7 @@ static enum worker_outcome await_outcome(struct worker *worker, const struct lis
 
 static void reap(struct worker *worker) {
     if (worker->child != 0) {
-        worker->wait_status = process_finish(worker->child);
+        worker->wait_status = process_finish(worker->child, &worker->life_seconds);
         worker->child = 0;
     }
 }
@@ -293,6 +293,11 @@ enum worker_outcome worker_await(struct worker *worker, const struct listener *l
         read_error_output(worker);
     }
     return outcome;
+}
+
+double worker_end(struct worker *worker) {
+    reap(worker);
+    return fmax(worker->life_seconds - worker->watch.last_cpu_seconds, 0);
 }
 
 void worker_stop(struct worker *worker) {

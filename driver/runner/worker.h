@@ -15,6 +15,7 @@ struct worker {
     pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
     bool has_started; /* it has all that it needs, and has gone on to load the allocator */
     int wait_status;
+    double life_seconds;          /* all its CPU time, once it is reaped */
     uint64_t peak_resident_bytes; /* as far as it was seen */
 
     /* Limits on its own time. */
@@ -61,6 +62,9 @@ void worker_order(struct worker *worker, enum order order);
 
 /* Any outcome but WORKER_DONE leaves the process reaped and the board readable. */
 enum worker_outcome worker_await(struct worker *worker, const struct listener *listener);
+
+/* Reaps a worker that is done. Returns the CPU seconds that it took to end and free its memory. */
+double worker_end(struct worker *worker);
 
 void worker_stop(struct worker *worker);
 

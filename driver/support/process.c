@@ -12,6 +12,7 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -72,11 +73,16 @@ bool process_has_ended(pid_t child) {
            information.si_pid != 0;
 }
 
-int process_finish(pid_t child) {
+int process_finish(pid_t child, double *cpu_seconds) {
     kill(-child, SIGKILL);
     kill(child, SIGKILL); /* in case it left its group */
     int status = 0;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+    struct rusage usage = {0};
+    while (wait4(child, &status, 0, &usage) < 0 && errno == EINTR) {
+    }
+    if (cpu_seconds != NULL) {
+        *cpu_seconds = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+                       (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
     }
     return status;
 }
@@ -137,7 +143,7 @@ bool process_run(const struct process_setup *setup, double timeout_seconds,
     if (ok) {
         outcome->output = memory_new(MAX_OUTPUT_BYTES + 1, 1);
         collect_output(child, ends[0], clock_seconds() + timeout_seconds, outcome);
-        outcome->wait_status = process_finish(child);
+        outcome->wait_status = process_finish(child, NULL);
         outcome->succeeded = outcome->wait_status == 0 && !outcome->timed_out;
         ok = interrupt_check(error);
     }

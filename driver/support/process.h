@@ -26,8 +26,11 @@ bool process_start(const struct process_setup *setup, pid_t *child, struct error
 /* Whether the child has ended. It stays to be reaped by process_finish. */
 bool process_has_ended(pid_t child);
 
-/* Kills the child and its group if they are still there, and returns its wait status. */
-int process_finish(pid_t child);
+/*
+ * Kills the child and its group if they are still there, and returns its wait status.
+ * `cpu_seconds`, which may be NULL, gets those of its whole life.
+ */
+int process_finish(pid_t child, double *cpu_seconds);
 
 /*
  * The signal from outside that ended a process, or 0: any but those that its own faults and abort

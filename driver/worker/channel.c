@@ -13,6 +13,7 @@
 #endif
 
 struct board *board;
+static struct request *requests;
 static size_t table_bytes;
 
 size_t page_size(void) {
@@ -83,16 +84,29 @@ static void *or_give_up(void *mapping) {
     return mapping;
 }
 
-const struct request *channel_requests(void) {
-    static const struct request *requests;
+static void unmap_guarded(void *inner, size_t bytes) {
+    munmap((uint8_t *)inner - page_size(), round_up_to_pages(bytes) + 2 * page_size());
+}
+
+static size_t trace_file_bytes(void) {
     const struct job *const job = &board->job;
+    return ((size_t)job->requests_before + job->request_count + job->requests_after) *
+           sizeof *requests;
+}
+
+const struct request *channel_requests(void) {
     if (requests == NULL) {
-        const size_t count =
-            (size_t)job->requests_before + job->request_count + job->requests_after;
-        requests = or_give_up(map_guarded(count * sizeof *requests, PROT_READ,
-                                          MAP_PRIVATE | MAP_POPULATE, WORKER_TRACE_FILE));
+        requests = or_give_up(map_guarded(trace_file_bytes(), PROT_READ, MAP_PRIVATE | MAP_POPULATE,
+                                          WORKER_TRACE_FILE));
     }
-    return requests + job->requests_before;
+    return requests + board->job.requests_before;
+}
+
+void channel_free_requests(void) {
+    if (requests != NULL) {
+        unmap_guarded(requests, trace_file_bytes());
+    }
+    requests = NULL;
 }
 
 void *channel_new_table(size_t count, size_t item_size) {
@@ -113,5 +127,5 @@ size_t channel_table_bytes(void) {
 
 void channel_free_table(void *table, size_t count, size_t item_size) {
     table_bytes -= round_up_to_pages(count * item_size);
-    munmap((uint8_t *)table - page_size(), round_up_to_pages(count * item_size) + 2 * page_size());
+    unmap_guarded(table, count * item_size);
 }

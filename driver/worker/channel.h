@@ -27,6 +27,7 @@ static inline void channel_set_phase(enum phase phase) {
 
 /* The trace, read-only. */
 const struct request *channel_requests(void);
+void channel_free_requests(void);
 
 /*
  * A zeroed table, already resident so that it never counts as the allocator's memory, and between

@@ -76,6 +76,8 @@ int main(int argument_count, char **arguments) {
             replay_fresh_prepare();
         } else if (order == ORDER_FRESH) {
             replay_fresh(&plugin);
+        } else if (order == ORDER_CLEAR) {
+            replay_fresh_clear();
         } else if (order == ORDER_LATENCY) {
             replay_latency(&plugin);
         } else {

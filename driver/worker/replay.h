@@ -10,9 +10,13 @@ void replay_checked(const struct heapmark_plugin *plugin);
 /* Fills in board->round. */
 void replay_timed(const struct heapmark_plugin *plugin);
 
-/* The same for one replay, from init on, that writes each payload and reads it when it is freed. */
+/*
+ * The same for one replay, from init on, that writes each payload and reads it when it is freed.
+ * Its tables are made before it, and cleared after.
+ */
 void replay_fresh_prepare(void);
 void replay_fresh(const struct heapmark_plugin *plugin);
+void replay_fresh_clear(void);
 
 void replay_latency(const struct heapmark_plugin *plugin);
 

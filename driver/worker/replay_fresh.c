@@ -7,6 +7,7 @@
 #include "worker/heap.h"
 #include "worker/host.h"
 
+#include <limits.h>
 #include <string.h>
 #include <sys/prctl.h>
 
@@ -58,12 +59,20 @@ void replay_fresh_prepare(void) {
     heap_release_when_lowered();
 }
 
-/* The reads may overlap. Chained, they would mostly time the prefetcher and the machine's load. */
+/*
+ * Each read waits for the one before the last. A program that follows links waits for every read,
+ * and one that goes through an array for none; two chains of reads lie between those.
+ */
 static void take_walk(const uint32_t *slots, uint32_t count) {
+    size_t older = 0;
+    size_t newer = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct used_block *const block = &blocks[slots[i]];
         if (block->bytes > 0) {
-            (void)*(const volatile uint8_t *)block->start;
+            size_t byte = *(const volatile uint8_t *)(block->start + older);
+            __asm__("" : "+r"(byte)); /* so that the compiler cannot know the shift gives 0 */
+            older = newer;
+            newer = byte >> CHAR_BIT;
         }
     }
 }
@@ -111,4 +120,10 @@ void replay_fresh(const struct heapmark_plugin *plugin) {
     }
     round.nanoseconds = clock_cpu_nanoseconds() - start;
     board->round = round;
+}
+
+void replay_fresh_clear(void) {
+    channel_free_table(blocks, board->job.slot_count, sizeof *blocks);
+    channel_free_table(walks, board->job.request_count, sizeof *walks);
+    channel_free_requests();
 }

@@ -93,7 +93,7 @@ static bool run_gdb(const struct debug_case *debug, struct process_setup process
     }
     signal(SIGINT, previous);
     if (emulator != 0) {
-        process_finish(emulator);
+        process_finish(emulator, NULL);
     }
     text_list_free(&command);
     free(remote);
