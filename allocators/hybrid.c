@@ -149,8 +149,7 @@ static void *slide_down(struct block *block, size_t bytes, size_t kept) {
     return block_payload(lower);
 }
 
-/* For a block that would grow the heap while a large hole lies just under it; NULL for any other.
- */
+/* NULL unless the block would grow the heap while a large hole lies just under it. */
 static inline void *slide_from_top(struct block *block, size_t bytes) {
     const struct block *top = top_block();
     if (block_following(block) != top || bytes <= block_capacity(block) + block_size(top) ||

@@ -184,8 +184,8 @@ static inline const char *check_loan(const struct spare *loan) {
 }
 
 /*
- * To find a cycle, it keeps a landmark and moves it at
- * depths 1, 2, 4 and so on; in the end the landmark lies on the cycle, and is met again.
+ * To find a cycle, it keeps a landmark and moves it at depths 1, 2, 4 and so on; in the end the
+ * landmark lies on the cycle, and is met again.
  */
 static inline const char *check_stack(struct spare *const *stack, const void **where) {
     const struct spare *landmark = NULL;
