@@ -67,7 +67,7 @@ static inline const struct spare *restamp(struct spare *entry, uint64_t from, ui
 
 static inline void restamp_cache(struct tour *tour, uint64_t from, uint64_t to) {
     for (size_t i = 0; i < last_slot_class(); i++) {
-        tour->loans[i] = restamp(slabs.shelves[i].slots, from, to);
+        tour->loans[i] = restamp(*slot_stack(i + 1), from, to);
     }
     for (size_t i = 0; i < shelf_count(); i++) {
         restamp(slabs.shelves[i].blocks, from, to);

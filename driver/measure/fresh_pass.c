@@ -34,7 +34,7 @@ static bool wants_round(const struct pair *pair, const struct tally *tally, doub
             pair->trace->is_optional ? OPTIONAL_SLOW_ROUND_SECONDS : SLOW_ROUND_SECONDS;
         return tally->spent_seconds <= slow_seconds * (double)tally->rounds;
     }
-    return pair->trace->count >= PROGRAM_SIZE_REQUESTS && tally->spent_seconds < budget_seconds;
+    return trace_is_of_program_size(pair->trace) && tally->spent_seconds < budget_seconds;
 }
 
 /* `outcome` is that of the order before, after whose failure nothing more is done. */
@@ -104,8 +104,7 @@ static void fill_in_figures(const struct pair *pair, struct tally *tally) {
     /* The kernel's count lags by dozens of pages, and a huge payload is not written whole. */
     statistics_sort(tally->resident_bytes, tally->rounds);
     const uint64_t resident = (uint64_t)tally->resident_bytes[tally->rounds / 2];
-    if (pair->trace->count >= PROGRAM_SIZE_REQUESTS &&
-        resident >= pair->trace->peak_payload_bytes) {
+    if (trace_is_of_program_size(pair->trace) && resident >= pair->trace->peak_payload_bytes) {
         row->fresh_peak_rss_bytes = resident;
     }
 }

@@ -141,14 +141,11 @@ static bool time_all(const struct progress *progress, struct error *error) {
     return ok;
 }
 
-static bool is_of_program_size(const struct run *run, size_t trace) {
-    return run->traces->traces[trace].count >= PROGRAM_SIZE_REQUESTS;
-}
-
 static double fresh_budget_seconds(const struct run *run) {
     double pairs = 0;
     for (size_t t = 0; t < run->traces->count; t++) {
-        pairs += is_of_program_size(run, t) ? (double)run->allocator_count : 0;
+        pairs +=
+            trace_is_of_program_size(&run->traces->traces[t]) ? (double)run->allocator_count : 0;
     }
     return run->settings.budget_seconds > 0
                ? run->settings.budget_seconds
@@ -168,7 +165,8 @@ static bool time_fresh(struct progress *progress, size_t index, struct error *er
 
 static bool time_fresh_if_short(void *context, size_t index, struct error *error) {
     struct progress *const progress = context;
-    return is_of_program_size(progress->run, index) || time_fresh(progress, index, error);
+    return trace_is_of_program_size(&progress->run->traces->traces[index]) ||
+           time_fresh(progress, index, error);
 }
 
 /* A ranking rests on the long traces, so each has the machine to itself. The others share it. */
@@ -178,7 +176,7 @@ static bool time_all_fresh(struct progress *progress, struct error *error) {
     bool ok = parallel_for(run->traces->count, jobs < cores_count() ? jobs : cores_count(),
                            time_fresh_if_short, progress, error);
     for (size_t t = 0; ok && t < run->traces->count; t++) {
-        ok = !is_of_program_size(run, t) || time_fresh(progress, t, error);
+        ok = !trace_is_of_program_size(&run->traces->traces[t]) || time_fresh(progress, t, error);
     }
     return ok;
 }

@@ -80,4 +80,8 @@ struct request_text trace_request_text(const struct trace *trace, uint32_t index
 
 void trace_free(struct trace *trace);
 
+static inline bool trace_is_of_program_size(const struct trace *trace) {
+    return trace->count >= PROGRAM_SIZE_REQUESTS;
+}
+
 #endif
