@@ -62,7 +62,7 @@ static bool count_once(struct counted_pair *counted, struct verdict *verdict, ui
     counted->allocator.terms.count_file = log[1];
     struct job job = pair_job(pair);
     job.addresses_only = 1;
-    job.is_counted = 1;
+    job.is_counted = job.is_steady = 1;
     struct worker worker;
     bool ok = pair_start_worker(pair, &job, &worker, verdict, error);
     if (ok) {

@@ -245,10 +245,12 @@ static bool replay_in_new_worker(const struct pair *pair, const struct job *job,
 
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error) {
+    struct job steady = *job;
+    steady.is_steady = 1;
     struct mishaps mishaps = {0};
     enum blame blame = BLAME_TRY_AGAIN;
     while (blame == BLAME_TRY_AGAIN) {
-        if (!replay_in_new_worker(pair, job, verdict, history, error)) {
+        if (!replay_in_new_worker(pair, &steady, verdict, history, error)) {
             return false;
         }
         blame = blame_weigh(pair, &verdict->fault, &mishaps, error);

@@ -70,7 +70,7 @@ double pair_round_seconds(const struct pair *pair, const struct worker *worker);
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
                  struct history *history, struct error *error);
 
-/* Both of those, in a worker that is then stopped. The verdict is never the machine's fault. */
+/* Both of those, in a steady worker that then stops. The verdict is never the machine's fault. */
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error);
 

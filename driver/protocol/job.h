@@ -93,8 +93,9 @@ struct job {
     uint8_t starts_cold;
     uint8_t measures_resident; /* in a checked replay, even for a plugin on the host's memory */
     uint8_t shows_output;
-    uint8_t is_counted;         /* valgrind runs the worker, for one ORDER_CHECK */
-    uint16_t has_random_layout; /* of all but the heap, if the system randomizes */
+    uint8_t is_counted; /* valgrind runs the worker, for one ORDER_CHECK */
+    uint8_t is_steady;  /* a malloc library gets heapmark-steady.so, so nothing can be timed */
+    uint8_t has_random_layout; /* of all but the heap, if the system randomizes */
 
     struct graph_job graph;
 };

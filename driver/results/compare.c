@@ -6,13 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/*
- * The share by which a figure based on resident memory may move and count as unchanged. A malloc
- * library's resident pages vary with addresses. On a long trace they also vary with the machine's
- * speed, because a library gives pages back by the clock.
- */
+/* The share by which a figure on the rss basis may move: resident pages vary with addresses. */
 #define RSS_NOISE 0.01
-#define RSS_NOISE_OF_A_LONG_TRACE 0.15
 
 /* An allocator's speed goes with a power of the machine's, which lies between these. */
 #define LEAST_SENSITIVITY 0.75
@@ -170,8 +165,7 @@ static void judge_change(const struct tolerances *tolerances, struct change *cha
         return;
     }
     change->utilization = utilization_change(old, new);
-    const double share = old->ops < PROGRAM_SIZE_REQUESTS ? RSS_NOISE : RSS_NOISE_OF_A_LONG_TRACE;
-    const double noise = old->memory_basis == BASIS_RSS ? share * old->utilization : 0;
+    const double noise = old->memory_basis == BASIS_RSS ? RSS_NOISE * old->utilization : 0;
     change->utilization_changed = fabs(change->utilization) > noise;
     note_speed(change);
     change->is_regression =

@@ -19,9 +19,6 @@
 
 #define USUAL_STACK_BYTES ((rlim_t)8 << 20U)
 
-/* heapmark-steady.so is passed as a descriptor, since LD_PRELOAD cannot hold every path. */
-#define STEADY_FILE (WORKER_COUNT_FILE + 1)
-
 static_assert(WORKER_COUNT_FILE == WORKER_FILE_COUNT, "it follows the usual descriptors");
 
 struct board *worker_make_board(const struct worker_setup *setup, int *file, struct error *error) {
@@ -75,7 +72,7 @@ static int open_emulator_filter(struct error *error) {
 }
 
 static bool needs_steadying(const struct worker_setup *setup) {
-    return setup->preload_path != NULL && setup->terms.count_file != 0;
+    return setup->preload_path != NULL && setup->job.is_steady != 0;
 }
 
 /* -1 on failure. */
@@ -120,8 +117,9 @@ static bool start(const struct text_list *command, const struct worker_setup *se
     variables_inherit(&environment, (const char *const[]){"LD_LIBRARY_PATH", NULL});
     text_list_add_all(&environment, (const char *const *)setup->variables.items);
     if (needs_steadying(setup)) {
-        text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%d:%s", STEADY_FILE,
-                             setup->preload_path);
+        /* heapmark-steady.so is the last descriptor, since LD_PRELOAD cannot hold every path. */
+        text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%zu:%s",
+                             process.file_count - 1, setup->preload_path);
     } else if (setup->preload_path != NULL) {
         text_list_add_format(&environment, "LD_PRELOAD=%s", setup->preload_path);
     }

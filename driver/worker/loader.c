@@ -175,10 +175,10 @@ static void describe(const struct heapmark_plugin *plugin, struct description *o
     }
 }
 
-/* NULL if there is none. Under valgrind, it comes after others. */
+/* NULL if there is none. In a steady job, it comes after others. */
 static const char *preloaded_library(void) {
     const char *list = getenv("LD_PRELOAD");
-    if (list != NULL && board->job.is_counted != 0) {
+    if (list != NULL && board->job.is_steady != 0) {
         list = strrchr(list, ':');
         return list != NULL ? list + 1 : NULL;
     }

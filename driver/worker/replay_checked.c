@@ -1,6 +1,7 @@
 #include "worker/replay.h"
 
 #include "protocol/services.h"
+#include "protocol/steady.h"
 #include "worker/call.h"
 #include "worker/channel.h"
 #include "worker/globals.h"
@@ -97,6 +98,9 @@ static uint8_t *call_and_log(const struct replay *replay, const struct request *
                              void *old) {
     const struct heapmark_plugin *const plugin = replay->plugin;
     const size_t bytes = (size_t)request->bytes;
+    if (heapmark_steady_tick != NULL) {
+        heapmark_steady_tick();
+    }
     channel_set_phase(PHASE_REQUEST);
     uint8_t *const returned = call_plugin(plugin, request, old);
     if (returned == NULL && bytes > 0 && (plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {

@@ -93,3 +93,43 @@ END
     heapmark 0 check -a ./wraps.so -o out t.rep
     equal "$(result fault)" through-malloc
 }
+
+# clocked FILE: a library whose mallocs each take a page for the first millisecond of its clock,
+# and that sleeps for that long in its tenth. It waits for the clock as it starts.
+clocked() {
+    library "$1" <<'END'
+#include <pthread.h>
+char *getenv(const char *);
+#include <time.h>
+#include <unistd.h>
+static _Alignas(4096) char pool[1 << 26], *top = pool;
+static long start, calls;
+static long now(void) { struct timespec t; clock_gettime(CLOCK_MONOTONIC, &t); return t.tv_sec * 1000000000 + t.tv_nsec; }
+static void *nothing(void *p) { return p; }
+__attribute__((constructor)) static void begin(void) {
+    for (long end = now() + 10000; now() < end;) {}
+    pthread_t thread;
+    if (getenv("MALLOC_THREAD")) pthread_create(&thread, 0, nothing, 0);
+}
+void *malloc(unsigned long n) {
+    char *block = top;
+    if (n == 16 && ++calls == 1) start = now();
+    if (n == 16 && calls == 10) usleep(2000);
+    top += n != 16 ? (n + 4095) / 4096 * 4096 : now() - start < 1000000 ? 4096 : 16;
+    return block;
+}
+void *calloc(unsigned long a, unsigned long b) { return malloc(a * b); }
+void *realloc(void *p, unsigned long n) { return 0; }
+void free(void *p) {}
+END
+}
+
+test_a_library_s_clock_goes_by_the_requests_until_it_starts_a_thread() {
+    clocked clocked.so
+    seq 6024 | sed 's/.*/a & 16/' >t.rep
+    # A request and a reading take 100 ns each, so 5,000 blocks get a page, and the rest share four.
+    heapmark 0 check -a ./clocked.so -o out t.rep
+    holds "$(result peak_heap_bytes) >= 5004 * 4096 && $(result peak_heap_bytes) <= 5005 * 4096"
+    MALLOC_THREAD=1 heapmark 0 check -a ./clocked.so -o out t.rep
+    holds "$(result peak_heap_bytes) < 40 * 4096"
+}

@@ -1,14 +1,17 @@
 /*
- * heapmark-steady.so stands before a malloc library whose instructions are counted. Such libraries
- * release memory by the clock, draw random numbers and size their tables by the number of cores.
- * Here the clock stands still, the numbers are always the same, and there is one core.
+ * heapmark-steady.so stands before a malloc library in a replay whose figures must be repeatable.
+ * Such libraries release memory by the clock, draw random numbers and size their tables by the
+ * number of cores. Here time goes by the requests, the numbers are seeded, and there is one core.
  */
+#include "protocol/steady.h"
+
+#include "support/random.h"
+
 #include <errno.h>
 #include <sched.h>
 #include <stdarg.h>
-#include <stdint.h>
-#include <string.h>
 #include <sys/random.h>
+#include <sys/single_threaded.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <time.h>
@@ -16,19 +19,42 @@
 
 #define EXPORTED __attribute__((visibility("default")))
 
-#define STILL_SECONDS 1000000
+#define SECOND UINT64_C(1000000000)
+
+/* About what a request takes of a program that allocates a lot. */
+#define TICK_NANOSECONDS 100
+
+/* The true second, so that time runs forward if the true clock takes over. */
+static struct timespec start;
+
+static uint64_t nanoseconds;
+static struct random numbers;
+
+EXPORTED void heapmark_steady_tick(void) {
+    nanoseconds += TICK_NANOSECONDS;
+}
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 EXPORTED int clock_gettime(clockid_t clock, struct timespec *now) {
-    (void)clock;
-    *now = (struct timespec){.tv_sec = STILL_SECONDS};
+    /* A library's own thread has the kernel wake it at a time that it reads here. */
+    if (__libc_single_threaded == 0) {
+        return (int)syscall(SYS_clock_gettime, clock, now);
+    }
+    if (start.tv_sec == 0) {
+        syscall(SYS_clock_gettime, CLOCK_MONOTONIC, &start);
+    }
+    heapmark_steady_tick(); /* so that a wait for the clock ends */
+    *now = (struct timespec){start.tv_sec + (time_t)(nanoseconds / SECOND),
+                             (long)(nanoseconds % SECOND)};
     return 0;
 }
 
 EXPORTED int gettimeofday(struct timeval *restrict now, void *restrict zone) {
     (void)zone;
-    *now = (struct timeval){.tv_sec = STILL_SECONDS};
-    return 0;
+    struct timespec exact = {0};
+    const int result = clock_gettime(CLOCK_REALTIME, &exact);
+    *now = (struct timeval){exact.tv_sec, exact.tv_nsec / 1000};
+    return result;
 }
 
 EXPORTED int sched_getaffinity(pid_t process, size_t bytes, cpu_set_t *cores) {
@@ -38,9 +64,15 @@ EXPORTED int sched_getaffinity(pid_t process, size_t bytes, cpu_set_t *cores) {
     return 0;
 }
 
+EXPORTED int sched_getcpu(void) {
+    return 0;
+}
+
 EXPORTED ssize_t getrandom(void *buffer, size_t bytes, unsigned int flags) {
     (void)flags;
-    memset(buffer, 0x5A, bytes);
+    for (size_t i = 0; i < bytes; i++) {
+        ((uint8_t *)buffer)[i] = (uint8_t)random_next(&numbers);
+    }
     return (ssize_t)bytes;
 }
 
