@@ -60,19 +60,20 @@ void replay_fresh_prepare(void) {
 }
 
 /*
- * Each read waits for the one before the last. A program that follows links waits for every read,
- * and one that goes through an array for none; two chains of reads lie between those.
+ * A program that follows links waits for every read, and one that goes through an array for none.
+ * A few chains of reads lie between those, and four fit real programs' times best.
  */
 static void take_walk(const uint32_t *slots, uint32_t count) {
-    size_t older = 0;
-    size_t newer = 0;
+    size_t zeros[4] = {0}; /* each comes of a read, the oldest first */
     for (uint32_t i = 0; i < count; i++) {
         const struct used_block *const block = &blocks[slots[i]];
         if (block->bytes > 0) {
-            size_t byte = *(const volatile uint8_t *)(block->start + older);
+            size_t byte = *(const volatile uint8_t *)(block->start + zeros[0]);
             __asm__("" : "+r"(byte)); /* so that the compiler cannot know the shift gives 0 */
-            older = newer;
-            newer = byte >> CHAR_BIT;
+            zeros[0] = zeros[1];
+            zeros[1] = zeros[2];
+            zeros[2] = zeros[3];
+            zeros[3] = byte >> CHAR_BIT;
         }
     }
 }
