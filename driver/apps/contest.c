@@ -27,6 +27,7 @@ struct entrant {
     struct attempt_outcome first; /* the checked run, or the run that failed */
     uint32_t wanted_runs;
     uint32_t runs;
+    double fastest;
     double mean;
     double squares; /* the sum of squared distances from the mean */
 };
@@ -112,6 +113,8 @@ static bool time_once(struct contest *contest, size_t index, struct error *error
         entrant->first = outcome;
         return true;
     }
+    entrant->fastest =
+        entrant->runs == 0 ? outcome.seconds : fmin(entrant->fastest, outcome.seconds);
     const double distance = outcome.seconds - entrant->mean;
     entrant->mean += distance / ++entrant->runs;
     entrant->squares += distance * (outcome.seconds - entrant->mean);
@@ -168,6 +171,7 @@ static void add_row(const struct contest *contest, size_t index, struct app_rows
         row->ratio_to_glibc = entrant->mean / contest->entrants[0].mean;
         row->peak_rss_bytes = entrant->first.peak_rss_bytes;
         row->runs = entrant->runs;
+        row->fastest_seconds = entrant->fastest;
     }
 }
 

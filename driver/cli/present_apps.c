@@ -61,6 +61,7 @@ static void add_headings(struct table *table, const struct app_ranking *ranking)
     table_add(table, STYLE_BOLD, "allocator");
     if (ranking->programs.count == 1) {
         table_add(table, STYLE_BOLD, "%s", ranking->programs.items[0]);
+        table_add(table, STYLE_BOLD, "mean");
         table_add(table, STYLE_BOLD, "deviation");
         table_add(table, STYLE_BOLD, "peak rss");
     } else {
@@ -72,14 +73,16 @@ static void add_headings(struct table *table, const struct app_ranking *ranking)
     table_add(table, STYLE_BOLD, "rss/glibc");
 }
 
-static void add_cells(struct table *table, const struct app_row *row, bool is_only_program) {
+static void add_cells(struct table *table, const struct app_ranking *ranking,
+                      const struct app_row *row) {
     if (row->status == STATUS_OK) {
-        table_add_number(table, row->mean_seconds * 1000, 1, " ms");
+        table_add_number(table, app_seconds(ranking, row) * 1000, 1, " ms");
     } else {
         table_add(table, status_is_failure(row->status) ? STYLE_BAD : STYLE_PLAIN, "%s",
                   status_name(row->status));
     }
-    if (is_only_program) {
+    if (ranking->programs.count == 1) {
+        table_add_number(table, row->mean_seconds * 1000, 1, " ms");
         table_add_number(table, row->stddev_seconds * 1000, 1, " ms");
         char *const size =
             row->status == STATUS_OK ? figure_bytes((double)row->peak_rss_bytes) : text_copy("-");
@@ -127,13 +130,14 @@ void present_apps_table(const struct app_rows *rows) {
         const struct app_standing *const standing = &ranking.standings[rank];
         table_add(&table, STYLE_PLAIN, "%s", standing->allocator);
         for (size_t i = 0; i < ranking.programs.count; i++) {
-            add_cells(&table, app_ranking_row(&ranking, rank, i), ranking.programs.count == 1);
+            add_cells(&table, &ranking, app_ranking_row(&ranking, rank, i));
         }
         table_add_number(&table, standing->time_ratio, 2, "");
         table_add_number(&table, standing->memory_ratio, 2, "");
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    printf("\nRanked by the time of %s.\n", app_time_name(&ranking));
     print_failures(rows);
     warn_of_short_programs(rows);
     free(alignments);

@@ -18,7 +18,8 @@ struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const
                             .stddev_seconds = NAN,
                             .ratio_to_glibc = NAN,
                             .peak_rss_bytes = UNKNOWN_COUNT,
-                            .runs = UNKNOWN_COUNT};
+                            .runs = UNKNOWN_COUNT,
+                            .fastest_seconds = NAN};
     return row;
 }
 
@@ -34,9 +35,17 @@ const struct app_row *app_rows_find(const struct app_rows *rows, const char *all
 }
 
 bool app_rows_write(const struct app_rows *rows, const char *path, struct error *error) {
-    static const char *const header[] = {
-        "allocator",      "program",        "status",         "detail", "mean_seconds",
-        "stddev_seconds", "ratio_to_glibc", "peak_rss_bytes", "runs",   NULL};
+    static const char *const header[] = {"allocator",
+                                         "program",
+                                         "status",
+                                         "detail",
+                                         "mean_seconds",
+                                         "stddev_seconds",
+                                         "ratio_to_glibc",
+                                         "peak_rss_bytes",
+                                         "runs",
+                                         "fastest_seconds",
+                                         NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
         return false;
@@ -53,6 +62,7 @@ bool app_rows_write(const struct app_rows *rows, const char *path, struct error 
         sheet_put_number(&writer, row->ratio_to_glibc, 4);
         sheet_put_count(&writer, row->peak_rss_bytes);
         sheet_put_count(&writer, row->runs);
+        sheet_put_number(&writer, row->fastest_seconds, 6);
         sheet_end_row(&writer);
     }
     return sheet_commit(&writer, error);
@@ -76,6 +86,7 @@ static bool read_row(const struct sheet *sheet, const struct sheet_row *cells,
         return status < STATUS_COUNT;
     }
     read_figure(sheet, sheet_cell(sheet, cells, "stddev_seconds"), &row->stddev_seconds);
+    read_figure(sheet, sheet_cell(sheet, cells, "fastest_seconds"), &row->fastest_seconds);
     sheet_to_count(sheet_cell(sheet, cells, "runs"), &row->runs);
     return read_figure(sheet, sheet_cell(sheet, cells, "mean_seconds"), &row->mean_seconds) &&
            read_figure(sheet, sheet_cell(sheet, cells, "ratio_to_glibc"), &row->ratio_to_glibc) &&

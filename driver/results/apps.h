@@ -18,6 +18,7 @@ struct app_row {
     double ratio_to_glibc;
     uint64_t peak_rss_bytes;
     uint64_t runs;
+    double fastest_seconds; /* NAN in a file without that column */
 };
 
 /* Owns its rows. A zeroed table is empty. */

@@ -5,6 +5,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+double app_seconds(const struct app_ranking *ranking, const struct app_row *row) {
+    return ranking->is_by_mean ? row->mean_seconds : row->fastest_seconds;
+}
+
+double app_time_ratio(const struct app_ranking *ranking, const struct app_row *row) {
+    if (ranking->is_by_mean) {
+        return row->ratio_to_glibc;
+    }
+    const struct app_row *const baseline =
+        app_rows_find(ranking->rows, APPS_BASELINE, row->program);
+    return baseline != NULL ? row->fastest_seconds / baseline->fastest_seconds : NAN;
+}
+
+const char *app_time_name(const struct app_ranking *ranking) {
+    return ranking->is_by_mean ? "the average run" : "the fastest run";
+}
+
 double app_memory_ratio(const struct app_rows *rows, const struct app_row *row) {
     const struct app_row *const baseline = app_rows_find(rows, APPS_BASELINE, row->program);
     const bool is_known = row->status == STATUS_OK && baseline != NULL &&
@@ -21,7 +38,7 @@ static struct app_standing stand(const struct app_ranking *ranking, const char *
         const struct app_row *const baseline = app_rows_find(ranking->rows, APPS_BASELINE, program);
         const struct app_row *const row = app_rows_find(ranking->rows, allocator, program);
         if (baseline != NULL && baseline->status == STATUS_OK) {
-            time_logs += row != NULL ? log(row->ratio_to_glibc) : NAN;
+            time_logs += row != NULL ? log(app_time_ratio(ranking, row)) : NAN;
             memory_logs += row != NULL ? log(app_memory_ratio(ranking->rows, row)) : NAN;
             count++;
         }
@@ -54,7 +71,9 @@ void app_ranking_make(const struct app_rows *rows, struct app_ranking *ranking) 
     *ranking = (struct app_ranking){
         .rows = rows, .standings = memory_new(rows->count + 1, sizeof *ranking->standings)};
     for (size_t i = 0; i < rows->count; i++) {
-        add_if_new(&ranking->programs, rows->rows[i].program);
+        const struct app_row *const row = &rows->rows[i];
+        add_if_new(&ranking->programs, row->program);
+        ranking->is_by_mean |= row->status == STATUS_OK && isnan(row->fastest_seconds);
     }
     struct text_list seen = {0};
     for (size_t i = 0; i < rows->count; i++) {

@@ -44,6 +44,40 @@ has_failed() {
     equal "$(row glibc status)" ok
 }
 
+test_a_slow_run_moves_the_mean_but_not_the_fastest() {
+    program app '#include <stdio.h>
+        #include <unistd.h>
+        int main(void) { FILE *runs = fopen("runs", "a"); fputc(0, runs);
+            if (ftell(runs) != 3) usleep(300000); }'
+    apps 0 -a glibc --runs 3 -- ./app
+    holds "$(row glibc mean_seconds) > 0.2"
+    holds "$(row glibc fastest_seconds) > 0 && $(row glibc fastest_seconds) < $(row glibc mean_seconds)"
+}
+
+# ranked ALLOCATOR RATIO...: the table's rows in order, with their time over glibc's.
+ranked() {
+    heapmark 0 report out
+    equal "$(awk '/ ms / { print $1, $(NF - 1) }' stdout | xargs)" "$*"
+}
+
+test_the_ranking_is_by_the_fastest_run_where_the_file_has_it() {
+    mkdir out
+    printf '%s\n' \
+        allocator,program,status,detail,mean_seconds,stddev_seconds,ratio_to_glibc,peak_rss_bytes,runs,fastest_seconds \
+        glibc,work,ok,,0.25,0.01,1,1000,8,0.2 tlsf,work,ok,,0.3,0.1,1.2,1000,8,0.1 >both.csv
+    cp both.csv out/apps.csv
+    ranked tlsf 0.50 glibc 1.00
+    has stdout 'the fastest run'
+    has out/apps.svg 'Time of the fastest run'
+    has out/apps.svg 'work (200 ms)'
+
+    cut -d , -f 1-9 both.csv >out/apps.csv
+    ranked glibc 1.00 tlsf 1.20
+    has stdout 'the average run'
+    has out/apps.svg 'Time of the average run'
+    has out/apps.svg 'work (250 ms)'
+}
+
 test_the_figures_are_the_programs_own() {
     program app '#include <string.h>
         #include <unistd.h>

@@ -17,7 +17,8 @@ static void put_row(struct html *html, const struct app_ranking *ranking, size_t
     for (size_t i = 0; i < ranking->programs.count; i++) {
         const struct app_row *const row = app_ranking_row(ranking, rank, i);
         if (row != NULL && row->status == STATUS_OK) {
-            html_figure_cell(html, row->mean_seconds, figure_latency(row->mean_seconds * 1e9));
+            const double seconds = app_seconds(ranking, row);
+            html_figure_cell(html, seconds, figure_latency(seconds * 1e9));
         } else {
             html_wrap(html, "<td data-value>", row != NULL ? status_name(row->status) : "", "");
         }
@@ -41,8 +42,11 @@ static void put_details(struct html *html, const struct app_rows *rows) {
 void html_put_apps(struct html *html) {
     struct app_ranking ranking;
     app_ranking_make(html->report->apps, &ranking);
-    html_put(html, "<p>Whole programs, timed by hyperfine in a run of <code>heapmark apps</code>. "
-                   "The two ratios are geometric means over the programs.</p>\n");
+    html_wrap(html,
+              "<p>Whole programs, timed by hyperfine in <code>heapmark apps</code>. "
+              "Each time is that of ",
+              app_time_name(&ranking),
+              ". The two ratios are geometric means over the programs.</p>\n");
     html_plot(html, APPS_PLOT, "Time and memory of real programs by allocator");
     struct text_list headings = {0};
     text_list_add_all(&headings,

@@ -46,7 +46,15 @@ struct sketch {
 };
 
 static double ratio_of(const struct sketch *sketch, enum tier tier, const struct app_row *row) {
-    return tier == TIER_TIME ? row->ratio_to_glibc : app_memory_ratio(sketch->ranking->rows, row);
+    return tier == TIER_TIME ? app_time_ratio(sketch->ranking, row)
+                             : app_memory_ratio(sketch->ranking->rows, row);
+}
+
+/* On the scale of the ratios; NAN if there is no whisker. */
+static double whisker_end(const struct sketch *sketch, enum tier tier, const struct app_row *row,
+                          double deviations) {
+    const double scale = ratio_of(sketch, tier, row) / app_seconds(sketch->ranking, row);
+    return tier == TIER_TIME ? scale * (row->mean_seconds + deviations * row->stddev_seconds) : NAN;
 }
 
 static double x_of(const struct sketch *sketch, enum tier tier, double left, double ratio) {
@@ -58,8 +66,8 @@ static void put_mark(struct sketch *sketch, enum tier tier, struct spot start,
                      const struct app_row *row) {
     const double ratio = ratio_of(sketch, tier, row);
     const bool has_figure = isfinite(ratio);
-    const double spread = tier == TIER_TIME ? ratio * row->stddev_seconds / row->mean_seconds : 0;
-    const double ratios[] = {0, 1, ratio, ratio - spread, ratio + spread};
+    const double ratios[] = {0, 1, ratio, whisker_end(sketch, tier, row, -1),
+                             whisker_end(sketch, tier, row, 1)};
     enum mark_kind kind = tier == TIER_TIME ? MARK_TIME : MARK_MEMORY;
     kind = text_equal(row->allocator, APPS_BASELINE) ? MARK_BASELINE : kind;
     sheet_put_count(&sketch->marks, has_figure ? kind : MARK_FAILURE);
@@ -82,8 +90,9 @@ static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t prog
                                                          sketch->ranking->programs.items[program]);
     char *text = text_copy(sketch->programs.items[program]);
     if (baseline != NULL && baseline->status == STATUS_OK) {
-        char *const figure = tier == TIER_TIME ? figure_latency(baseline->mean_seconds * 1e9)
-                                               : figure_bytes((double)baseline->peak_rss_bytes);
+        char *const figure = tier == TIER_TIME
+                                 ? figure_latency(app_seconds(sketch->ranking, baseline) * 1e9)
+                                 : figure_bytes((double)baseline->peak_rss_bytes);
         text_append(&text, " (%s)", figure);
         free(figure);
     }
@@ -93,11 +102,15 @@ static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t prog
 
 /* Adds a tier at the bottom of the page. */
 static void add_tier(struct sketch *sketch, enum tier tier) {
-    static const char *const titles[TIER_COUNT] = {"Time, with one standard deviation",
-                                                   "Peak resident memory"};
     struct page *const page = &sketch->page;
     const double top = page->height + TIER_HEADING;
-    page_add_text(page, (struct spot){PAGE_MARGIN, top - 36}, PAGE_SUBTITLE, titles[tier]);
+    char *const title =
+        tier == TIER_TIME
+            ? text_format("Time of %s. A whisker spans the mean \u00B1 one standard deviation.",
+                          app_time_name(sketch->ranking))
+            : text_copy("Peak resident memory");
+    page_add_text(page, (struct spot){PAGE_MARGIN, top - 36}, PAGE_SUBTITLE, title);
+    free(title);
     for (size_t p = 0; p < sketch->programs.count; p++) {
         const double left = page->frame.left + sketch->panel_width * (double)p;
         add_panel_heading(sketch, tier, p, (struct spot){left, top - 13});
@@ -134,7 +147,9 @@ static void measure(struct sketch *sketch) {
     for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
         double longest = 1;
         for (size_t i = 0; i < ranking->rows->count; i++) {
-            longest = fmax(longest, ratio_of(sketch, tier, &ranking->rows->rows[i]));
+            const struct app_row *const row = &ranking->rows->rows[i];
+            longest =
+                fmax(longest, fmax(ratio_of(sketch, tier, row), whisker_end(sketch, tier, row, 1)));
         }
         sketch->longest[tier] = fmin(longest * 1.1, LONGEST_RATIO);
     }
@@ -159,7 +174,8 @@ static bool write_data(const struct drawing *drawing, const char *folder, struct
         add_tier(&sketch, TIER_MEMORY);
         page->frame.bottom = page->height;
         page->height += PAGE_LINE_HEIGHT;
-        page_add_note(page, "Fastest overall first. The line is glibc. A pale bar is cut short.");
+        page_add_note(page,
+                      "Fastest overall first. The upright line is glibc. A pale bar is cut short.");
         ok = sheet_commit(&sketch.marks, error) && page_write(page, folder, drawing->name, error);
     }
     page_free(page);
