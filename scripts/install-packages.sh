@@ -121,6 +121,9 @@ find_missing() {
         need_program vim vim
         need_program gawk gawk
         need_program xsltproc xsltproc
+        need_program gnuplot gnuplot-nox
+        need_program bison bison
+        need_program dot graphviz
         need_program clang clang
         need_program gdb gdb
         ;;

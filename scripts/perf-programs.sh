@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Holds the fresh figure against fifteen real programs that are not in the suite. For each it prints
+# Holds the fresh figure against eighteen real programs that are not in the suite. For each it prints
 # the rank correlation of the fresh time with the program's own, over the allocators that finish
 # both, and how often the fresh time predicts the program's within 10%. The prediction is the
 # program's time on glibc, plus what the allocator's fresh replay takes longer than glibc's.
-# A line after the first twelve, and one after the last three, is for those programs together, by
+# The lines after the first fifteen, and after the last three, are for those programs together, by
 # geometric means, as bench and apps rank them.
 # Usage: perf-programs.sh BUILD
 set -euo pipefail
@@ -47,25 +47,43 @@ report() {
         }'
 }
 
-# sitting NAME COMMAND...: prints the lines that report reads.
+# sitting NAME COMMAND...: prints lines of an allocator, its fastest, mean and fresh time.
 sitting() {
-    "$heapmark" apps "${allocators[@]}" --runs 12 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
+    "$heapmark" apps "${allocators[@]}" --runs 10 -o "$1-apps" -- "${@:2}" >/dev/null 2>&1 || true
     PATH=/nonexistent "$heapmark" bench "${allocators[@]}" --timeout 3 --budget 0.3 --heap-maps none \
         -o "$1-bench" "$1.rep" >/dev/null 2>&1 || true
-    columns "$1-apps/apps.csv" allocator mean_seconds >real
+    columns "$1-apps/apps.csv" allocator fastest_seconds mean_seconds >real
     columns "$1-bench/results.csv" allocator ops fresh_ops_per_second | join real - |
-        awk '{ print $1, $2, $3 / $4 }'
+        awk '{ print $1, $2, $3, $4 / $5 }'
 }
 
-# measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute. The
-# turns are averaged: their best would set one allocator's calm spell against another's slow one.
+# pool least|mean: from the sittings' lines to those that report reads, with glibc's first.
+pool() {
+    awk -v how="$1" '
+        function add(times, time) {
+            if (how == "mean") times[$1] += (time - times[$1]) / sittings[$1]
+            else if (sittings[$1] == 1 || time < times[$1]) times[$1] = time
+        }
+        { sittings[$1]++; add(real, how == "mean" ? $3 : $2); add(fresh, $4) }
+        END { for (a in sittings) print a != "glibc", a, real[a], fresh[a] }' sittings |
+        sort | cut -d ' ' -f 2-
+}
+
+# measure NAME COMMAND...: in turns, since the machine's speed changes from minute to minute.
 measure() {
     "$heapmark" trace record -o "$1.rep" -- "${@:2}" >/dev/null 2>&1
     for _ in {1..3}; do
         sitting "$@"
-    done | awk '{ real[$1] += $2; fresh[$1] += $3; sittings[$1]++ }
-        END { for (a in real) print a != "glibc", a, real[a] / sittings[a], fresh[a] / sittings[a] }' |
-        sort | cut -d ' ' -f 2- | tee -a all | report "$1"
+    done >sittings
+    pool least | tee -a all-least | report "$1"
+    pool mean >>all-mean
+}
+
+# Reports on the programs since it was last called: by their fastest runs, and by their means.
+sum_up() {
+    report together <all-least
+    report 'by means' <all-mean
+    rm all-least all-mean
 }
 
 {
@@ -137,9 +155,6 @@ measure vim vim -u NONE -i NONE -es -S input.vim
 # shellcheck disable=SC2016 # the program expands its own script
 measure dash dash -c 'i=0; while [ $i -lt 40000 ]; do v=v$((i * 7919 % 5003)); eval "$v=\"\$$v $i\""; i=$((i + 1)); done'
 
-report together <all
-rm all
-
 cat >input.awk <<'END'
 BEGIN {
     for (i = 0; i < 60000; i++) {
@@ -163,4 +178,23 @@ measure xsltproc xsltproc input.xsl text.xml
 head -n 40 input.c >short.c
 measure clang clang -O1 -S -o - short.c
 
-report together <all
+sum_up
+
+# These took no part in the design of the fresh pass. Replace any that comes to.
+
+seq 20000 | awk '{ print $1, $1 * 7919 % 1009 }' >input.dat
+# shellcheck disable=SC2016 # the program expands its own script
+measure gnuplot gnuplot -e 'set terminal svg; plot "input.dat" using 1:(sin($2) + int($1) % 7):(sprintf("p%d", $2)) with labels'
+
+{
+    seq 300 | sed 's/.*/%token T&/'
+    echo '%%'
+    seq 299 | awk '{ printf "e%d: e%d T%d e%d { $$ = $1 + $3; } | e%d;\n", $1, $1, $1, $1 + 1, $1 + 1 }'
+    echo "e300: T300 | '(' e1 ')';"
+} >input.y
+measure bison bison -Dlr.type=ielr -fsyntax-only input.y
+
+seq 1200 | awk 'BEGIN { print "digraph {" } { print "n" int($1 / 3), "-> n" $1 ";" } END { print "}" }' >input.dot
+measure dot dot -Tsvg input.dot
+
+sum_up
