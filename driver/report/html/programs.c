@@ -54,6 +54,7 @@ void html_put_programs(struct html *html) {
     char *const traces = text_list_join(&ranking->traces, ", ");
     html_wrap(html, "<p class=note>Fresh time and peak resident memory, divided by those of ",
               ranking->baseline, ", ");
-    html_wrap(html, "as geometric means over ", traces, ". = is a tie with the row above.</p>\n");
+    html_wrap(html, "as geometric means over ", traces,
+              ". = is a tie with the row above. An orange bar is cut short.</p>\n");
     free(traces);
 }

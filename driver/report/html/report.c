@@ -25,7 +25,7 @@ static const char *const method[][2] = {
                    "The checks are not timed."},
     {"Fresh time",
      "The geometric mean of single replays, each in a new process that writes every payload "
-     "and reads it when it is freed, and twice goes through the live blocks."},
+     "and reads it when it is freed, and now and then goes through the live blocks."},
     {"Latency", "A pass of its own times each request, and subtracts the clock's cost. A short "
                 "trace is replayed several times, and each request gets its median."},
     {"Fragmentation",
