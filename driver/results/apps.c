@@ -86,9 +86,10 @@ static bool read_row(const struct sheet *sheet, const struct sheet_row *cells,
         return status < STATUS_COUNT;
     }
     read_figure(sheet, sheet_cell(sheet, cells, "stddev_seconds"), &row->stddev_seconds);
-    read_figure(sheet, sheet_cell(sheet, cells, "fastest_seconds"), &row->fastest_seconds);
     sheet_to_count(sheet_cell(sheet, cells, "runs"), &row->runs);
-    return read_figure(sheet, sheet_cell(sheet, cells, "mean_seconds"), &row->mean_seconds) &&
+    const char *const fastest = sheet_cell(sheet, cells, "fastest_seconds");
+    return (*fastest == '\0' || read_figure(sheet, fastest, &row->fastest_seconds)) &&
+           read_figure(sheet, sheet_cell(sheet, cells, "mean_seconds"), &row->mean_seconds) &&
            read_figure(sheet, sheet_cell(sheet, cells, "ratio_to_glibc"), &row->ratio_to_glibc) &&
            sheet_to_count(sheet_cell(sheet, cells, "peak_rss_bytes"), &row->peak_rss_bytes);
 }

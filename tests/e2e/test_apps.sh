@@ -76,6 +76,19 @@ test_the_ranking_is_by_the_fastest_run_where_the_file_has_it() {
     has stdout 'the average run'
     has out/apps.svg 'Time of the average run'
     has out/apps.svg 'work (250 ms)'
+
+    sed 's/,0.1$/,soon/' both.csv >out/apps.csv
+    heapmark 2 report out
+    has stderr 'apps.csv:3: a status or a figure is wrong'
+}
+
+test_a_pair_that_has_no_row_is_shown_as_skipped() {
+    mkdir out
+    printf '%s\n' allocator,program,status,mean_seconds,ratio_to_glibc,peak_rss_bytes \
+        glibc,one,ok,0.2,1,1000 tlsf,one,ok,0.1,0.5,1000 glibc,two,ok,0.2,1,1000 >out/apps.csv
+    heapmark 0 report out
+    equal "$(grep ^tlsf stdout | xargs)" 'tlsf 100.0 ms skipped - -'
+    has out/apps.svg skipped
 }
 
 test_the_figures_are_the_programs_own() {

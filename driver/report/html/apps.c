@@ -16,11 +16,11 @@ static void put_row(struct html *html, const struct app_ranking *ranking, size_t
     html_figure_cell(html, standing->memory_ratio, text_format("%.2f", standing->memory_ratio));
     for (size_t i = 0; i < ranking->programs.count; i++) {
         const struct app_row *const row = app_ranking_row(ranking, rank, i);
-        if (row != NULL && row->status == STATUS_OK) {
+        if (row->status == STATUS_OK) {
             const double seconds = app_seconds(ranking, row);
             html_figure_cell(html, seconds, figure_latency(seconds * 1e9));
         } else {
-            html_wrap(html, "<td data-value>", row != NULL ? status_name(row->status) : "", "");
+            html_wrap(html, "<td data-value>", status_name(row->status), "");
         }
     }
     html_put(html, "\n");

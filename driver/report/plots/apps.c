@@ -121,9 +121,7 @@ static void add_tier(struct sketch *sketch, enum tier tier) {
                 page_add_text(page, (struct spot){left - NAME_GAP, start.y}, PAGE_NAME_RIGHT,
                               sketch->allocators.items[rank]);
             }
-            if (row != NULL) {
-                put_mark(sketch, tier, start, row);
-            }
+            put_mark(sketch, tier, start, row);
         }
     }
     page->height = top + ROW_HEIGHT * (double)sketch->ranking->count + TIER_GAP;
