@@ -6,20 +6,28 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+static char no_text[] = "";
+
+static const struct app_row blank_row = {.allocator = no_text,
+                                         .program = no_text,
+                                         .status = STATUS_SKIPPED,
+                                         .detail = no_text,
+                                         .mean_seconds = NAN,
+                                         .stddev_seconds = NAN,
+                                         .ratio_to_glibc = NAN,
+                                         .peak_rss_bytes = UNKNOWN_COUNT,
+                                         .runs = UNKNOWN_COUNT,
+                                         .fastest_seconds = NAN};
+
 struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const char *program,
                              enum status status, const char *detail) {
     rows->rows = memory_extend(rows->rows, rows->count, sizeof *rows->rows);
     struct app_row *const row = &rows->rows[rows->count++];
-    *row = (struct app_row){.allocator = text_printable(allocator),
-                            .program = text_printable(program),
-                            .status = status,
-                            .detail = text_printable(detail),
-                            .mean_seconds = NAN,
-                            .stddev_seconds = NAN,
-                            .ratio_to_glibc = NAN,
-                            .peak_rss_bytes = UNKNOWN_COUNT,
-                            .runs = UNKNOWN_COUNT,
-                            .fastest_seconds = NAN};
+    *row = blank_row;
+    row->allocator = text_printable(allocator);
+    row->program = text_printable(program);
+    row->status = status;
+    row->detail = text_printable(detail);
     return row;
 }
 
@@ -31,7 +39,7 @@ const struct app_row *app_rows_find(const struct app_rows *rows, const char *all
             return row;
         }
     }
-    return NULL;
+    return &blank_row;
 }
 
 bool app_rows_write(const struct app_rows *rows, const char *path, struct error *error) {

@@ -31,7 +31,7 @@ struct app_rows {
 struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const char *program,
                              enum status status, const char *detail);
 
-/* NULL if there is no such row. */
+/* A pair that has no row gets a skipped one, without names or figures. */
 const struct app_row *app_rows_find(const struct app_rows *rows, const char *allocator,
                                     const char *program);
 

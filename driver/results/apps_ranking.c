@@ -15,7 +15,7 @@ double app_time_ratio(const struct app_ranking *ranking, const struct app_row *r
     }
     const struct app_row *const baseline =
         app_rows_find(ranking->rows, APPS_BASELINE, row->program);
-    return baseline != NULL ? row->fastest_seconds / baseline->fastest_seconds : NAN;
+    return row->fastest_seconds / baseline->fastest_seconds;
 }
 
 const char *app_time_name(const struct app_ranking *ranking) {
@@ -24,24 +24,9 @@ const char *app_time_name(const struct app_ranking *ranking) {
 
 double app_memory_ratio(const struct app_rows *rows, const struct app_row *row) {
     const struct app_row *const baseline = app_rows_find(rows, APPS_BASELINE, row->program);
-    const bool is_known = row->status == STATUS_OK && baseline != NULL &&
-                          baseline->status == STATUS_OK && baseline->peak_rss_bytes > 0;
+    const bool is_known =
+        row->status == STATUS_OK && baseline->status == STATUS_OK && baseline->peak_rss_bytes > 0;
     return is_known ? (double)row->peak_rss_bytes / (double)baseline->peak_rss_bytes : NAN;
-}
-
-static const struct app_row *row_of(const struct app_ranking *ranking, const char *allocator,
-                                    const char *program) {
-    static char none[] = "";
-    static const struct app_row missing = {.allocator = none,
-                                           .program = none,
-                                           .status = STATUS_SKIPPED,
-                                           .detail = none,
-                                           .mean_seconds = NAN,
-                                           .stddev_seconds = NAN,
-                                           .ratio_to_glibc = NAN,
-                                           .fastest_seconds = NAN};
-    const struct app_row *const row = app_rows_find(ranking->rows, allocator, program);
-    return row != NULL ? row : &missing;
 }
 
 static struct app_standing stand(const struct app_ranking *ranking, const char *allocator) {
@@ -50,8 +35,8 @@ static struct app_standing stand(const struct app_ranking *ranking, const char *
     double count = 0;
     for (size_t i = 0; i < ranking->programs.count; i++) {
         const char *const program = ranking->programs.items[i];
-        const struct app_row *const row = row_of(ranking, allocator, program);
-        if (row_of(ranking, APPS_BASELINE, program)->status == STATUS_OK) {
+        const struct app_row *const row = app_rows_find(ranking->rows, allocator, program);
+        if (app_rows_find(ranking->rows, APPS_BASELINE, program)->status == STATUS_OK) {
             time_logs += log(app_time_ratio(ranking, row));
             memory_logs += log(app_memory_ratio(ranking->rows, row));
             count++;
@@ -101,7 +86,8 @@ void app_ranking_make(const struct app_rows *rows, struct app_ranking *ranking) 
 
 const struct app_row *app_ranking_row(const struct app_ranking *ranking, size_t rank,
                                       size_t program) {
-    return row_of(ranking, ranking->standings[rank].allocator, ranking->programs.items[program]);
+    return app_rows_find(ranking->rows, ranking->standings[rank].allocator,
+                         ranking->programs.items[program]);
 }
 
 void app_ranking_free(struct app_ranking *ranking) {

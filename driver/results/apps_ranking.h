@@ -23,7 +23,7 @@ struct app_ranking {
 
 void app_ranking_make(const struct app_rows *rows, struct app_ranking *ranking);
 
-/* A pair that has no row gets a skipped one. */
+/* As app_rows_find gives it. */
 const struct app_row *app_ranking_row(const struct app_ranking *ranking, size_t rank,
                                       size_t program);
 

@@ -44,7 +44,7 @@ has_failed() {
     equal "$(row glibc status)" ok
 }
 
-test_a_slow_run_moves_the_mean_but_not_the_fastest() {
+test_the_fastest_run_is_found_between_slow_ones() {
     program app '#include <stdio.h>
         #include <unistd.h>
         int main(void) { FILE *runs = fopen("runs", "a"); fputc(0, runs);

@@ -89,7 +89,7 @@ static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t prog
     const struct app_row *const baseline = app_rows_find(sketch->ranking->rows, APPS_BASELINE,
                                                          sketch->ranking->programs.items[program]);
     char *text = text_copy(sketch->programs.items[program]);
-    if (baseline != NULL && baseline->status == STATUS_OK) {
+    if (baseline->status == STATUS_OK) {
         char *const figure = tier == TIER_TIME
                                  ? figure_latency(app_seconds(sketch->ranking, baseline) * 1e9)
                                  : figure_bytes((double)baseline->peak_rss_bytes);
