@@ -83,7 +83,7 @@ static void add_change(struct table *table, const struct change *change) {
 
 static void print_comparison(const struct comparison *comparison, bool is_verbose) {
     static const char *const headings[] = {"allocator", "trace", "utilization", "throughput", ""};
-    struct table table = {.alignments = "lllll"};
+    struct table table = table_start("nnlll", headings);
     size_t news = 0;
     size_t only_in_new = 0;
     for (size_t i = 0; i < comparison->count; i++) {
@@ -91,15 +91,13 @@ static void print_comparison(const struct comparison *comparison, bool is_verbos
         news += is_news(change);
         only_in_new += change->old == NULL;
         if (is_verbose || is_news(change)) {
-            for (size_t h = table.cells.count; h < COUNT_OF(headings); h++) {
-                table_add(&table, STYLE_BOLD, "%s", headings[h]);
-            }
             add_change(&table, change);
         }
     }
-    const char *const gap = table.cells.count > 0 ? "\n" : "";
+    const char *const gap = table.cell_count > 0 ? "\n" : "";
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    table_free(&table);
     printf("%s%zu of %zu pairs unchanged", gap, comparison->common - news, comparison->common);
     if (comparison->regressions > 0) {
         printf("; %zu regression%s", comparison->regressions, text_plural(comparison->regressions));

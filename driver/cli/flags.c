@@ -15,7 +15,7 @@ enum {
 
 static void print_help(const struct usage *usage) {
     printf("Usage: heapmark %s %s\n\n%s\n\n", usage->command, usage->synopsis, usage->description);
-    struct table table = {.alignments = "ll"};
+    struct table table = table_start("ll", NULL);
     for (size_t i = 0; i < usage->flag_count; i++) {
         const struct flag *const flag = &usage->flags[i];
         const char short_form[] = {'-', flag->letter, ',', '\0'};
@@ -25,6 +25,7 @@ static void print_help(const struct usage *usage) {
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    table_free(&table);
     printf("%sExample:\n  %s\n", usage->flag_count > 0 ? "\n" : "", usage->example);
 }
 

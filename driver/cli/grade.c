@@ -72,10 +72,7 @@ static bool print_course(const char *name, struct error *error) {
 static void print_class(const struct course *course, const struct class *class) {
     const char *const headings[] = {"submission",       "status", "traces", "utilization",
                                     speed_unit(course), "index",  "points", ""};
-    struct table table = {.alignments = "llrrrrrl"};
-    for (size_t i = 0; i < COUNT_OF(headings); i++) {
-        table_add(&table, STYLE_BOLD, "%s", headings[i]);
-    }
+    struct table table = table_start("nlrrrrrl", headings);
     for (size_t i = 0; i < class->count; i++) {
         const struct grade *const grade = &class->entries[i].grade;
         const struct grade_part *const part = &grade->parts[PART_MAIN];
@@ -107,6 +104,7 @@ static void print_class(const struct course *course, const struct class *class) 
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    table_free(&table);
 }
 
 static bool is_for_gradescope(const struct grade_order *order) {

@@ -38,7 +38,7 @@ static void add_allocator(struct table *table, const struct allocator *allocator
 /* One plugin that is refused does not hide the others. */
 static enum exit_status list(const struct text_list *specs) {
     enum exit_status status = EXIT_ALL_WELL;
-    struct table table = {.alignments = "ll"};
+    struct table table = table_start("ll", NULL);
     for (size_t i = 0; i < specs->count; i++) {
         const struct text_list one = {.items = &specs->items[i], .count = 1};
         struct allocator_set set;
@@ -53,6 +53,7 @@ static enum exit_status list(const struct text_list *specs) {
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    table_free(&table);
     return status;
 }
 

@@ -4,7 +4,7 @@
 
 #include "cli/commands.h"
 #include "measure/run.h"
-#include "report/terminal/table.h"
+#include "report/table.h"
 #include "support/error.h"
 
 /* Standard output, with colour if it is a terminal and NO_COLOR is not set. */

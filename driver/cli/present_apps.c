@@ -57,20 +57,21 @@ bool present_apps_files(const struct app_rows *rows, const char *folder, struct 
     return ok;
 }
 
+static void add_heading(struct table *table, const char *heading) {
+    table_add_columns(table, &(struct column){.heading = heading, .kind = COLUMN_FIGURE}, 1);
+}
+
 static void add_headings(struct table *table, const struct app_ranking *ranking) {
-    table_add(table, STYLE_BOLD, "allocator");
-    if (ranking->programs.count == 1) {
-        table_add(table, STYLE_BOLD, "%s", ranking->programs.items[0]);
-        table_add(table, STYLE_BOLD, "mean");
-        table_add(table, STYLE_BOLD, "deviation");
-        table_add(table, STYLE_BOLD, "peak rss");
-    } else {
-        for (size_t i = 0; i < ranking->programs.count; i++) {
-            table_add(table, STYLE_BOLD, "%s", ranking->programs.items[i]);
-        }
+    for (size_t i = 0; i < ranking->programs.count; i++) {
+        add_heading(table, ranking->programs.items[i]);
     }
-    table_add(table, STYLE_BOLD, "time/glibc");
-    table_add(table, STYLE_BOLD, "rss/glibc");
+    if (ranking->programs.count == 1) {
+        add_heading(table, "mean");
+        add_heading(table, "deviation");
+        add_heading(table, "peak rss");
+    }
+    add_heading(table, "time/glibc");
+    add_heading(table, "rss/glibc");
 }
 
 static void add_cells(struct table *table, const struct app_ranking *ranking,
@@ -119,13 +120,8 @@ static void warn_of_short_programs(const struct app_rows *rows) {
 void present_apps_table(const struct app_rows *rows) {
     struct app_ranking ranking;
     app_ranking_make(rows, &ranking);
-    struct table table = {0};
+    struct table table = table_start("n", (const char *const[]){"allocator"});
     add_headings(&table, &ranking);
-    char *alignments = text_copy("l");
-    for (size_t i = 1; i < table.cells.count; i++) {
-        text_append(&alignments, "r");
-    }
-    table.alignments = alignments;
     for (size_t rank = 0; rank < ranking.count; rank++) {
         const struct app_standing *const standing = &ranking.standings[rank];
         table_add(&table, STYLE_PLAIN, "%s", standing->allocator);
@@ -137,10 +133,10 @@ void present_apps_table(const struct app_rows *rows) {
     }
     const struct terminal terminal = output_terminal();
     table_print(&table, &terminal);
+    table_free(&table);
     printf("\nRanked by the time of %s.\n", app_time_name(&ranking));
     print_failures(rows);
     warn_of_short_programs(rows);
-    free(alignments);
     app_ranking_free(&ranking);
 }
 

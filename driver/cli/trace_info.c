@@ -32,7 +32,7 @@ static void print_histogram(const char *title, const struct histogram *histogram
         total += count;
     }
     printf("\n  %s%s\n", title, total == 0 ? ": none" : "");
-    struct table table = {.alignments = "rrrl"};
+    struct table table = table_start("rrrl", NULL);
     for (uint32_t b = first; tallest > 0 && total > 0 && b <= last; b++) {
         const uint64_t count = histogram->counts[b];
         const uint64_t length = (count * (sizeof full_bar - 1) + tallest - 1) / tallest;
@@ -42,6 +42,7 @@ static void print_histogram(const char *title, const struct histogram *histogram
         table_add(&table, STYLE_PLAIN, "%.*s", (int)length, full_bar);
     }
     table_print(&table, terminal);
+    table_free(&table);
 }
 
 static void print_info(const struct trace *trace, const struct terminal *terminal) {

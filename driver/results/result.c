@@ -68,6 +68,9 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->fresh_ops_per_second_high = NAN;
     result->fresh_rounds = UNKNOWN_COUNT;
     result->fresh_peak_rss_bytes = UNKNOWN_COUNT;
+    result->estimated_from_ops = UNKNOWN_COUNT;
+    result->estimated_fresh_ops_per_second = NAN;
+    result->estimated_fresh_peak_rss_bytes = UNKNOWN_COUNT;
     result->page_fault_share = NAN;
     result->machine_speed = NAN;
     result->sittings = UNKNOWN_COUNT;

@@ -34,7 +34,7 @@ struct sample {
 #define MAX_SITTINGS 5
 
 struct result {
-    char *allocator;
+    char *allocator; /* the two names come first, for struct grid */
     char *trace;
     enum status status;
     uint64_t line;
@@ -58,6 +58,15 @@ struct result {
     double fresh_ops_per_second_high;
     uint64_t fresh_rounds;
     uint64_t fresh_peak_rss_bytes;
+
+    /*
+     * On a row that was skipped as too slow: the fresh figures of the trace's first requests,
+     * scaled to the whole by those of an allocator that finished it.
+     */
+    uint64_t estimated_from_ops;
+    double estimated_fresh_ops_per_second;
+    uint64_t estimated_fresh_peak_rss_bytes;
+
     double machine_speed;    /* steps a second of a fixed loop, around the warm rounds */
     double page_fault_share; /* of the warm time */
     uint64_t rounds;

@@ -74,6 +74,9 @@ static const struct column columns[] = {
     COLUMN(machine_speed, COLUMN_RATE, false),
     COLUMN(sittings, COLUMN_COUNT, false),
     COLUMN(fresh_rounds, COLUMN_COUNT, false),
+    COLUMN(estimated_from_ops, COLUMN_COUNT, false),
+    COLUMN(estimated_fresh_ops_per_second, COLUMN_RATE, false),
+    COLUMN(estimated_fresh_peak_rss_bytes, COLUMN_COUNT, false),
 };
 
 static void write_cell(struct sheet_writer *writer, const struct column *column,

@@ -47,10 +47,7 @@ void feedback_print_table(const struct course *course, const struct results *row
                                           [WEIGHT_BOTH] = "",
                                           [WEIGHT_UTILIZATION] = "utilization only",
                                           [WEIGHT_THROUGHPUT] = "throughput only"};
-    struct table table = {.alignments = "llrrrl"};
-    for (size_t i = 0; i < COUNT_OF(headings); i++) {
-        table_add(&table, STYLE_BOLD, "%s", headings[i]);
-    }
+    struct table table = table_start("nlrrrl", headings);
     for (size_t i = 0; i < rows->count; i++) {
         const struct result *const row = &rows->rows[i];
         const bool is_ok = row->status == STATUS_OK;
@@ -63,6 +60,7 @@ void feedback_print_table(const struct course *course, const struct results *row
         table_add(&table, STYLE_PLAIN, "%s", remarks[row->weight]);
     }
     table_print(&table, terminal);
+    table_free(&table);
 }
 
 void feedback_print_failures(const struct feedback *feedback, const struct terminal *terminal) {

@@ -3,7 +3,7 @@
 #define HEAPMARK_LAB_OUTPUT_FEEDBACK_H
 
 #include "lab/grading/class.h"
-#include "report/terminal/table.h"
+#include "report/table.h"
 
 #define NOT_ATTEMPTED "not attempted"
 

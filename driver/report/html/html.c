@@ -2,6 +2,7 @@
 
 #include "report/contents.h"
 #include "report/figures.h"
+#include "support/memory.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -9,6 +10,9 @@
 
 /* With the tables of a large run, the report then stays under 10 MB. */
 #define MOST_PICTURE_BYTES 8500000
+
+/* The ratio that fills a bar. */
+#define FULL_BAR 2.0
 
 void html_put(struct html *html, const char *format, ...) {
     va_list arguments;
@@ -79,6 +83,59 @@ void html_plot(struct html *html, const char *name, const char *description) {
         html_picture(html, file, description);
     }
     free(file);
+}
+
+static void put_cell(struct html *html, const struct column *column, const struct cell *cell,
+                     bool heads_row) {
+    static const char *const tags[] = {[STYLE_PLAIN] = "<span>",
+                                       [STYLE_BOLD] = "<span>",
+                                       [STYLE_GOOD] = "<span class=\"tag front\">",
+                                       [STYLE_BAD] = "<span class=\"tag bad\">"};
+    if (column->kind == COLUMN_NAME) {
+        html_put(html, heads_row ? "<th scope=row class=name>" : "<td class=name>");
+    } else if (column->kind == COLUMN_WORDS) {
+        html_put(html, "<td class=text>");
+    } else if (isfinite(cell->value)) {
+        html_put(html, "<td data-value=%.9g>", cell->value);
+    } else {
+        html_put(html, "<td data-value>");
+    }
+    html_wrap(html, tags[*cell->text == '\0' ? STYLE_PLAIN : cell->style], cell->text, "</span>");
+    if (column->kind == COLUMN_RATIO) {
+        html_put(html, " <span class=\"bar%s\"><i style=\"width:%.0f%%\"></i></span>",
+                 cell->value > FULL_BAR ? " over" : "",
+                 100 * fmin(fmax(cell->value, 0) / FULL_BAR, 1));
+    }
+}
+
+void html_table(struct html *html, const char *id, const struct table *table) {
+    bool *const is_shown = memory_new(table->column_count, sizeof *is_shown);
+    html_put(html, "<div><div class=scroll><table id=%s class=sortable><thead><tr>", id);
+    for (size_t c = 0; c < table->column_count; c++) {
+        const struct column *const column = &table->columns[c];
+        is_shown[c] = table_shows(table, c);
+        if (is_shown[c]) {
+            html_wrap(html, column_is_figure(column) ? "<th><button>" : "<th class=text><button>",
+                      column->heading, "</button>");
+        }
+    }
+    html_put(html, "</thead><tbody>");
+    for (size_t first = 0; first < table->cell_count; first += table->column_count) {
+        html_put(html, "\n<tr>");
+        bool lacks_name = true;
+        for (size_t c = 0; c < table->column_count; c++) {
+            if (is_shown[c]) {
+                put_cell(html, &table->columns[c], &table->cells[first + c], lacks_name);
+                lacks_name &= table->columns[c].kind != COLUMN_NAME;
+            }
+        }
+    }
+    html_put(html, "</tbody></table></div>\n");
+    for (size_t i = 0; i < table->notes.count; i++) {
+        html_wrap(html, "<p class=note>", table->notes.items[i], "</p>\n");
+    }
+    html_put(html, "</div>\n");
+    free(is_shown);
 }
 
 void html_open_table(struct html *html, const char *id, const char *const *headings) {

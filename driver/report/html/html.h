@@ -4,6 +4,7 @@
 
 #include "report/html/report.h"
 #include "report/overview.h"
+#include "report/table.h"
 #include "results/program_ranking.h"
 
 struct html {
@@ -28,6 +29,9 @@ void html_picture(struct html *html, const char *name, const char *description);
 
 /* Embeds NAME.svg if that plot was drawn. */
 void html_plot(struct html *html, const char *name, const char *description);
+
+/* A sortable table and its notes. Its title is left to the caller. */
+void html_table(struct html *html, const char *id, const struct table *table);
 
 /* Opens a sortable table. `headings` end with NULL; one that starts with '<' is set to the left. */
 void html_open_table(struct html *html, const char *id, const char *const *headings);

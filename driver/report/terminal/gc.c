@@ -18,11 +18,11 @@ static void add_row(struct table *table, const struct gc_row *row) {
 
 static void print_graph(const struct gc_table *all, size_t trace, bool is_verbose,
                         const struct terminal *terminal) {
-    struct table table = {.alignments = "llrrrrrr"};
-    table_add(&table, STYLE_BOLD, "allocator");
-    table_add(&table, STYLE_BOLD, "status");
+    struct table table = table_start("nl", (const char *const[]){"allocator", "status"});
     for (enum gc_figure figure = 0; figure < GC_FIGURE_COUNT; figure++) {
-        table_add(&table, STYLE_BOLD, "%s", gc_figure_headings[figure]);
+        table_add_columns(
+            &table, &(struct column){.heading = gc_figure_headings[figure], .kind = COLUMN_FIGURE},
+            1);
     }
     const struct gc_row *any = NULL;
     for (size_t a = 0; a < all->allocators.count; a++) {
@@ -39,6 +39,7 @@ static void print_graph(const struct gc_table *all, size_t trace, bool is_verbos
     terminal_write(terminal, STYLE_BOLD, all->traces.items[trace]);
     fprintf(terminal->stream, ": %s\n", description);
     table_print(&table, terminal);
+    table_free(&table);
     fputc('\n', terminal->stream);
     free(description);
 }

@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_REPORT_TERMINAL_GC_H
 #define HEAPMARK_REPORT_TERMINAL_GC_H
 
-#include "report/terminal/table.h"
+#include "report/table.h"
 #include "results/gc_rows.h"
 
 /* With `is_verbose`, every size of heap has a line. */

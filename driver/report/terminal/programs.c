@@ -32,16 +32,14 @@ void programs_print(const struct results *results, const struct terminal *termin
     }
     terminal_write(terminal, STYLE_BOLD, "Whole programs");
     fputs(": use this to choose an allocator for a real program.\n\n", terminal->stream);
-    struct table table = {.alignments = "rlrrrrl"};
-    static const char *const headings[] = {"#",      "allocator",   "time", "+/-",
-                                           "memory", "utilization", "",     NULL};
-    for (const char *const *heading = headings; *heading != NULL; heading++) {
-        table_add(&table, STYLE_BOLD, "%s", *heading);
-    }
+    struct table table =
+        table_start("rnbrbrl", (const char *const[]){"#", "allocator", "time", "+/-", "memory",
+                                                     "utilization", ""});
     for (size_t i = 0; i < ranking.count; i++) {
         add_standing(&table, &ranking, i);
     }
     table_print(&table, terminal);
+    table_free(&table);
     fprintf(
         terminal->stream,
         "\nFresh time and peak resident memory over %s's, as geometric means over %zu trace%s.\n"

@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_REPORT_TERMINAL_PROGRAMS_H
 #define HEAPMARK_REPORT_TERMINAL_PROGRAMS_H
 
-#include "report/terminal/table.h"
+#include "report/table.h"
 #include "results/result.h"
 
 /* Prints nothing for a run with no such trace. Otherwise it ends with the next ranking's title. */

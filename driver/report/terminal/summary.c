@@ -7,24 +7,13 @@
 #include <string.h>
 
 enum {
-    MOST_COLUMNS = 8,
     MOST_NAMED_TRACES = 6,
     USUAL_ALIGNMENT = 16
 };
 
-static void add_headings(struct table *table, const char *const *headings) {
-    for (; *headings != NULL; headings++) {
-        table_add(table, STYLE_BOLD, "%s", *headings);
-    }
-}
-
-/* A column that only some runs have. `alignments` must have room for one more. */
-static void add_column(struct table *table, char *alignments, bool is_wanted, char alignment,
-                       const char *heading) {
-    if (is_wanted) {
-        alignments[strlen(alignments)] = alignment;
-        table_add(table, STYLE_BOLD, "%s", heading);
-    }
+static void add_column(struct table *table, bool is_wanted, char kind, const char *heading) {
+    table_add_columns(table, &(struct column){.heading = heading, .kind = (enum column_kind)kind},
+                      is_wanted);
 }
 
 static void add_utilization(struct table *table, double utilization, enum memory_basis basis) {
@@ -55,12 +44,11 @@ void summary_print_rows(const struct results *results, const struct terminal *te
         is_timed |= !isnan(results->rows[i].ops_per_second);
         is_counted |= results->rows[i].instructions != UNKNOWN_COUNT;
     }
-    char alignments[MOST_COLUMNS + 1] = "lllrrr";
-    struct table table = {.alignments = alignments};
-    add_headings(&table, (const char *const[]){"allocator", "trace", "status", "requests",
-                                               "peak heap", "utilization", NULL});
-    add_column(&table, alignments, is_timed, 'r', "M requests/s");
-    add_column(&table, alignments, is_counted, 'r', "instructions");
+    struct table table =
+        table_start("nnlrrr", (const char *const[]){"allocator", "trace", "status", "requests",
+                                                    "peak heap", "utilization", NULL});
+    add_column(&table, is_timed, 'r', "M requests/s");
+    add_column(&table, is_counted, 'r', "instructions");
     for (size_t i = 0; i < results->count; i++) {
         const struct result *const row = &results->rows[i];
         table_add(&table, STYLE_PLAIN, "%s", row->allocator);
@@ -77,6 +65,7 @@ void summary_print_rows(const struct results *results, const struct terminal *te
         }
     }
     table_print(&table, terminal);
+    table_free(&table);
     fputc('\n', terminal->stream);
 }
 
@@ -167,18 +156,18 @@ static void print_legend(const struct ranking *ranking, FILE *stream) {
 
 void summary_print_ranking(const struct ranking *ranking, const struct terminal *terminal) {
     const bool is_timed = ranking->throughput_traces > 0;
-    char alignments[MOST_COLUMNS + 1] = "rlr";
-    struct table table = {.alignments = alignments};
-    add_headings(&table, (const char *const[]){"#", "allocator", "utilization", NULL});
-    add_column(&table, alignments, is_timed, 'r', "M requests/s");
-    add_column(&table, alignments, is_timed, 'r', "score");
-    add_column(&table, alignments, ranking->instruction_traces > 0, 'r', "instructions/request");
-    add_column(&table, alignments, true, 'r', "ok");
-    add_column(&table, alignments, true, 'l', "");
+    struct table table =
+        table_start("rnr", (const char *const[]){"#", "allocator", "utilization", NULL});
+    add_column(&table, is_timed, 'r', "M requests/s");
+    add_column(&table, is_timed, 'r', "score");
+    add_column(&table, ranking->instruction_traces > 0, 'r', "instructions/request");
+    add_column(&table, true, 'r', "ok");
+    add_column(&table, true, 'l', "");
     for (size_t i = 0; i < ranking->count; i++) {
         add_standing(&table, ranking, i);
     }
     table_print(&table, terminal);
+    table_free(&table);
     fputc('\n', terminal->stream);
     print_coverage(ranking, terminal->stream);
     print_legend(ranking, terminal->stream);

@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_REPORT_TERMINAL_SUMMARY_H
 #define HEAPMARK_REPORT_TERMINAL_SUMMARY_H
 
-#include "report/terminal/table.h"
+#include "report/table.h"
 #include "results/ranking.h"
 
 /* One line for each allocator and trace. */
