@@ -126,7 +126,7 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 # Symbols are bound at start-up, so that no timed call pays for the dynamic linker.
 WORKER_LIBS = -Wl,-z,now,--export-dynamic-symbol=heapmark_worker_reject $(UNWINDER) -ldl
 UNWINDER = -static-libgcc
-PACKAGE_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml
+PACKAGE_LIBS = -lcsv -larchive -linih -ljansson -lseccomp -lyaml -lunistring -lxxhash -lzstd -lz
 DRIVER_LIBS = $(PACKAGE_LIBS) -lm -pthread
 
 # ASan replaces malloc and claims the heap's address, so workers and plugins get UBSan alone.
@@ -177,7 +177,7 @@ FORCE:
 # unwinder would need glibc 2.35, and the shared libarchive 2.36.
 PORTABLE = $(BUILD)/portable-programs
 $(PORTABLE)/%: UNWINDER = -shared-libgcc
-$(PORTABLE)/%: PACKAGE_LIBS := -Wl,-Bstatic $(PACKAGE_LIBS) -lnettle -llzma -lzstd -lbz2 -lz -Wl,-Bdynamic
+$(PORTABLE)/%: PACKAGE_LIBS := -Wl,-Bstatic $(PACKAGE_LIBS) -lnettle -llzma -lbz2 -Wl,-Bdynamic
 
 .PHONY: portable-programs
 portable-programs: programs $(PORTABLE)/heapmark $(PORTABLE)/heapmark-worker \

@@ -54,6 +54,10 @@ find_missing() {
         need_header jansson.h libjansson-dev
         need_header seccomp.h libseccomp-dev
         need_header yaml.h libyaml-dev
+        need_header unistr.h libunistring-dev
+        need_header xxhash.h libxxhash-dev
+        need_header zlib.h zlib1g-dev
+        need_header zstd.h libzstd-dev
         ;;
     plots)
         if ! command -v gnuplot >/dev/null 2>&1; then
@@ -89,9 +93,7 @@ find_missing() {
     portable)
         need_static_library nettle nettle-dev
         need_static_library lzma liblzma-dev
-        need_static_library zstd libzstd-dev
         need_static_library bz2 libbz2-dev
-        need_static_library z zlib1g-dev
         ;;
     test)
         need_program valgrind valgrind
@@ -168,6 +170,7 @@ dnf_name() {
     libclang-rt-dev) echo compiler-rt ;;
     clang-format | clang-tidy) echo clang-tools-extra ;;
     shellcheck) echo ShellCheck ;;
+    libxxhash-dev) echo xxhash-devel ;;
     liblzma-dev) echo xz-devel ;;
     libbz2-dev) echo bzip2-devel ;;
     zlib1g-dev) echo zlib-devel ;;
