@@ -1,13 +1,15 @@
-/* A file's bytes, a buffer at a time. It undoes gzip and zstd, whatever the file is called. */
+/*
+ * A file's bytes, a buffer at a time. It undoes gzip and zstd, whatever the file is called, and
+ * reaches the end only of a stream that was whole and sound.
+ */
 #ifndef HEAPMARK_SUPPORT_BYTE_READER_H
 #define HEAPMARK_SUPPORT_BYTE_READER_H
 
 #include "support/error.h"
-#include "support/unpacker.h"
 
 #include <stddef.h>
 
-#define BYTE_READER_BYTES UNPACKER_MAX_START
+#define BYTE_READER_BYTES 65536
 
 struct byte_reader {
     const char *path;

@@ -272,8 +272,12 @@ test_compressed_traces_are_read_by_content() {
     zstd <plain >set/b.rep.zst
     zstd <plain >set/c.rep
     { head -n 9 plain | gzip && tail -n +10 plain | gzip; } >set/joined.rep.gz
+    { head -n 9 plain | zstd && zstd </dev/null && tail -n +10 plain | zstd; } >set/joined.rep.zst
+    { gzip <plain && head -c 70000 /dev/zero; } >set/padded.rep.gz
+    # pzstd puts such a frame, which readers skip, before each of its own.
+    { printf '\x50\x2A\x4D\x18\x04\0\0\0size' && zstd <plain; } >set/parallel.rep.zst
     heapmark 0 check -a seglist -o out set plain <(gzip <plain) <(zstd <plain)
-    equal "$(result ops | xargs)" '40000 40000 40000 40000 40000 40000 40000'
+    equal "$(result ops | uniq -c | xargs)" '10 40000'
     equal "$(result utilization | sort -u | wc -l)" 1
 }
 
@@ -293,9 +297,36 @@ test_a_cut_or_damaged_stream_is_refused() {
         [[ $tool == gzip ]] && kept=$((size - 8)) || kept=$((size - 4))
         printf 'oops' | dd of=whole bs=1 seek=$kept conv=notrunc status=none
         heapmark 2 trace info whole
-        like "$(<stderr)" "*whole: the $tool data is cut short or damaged (*checksum*"
+        like "$(<stderr)" "*whole: the $tool data is cut short or damaged (*check*"
         $tool </dev/null >empty
         heapmark 2 trace info empty
         has stderr 'the trace has no requests'
+    done
+}
+
+test_damage_to_any_member_of_a_joined_file_is_refused() {
+    needs zstd
+    local tool trailer file
+    for tool in gzip zstd; do
+        echo 'a 0 100' | $tool >first
+        echo 'a 1 200' | $tool >second
+        echo 'a 0 900' | $tool >other
+        cat first second >whole
+        heapmark 0 check -a seglist -o out whole
+        equal "$(result peak_payload_bytes)" 300
+        # The data of one member under the checksum of another.
+        [[ $tool == gzip ]] && trailer=8 || trailer=4
+        { head -c -$trailer other && tail -c $trailer first; } >changed
+        cat changed second >bad-first
+        cat second changed >bad-last
+        { cat first && printf X && tail -c +2 second; } >bad-header
+        { cat first && head -c 1 second; } >cut-header
+        for file in bad-first bad-last bad-header cut-header; do
+            heapmark 2 trace info $file
+            has stderr "$file: the $tool data is cut short or damaged"
+        done
+        $tool <whole >twice
+        heapmark 2 trace info twice
+        has stderr 'twice: this file is compressed more than once'
     done
 }
