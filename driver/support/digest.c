@@ -1,25 +1,17 @@
 #include "support/digest.h"
 
-#include "support/random.h"
 #include "support/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-
-static void add_word(struct digest *digest, uint64_t word) {
-    digest->halves[0] = random_mix(digest->halves[0] ^ word) + 1;
-    digest->halves[1] = random_mix(digest->halves[1] + word) ^ digest->halves[0];
-}
+#include <xxhash.h>
 
 void digest_add(struct digest *digest, const void *bytes, size_t length) {
-    add_word(digest, length);
-    for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
-        uint64_t word = 0;
-        memcpy(&word, (const uint8_t *)bytes + at,
-               length - at < sizeof word ? length - at : sizeof word);
-        add_word(digest, word);
-    }
+    const XXH128_hash_t chain[] = {{digest->halves[0], digest->halves[1]},
+                                   XXH3_128bits(bytes, length)};
+    const XXH128_hash_t hash = XXH3_128bits(chain, sizeof chain);
+    *digest = (struct digest){{hash.low64, hash.high64}};
 }
 
 void digest_add_text(struct digest *digest, const char *text) {

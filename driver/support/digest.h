@@ -1,4 +1,4 @@
-/* A 128-bit fingerprint, to tell whether inputs have changed. It is not cryptographic. */
+/* A 128-bit fingerprint by xxHash, to tell whether inputs have changed. It is not cryptographic. */
 #ifndef HEAPMARK_SUPPORT_DIGEST_H
 #define HEAPMARK_SUPPORT_DIGEST_H
 
@@ -9,7 +9,7 @@ struct digest {
     uint64_t halves[2];
 };
 
-/* The length is hashed too, so that "ab" then "c" differs from "a" then "bc". */
+/* Each piece is hashed by itself, so that "ab" then "c" differs from "a" then "bc". */
 void digest_add(struct digest *digest, const void *bytes, size_t length);
 void digest_add_text(struct digest *digest, const char *text);
 

@@ -90,6 +90,14 @@ test_only_what_has_changed_is_graded_again() {
     has stderr 'now end in -1.csv'
 }
 
+test_a_name_with_a_slash_keeps_the_feedback_file_that_releases_gave_it() {
+    without_plots
+    mkdir -p alice/lab5 bob-with-a-long-name/lab5
+    touch alice/lab5/mm.c bob-with-a-long-name/lab5/mm.c
+    grade ./*/lab5
+    equal "$(cd out/feedback && echo *)" 'alice_lab5-e66943b0.txt bob-with-a-long-name_lab5-827df1a9.txt'
+}
+
 test_a_trace_that_the_course_names_twice_counts_twice() {
     submission a && submission b '#define ON_MALLOC if (size == 32) return 0'
     course '/^names/,/^$/c names = two.rep one.rep two.rep'

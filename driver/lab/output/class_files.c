@@ -10,7 +10,9 @@
 #include "support/home.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
+#include "support/random.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,7 +31,19 @@ struct output {
     struct text_list *notes;
 };
 
-/* A name that had to be changed gets part of its digest, so that no two become one. */
+/* This must never change: grading again would leave a student's old feedback beside the new. */
+static uint32_t name_tag(const char *name) {
+    const size_t length = strlen(name);
+    uint64_t tag = random_mix(length) + 1;
+    for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
+        uint64_t word = 0;
+        memcpy(&word, name + at, strnlen(name + at, sizeof word));
+        tag = random_mix(tag ^ word) + 1;
+    }
+    return (uint32_t)(tag >> 32U);
+}
+
+/* A name that had to be changed gets a tag, so that no two become one. */
 static char *file_name_for(const char *name) {
     char *file = text_format("%.*s", LONGEST_FILE_NAME, name);
     for (char *at = file; *at != '\0'; at++) {
@@ -38,11 +52,7 @@ static char *file_name_for(const char *name) {
         }
     }
     if (!text_equal(file, name)) {
-        struct digest digest = {0};
-        digest_add_text(&digest, name);
-        char *const unique = digest_text(&digest);
-        text_append(&file, "-%.8s", unique);
-        free(unique);
+        text_append(&file, "-%08" PRIx32, name_tag(name));
     }
     return file;
 }
