@@ -7,6 +7,8 @@
 #   NAME-marks.csv   the points or the cells
 
 set encoding utf8
+# In an SVG, the automatic title of a curve would show its command as a tooltip.
+set key noautotitle
 set datafile separator comma
 set datafile columnheaders
 data(part) = "plot-data/" . name . "-" . part . ".csv"

@@ -1,4 +1,7 @@
-/* Takes out of gnuplot's SVG what draws nothing, because a report holds hundreds of them. */
+/*
+ * Takes out of gnuplot's SVG the third that draws nothing, which no option of gnuplot leaves out.
+ * Only so do the hundreds of pictures of a default run fit in report.html.
+ */
 #ifndef HEAPMARK_REPORT_PLOTS_SVG_TIDY_H
 #define HEAPMARK_REPORT_PLOTS_SVG_TIDY_H
 
