@@ -10,6 +10,7 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#include <unistr.h>
 
 enum {
     BAR_CELLS = 24
@@ -99,11 +100,9 @@ void output_progress(void *unused, const struct run_step *step) {
     char *const line = text_format("%-8s [%s] %zu/%zu %s", step->activity, bar, step->done + 1,
                                    step->total, step->subject);
     /* A line that wrapped could not be drawn over. No character is wider than its bytes. */
-    size_t length = strnlen(line, terminal_columns() - 1);
-    while (((uint8_t)line[length] & 0xC0U) == 0x80U) {
-        length--;
-    }
-    fprintf(stderr, "\r%.*s\033[K", (int)length, line);
+    const size_t room = strnlen(line, terminal_columns() - 1);
+    const char *const split = (const char *)u8_check((const uint8_t *)line, room);
+    fprintf(stderr, "\r%.*s\033[K", (int)(split != NULL ? split - line : (ptrdiff_t)room), line);
     is_bar_showing = true;
     free(line);
 }

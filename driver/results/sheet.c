@@ -201,27 +201,6 @@ bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
     return ok;
 }
 
-bool sheet_decode_legacy(struct sheet *sheet, const char *path, uint64_t *first_line,
-                         struct error *error) {
-    *first_line = 0;
-    for (const struct sheet_row *row = sheet->rows; row < sheet->rows + sheet->count; row++) {
-        for (char **cell = row->cells.items; *cell != NULL; cell++) {
-            if (text_is_utf8(*cell)) {
-                continue;
-            }
-            char *const decoded = text_to_utf8(*cell, "WINDOWS-1252");
-            if (decoded == NULL) {
-                return FAIL(error, "%s:%" PRIu64 ": this is not UTF-8 text; save it as CSV UTF-8",
-                            path, row->line);
-            }
-            free(*cell);
-            *cell = decoded;
-            *first_line = *first_line == 0 ? row->line : *first_line;
-        }
-    }
-    return true;
-}
-
 size_t sheet_column(const struct sheet *sheet, const char *name) {
     const struct text_list *const header = &sheet->rows[0].cells;
     for (size_t i = 0; i < header->count; i++) {

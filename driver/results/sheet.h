@@ -50,13 +50,6 @@ struct sheet {
 bool sheet_read(const char *path, const char *header_name, struct sheet *sheet,
                 struct error *error);
 
-/*
- * Reads the cells that are not UTF-8 as Windows-1252, which is what Excel's plain CSV is in the
- * West. That is a guess, so tell the user if *first_line, the first such cell's, is not 0.
- */
-bool sheet_decode_legacy(struct sheet *sheet, const char *path, uint64_t *first_line,
-                         struct error *error);
-
 /* The position of a column, ignoring case; SIZE_MAX if there is none. */
 size_t sheet_column(const struct sheet *sheet, const char *name);
 

@@ -8,7 +8,6 @@
 
 #include "support/byte_reader.h"
 
-#include <iconv.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -30,8 +29,7 @@ struct line_reader {
 
     /* The rest is private. */
     const char *encoding; /* NULL: the bytes pass as they are */
-    iconv_t decoder;
-    char *text; /* decoded; [start, end) is not yet returned, and text[end] is 0 */
+    char *text;           /* decoded; [start, end) is not yet returned, and text[end] is 0 */
     size_t start;
     size_t end;
 };

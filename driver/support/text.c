@@ -3,15 +3,14 @@
 #include "support/memory.h"
 
 #include <errno.h>
-#include <iconv.h>
-#include <locale.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <wchar.h>
+#include <unistr.h>
+#include <uniwidth.h>
 
 static const char digits[] = "0123456789";
 
@@ -59,75 +58,41 @@ bool text_has_suffix(const char *text, const char *suffix) {
     return length >= suffix_length && strcasecmp(text + length - suffix_length, suffix) == 0;
 }
 
-/* Decodes one character that is not a control; returns its length, or 0. */
-static size_t decode_printable(const char *text, uint32_t *character) {
-    static const uint32_t lowest[] = {0, 0x20, 0xA0, 0x800, 0x10000};
-    const uint8_t first = (uint8_t)text[0];
-    size_t length = 0;
-    while (length < 5 && (first & (0x80U >> length)) != 0) {
-        length++;
+size_t text_character(const char *text, uint32_t *character) {
+    const int length = u8_strmbtouc(character, (const uint8_t *)text);
+    if (length < 0) {
+        *character = TEXT_STRAY_BYTE;
     }
-    if (length == 1 || length == 5) {
-        return 0;
-    }
-    uint32_t code = first & (0x7FU >> length);
-    length = length == 0 ? 1 : length;
-    for (size_t i = 1; i < length; i++) {
-        if (((uint8_t)text[i] & 0xC0U) != 0x80U) {
-            return 0;
-        }
-        code = code << 6U | ((uint8_t)text[i] & 0x3FU);
-    }
-    const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-    const bool is_barred_from_xml = code == 0xFFFE || code == 0xFFFF || code > 0x10FFFF;
-    if (code < lowest[length] || code == 0x7F || is_surrogate || is_barred_from_xml) {
-        return 0;
-    }
-    *character = code;
-    return length;
+    return length < 0 ? 1 : (size_t)length;
+}
+
+/* No control character, and nothing that XML bars. */
+static bool is_printable(uint32_t character) {
+    return character >= ' ' && (character < 0x7F || character > 0x9F) && character != 0xFFFE &&
+           character != TEXT_STRAY_BYTE;
 }
 
 char *text_printable(const char *text) {
     char *const copy = text_copy(text);
-    for (char *at = copy; *at != '\0';) {
-        uint32_t character = 0;
-        const size_t length = decode_printable(at, &character);
-        if (length == 0) {
-            *at++ = '?';
+    uint32_t character = 0;
+    for (size_t at = 0, length = 0; copy[at] != '\0'; at += length) {
+        length = text_character(copy + at, &character);
+        if (!is_printable(character)) {
+            memset(copy + at, '?', length);
         }
-        at += length;
     }
     return copy;
 }
 
 bool text_is_utf8(const char *text) {
+    uint32_t character = 0;
     while (*text != '\0') {
-        uint32_t character = 0;
-        const size_t length = (uint8_t)*text < 0x80 ? 1 : decode_printable(text, &character);
-        if (length == 0) {
+        text += text_character(text, &character);
+        if (character >= 0x80 && !is_printable(character)) {
             return false;
         }
-        text += length;
     }
     return true;
-}
-
-char *text_to_utf8(const char *text, const char *encoding) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)converter == -1) {
-        return NULL;
-    }
-    char *in = (char *)text;
-    size_t in_left = strlen(text);
-    size_t out_left = 3 * in_left;
-    char *converted = memory_new(out_left + 1, 1);
-    char *out = converted;
-    if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1) {
-        free(converted);
-        converted = NULL;
-    }
-    iconv_close(converter);
-    return converted;
 }
 
 char *text_printable_lines(const char *text) {
@@ -150,30 +115,11 @@ char *text_replace(const char *text, const char *from, const char *to) {
     return replaced;
 }
 
-/* The process stays in the C locale, where wcwidth knows only ASCII. */
-static size_t character_width(uint32_t character) {
-    if (character < 0x80) {
-        return 1;
-    }
-    const locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-    const locale_t previous = uselocale(utf8);
-    const int columns = wcwidth((wchar_t)character);
-    uselocale(previous);
-    if (utf8 != (locale_t)0) {
-        freelocale(utf8);
-    }
-    return columns < 0 ? 1 : (size_t)columns;
-}
-
 size_t text_width(const char *text) {
-    size_t width = 0;
-    while (*text != '\0') {
-        uint32_t character = '?';
-        const size_t length = decode_printable(text, &character);
-        width += character_width(character);
-        text += length == 0 ? 1 : length;
-    }
-    return width;
+    char *const printable = text_printable(text);
+    const int columns = u8_strwidth((const uint8_t *)printable, "UTF-8");
+    free(printable);
+    return (size_t)columns;
 }
 
 /* Returns what follows the leading digits, or NULL. */

@@ -19,13 +19,17 @@ bool text_has_prefix(const char *text, const char *prefix);
 /* Ignores ASCII case. */
 bool text_has_suffix(const char *text, const char *suffix);
 
+/* Unicode keeps this value from ever being a character. */
+#define TEXT_STRAY_BYTE 0xFFFFU
+
+/* Decodes the first character of UTF-8 text, and returns its length in bytes: 0 at the end. */
+size_t text_character(const char *text, uint32_t *character);
+
 /* Valid UTF-8 on one line: control characters and stray bytes become '?'. */
 char *text_printable(const char *text);
 
+/* Whether it is valid UTF-8, and all of it beyond ASCII is printable. */
 bool text_is_utf8(const char *text);
-
-/* `encoding` is one of iconv's names. NULL if the text is not in it. */
-char *text_to_utf8(const char *text, const char *encoding);
 
 /* Like text_printable, but line ends and tabs stay. */
 char *text_printable_lines(const char *text);

@@ -164,6 +164,9 @@ static void text_is_made_safe_to_print(void **state) {
     char *const printable = text_printable("é\x1B\n\xFF\xC2\x9B\xC0\xAF\xE2\x82");
     assert_string_equal(printable, "é?????????");
     assert_int_equal(text_width("é漢a"), 4);
+    assert_int_equal(text_width("e\u0301\xFF"), 2);
+    assert_true(text_is_utf8("\t\uFFFD\U0010FFFD"));
+    assert_false(text_is_utf8("\xED\xA0\x80") || text_is_utf8("\xEF\xBF\xBE"));
     free(printable);
     uint64_t bytes = 0;
     assert_true(text_to_bytes("20MiB", &bytes) && bytes == 20971520);

@@ -1,6 +1,7 @@
 #include "lab/roster/archive.h"
 
 #include "lab/roster/spelling.h"
+#include "support/encoding.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -87,17 +88,12 @@ static bool is_zip(const struct pass *pass) {
     return (archive_format(pass->reader) & ARCHIVE_FORMAT_BASE_MASK) == ARCHIVE_FORMAT_ZIP;
 }
 
-/* A zip that does not state its encoding is in UTF-8 if from Unix, and in CP437 if from Windows. */
 static char *entry_name(const struct pass *pass) {
     const char *const raw = archive_entry_pathname(pass->entry);
     if (raw == NULL || strlen(raw) > MAX_ENTRY_NAME) {
         return text_copy("/(unreadable name)");
     }
-    char *name = NULL;
-    if (is_zip(pass)) {
-        name = text_to_utf8(raw, "UTF-8");
-        name = name != NULL ? name : text_to_utf8(raw, "CP437");
-    }
+    char *name = is_zip(pass) ? encoding_read_zip_name(raw) : NULL;
     name = name != NULL ? name : text_copy(raw);
     for (char *at = strchr(name, '\\'); at != NULL && is_zip(pass); at = strchr(at, '\\')) {
         *at = '/';

@@ -51,15 +51,16 @@ static char *name_key(const char *name) {
     static const char plain[] = "aaaaaaaceeeeiiiidnooooo-ouuuuyts"  /* from U+00C0 */
                                 "aaaaaaaceeeeiiiidnooooo-ouuuuyty"; /* from U+00E0 */
     char *const key = memory_new(strlen(name) + 1, 1);
-    size_t length = 0;
-    for (const uint8_t *at = (const uint8_t *)name; *at != 0; at++) {
-        const bool starts_pair = (at[1] & 0xC0U) == 0x80U;
-        if (*at == 0xC3 && starts_pair) {
-            key[length++] = plain[*++at & 0x3FU];
-        } else if (*at == 0xCC && starts_pair) {
-            at++; /* a combining accent, as macOS spells them */
-        } else if (*at >= 0x80 || isalnum(*at)) {
-            key[length++] = (char)tolower(*at);
+    char *end = key;
+    uint32_t character = 0;
+    for (size_t length = 0; (length = text_character(name, &character)) > 0; name += length) {
+        const bool is_accent = character >= 0x300 && character < 0x340; /* as macOS spells them */
+        if (character >= 0xC0 && character <= 0xFF) {
+            *end++ = plain[character - 0xC0];
+        } else if (character < 0x80 && isalnum((int)character)) {
+            *end++ = (char)tolower((int)character);
+        } else if (character >= 0x80 && !is_accent) {
+            end = mempcpy(end, name, length);
         }
     }
     return key;

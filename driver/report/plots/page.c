@@ -59,10 +59,9 @@ static void put_encoded(struct sheet_writer *writer, const char *text) {
 
 /* Stops at the end of the text. */
 static const char *skip_characters(const char *text, size_t count) {
+    uint32_t character = 0;
     for (; *text != '\0' && count > 0; count--) {
-        do {
-            text++;
-        } while (((uint8_t)*text & 0xC0U) == 0x80U);
+        text += text_character(text, &character);
     }
     return text;
 }
@@ -72,20 +71,16 @@ static const char *skip_characters(const char *text, size_t count) {
  * PNG keeps to what the usual fonts cover: Latin, Greek, Cyrillic and punctuation.
  */
 static char *keep_common_characters(const char *text) {
-    static const char *const ranges[][2] = {
-        {" ", "\u0500"}, {"\u1E00", "\u1EFA"}, {"\u2010", "\u2028"}, {"\u20AC", "\u20AD"}};
+    static const uint32_t ranges[][2] = {
+        {' ', 0x4FF}, {0x1E00, 0x1EF9}, {0x2010, 0x2027}, {0x20AC, 0x20AC}};
     char *kept = text_copy("");
-    for (const char *at = text; *at != '\0'; at = skip_characters(at, 1)) {
+    uint32_t character = 0;
+    for (size_t length = 0; (length = text_character(text, &character)) > 0; text += length) {
         bool is_common = false;
-        /* UTF-8 sorts as its code points do. */
         for (size_t i = 0; i < COUNT_OF(ranges); i++) {
-            is_common |= strcmp(at, ranges[i][0]) >= 0 && strcmp(at, ranges[i][1]) < 0;
+            is_common |= character >= ranges[i][0] && character <= ranges[i][1];
         }
-        if (is_common) {
-            text_append(&kept, "%.*s", (int)(skip_characters(at, 1) - at), at);
-        } else {
-            text_append(&kept, "?");
-        }
+        text_append(&kept, "%.*s", (int)length, is_common ? text : "?");
     }
     return kept;
 }
