@@ -1,10 +1,13 @@
 /* heapmark apps */
+#include "report/plots/apps.h"
 #include "apps/contest.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "cli/present_apps.h"
+#include "cli/present.h"
 #include "cli/program_inputs.h"
+#include "report/plots/gnuplot.h"
+#include "report/summary.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -105,14 +108,42 @@ static bool measure(const struct apps_order *order, struct app_rows *rows, struc
     return ok;
 }
 
+static bool save(const struct app_rows *rows, const char *folder, struct error *error) {
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error);
+    if (ok) {
+        gnuplot_list_files(APPS_PLOT, folder, &draft.dropped);
+        char *const path = path_join(draft.path, APPS_FILE);
+        ok = app_rows_write(rows, path, error) && present_folder(&draft, APPS_FILE, NULL, error);
+        free(path);
+    }
+    draft_close(&draft, ok ? NULL : error);
+    return ok;
+}
+
+/* Starting a process and loading an allocator take a few milliseconds, and vary by as much. */
+static void warn_of_short_programs(const struct app_rows *rows) {
+    const double least_seconds = 0.05;
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const row = &rows->rows[i];
+        if (text_equal(row->allocator, APPS_BASELINE) && row->mean_seconds < least_seconds) {
+            output_note("warning: %s takes %.1f ms, too short to tell allocators apart; give it "
+                        "enough work for %.0f ms or more",
+                        row->program, 1e3 * row->mean_seconds, 1e3 * least_seconds);
+        }
+    }
+}
+
 static enum exit_status carry_out(const struct apps_order *order) {
     struct app_rows rows = {0};
     struct error error;
     enum exit_status status = EXIT_ALL_WELL;
     bool ok = measure(order, &rows, &error);
     if (ok) {
-        ok = present_apps_files(&rows, order->folder, &error);
-        present_apps_table(&rows); /* even if it could not be saved */
+        const struct terminal terminal = output_terminal();
+        ok = save(&rows, order->folder, &error);
+        summary_print_apps(&rows, &terminal); /* even if it could not be saved */
+        warn_of_short_programs(&rows);
     }
     for (size_t i = 0; i < rows.count; i++) {
         status = status_is_failure(rows.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;
@@ -139,7 +170,7 @@ enum exit_status command_apps(int count, char **arguments) {
         .synopsis = "[-a ALLOC]... [-o DIR] [-- PROGRAM [ARGUMENT]...]",
         .description = "Times your command, or a few built-in programs, on each allocator with "
                        "hyperfine.\nEvery run must exit with 0 and print what it prints on glibc. "
-                       "Writes DIR/apps.csv\nand a plot, which joins the report in DIR.",
+                       "Writes DIR/apps.csv\nand a plot, and adds them to the report in DIR.",
         .example = "heapmark apps -a tlsf -a slab -- sort /etc/passwd",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

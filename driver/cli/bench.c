@@ -5,6 +5,7 @@
 #include "cli/present.h"
 #include "cli/run_facts.h"
 #include "lab/output/class_files.h"
+#include "report/summary.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
@@ -38,24 +39,25 @@ static bool write_figures(const struct run *run, const struct results *results,
     char *const results_path = path_join(draft->path, RESULTS_FILE);
     char *const facts_path = path_join(draft->path, FACTS_FILE);
     char *const timeline_path = path_join(draft->path, TIMELINE_FILE);
-    const bool ok =
-        results_write(results, results_path, error) && run_facts_write(run, facts_path, error) &&
-        timeline_write(results, timeline_path, error) &&
-        heap_maps_write(run->maps, draft->path, error) && present_ranking(results, draft, error);
+    const bool ok = results_write(results, results_path, error) &&
+                    run_facts_write(run, facts_path, error) &&
+                    timeline_write(results, timeline_path, error) &&
+                    heap_maps_write(run->maps, draft->path, error);
     free(results_path);
     free(facts_path);
     free(timeline_path);
     return ok;
 }
 
-static bool save(const struct run *run, const struct results *results, const char *folder,
+static bool save(const struct run *run, struct results *results, const char *folder,
                  struct error *error) {
-    const struct pictures report = present_report(results);
     struct draft draft;
     bool ok = draft_open(&draft, folder, error) && write_figures(run, results, &draft, error);
     if (ok) {
         present_drop_run(&draft);
-        ok = present_figures(&draft, RESULTS_FILE, run->settings.is_timed ? &report : NULL, error);
+        ok = run->settings.is_timed ? present_folder(&draft, RESULTS_FILE, results, error)
+                                    : present_rankings(results, &draft, error) &&
+                                          present_figures(&draft, RESULTS_FILE, error);
     }
     draft_close(&draft, ok ? NULL : error);
     if (ok && class_files_are_in(folder)) {
@@ -141,7 +143,8 @@ static enum exit_status carry_out(const struct bench_order *order) {
     const bool ok = measure_and_save(order, &results, &error);
     enum exit_status status = EXIT_ALL_WELL;
     if (results.count > 0) {
-        present_tables(&results, order->is_verbose); /* even if they could not be saved */
+        const struct terminal terminal = output_terminal();
+        summary_print(&results, order->is_verbose, &terminal); /* even if they could not be saved */
     }
     for (size_t i = 0; i < results.count; i++) {
         status = status_is_failure(results.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;

@@ -1,10 +1,12 @@
 /* heapmark gc */
-#include "report/terminal/gc.h"
+#include "report/plots/gc.h"
 #include "cli/graphs.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
-#include "cli/present_gc.h"
+#include "cli/present.h"
+#include "cli/run_facts.h"
+#include "report/summary.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
@@ -86,6 +88,33 @@ static void offer_to_shrink(const struct gc_order *order, const struct gc_run *r
     free(command);
 }
 
+static bool write_figures(const struct gc_run *run, const struct gc_rows *rows,
+                          const struct heap_maps *maps, const struct draft *draft,
+                          struct error *error) {
+    char *const path = path_join(draft->path, GC_FILE);
+    char *const side_folder = path_join(draft->path, GC_FOLDER);
+    char *const facts_path = path_join(side_folder, FACTS_FILE);
+    const bool ok = gc_rows_write(rows, path, error) && folder_make(side_folder, error) &&
+                    run_facts_write_gc(run, facts_path, error) &&
+                    heap_maps_write(maps, side_folder, error);
+    free(facts_path);
+    free(side_folder);
+    free(path);
+    return ok;
+}
+
+static bool save(const struct gc_run *run, const struct gc_rows *rows, const struct heap_maps *maps,
+                 const char *folder, struct error *error) {
+    struct draft draft;
+    bool ok = draft_open(&draft, folder, error) && write_figures(run, rows, maps, &draft, error);
+    if (ok) {
+        gc_plots_list(folder, &draft.dropped);
+        ok = present_folder(&draft, GC_FILE, NULL, error);
+    }
+    draft_close(&draft, ok ? NULL : error);
+    return ok;
+}
+
 /* Prints the rows even if they cannot be saved. */
 static bool measure_and_present(const struct gc_order *order, const struct gc_run *run,
                                 bool *has_failure, struct error *error) {
@@ -93,10 +122,10 @@ static bool measure_and_present(const struct gc_order *order, const struct gc_ru
     struct heap_maps maps;
     const bool is_measured = gc_run_measure(run, &rows, &maps, error);
     output_end_progress();
-    const bool ok = is_measured && present_gc_files(run, &rows, &maps, order->folder, error);
+    const bool ok = is_measured && save(run, &rows, &maps, order->folder, error);
     if (is_measured) {
         const struct terminal terminal = output_terminal();
-        gc_print(&rows, order->is_verbose, &terminal);
+        summary_print_gc(&rows, order->is_verbose, &terminal);
     }
     bool has_offered = false;
     for (size_t i = 0; is_measured && i < rows.count; i++) {

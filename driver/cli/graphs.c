@@ -22,7 +22,8 @@ bool graphs_parse_multiples(const char *text, struct multiples *multiples, struc
     statistics_sort(given, ok ? words.count : 0);
     multiples->count = 0;
     for (size_t i = 0; ok && i < words.count; i++) {
-        if (i == 0 || given[i] != given[i - 1]) {
+        /* gc.csv has three decimals, and no two of its rows may be alike. */
+        if (i == 0 || given[i] - given[i - 1] > 0.00099) {
             multiples->items[multiples->count++] = given[i];
         }
     }

@@ -2,56 +2,51 @@
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "cli/present.h"
-#include "cli/present_apps.h"
-#include "cli/present_gc.h"
+#include "report/summary.h"
 #include "results/results_csv.h"
 #include "support/files.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
 
-static bool draw_again(struct results *results, struct draft *draft, struct error *error) {
-    present_read_timeline(draft->folder, results);
-    const struct pictures report = present_report(results);
-    return present_ranking(results, draft, error) &&
-           present_again(draft, RANKING_FILE, &report, error);
-}
-
-/* Without a draft it only prints. */
-static bool report_results(const char *path, struct draft *draft, bool is_verbose,
-                           struct error *error) {
-    struct results results;
-    if (!results_read(path, &results, error)) {
-        return false;
+/* Prints the first that there is of the results, gc.csv and apps.csv. That one must be sound. */
+static bool print_main_file(const char *folder, const char *path, bool is_verbose,
+                            struct results *results, struct error *error) {
+    const struct terminal terminal = output_terminal();
+    char *const gc_path = path_join(folder, GC_FILE);
+    char *const apps_path = path_join(folder, APPS_FILE);
+    struct gc_rows gc = {0};
+    struct app_rows apps = {0};
+    const bool has_results = path_exists(path);
+    const bool ok = !has_results && path_exists(gc_path) ? gc_rows_read(gc_path, &gc, error)
+                    : !has_results && path_exists(apps_path)
+                        ? app_rows_read(apps_path, &apps, error)
+                        : results_read(path, results, error);
+    if (results->count > 0) {
+        summary_print(results, is_verbose, &terminal);
+    } else if (gc.count > 0) {
+        summary_print_gc(&gc, is_verbose, &terminal);
+    } else if (apps.count > 0) {
+        summary_print_apps(&apps, &terminal);
     }
-    const bool ok = draft == NULL || draw_again(&results, draft, error);
-    present_tables(&results, is_verbose);
-    results_free(&results);
+    app_rows_free(&apps);
+    gc_rows_free(&gc);
+    free(apps_path);
+    free(gc_path);
     return ok;
 }
 
-static bool has_file(const char *folder, const char *name) {
-    char *const path = path_join(folder, name);
-    const bool exists = path_exists(path);
-    free(path);
-    return exists;
-}
-
-static bool report_folder(const char *folder, const char *path, bool is_verbose,
+/* It takes the folder's turn before it reads. One that cannot be written still has tables to show.
+ */
+static bool report_folder(const char *folder, const char *path, bool is_verbose, bool draws,
                           struct error *error) {
-    const bool has_gc = has_file(folder, GC_FILE);
-    const bool lacks_results = !path_exists(path) && (has_gc || has_file(folder, APPS_FILE));
-    struct draft draft;
-    bool ok = draft_open(&draft, folder, error);
-    if (ok && lacks_results) {
-        ok = has_gc ? present_gc_alone(&draft, is_verbose, error)
-                    : present_apps_alone(&draft, error);
-    } else if (ok) {
-        ok = report_results(path, &draft, is_verbose, error);
-    } else if (!lacks_results) { /* a folder that cannot be written still has a ranking to show */
-        report_results(path, NULL, is_verbose, error);
-    }
+    struct draft draft = {0};
+    struct results results = {0};
+    const bool is_open = !draws || draft_open(&draft, folder, error);
+    const bool ok = print_main_file(folder, path, is_verbose, &results, error) && is_open &&
+                    (!draws || present_folder(&draft, NULL, &results, error));
     draft_close(&draft, ok ? NULL : error);
+    results_free(&results);
     return ok;
 }
 
@@ -67,9 +62,8 @@ static enum exit_status report(const char *place, bool is_verbose) {
                     folder, path_name(place));
     }
     struct error error;
-    const bool ok = is_of_another_run
-                        ? report_results(place, NULL, is_verbose, &error)
-                        : report_folder(folder, is_file ? place : own_path, is_verbose, &error);
+    const bool ok =
+        report_folder(folder, is_file ? place : own_path, is_verbose, !is_of_another_run, &error);
     free(own_path);
     free(folder);
     return ok ? EXIT_ALL_WELL : output_error(&error);

@@ -10,6 +10,19 @@ bool shrink_can_help(const struct fault *fault) {
            fault->trigger < TRIGGER_TIMING && fault->stage != STAGE_TIMING;
 }
 
+/*
+ * A command with a Latin-1 path must be UTF-8 in results.csv, and still work. Such bytes are always
+ * between single quotes. Frees `command`.
+ */
+static char *spell_out_bytes(char *command) {
+    char *spelled = NULL;
+    for (const uint8_t *at = (const uint8_t *)command; *at != '\0'; at++) {
+        text_append(&spelled, *at < 0x80 ? "%c" : "'\"$(printf '\\%o')\"'", *at);
+    }
+    free(command);
+    return spelled;
+}
+
 char *shrink_hint(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
@@ -33,5 +46,5 @@ char *shrink_hint(const struct pair *pair) {
     char *const path = text_for_shell(trace->path);
     text_append(&command, " %s%s -o small.rep", *trace->path == '-' ? "./" : "", path);
     free(path);
-    return command;
+    return text_is_utf8(command) ? command : spell_out_bytes(command);
 }

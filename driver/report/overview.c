@@ -36,12 +36,12 @@ static void add_split(struct overview_entry *entry, const struct result *row) {
     }
 }
 
-static struct overview_entry entry_of(const struct results *results, const struct ranking *ranking,
-                                      const struct standing *standing) {
+static struct overview_entry entry_of(const struct ranking *ranking, size_t rank) {
     struct overview_entry entry = {.latency_ns = {NAN, NAN, NAN, NAN}};
-    for (size_t i = 0; standing->is_contender && i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if (!text_equal(row->allocator, standing->allocator) || row->status != STATUS_OK) {
+    for (size_t t = 0; ranking->standings[rank].is_contender && t < ranking->grid.traces.count;
+         t++) {
+        const struct result *const row = ranking_row(ranking, rank, t);
+        if (row == NULL || row->status != STATUS_OK) {
             continue;
         }
         if (ranking->ignores_weights || weight_scores_throughput(row->weight)) {
@@ -58,12 +58,11 @@ static struct overview_entry entry_of(const struct results *results, const struc
     return entry;
 }
 
-void overview_make(const struct results *results, const struct ranking *ranking,
-                   struct overview *overview) {
+void overview_make(const struct ranking *ranking, struct overview *overview) {
     *overview = (struct overview){
         .ranking = ranking, .entries = memory_new(ranking->count + 1, sizeof *overview->entries)};
     for (size_t i = 0; i < ranking->count; i++) {
-        const struct overview_entry entry = entry_of(results, ranking, &ranking->standings[i]);
+        const struct overview_entry entry = entry_of(ranking, i);
         overview->entries[i] = entry;
         if (entry.latency_traces > overview->latency_traces) {
             overview->latency_traces = entry.latency_traces;

@@ -38,8 +38,7 @@ struct overview {
     uint64_t split_traces;
 };
 
-void overview_make(const struct results *results, const struct ranking *ranking,
-                   struct overview *overview);
+void overview_make(const struct ranking *ranking, struct overview *overview);
 void overview_free(struct overview *overview);
 
 #endif

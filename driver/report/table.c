@@ -51,10 +51,15 @@ void table_add_figure(struct table *table, double value, char *text) {
     add_cell(table, (struct cell){text, value, STYLE_PLAIN});
 }
 
-void table_add_number(struct table *table, double value, int decimals, const char *suffix) {
+void table_add_scaled(struct table *table, double value, double scale, int decimals,
+                      const char *suffix) {
     char *const text = isnan(value) ? text_format("-%*s", (int)strlen(suffix), "")
-                                    : text_format("%.*f%s", decimals, value, suffix);
+                                    : text_format("%.*f%s", decimals, value * scale, suffix);
     add_cell(table, (struct cell){text, value, STYLE_PLAIN});
+}
+
+void table_add_number(struct table *table, double value, int decimals, const char *suffix) {
+    table_add_scaled(table, value, 1, decimals, suffix);
 }
 
 void table_add_values(struct table *table, const double *values, size_t count) {
@@ -139,8 +144,9 @@ static size_t count_rows(const struct table *table) {
 void table_print(const struct table *table, const struct terminal *terminal) {
     if (table->title != NULL) {
         terminal_write(terminal, STYLE_BOLD, table->title);
-        fprintf(terminal->stream, "%s%s\n\n", table->caption != NULL ? ": " : "",
-                table->caption != NULL ? table->caption : "");
+        fprintf(terminal->stream, "%s%s\n%s", table->caption != NULL ? ": " : "",
+                table->caption != NULL ? table->caption : "",
+                table->notes.count > 0 ? "\n" : ""); /* as much air above as below */
     }
     const size_t rows = count_rows(table);
     size_t *const widths = memory_new(table->column_count, sizeof *widths);

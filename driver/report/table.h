@@ -72,7 +72,14 @@ void table_add_figure(struct table *table, double value, char *text);
 /* The same, shown with `decimals` and then `suffix`. */
 void table_add_number(struct table *table, double value, int decimals, const char *suffix);
 
+/* The same, where people are shown the value times `scale`. */
+void table_add_scaled(struct table *table, double value, double scale, int decimals,
+                      const char *suffix);
+
 /* Cells for columns that people are not shown. */
+#define TABLE_ADD_VALUES(table, ...)                                                               \
+    table_add_values(table, (const double[]){__VA_ARGS__},                                         \
+                     sizeof((const double[]){__VA_ARGS__}) / sizeof(double))
 void table_add_values(struct table *table, const double *values, size_t count);
 
 bool table_shows(const struct table *table, size_t column);

@@ -31,10 +31,6 @@ struct app_rows {
 struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const char *program,
                              enum status status, const char *detail);
 
-/* A pair that has no row gets a skipped one, without names or figures. */
-const struct app_row *app_rows_find(const struct app_rows *rows, const char *allocator,
-                                    const char *program);
-
 bool app_rows_write(const struct app_rows *rows, const char *path, struct error *error);
 
 /* A failure leaves the table empty. */

@@ -44,7 +44,7 @@ struct gc_row {
     double mmu[MMU_WINDOW_COUNT];
 };
 
-/* Owns its rows. Those of one allocator and trace are together, smallest heap first. */
+/* Owns its rows. A zeroed table is empty. */
 struct gc_rows {
     struct gc_row *rows;
     size_t count;
@@ -61,6 +61,9 @@ void gc_row_reject(struct gc_row *row, enum status status, enum fault_kind fault
 
 /* Running out of memory in a small heap is a result, and no failure. */
 bool gc_row_is_failure(const struct gc_row *row);
+
+/* By graph, with collectors before mallocs, and then by name and size of heap. It fits qsort. */
+int gc_row_compare(const void *left, const void *right);
 
 bool gc_rows_write(const struct gc_rows *rows, const char *path, struct error *error);
 

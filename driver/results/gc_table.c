@@ -1,31 +1,30 @@
 #include "results/gc_table.h"
 
+#include "support/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
 #define TYPICAL_MULTIPLE 3.0
 
-static void add_once(struct text_list *list, const char *name) {
-    if (text_list_find(list, name) == list->count) {
-        text_list_add(list, name);
-    }
-}
-
 void gc_table_make(const struct gc_rows *rows, struct gc_table *table) {
-    *table = (struct gc_table){.rows = rows};
-    for (size_t i = 0; i < rows->count; i++) {
-        add_once(&table->allocators, rows->rows[i].allocator);
-        add_once(&table->traces, rows->rows[i].trace);
-    }
+    table->sorted = (struct gc_rows){memory_new(rows->count, sizeof *rows->rows), rows->count};
+    memcpy(table->sorted.rows, rows->rows, rows->count * sizeof *rows->rows);
+    qsort(table->sorted.rows, rows->count, sizeof *rows->rows, gc_row_compare);
+    table->grid = GRID_OF(&table->sorted);
+    table->as_run = GRID_OF(rows);
 }
 
 const struct gc_row *gc_table_next(const struct gc_table *table, size_t allocator, size_t trace,
                                    const struct gc_row *row) {
-    const struct gc_rows *const rows = table->rows;
-    for (size_t i = row == NULL ? 0 : (size_t)(row - rows->rows) + 1; i < rows->count; i++) {
-        if (text_equal(rows->rows[i].allocator, table->allocators.items[allocator]) &&
-            text_equal(rows->rows[i].trace, table->traces.items[trace])) {
-            return &rows->rows[i];
-        }
+    const struct grid *const grid = &table->grid;
+    if (row == NULL) {
+        return grid_find(grid, grid->allocators.items[allocator], grid->traces.items[trace]);
     }
-    return NULL;
+    const bool has_next = row + 1 != table->sorted.rows + table->sorted.count &&
+                          text_equal(row[1].allocator, row->allocator) &&
+                          text_equal(row[1].trace, row->trace);
+    return has_next ? row + 1 : NULL;
 }
 
 const struct gc_row *gc_table_typical(const struct gc_table *table, size_t allocator,
@@ -45,6 +44,7 @@ const struct gc_row *gc_table_typical(const struct gc_table *table, size_t alloc
 }
 
 void gc_table_free(struct gc_table *table) {
-    text_list_free(&table->allocators);
-    text_list_free(&table->traces);
+    grid_free(&table->grid);
+    grid_free(&table->as_run);
+    free(table->sorted.rows);
 }

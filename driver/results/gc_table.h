@@ -1,15 +1,17 @@
-/* The rows of gc.csv, found by allocator and graph. */
+/* The rows of gc.csv, found by allocator and graph, in one order whatever that of the file. */
 #ifndef HEAPMARK_RESULTS_GC_TABLE_H
 #define HEAPMARK_RESULTS_GC_TABLE_H
 
 #include "results/gc_rows.h"
+#include "results/grid.h"
 
 struct gc_table {
-    const struct gc_rows *rows;
-    struct text_list allocators;
-    struct text_list traces;
+    struct gc_rows sorted; /* it borrows their text */
+    struct grid grid;
+    struct grid as_run; /* the pictures are numbered in this order */
 };
 
+/* There must be a row. */
 void gc_table_make(const struct gc_rows *rows, struct gc_table *table);
 
 /* The pair's next row after `row`, or its first if that is NULL. NULL after the last. */

@@ -2,8 +2,6 @@
 
 #include "support/memory.h"
 
-#include <math.h>
-
 /* Past the table, the formula is within 0.002. */
 double margin_in_errors(double samples) {
     static const double table[] = {NAN,   NAN,   12.706, 4.303, 3.182, 2.776, 2.571, 2.447,
@@ -19,6 +17,13 @@ double margin_of_interval(double low, double high) {
 /* Not hypot, which would make the portable folder need glibc 2.35. */
 double margin_of_difference(double one, double other) {
     return sqrt(one * one + other * other);
+}
+
+bool margin_ties(struct tie_group *group, double figure, double margin) {
+    const bool is_tied =
+        fabs(figure - group->figure) <= margin_of_difference(margin, group->margin);
+    *group = is_tied ? *group : (struct tie_group){figure, margin};
+    return is_tied;
 }
 
 void margin_add(struct margin_sum *sum, double margin, uint64_t samples) {

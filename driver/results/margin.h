@@ -2,6 +2,8 @@
 #ifndef HEAPMARK_RESULTS_MARGIN_H
 #define HEAPMARK_RESULTS_MARGIN_H
 
+#include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Student's t: the standard errors in the margin of a mean of two samples or more. */
@@ -12,6 +14,20 @@ double margin_of_interval(double low, double high);
 
 /* That of a difference, from those of its two sides. */
 double margin_of_difference(double one, double other);
+
+/* The first of a run of tied rows in a ranking. */
+struct tie_group {
+    double figure;
+    double margin;
+};
+
+#define NO_TIE_GROUP ((struct tie_group){NAN, NAN})
+
+/*
+ * Whether the next row cannot be told from the first of the group; if it can, it starts a new one.
+ * Comparing with the row above would chain ties across any gap. An unknown never ties.
+ */
+bool margin_ties(struct tie_group *group, double figure, double margin);
 
 /*
  * The margin of a sum, by Welch and Satterthwaite. The margin of a few samples is wide because

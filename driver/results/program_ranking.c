@@ -1,157 +1,200 @@
 #include "results/program_ranking.h"
 
 #include "results/margin.h"
-#include "results/sheet.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* NULL unless it has the figures that this ranking needs. */
-static const struct result *fresh_row(const struct results *results, const char *allocator,
-                                      const char *trace) {
-    const struct result *const row = results_find(results, allocator, trace);
-    return row != NULL && row->status == STATUS_OK && !isnan(row->fresh_ops_per_second) ? row
-                                                                                        : NULL;
+/* What one allocator did on one program. */
+struct outcome {
+    struct ratios ratios;
+    uint64_t rounds;
+    bool is_estimate;
+};
+
+typedef struct outcome outcome_finder(const struct program_ranking *ranking, const char *allocator,
+                                      const char *program);
+
+struct sums {
+    double count;
+    double log_time;
+    struct margin_sum margins;
+    double log_memory;
+    double utilization;
+};
+
+static const struct ratios unknown = {NAN, NAN, NAN, NAN};
+
+static void add_outcome(struct sums *sums, const struct outcome *outcome) {
+    sums->count++;
+    sums->log_time += log(outcome->ratios.time);
+    margin_add(&sums->margins, outcome->ratios.time_margin, outcome->rounds);
+    sums->log_memory += log(outcome->ratios.memory);
+    sums->utilization += outcome->ratios.utilization;
 }
 
-static bool is_of_program_size(const struct result *row) {
-    return row->status == STATUS_OK && row->ops >= PROGRAM_SIZE_REQUESTS &&
-           !isnan(row->fresh_ops_per_second);
+static struct ratios means_of(const struct sums *sums) {
+    return (struct ratios){exp(sums->log_time / sums->count),
+                           margin_total(&sums->margins) / sums->count,
+                           exp(sums->log_memory / sums->count), sums->utilization / sums->count};
 }
 
-static void choose_baseline(const struct results *results, struct program_ranking *ranking) {
-    size_t most = 0;
-    for (size_t i = 0; i < ranking->count; i++) {
-        const char *const allocator = ranking->standings[i].allocator;
-        size_t finished = 0;
-        for (size_t r = 0; r < results->count; r++) {
-            finished += is_of_program_size(&results->rows[r]) &&
-                        text_equal(results->rows[r].allocator, allocator);
-        }
-        if (finished > most || (finished == most && text_equal(allocator, "glibc"))) {
-            most = finished;
-            ranking->baseline = allocator;
+static struct program_standing stand(const struct program_ranking *ranking, const char *allocator,
+                                     outcome_finder *find) {
+    struct program_standing standing = {.allocator = allocator};
+    struct sums overall = {0};
+    struct sums measured = {0};
+    for (size_t p = 0; p < ranking->programs.count; p++) {
+        const struct outcome outcome = find(ranking, allocator, ranking->programs.items[p]);
+        add_outcome(&overall, &outcome);
+        if (outcome.is_estimate || isnan(outcome.ratios.time)) {
+            standing.missed++;
+            standing.estimated += outcome.is_estimate;
+        } else {
+            add_outcome(&measured, &outcome);
         }
     }
-}
-
-static double resident_bytes(const struct result *row) {
-    const uint64_t bytes = row->fresh_peak_rss_bytes;
-    return bytes == UNKNOWN_COUNT || bytes == 0 ? NAN : (double)bytes;
-}
-
-static void take_figures(const struct results *results, const struct program_ranking *ranking,
-                         struct program_standing *standing) {
-    double log_time = 0;
-    struct margin_sum margins = {0};
-    double log_memory = 0;
-    double utilization = 0;
-    for (size_t t = 0; t < ranking->traces.count; t++) {
-        const struct result *const base =
-            fresh_row(results, ranking->baseline, ranking->traces.items[t]);
-        const struct result *const row =
-            fresh_row(results, standing->allocator, ranking->traces.items[t]);
-        if (row == NULL) {
-            standing->traces_missed++;
-            continue;
-        }
-        log_time += log(base->fresh_ops_per_second / row->fresh_ops_per_second);
-        margin_add(
-            &margins,
-            margin_of_interval(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high),
-            row->fresh_rounds);
-        log_memory += log(resident_bytes(row) / resident_bytes(base));
-        utilization += (double)row->peak_payload_bytes / resident_bytes(row);
+    standing.measured = means_of(&measured);
+    standing.overall = standing.missed > standing.estimated ? unknown : means_of(&overall);
+    if (standing.estimated > 0) {
+        standing.overall.time_margin = NAN; /* no interval covers the doubt of an estimate */
     }
-    const double finished = (double)(ranking->traces.count - standing->traces_missed);
-    standing->time_ratio = exp(log_time / finished);
-    standing->time_margin = margin_total(&margins) / finished;
-    standing->memory_ratio = exp(log_memory / finished);
-    standing->utilization = utilization / finished;
+    return standing;
 }
 
 static int compare_standings(const void *left, const void *right) {
-    const struct program_standing *const a = left;
-    const struct program_standing *const b = right;
-    if (a->traces_missed != b->traces_missed) {
-        return a->traces_missed < b->traces_missed ? -1 : 1;
+    const struct program_standing *const pair[] = {left, right};
+    double keys[2][3];
+    for (size_t i = 0; i < 2; i++) {
+        keys[i][0] = fmin(pair[i]->overall.time, INFINITY);
+        keys[i][1] = (double)pair[i]->missed;
+        keys[i][2] = fmin(pair[i]->measured.time, INFINITY);
     }
-    const int by_time = (a->time_ratio > b->time_ratio) - (a->time_ratio < b->time_ratio);
-    return by_time != 0 ? by_time : strcmp(a->allocator, b->allocator);
-}
-
-static void list_allocators(const struct results *results, struct program_ranking *ranking) {
-    ranking->standings = memory_new(results->count, sizeof *ranking->standings);
-    for (size_t r = 0; r < results->count; r++) {
-        if (results_is_first_of_allocator(results, r)) {
-            ranking->standings[ranking->count++].allocator = results->rows[r].allocator;
+    for (size_t k = 0; k < COUNT_OF(keys[0]); k++) {
+        if (keys[0][k] != keys[1][k]) {
+            return keys[0][k] < keys[1][k] ? -1 : 1;
         }
     }
+    return strcmp(pair[0]->allocator, pair[1]->allocator);
 }
 
-void program_ranking_make(const struct results *results, struct program_ranking *ranking) {
-    *ranking = (struct program_ranking){0};
-    list_allocators(results, ranking);
-    choose_baseline(results, ranking);
-    for (size_t r = 0; ranking->baseline != NULL && r < results->count; r++) {
-        const struct result *const row = &results->rows[r];
-        if (is_of_program_size(row) && text_equal(row->allocator, ranking->baseline)) {
-            text_list_add(&ranking->traces, row->trace);
-        }
-    }
-    if (ranking->traces.count == 0) {
-        program_ranking_free(ranking);
-        return;
-    }
-    struct program_standing *const standings = ranking->standings;
+static void rank(struct program_ranking *ranking, outcome_finder *find) {
+    ranking->count = ranking->grid.allocators.count;
+    struct program_standing *const standings = memory_new(ranking->count, sizeof *standings);
     for (size_t i = 0; i < ranking->count; i++) {
-        take_figures(results, ranking, &standings[i]);
+        standings[i] = stand(ranking, ranking->grid.allocators.items[i], find);
     }
     qsort(standings, ranking->count, sizeof *standings, compare_standings);
-    for (size_t i = 1; i < ranking->count; i++) {
-        const struct program_standing *const above = &standings[i - 1];
+    struct tie_group group = NO_TIE_GROUP;
+    for (size_t i = 0; i < ranking->count; i++) {
         standings[i].is_tied =
-            standings[i].traces_missed == above->traces_missed &&
-            log(standings[i].time_ratio / above->time_ratio) <=
-                margin_of_difference(standings[i].time_margin, above->time_margin);
+            margin_ties(&group, log(standings[i].overall.time), standings[i].overall.time_margin);
     }
-}
-
-double program_standing_margin(const struct program_standing *standing) {
-    return standing->time_margin > 0 ? standing->time_ratio * standing->time_margin : NAN;
+    ranking->standings = standings;
 }
 
 void program_ranking_free(struct program_ranking *ranking) {
     free(ranking->standings);
-    text_list_free(&ranking->traces);
+    text_list_free(&ranking->programs);
+    grid_free(&ranking->grid);
     *ranking = (struct program_ranking){0};
 }
 
-bool program_ranking_write(const struct program_ranking *ranking, const char *path,
-                           struct error *error) {
-    static const char *const header[] = {
-        "rank",         "allocator",       "time_ratio", "time_margin",
-        "memory_ratio", "rss_utilization", "tied",       "traces_missed",
-        "traces",       "baseline",        NULL};
-    struct sheet_writer writer;
-    if (!sheet_create(&writer, path, error)) {
-        return false;
+static double known_bytes(uint64_t bytes) {
+    return bytes == UNKNOWN_COUNT || bytes == 0 ? NAN : (double)bytes;
+}
+
+/* ---- Traces of program size */
+
+static struct outcome replay_outcome(const struct program_ranking *ranking, const char *allocator,
+                                     const char *trace) {
+    const struct result *const base = grid_find(&ranking->grid, ranking->baseline, trace);
+    const struct result *const row = grid_find(&ranking->grid, allocator, trace);
+    if (row == NULL || status_is_failure(row->status)) {
+        return (struct outcome){.ratios = unknown};
     }
-    sheet_put_row(&writer, header);
-    for (size_t i = 0; i < ranking->count; i++) {
-        const struct program_standing *const standing = &ranking->standings[i];
-        sheet_put_count(&writer, isnan(standing->time_ratio) ? UNKNOWN_COUNT : i + 1);
-        sheet_put_text(&writer, standing->allocator);
-        sheet_put_number(&writer, standing->time_ratio, 4);
-        sheet_put_number(&writer, standing->time_margin, 4);
-        sheet_put_number(&writer, standing->memory_ratio, 4);
-        sheet_put_number(&writer, standing->utilization, 6);
-        sheet_put_count(&writer, standing->is_tied);
-        sheet_put_count(&writer, standing->traces_missed);
-        sheet_put_count(&writer, ranking->traces.count);
-        sheet_put_text(&writer, ranking->baseline);
-        sheet_end_row(&writer);
+    const bool is_ok = row->status == STATUS_OK && !isnan(row->fresh_ops_per_second);
+    const double rate = is_ok ? row->fresh_ops_per_second : row->estimated_fresh_ops_per_second;
+    const double bytes =
+        known_bytes(is_ok ? row->fresh_peak_rss_bytes : row->estimated_fresh_peak_rss_bytes);
+    return (struct outcome){
+        {base->fresh_ops_per_second / rate,
+         margin_of_interval(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high),
+         bytes / known_bytes(base->fresh_peak_rss_bytes),
+         known_bytes((is_ok ? row : base)->peak_payload_bytes) / bytes},
+        row->fresh_rounds,
+        !is_ok && !isnan(rate)};
+}
+
+static struct text_list programs_finished(const struct grid *grid, const char *allocator) {
+    struct text_list programs = {0};
+    for (size_t t = 0; t < grid->traces.count; t++) {
+        const struct result *const row = grid_find(grid, allocator, grid->traces.items[t]);
+        if (row != NULL && row->status == STATUS_OK && row->ops >= PROGRAM_SIZE_REQUESTS &&
+            !isnan(row->fresh_ops_per_second)) {
+            text_list_add(&programs, row->trace);
+        }
     }
-    return sheet_commit(&writer, error);
+    return programs;
+}
+
+void program_ranking_make(const struct results *results, struct program_ranking *ranking) {
+    *ranking = (struct program_ranking){.grid = GRID_OF(results)};
+    for (size_t i = 0; i < ranking->grid.allocators.count; i++) {
+        const char *const allocator = ranking->grid.allocators.items[i];
+        struct text_list programs = programs_finished(&ranking->grid, allocator);
+        if (programs.count + text_equal(allocator, APPS_BASELINE) > ranking->programs.count) {
+            const struct text_list beaten = ranking->programs;
+            ranking->programs = programs;
+            ranking->baseline = allocator;
+            programs = beaten;
+        }
+        text_list_free(&programs);
+    }
+    if (ranking->programs.count > 0) {
+        rank(ranking, replay_outcome);
+    }
+}
+
+/* ---- Real programs */
+
+const struct app_row *app_row_of(const struct program_ranking *ranking, const char *allocator,
+                                 const char *program) {
+    static char no_text[] = "";
+    static const struct app_row blank = {no_text, no_text, STATUS_SKIPPED, no_text,       NAN,
+                                         NAN,     NAN,     UNKNOWN_COUNT,  UNKNOWN_COUNT, NAN};
+    const struct app_row *const row = grid_find(&ranking->grid, allocator, program);
+    return row != NULL ? row : &blank;
+}
+
+double app_seconds(const struct program_ranking *ranking, const struct app_row *row) {
+    return ranking->is_by_mean ? row->mean_seconds : row->fastest_seconds;
+}
+
+const char *app_time_name(const struct program_ranking *ranking) {
+    return ranking->is_by_mean ? "the average run" : "the fastest run";
+}
+
+struct ratios app_ratios(const struct program_ranking *ranking, const struct app_row *row) {
+    const struct app_row *const base = app_row_of(ranking, APPS_BASELINE, row->program);
+    return (struct ratios){
+        ranking->is_by_mean ? row->ratio_to_glibc : row->fastest_seconds / base->fastest_seconds,
+        NAN, known_bytes(row->peak_rss_bytes) / known_bytes(base->peak_rss_bytes), NAN};
+}
+
+static struct outcome app_outcome(const struct program_ranking *ranking, const char *allocator,
+                                  const char *program) {
+    return (struct outcome){.ratios = app_ratios(ranking, app_row_of(ranking, allocator, program))};
+}
+
+void program_ranking_of_apps(const struct app_rows *rows, struct program_ranking *ranking) {
+    *ranking = (struct program_ranking){.grid = GRID_OF(rows), .baseline = APPS_BASELINE};
+    for (const struct app_row *row = rows->rows; row != rows->rows + rows->count; row++) {
+        ranking->is_by_mean |= row->status == STATUS_OK && isnan(row->fastest_seconds);
+        if (row->status == STATUS_OK && text_equal(row->allocator, APPS_BASELINE)) {
+            text_list_add(&ranking->programs, row->program);
+        }
+    }
+    rank(ranking, app_outcome);
 }

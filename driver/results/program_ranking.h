@@ -1,41 +1,66 @@
 /*
- * The ranking that tells what a real program would run best on: fresh time and resident memory on
- * the traces of program size, each as a geometric mean of ratios to a baseline.
+ * The rankings that tell what a real program would run best on: time and resident memory, each as
+ * a geometric mean of ratios to a baseline. The programs are either the traces of program size, by
+ * their fresh figures, or the real ones of apps.csv.
  */
 #ifndef HEAPMARK_RESULTS_PROGRAM_RANKING_H
 #define HEAPMARK_RESULTS_PROGRAM_RANKING_H
 
-#include "results/result.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "results/apps.h"
+#include "results/grid.h"
 
-#define PROGRAM_RANKING_FILE "program-ranking.csv"
-
-/* The figures of one that missed a trace cover the rest; NAN if it missed them all. */
-struct program_standing {
-    const char *allocator; /* points into the results */
-    uint64_t traces_missed;
-    double time_ratio;
+/* Of one program, or as means over several. A figure is NAN when it is unknown. */
+struct ratios {
+    double time;
     double time_margin; /* half the width of its 95% interval, as a share of it */
-    double memory_ratio;
-    double utilization; /* the mean of peak payload over peak resident memory */
-    bool is_tied;       /* its time cannot be told from that of the one above it */
+    double memory;
+    double utilization; /* peak payload over peak resident memory */
 };
 
+struct program_standing {
+    const char *allocator;
+    struct ratios overall;  /* over every program, with estimates; unknown if it lacks one */
+    struct ratios measured; /* over those that it finished */
+    uint64_t missed;        /* programs that it did not finish */
+    uint64_t estimated;     /* those of them that have an estimate */
+    bool is_tied;           /* its time cannot be told from that of the first of its group */
+};
+
+/* It points into the rows. */
 struct program_ranking {
-    struct program_standing *standings; /* fewest missed first, and then fastest first */
-    size_t count;                       /* 0 if the run has no trace of program size */
-    struct text_list traces;
-    const char *baseline; /* glibc, or else the first allocator that finished most of them */
+    struct grid grid;
+    struct program_standing *standings; /* fastest first; last, those with no overall time */
+    size_t count;
+    struct text_list programs; /* those that the baseline finished */
+    const char *baseline;
+    bool is_by_mean; /* because apps.csv lacks the fastest runs */
 };
 
+/*
+ * The baseline is glibc, or else the first allocator that finished the most traces of program size.
+ * Without such a trace there are no standings.
+ */
 void program_ranking_make(const struct results *results, struct program_ranking *ranking);
+
+void program_ranking_of_apps(const struct app_rows *rows, struct program_ranking *ranking);
 void program_ranking_free(struct program_ranking *ranking);
 
-/* The +/- of its time_ratio; NAN if that is unknown. */
-double program_standing_margin(const struct program_standing *standing);
+/* ---- For a ranking of apps */
 
-bool program_ranking_write(const struct program_ranking *ranking, const char *path,
-                           struct error *error);
+/* A pair that has no row gets a skipped one, without figures. */
+const struct app_row *app_row_of(const struct program_ranking *ranking, const char *allocator,
+                                 const char *program);
+
+/*
+ * The time that a row is ranked by, or NAN. It is the fastest run's: other work on the machine
+ * only ever adds time, and hits the allocators unevenly.
+ */
+double app_seconds(const struct program_ranking *ranking, const struct app_row *row);
+
+/* Says which time that is, to follow "Time of". */
+const char *app_time_name(const struct program_ranking *ranking);
+
+/* That time and the peak resident memory, over glibc's. */
+struct ratios app_ratios(const struct program_ranking *ranking, const struct app_row *row);
 
 #endif

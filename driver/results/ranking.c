@@ -1,7 +1,6 @@
 #include "results/ranking.h"
 
 #include "results/margin.h"
-#include "results/sheet.h"
 #include "support/memory.h"
 #include "trace/weight.h"
 
@@ -18,52 +17,40 @@ struct trace_use {
     bool scores_instructions;
 };
 
-static void tally_rows(const struct results *results, struct ranking *ranking) {
-    ranking->standings = memory_new(results->count, sizeof *ranking->standings);
-    for (size_t i = 0; i < results->count; i++) {
-        if (results_is_first_of_allocator(results, i)) {
-            ranking->standings[ranking->count++].allocator = results->rows[i].allocator;
-        }
-        if (text_list_find(&ranking->traces, results->rows[i].trace) == ranking->traces.count) {
-            text_list_add(&ranking->traces, results->rows[i].trace);
-        }
-    }
-}
-
-static void tally_traces(const struct results *results, const struct ranking *ranking,
-                         struct trace_use *uses) {
-    for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        struct trace_use *const use = &uses[text_list_find(&ranking->traces, row->trace)];
-        use->weight = row->weight;
-        if (row->status == STATUS_OK) {
-            use->finishers++;
-            use->scores_utilization |= !isnan(row->utilization);
-            use->scores_instructions |= row->instructions != UNKNOWN_COUNT;
-            use->scores_throughput |= !isnan(row->ops_per_second);
+static struct trace_use use_of(const struct grid *grid, const char *trace) {
+    struct trace_use use = {0};
+    for (size_t a = 0; a < grid->allocators.count; a++) {
+        const struct result *const row = grid_find(grid, grid->allocators.items[a], trace);
+        use.weight = row != NULL ? row->weight : use.weight;
+        if (row != NULL && row->status == STATUS_OK) {
+            use.finishers++;
+            use.scores_utilization |= !isnan(row->utilization);
+            use.scores_instructions |= row->instructions != UNKNOWN_COUNT;
+            use.scores_throughput |= !isnan(row->ops_per_second);
         }
     }
+    return use;
 }
 
 static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
     bool any_is_scored = false;
-    for (size_t t = 0; t < ranking->traces.count; t++) {
+    for (size_t t = 0; t < ranking->grid.traces.count; t++) {
         any_is_scored |= uses[t].weight != WEIGHT_NONE;
     }
     bool any_weighs_utilization = false;
     bool any_weighs_throughput = false;
     bool any_weighs_instructions = false;
-    for (size_t t = 0; t < ranking->traces.count; t++) {
+    for (size_t t = 0; t < ranking->grid.traces.count; t++) {
         struct trace_use *const use = &uses[t];
         if (use->finishers == 0 && (use->weight != WEIGHT_NONE || !any_is_scored)) {
-            text_list_add(&ranking->left_out, ranking->traces.items[t]);
+            text_list_add(&ranking->left_out, ranking->grid.traces.items[t]);
         }
         any_weighs_instructions |=
             use->scores_instructions && weight_scores_throughput(use->weight);
         any_weighs_utilization |= use->scores_utilization && weight_scores_utilization(use->weight);
         any_weighs_throughput |= use->scores_throughput && weight_scores_throughput(use->weight);
     }
-    for (size_t t = 0; t < ranking->traces.count; t++) {
+    for (size_t t = 0; t < ranking->grid.traces.count; t++) {
         struct trace_use *const use = &uses[t];
         use->scores_utilization &=
             weight_scores_utilization(use->weight) || !any_weighs_utilization;
@@ -80,7 +67,6 @@ static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
 
 /* Sums over the traces that one allocator finished. A row that lacks a figure makes its sum NAN. */
 struct sums {
-    uint64_t traces;
     double utilization;
     double utilization_traces;
     double ops;
@@ -96,7 +82,6 @@ static bool is_covered(const struct trace_use *use) {
 }
 
 static void add_row(struct sums *sums, const struct result *row, const struct trace_use *use) {
-    sums->traces += is_covered(use);
     if (use->scores_utilization) {
         sums->utilization += row->utilization;
         sums->utilization_traces++;
@@ -116,26 +101,24 @@ static void add_row(struct sums *sums, const struct result *row, const struct tr
     }
 }
 
-static void take_overall_figures(const struct results *results, const struct ranking *ranking,
-                                 const struct trace_use *uses, struct standing *standing) {
+static void take_overall_figures(const struct grid *grid, const struct trace_use *uses,
+                                 struct standing *standing) {
     struct sums sums = {0};
-    for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if (!text_equal(row->allocator, standing->allocator)) {
-            continue;
+    for (size_t t = 0; t < grid->traces.count; t++) {
+        const struct result *const row =
+            grid_find(grid, standing->allocator, grid->traces.items[t]);
+        const bool is_ok = row != NULL && row->status == STATUS_OK;
+        standing->traces_ok += is_ok;
+        standing->traces_missed += !is_ok && is_covered(&uses[t]);
+        if (row != NULL) {
+            standing->memory_basis = row->memory_basis;
+            standing->alignment = row->alignment;
+            standing->traces_failed += status_is_failure(row->status);
         }
-        standing->memory_basis = row->memory_basis;
-        standing->alignment = row->alignment;
-        standing->traces_failed += status_is_failure(row->status);
-        if (row->status == STATUS_OK) {
-            standing->traces_ok++;
-            add_row(&sums, row, &uses[text_list_find(&ranking->traces, row->trace)]);
+        if (is_ok) {
+            add_row(&sums, row, &uses[t]);
         }
     }
-    for (size_t t = 0; t < ranking->traces.count; t++) {
-        standing->traces_missed += is_covered(&uses[t]);
-    }
-    standing->traces_missed -= sums.traces;
     standing->utilization = sums.utilization / sums.utilization_traces;
     standing->ops_per_second = sums.ops / sums.seconds;
     standing->instructions_per_request = sums.instructions / sums.counted_ops;
@@ -158,27 +141,39 @@ static void choose_contenders(struct ranking *ranking) {
     }
 }
 
-static bool dominates(const struct standing *one, const struct standing *other) {
-    return one->utilization >= other->utilization && one->ops_per_second >= other->ops_per_second &&
-           (one->utilization > other->utilization || one->ops_per_second > other->ops_per_second);
+static bool has_both_figures(const struct standing *standing) {
+    return standing->is_contender && !isnan(standing->utilization + standing->ops_per_second);
 }
 
-static void score_against_others(const struct ranking *ranking, struct standing *standing) {
-    double fastest = standing->ops_per_second;
-    bool is_dominated = false;
-    for (size_t i = 0; i < ranking->count; i++) {
-        if (ranking->standings[i].is_contender) {
-            fastest = fmax(fastest, ranking->standings[i].ops_per_second);
-            is_dominated |= dominates(&ranking->standings[i], standing);
-        }
+/* Those that have both figures come first; of them the fastest, and then the tightest. */
+static int by_speed(const void *left, const void *right) {
+    const struct standing *const a = left;
+    const struct standing *const b = right;
+    if (!has_both_figures(a) || !has_both_figures(b)) {
+        return has_both_figures(b) - has_both_figures(a);
     }
-    const double for_speed =
-        100 * (1 - RANKING_UTILIZATION_SHARE) * standing->ops_per_second / fastest;
-    standing->score = standing->is_contender
-                          ? 100 * RANKING_UTILIZATION_SHARE * standing->utilization + for_speed
-                          : NAN;
-    standing->score_margin = standing->speed_margin * for_speed;
-    standing->is_on_front = !isnan(standing->score) && !is_dominated;
+    const double gap = a->ops_per_second != b->ops_per_second
+                           ? b->ops_per_second - a->ops_per_second
+                           : b->utilization - a->utilization;
+    return (gap > 0) - (gap < 0);
+}
+
+/* Going down in speed, one is on the front if it is tighter than the last that was, or its twin. */
+static void score_contenders(struct ranking *ranking) {
+    struct standing *const first = ranking->standings;
+    qsort(first, ranking->count, sizeof *first, by_speed);
+    const struct standing *front = first;
+    for (struct standing *one = first; one != first + ranking->count; one++) {
+        const double for_speed =
+            100 * (1 - RANKING_UTILIZATION_SHARE) * one->ops_per_second / first->ops_per_second;
+        one->score = has_both_figures(one)
+                         ? 100 * RANKING_UTILIZATION_SHARE * one->utilization + for_speed
+                         : NAN;
+        one->score_margin = one->speed_margin * for_speed;
+        one->is_on_front = has_both_figures(one) &&
+                           (one->utilization > front->utilization || by_speed(one, front) == 0);
+        front = one->is_on_front ? one : front;
+    }
 }
 
 /* What to sort by among those that missed as many traces: the score, or else what is known. */
@@ -204,77 +199,38 @@ static int compare_standings(const void *left, const void *right) {
 }
 
 void ranking_make(const struct results *results, struct ranking *ranking) {
-    *ranking = (struct ranking){0};
-    struct trace_use *const uses = memory_new(results->count, sizeof *uses);
-    tally_rows(results, ranking);
-    tally_traces(results, ranking, uses);
+    *ranking = (struct ranking){.grid = GRID_OF(results)};
+    const struct grid *const grid = &ranking->grid;
+    struct trace_use *const uses = memory_new(grid->traces.count, sizeof *uses);
+    for (size_t t = 0; t < grid->traces.count; t++) {
+        uses[t] = use_of(grid, grid->traces.items[t]);
+    }
     choose_traces(ranking, uses);
-    struct standing *const standings = ranking->standings;
+    ranking->count = grid->allocators.count;
+    struct standing *const standings = memory_new(ranking->count, sizeof *standings);
+    ranking->standings = standings;
     for (size_t i = 0; i < ranking->count; i++) {
-        take_overall_figures(results, ranking, uses, &standings[i]);
+        standings[i].allocator = grid->allocators.items[i];
+        take_overall_figures(grid, uses, &standings[i]);
     }
     choose_contenders(ranking);
+    score_contenders(ranking);
+    qsort(standings, ranking->count, sizeof *standings, compare_standings);
+    struct tie_group group = NO_TIE_GROUP;
     for (size_t i = 0; i < ranking->count; i++) {
-        score_against_others(ranking, &standings[i]);
-    }
-    if (ranking->count > 0) {
-        qsort(standings, ranking->count, sizeof *standings, compare_standings);
-    }
-    for (size_t i = 1; i < ranking->count; i++) {
-        standings[i].is_tied =
-            standings[i - 1].score - standings[i].score <=
-            margin_of_difference(standings[i - 1].score_margin, standings[i].score_margin);
+        standings[i].is_tied = margin_ties(&group, standings[i].score, standings[i].score_margin);
     }
     free(uses);
 }
 
-void ranking_free(struct ranking *ranking) {
-    free(ranking->standings);
-    text_list_free(&ranking->traces);
-    text_list_free(&ranking->left_out);
-    *ranking = (struct ranking){0};
+const struct result *ranking_row(const struct ranking *ranking, size_t rank, size_t trace) {
+    return grid_find(&ranking->grid, ranking->standings[rank].allocator,
+                     ranking->grid.traces.items[trace]);
 }
 
-bool ranking_write(const struct ranking *ranking, const char *path, struct error *error) {
-    static const char *const header[] = {"rank",
-                                         "allocator",
-                                         "utilization",
-                                         "memory_basis",
-                                         "ops_per_second",
-                                         "score",
-                                         "pareto",
-                                         "traces_ok",
-                                         "traces_failed",
-                                         "utilization_traces",
-                                         "throughput_traces",
-                                         "instructions_per_request",
-                                         "traces_missed",
-                                         "tied",
-                                         "page_fault_share",
-                                         NULL};
-    struct sheet_writer writer;
-    if (!sheet_create(&writer, path, error)) {
-        return false;
-    }
-    sheet_put_row(&writer, header);
-    for (size_t i = 0; i < ranking->count; i++) {
-        const struct standing *const standing = &ranking->standings[i];
-        sheet_put_count(&writer, standing->is_ranked ? i + 1 : UNKNOWN_COUNT);
-        sheet_put_text(&writer, standing->allocator);
-        sheet_put_number(&writer, standing->utilization, 9);
-        sheet_put_text(&writer, memory_basis_name(standing->memory_basis));
-        sheet_put_number(&writer, standing->ops_per_second, 1);
-        sheet_put_number(&writer, standing->score, 2);
-        sheet_put_count(&writer, isnan(standing->score) ? UNKNOWN_COUNT : standing->is_on_front);
-        sheet_put_count(&writer, standing->traces_ok);
-        sheet_put_count(&writer, standing->traces_failed);
-        sheet_put_count(&writer, ranking->utilization_traces);
-        sheet_put_count(&writer, ranking->throughput_traces);
-        sheet_put_number(&writer, standing->instructions_per_request, 3);
-        sheet_put_count(&writer, standing->traces_missed);
-        sheet_put_count(&writer, standing->is_tied);
-        sheet_put_number(&writer, standing->page_fault_share, 3);
-        sheet_end_row(&writer);
-    }
-    return sheet_commit(&writer, error);
+void ranking_free(struct ranking *ranking) {
+    free(ranking->standings);
+    grid_free(&ranking->grid);
+    text_list_free(&ranking->left_out);
+    *ranking = (struct ranking){0};
 }

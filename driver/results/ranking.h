@@ -6,9 +6,8 @@
 #ifndef HEAPMARK_RESULTS_RANKING_H
 #define HEAPMARK_RESULTS_RANKING_H
 
+#include "results/grid.h"
 #include "results/result.h"
-#include "support/error.h"
-#include "support/text.h"
 
 /* Utilization's share of the score; the rest is throughput relative to the fastest. */
 #define RANKING_UTILIZATION_SHARE 0.6
@@ -18,7 +17,7 @@
 
 /* A figure is NAN when it is unknown. */
 struct standing {
-    const char *allocator; /* points into the results */
+    const char *allocator;
     enum memory_basis memory_basis;
     uint64_t traces_ok;
     uint64_t traces_failed;
@@ -33,14 +32,15 @@ struct standing {
     double page_fault_share; /* of its warm time */
     bool is_contender; /* no other missed fewer traces, so its figures compare with the best's */
     bool is_ranked;
-    bool is_tied;     /* its score cannot be told from that of the one above it */
+    bool is_tied;     /* its score cannot be told from that of the first of its group */
     bool is_on_front; /* Pareto: no other is as good on both figures and better on one */
 };
 
+/* It points into the results. */
 struct ranking {
+    struct grid grid;
     struct standing *standings; /* best first, the unranked last */
     size_t count;
-    struct text_list traces;     /* all of them, in the order of the results */
     struct text_list left_out;   /* scored ones that nobody finished */
     uint64_t utilization_traces; /* how many traces each overall figure covers */
     uint64_t throughput_traces;
@@ -51,7 +51,7 @@ struct ranking {
 void ranking_make(const struct results *results, struct ranking *ranking);
 void ranking_free(struct ranking *ranking);
 
-/* Writes ranking.csv. */
-bool ranking_write(const struct ranking *ranking, const char *path, struct error *error);
+/* By its places in the standings and in the grid's traces; NULL if there is none. */
+const struct result *ranking_row(const struct ranking *ranking, size_t rank, size_t trace);
 
 #endif

@@ -1,7 +1,7 @@
 #include "results/result.h"
 
 #include "results/fault_sentence.h"
-#include "support/memory.h"
+#include "results/results_csv.h"
 #include "support/text.h"
 #include "trace/weight.h"
 
@@ -10,15 +10,10 @@
 #include <strings.h>
 
 struct result *results_add(struct results *results, const char *allocator, const char *trace) {
-    results->rows = memory_extend(results->rows, results->count, sizeof *results->rows);
+    results->rows = schema_extend(&results_schema, results->rows, results->count, allocator, trace);
     struct result *const result = &results->rows[results->count++];
-    result->allocator = text_copy(allocator);
-    result->trace = text_copy(trace);
-    result->shrink_command = text_copy("");
-    result->ops = UNKNOWN_COUNT;
-    result->alignment = UNKNOWN_COUNT;
+    result->status = STATUS_SKIPPED;
     result->weight = WEIGHT_BOTH;
-    result_reject(result, STATUS_SKIPPED, UNKNOWN_COUNT, "");
     return result;
 }
 
@@ -35,18 +30,15 @@ struct result *results_find(const struct results *results, const char *allocator
 
 void results_free(struct results *results) {
     for (size_t i = 0; i < results->count; i++) {
-        free(results->rows[i].allocator);
-        free(results->rows[i].trace);
-        free(results->rows[i].detail);
-        free(results->rows[i].shrink_command);
         free(results->rows[i].samples);
     }
-    free(results->rows);
+    schema_free(&results_schema, results->rows, results->count);
     *results = (struct results){0};
 }
 
 void result_reject(struct result *result, enum status status, uint64_t line, const char *detail) {
     char *const printable = text_printable(detail);
+    schema_clear(&results_schema, result);
     free(result->detail);
     result->detail = printable;
     result->status = status;
@@ -54,38 +46,6 @@ void result_reject(struct result *result, enum status status, uint64_t line, con
     result->fault = FAULT_NONE;
     result->trigger = TRIGGER_NONE;
     result->warning_kinds = 0;
-    result->culprit_line = UNKNOWN_COUNT;
-    result->peak_payload_bytes = UNKNOWN_COUNT;
-    result->peak_heap_bytes = UNKNOWN_COUNT;
-    result->utilization = NAN;
-    result->ops_per_second = NAN;
-    result->ops_per_second_low = NAN;
-    result->ops_per_second_high = NAN;
-    result->instructions = UNKNOWN_COUNT;
-    result->best_ops_per_second = NAN;
-    result->fresh_ops_per_second = NAN;
-    result->fresh_ops_per_second_low = NAN;
-    result->fresh_ops_per_second_high = NAN;
-    result->fresh_rounds = UNKNOWN_COUNT;
-    result->fresh_peak_rss_bytes = UNKNOWN_COUNT;
-    result->estimated_from_ops = UNKNOWN_COUNT;
-    result->estimated_fresh_ops_per_second = NAN;
-    result->estimated_fresh_peak_rss_bytes = UNKNOWN_COUNT;
-    result->page_fault_share = NAN;
-    result->machine_speed = NAN;
-    result->sittings = UNKNOWN_COUNT;
-    result->rounds = UNKNOWN_COUNT;
-    result->growth_calls = UNKNOWN_COUNT;
-    result->page_faults = UNKNOWN_COUNT;
-    result->split_payload_bytes = UNKNOWN_COUNT;
-    result->split_overhead_bytes = UNKNOWN_COUNT;
-    result->split_free_bytes = UNKNOWN_COUNT;
-    result->internal_fragmentation = NAN;
-    result->external_fragmentation = NAN;
-    result->latency_p50_ns = NAN;
-    result->latency_p99_ns = NAN;
-    result->latency_p999_ns = NAN;
-    result->latency_max_ns = NAN;
     result->sample_count = 0;
 }
 
@@ -133,16 +93,6 @@ double result_instructions_per_request(const struct result *result) {
 
 double result_graded_rate(const struct result *result) {
     return fmax(result->best_ops_per_second, result->ops_per_second);
-}
-
-/* Backwards, since an allocator's rows are usually together. */
-bool results_is_first_of_allocator(const struct results *results, size_t index) {
-    size_t earlier = index;
-    while (earlier > 0 &&
-           !text_equal(results->rows[earlier - 1].allocator, results->rows[index].allocator)) {
-        earlier--;
-    }
-    return earlier == 0;
 }
 
 const char *status_name(enum status status) {

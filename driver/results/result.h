@@ -128,8 +128,6 @@ double result_instructions_per_request(const struct result *result);
 /* Its best rate; or, in a row from a release that kept none, the median. */
 double result_graded_rate(const struct result *result);
 
-bool results_is_first_of_allocator(const struct results *results, size_t index);
-
 const char *status_name(enum status status);
 const char *memory_basis_name(enum memory_basis basis);
 

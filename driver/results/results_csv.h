@@ -3,7 +3,9 @@
 #define HEAPMARK_RESULTS_RESULTS_CSV_H
 
 #include "results/result.h"
-#include "support/error.h"
+#include "results/schema.h"
+
+extern const struct schema results_schema;
 
 bool results_write(const struct results *results, const char *path, struct error *error);
 

@@ -35,7 +35,11 @@ void sheet_put_text(struct sheet_writer *writer, const char *text) {
     static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
                                 "0123456789_-./:=";
     FILE *const stream = start_cell(writer);
-    char *const cell = text_format("%s%s", looks_like_formula(text) ? "'" : "", text);
+    /* A path may hold any bytes, but the file must be UTF-8. */
+    char *const mended = text_is_utf8(text) ? NULL : text_printable_lines(text);
+    char *const cell =
+        text_format("%s%s", looks_like_formula(text) ? "'" : "", mended != NULL ? mended : text);
+    free(mended);
     /* libcsv quotes every cell. Plain words go unquoted, which suits cut, awk and grep. */
     if (cell[strspn(cell, plain)] == '\0') {
         fputs(cell, stream);

@@ -1,19 +1,40 @@
 #include "results/timeline.h"
 
-#include "results/sheet.h"
+#include "results/grid.h"
+#include "results/schema.h"
 #include "support/memory.h"
 
-#include <inttypes.h>
+#include <stdlib.h>
 
-#define FIELD(name)                                                                                \
-    { #name, offsetof(struct sample, name) }
+struct line {
+    char *allocator;
+    char *trace;
+    struct sample sample;
+    double internal_fragmentation;
+    double external_fragmentation;
+};
 
-static const struct field {
-    const char *name;
-    size_t offset;
-} fields[] = {
-    FIELD(request),         FIELD(line),       FIELD(payload_bytes),     FIELD(heap_bytes),
-    FIELD(allocated_bytes), FIELD(free_bytes), FIELD(largest_free_bytes)};
+#define FIELD(name, ...)                                                                           \
+    { #name, offsetof(struct line, name), __VA_ARGS__ }
+#define SAMPLE(name, traits)                                                                       \
+    { #name, offsetof(struct line, sample.name), FIELD_COUNT, 0, traits }
+
+static const struct field fields[] = {
+    FIELD(allocator, FIELD_NAME, 0, IS_REQUIRED | IS_KEY),
+    FIELD(trace, FIELD_NAME, 0, IS_REQUIRED | IS_KEY),
+    SAMPLE(request, IS_REQUIRED | IS_FILLED | IS_KEY),
+    SAMPLE(line, IS_REQUIRED | IS_FILLED),
+    SAMPLE(payload_bytes, IS_REQUIRED | IS_FILLED),
+    SAMPLE(heap_bytes, IS_REQUIRED | IS_FILLED),
+    SAMPLE(allocated_bytes, 0),
+    SAMPLE(free_bytes, 0),
+    SAMPLE(largest_free_bytes, 0),
+    FIELD(internal_fragmentation, FIELD_NUMBER, 6, IS_DERIVED),
+    FIELD(external_fragmentation, FIELD_NUMBER, 6, IS_DERIVED),
+};
+
+static const struct schema schema = {
+    fields, COUNT_OF(fields), sizeof(struct line), "allocator", NULL, NULL};
 
 double sample_internal_fragmentation(const struct sample *sample) {
     if (sample->allocated_bytes == UNKNOWN_COUNT || sample->payload_bytes == 0) {
@@ -39,77 +60,43 @@ void timeline_split_peak(struct result *row, const struct sample *peak) {
     }
 }
 
-static void put_sample(struct sheet_writer *writer, const struct result *row,
-                       const struct sample *sample) {
-    sheet_put_text(writer, row->allocator);
-    sheet_put_text(writer, row->trace);
-    for (size_t f = 0; f < COUNT_OF(fields); f++) {
-        const void *const value = (const uint8_t *)sample + fields[f].offset;
-        sheet_put_count(writer, *(const uint64_t *)value);
-    }
-    sheet_put_number(writer, sample_internal_fragmentation(sample), 6);
-    sheet_put_number(writer, sample_external_fragmentation(sample), 6);
-    sheet_end_row(writer);
-}
-
 bool timeline_write(const struct results *results, const char *path, struct error *error) {
-    struct sheet_writer writer;
-    if (!sheet_create(&writer, path, error)) {
-        return false;
-    }
-    sheet_put_text(&writer, "allocator");
-    sheet_put_text(&writer, "trace");
-    for (size_t f = 0; f < COUNT_OF(fields); f++) {
-        sheet_put_text(&writer, fields[f].name);
-    }
-    sheet_put_row(&writer,
-                  (const char *const[]){"internal_fragmentation", "external_fragmentation", NULL});
+    struct line *lines = NULL;
+    size_t count = 0;
     for (size_t r = 0; r < results->count; r++) {
-        for (size_t s = 0; s < results->rows[r].sample_count; s++) {
-            put_sample(&writer, &results->rows[r], &results->rows[r].samples[s]);
+        const struct result *const row = &results->rows[r];
+        for (size_t s = 0; s < row->sample_count; s++) {
+            lines = memory_extend(lines, count, sizeof *lines);
+            lines[count++] = (struct line){row->allocator, row->trace, row->samples[s],
+                                           sample_internal_fragmentation(&row->samples[s]),
+                                           sample_external_fragmentation(&row->samples[s])};
         }
     }
-    return sheet_commit(&writer, error);
-}
-
-static bool parse_sample(const struct sheet *sheet, const struct sheet_row *row,
-                         struct sample *sample, struct error *error) {
-    for (size_t f = 0; f < COUNT_OF(fields); f++) {
-        const char *const cell = sheet_cell(sheet, row, fields[f].name);
-        uint64_t *const value = (void *)((uint8_t *)sample + fields[f].offset);
-        *value = UNKNOWN_COUNT;
-        const bool is_optional = fields[f].offset >= offsetof(struct sample, allocated_bytes);
-        if (!(is_optional && *cell == '\0') && !sheet_to_count(cell, value)) {
-            return FAIL(error, "%s is '%.80s'; it must be a whole number", fields[f].name, cell);
-        }
-    }
-    return true;
+    const bool ok = schema_write(&schema, lines, count, path, error);
+    free(lines);
+    return ok;
 }
 
 bool timeline_read(const char *path, struct results *results, struct error *error) {
-    struct sheet sheet;
-    if (!sheet_read(path, "allocator", &sheet, error)) {
+    size_t count = 0;
+    struct line *const lines = schema_read(&schema, path, &count, error);
+    if (lines == NULL) {
         return false;
     }
-    bool ok = true;
-    struct result *owner = NULL;
-    for (size_t r = 1; ok && r < sheet.count; r++) {
-        const struct sheet_row *const row = &sheet.rows[r];
-        const char *const allocator = sheet_cell(&sheet, row, "allocator");
-        const char *const trace = sheet_cell(&sheet, row, "trace");
-        if (owner == NULL || !text_equal(owner->allocator, allocator) ||
-            !text_equal(owner->trace, trace)) {
-            owner = results_find(results, allocator, trace);
-        }
-        struct sample sample;
-        ok = parse_sample(&sheet, row, &sample, error);
-        if (!ok) {
-            error_prefix(error, "%s:%" PRIu64 ": ", path, row->line);
-        } else if (owner != NULL) {
-            owner->samples = memory_extend(owner->samples, owner->sample_count, sizeof sample);
-            owner->samples[owner->sample_count++] = sample;
+    qsort_r(lines, count, sizeof *lines, schema_compare, (void *)&schema);
+    struct grid grid = GRID_OF(results);
+    const struct result *previous = NULL;
+    for (size_t i = 0; i < count; i++) {
+        struct result *const row = grid_find(&grid, lines[i].allocator, lines[i].trace);
+        if (row != NULL) {
+            /* The row's first line replaces any samples that it had. */
+            row->sample_count = row == previous ? row->sample_count : 0;
+            previous = row;
+            row->samples = memory_extend(row->samples, row->sample_count, sizeof *row->samples);
+            row->samples[row->sample_count++] = lines[i].sample;
         }
     }
-    sheet_free(&sheet);
-    return ok;
+    grid_free(&grid);
+    schema_free(&schema, lines, count);
+    return true;
 }

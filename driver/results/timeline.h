@@ -19,7 +19,7 @@ void timeline_split_peak(struct result *row, const struct sample *peak);
 /* Every row's samples. */
 bool timeline_write(const struct results *results, const char *path, struct error *error);
 
-/* Adds the samples to the rows that they belong to. */
+/* Gives the samples to the rows that they belong to; none on failure. */
 bool timeline_read(const char *path, struct results *results, struct error *error);
 
 #endif

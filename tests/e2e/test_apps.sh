@@ -79,7 +79,7 @@ test_the_ranking_is_by_the_fastest_run_where_the_file_has_it() {
 
     sed 's/,0.1$/,soon/' both.csv >out/apps.csv
     heapmark 2 report out
-    has stderr 'apps.csv:3: a status or a figure is wrong'
+    has stderr 'apps.csv:3: fastest_seconds is'
 }
 
 test_a_pair_that_has_no_row_is_shown_as_skipped() {

@@ -36,7 +36,7 @@ static void only_scored_traces_and_contenders_are_combined(void **state) {
     struct ranking ranking;
     ranking_make(&results, &ranking);
     struct overview overview;
-    overview_make(&results, &ranking, &overview);
+    overview_make(&ranking, &overview);
 
     const struct overview_entry *const good = &overview.entries[0];
     assert_int_equal(overview.latency_traces, 2);

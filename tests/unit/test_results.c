@@ -104,7 +104,7 @@ static void bad_files_are_refused_with_line_and_cause(void **state) {
         {HEADER "a,t,ok,1,0.5,disk,9,1\n", "heap, rss or arena"},
         {HEADER "a,t,ok,,0.5,heap,9,1\n", "ops cell is empty"},
         {HEADER "a,t,ok,1,0.5,heap,9,4\n", "the weight must be"},
-        {HEADER ",t,ok,1,0.5,heap,9,1\n", "has no name"},
+        {HEADER ",t,ok,1,0.5,heap,9,1\n", ":2: the allocator cell is empty"},
         {HEADER "a,t,ok,1,0.5,heap,9,1\na,t,ok,1,0.5,heap,9,1\n", ":3: a second row for a on t"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {

@@ -4,7 +4,6 @@
 
 #include "report/html/html.h"
 
-bool html_has_gc(const struct html *html);
 void html_put_gc(struct html *html);
 
 #endif

@@ -31,7 +31,7 @@ static uint32_t colour_at(double shade) {
 }
 
 static void put_cell(struct html *html, const struct scale *scale, size_t rank, size_t trace) {
-    const struct result *const row = html_pair(html, rank, trace);
+    const struct result *const row = ranking_row(&html->report->ranking, rank, trace);
     if (row == NULL) {
         html_put(html, "<td data-value>");
         return;
@@ -56,23 +56,24 @@ static void put_cell(struct html *html, const struct scale *scale, size_t rank, 
 }
 
 static void put_grid(struct html *html, const struct scale *scale, const char *id) {
-    const struct ranking *const ranking = html->report->ranking;
+    const struct ranking *const ranking = &html->report->ranking;
     html_put(html,
              "<div class=scroll><table id=%s class=\"sortable grid\"><thead><tr>"
              "<th class=text><button>Allocator</button>",
              id);
-    for (size_t trace = 0; trace < ranking->traces.count; trace++) {
-        html_wrap(html, "<th class=trace><button>", ranking->traces.items[trace], "</button>");
+    for (size_t trace = 0; trace < ranking->grid.traces.count; trace++) {
+        html_wrap(html, "<th class=trace><button>", ranking->grid.traces.items[trace], "</button>");
     }
     html_put(html, "</thead><tbody>");
     for (size_t rank = 0; rank < ranking->count; rank++) {
         html_put(html, "\n<tr>");
-        html_name_cell(html, ranking->standings[rank].allocator);
-        for (size_t trace = 0; trace < ranking->traces.count; trace++) {
+        html_wrap(html, "<th scope=row class=name><span>", ranking->standings[rank].allocator,
+                  "</span>");
+        for (size_t trace = 0; trace < ranking->grid.traces.count; trace++) {
             put_cell(html, scale, rank, trace);
         }
     }
-    html_close_table(html);
+    html_put(html, "</tbody></table></div>\n");
 }
 
 void html_put_grids(struct html *html) {

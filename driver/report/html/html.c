@@ -79,7 +79,7 @@ void html_picture(struct html *html, const char *name, const char *description) 
 
 void html_plot(struct html *html, const char *name, const char *description) {
     char *const file = text_format("%s.svg", name);
-    if (text_list_find(html->report->plots, file) < html->report->plots->count) {
+    if (text_list_find(&html->report->plots, file) < html->report->plots.count) {
         html_picture(html, file, description);
     }
     free(file);
@@ -138,40 +138,11 @@ void html_table(struct html *html, const char *id, const struct table *table) {
     free(is_shown);
 }
 
-void html_open_table(struct html *html, const char *id, const char *const *headings) {
-    html_put(html, "<div class=scroll><table id=%s class=sortable><thead><tr>", id);
-    for (; *headings != NULL; headings++) {
-        const bool is_left = **headings == '<';
-        html_wrap(html, is_left ? "<th class=text><button>" : "<th><button>", *headings + is_left,
-                  "</button>");
-    }
-    html_put(html, "</thead><tbody>\n");
-}
-
-void html_close_table(struct html *html) {
-    html_put(html, "</tbody></table></div>\n");
-}
-
-void html_figure_cell(struct html *html, double value, char *text) {
-    if (isfinite(value)) {
-        html_put(html, "<td data-value=%.9g>", value);
-        html_text(html, text);
-    } else {
-        html_put(html, "<td data-value>&ndash;");
-    }
-    free(text);
-}
-
-void html_name_cell(struct html *html, const char *name) {
-    html_wrap(html, "<th scope=row class=name><span>", name, "</span>");
-}
-
 void html_rss_note(struct html *html) {
     const struct results *const results = html->report->results;
     for (size_t i = 0; i < results->count; i++) {
         if (results->rows[i].memory_basis == BASIS_RSS) {
-            html_put(html, "<p class=note>* From resident memory (rss), not heap size: only "
-                           "roughly comparable.</p>\n");
+            html_wrap(html, "<p class=note>", RSS_NOTE, "</p>\n");
             return;
         }
     }
@@ -199,17 +170,6 @@ void html_facts(struct html *html, const struct sheet *facts) {
 }
 
 const char *html_fact(const struct html *html, const char *key) {
-    const struct sheet *const facts = html->report->facts;
-    for (size_t i = 1; i < facts->count; i++) {
-        if (text_equal(sheet_cell(facts, &facts->rows[i], "key"), key)) {
-            return sheet_cell(facts, &facts->rows[i], "value");
-        }
-    }
-    return NULL;
-}
-
-const struct result *html_pair(const struct html *html, size_t rank, size_t trace) {
-    const struct ranking *const ranking = html->report->ranking;
-    return results_find(html->report->results, ranking->standings[rank].allocator,
-                        ranking->traces.items[trace]);
+    const struct fact *const fact = grid_find(&html->facts, key, "");
+    return fact == NULL ? NULL : fact->value;
 }

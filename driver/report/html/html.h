@@ -4,14 +4,21 @@
 
 #include "report/html/report.h"
 #include "report/overview.h"
-#include "report/table.h"
-#include "results/program_ranking.h"
+#include "report/rankings.h"
+
+/* A row of run.csv, in the shape that a grid needs. */
+struct fact {
+    const char *key;
+    const char *blank;
+    const char *value;
+};
 
 struct html {
     FILE *stream;
     const struct report *report;
     struct overview overview;
     struct program_ranking programs;
+    struct grid facts;
     size_t picture_bytes; /* so far */
 };
 
@@ -33,16 +40,6 @@ void html_plot(struct html *html, const char *name, const char *description);
 /* A sortable table and its notes. Its title is left to the caller. */
 void html_table(struct html *html, const char *id, const struct table *table);
 
-/* Opens a sortable table. `headings` end with NULL; one that starts with '<' is set to the left. */
-void html_open_table(struct html *html, const char *id, const char *const *headings);
-void html_close_table(struct html *html);
-
-/* A cell that sorts by `value`, or a dash if that is NAN. It frees `text`. */
-void html_figure_cell(struct html *html, double value, char *text);
-
-/* The heading of a row. */
-void html_name_cell(struct html *html, const char *name);
-
 /* Explains the asterisk, if any row has one. */
 void html_rss_note(struct html *html);
 
@@ -51,8 +48,5 @@ void html_facts(struct html *html, const struct sheet *facts);
 
 /* The value of a key in run.csv, or NULL. */
 const char *html_fact(const struct html *html, const char *key);
-
-/* The row of that allocator and trace, by their places in the ranking; NULL if there is none. */
-const struct result *html_pair(const struct html *html, size_t rank, size_t trace);
 
 #endif

@@ -3,9 +3,11 @@
 #include "report/figures.h"
 #include "report/plots/plots.h"
 #include "report/plots/timeline.h"
+#include "support/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool has_problem(const struct result *row) {
     return row->status != STATUS_OK || *row->detail != '\0';
@@ -89,14 +91,19 @@ static void put_figures(struct html *html, const struct result *row) {
     html_put(html, "</dl>");
 }
 
-/* The index of the row's heap map, or maps->count if it has none. */
-static size_t find_map(const struct heap_maps *maps, const struct result *row) {
-    size_t index = 0;
-    while (index < maps->count && !(text_equal(maps->maps[index]->allocator, row->allocator) &&
-                                    text_equal(maps->maps[index]->trace, row->trace))) {
-        index++;
+/* For each row of the results, the index of its heap map, or SIZE_MAX. The caller frees it. */
+static size_t *find_maps(const struct report *report) {
+    const struct heap_maps *const maps = &report->side.maps;
+    size_t *const indexes = memory_new(report->results->count, sizeof *indexes);
+    memset(indexes, 0xFF, report->results->count * sizeof *indexes);
+    for (size_t i = 0; i < maps->count; i++) {
+        const struct result *const row =
+            grid_find(&report->ranking.grid, maps->maps[i]->allocator, maps->maps[i]->trace);
+        if (row != NULL) {
+            indexes[row - report->results->rows] = i;
+        }
     }
-    return index;
+    return indexes;
 }
 
 /* Adds --NAME VALUE, if run.csv has that fact about the allocator. */
@@ -142,24 +149,23 @@ static void put_pictures(struct html *html, const struct result *row, size_t map
         html_picture(html, name, "The heap over time");
         free(name);
     }
-    if (report->has_pictures && map < report->maps->count) {
+    if (report->has_pictures && map != SIZE_MAX) {
         char *const name = plots_heap_map_name(map, "svg");
         html_picture(html, name, "The heap map");
         free(name);
-    } else if (map == report->maps->count && row->status == STATUS_OK) {
+    } else if (map == SIZE_MAX && row->status == STATUS_OK) {
         put_map_command(html, row);
     }
     html_put(html, "</div>");
 }
 
-static void put_pair(struct html *html, size_t rank, size_t trace) {
-    const struct result *const row = html_pair(html, rank, trace);
+static void put_pair(struct html *html, const size_t *maps, size_t rank, size_t trace) {
+    const struct result *const row = ranking_row(&html->report->ranking, rank, trace);
     if (row == NULL) {
         return;
     }
-    const size_t map = find_map(html->report->maps, row);
-    html_put(html, "<template id=pair-%zu-%zu%s>", rank, trace,
-             map < html->report->maps->count ? " data-map" : "");
+    const size_t map = maps[row - html->report->results->rows];
+    html_put(html, "<template id=pair-%zu-%zu%s>", rank, trace, map != SIZE_MAX ? " data-map" : "");
     if (has_problem(row)) {
         put_problem(html, row);
     }
@@ -169,20 +175,22 @@ static void put_pair(struct html *html, size_t rank, size_t trace) {
 }
 
 void html_put_pairs(struct html *html) {
-    const struct ranking *const ranking = html->report->ranking;
+    const struct ranking *const ranking = &html->report->ranking;
     html_put(html, "<div class=choosers><label>Allocator <select id=allocator>");
     for (size_t rank = 0; rank < ranking->count; rank++) {
         html_wrap(html, "<option>", ranking->standings[rank].allocator, "</option>");
     }
     html_put(html, "</select></label><label>Trace <select id=trace>");
-    for (size_t trace = 0; trace < ranking->traces.count; trace++) {
-        html_wrap(html, "<option>", ranking->traces.items[trace], "</option>");
+    for (size_t trace = 0; trace < ranking->grid.traces.count; trace++) {
+        html_wrap(html, "<option>", ranking->grid.traces.items[trace], "</option>");
     }
     html_put(html, "</select></label></div><noscript><p>Choosing needs JavaScript.</p></noscript>"
                    "<div id=chosen aria-live=polite></div>\n");
+    size_t *const maps = find_maps(html->report);
     for (size_t rank = 0; rank < ranking->count; rank++) {
-        for (size_t trace = 0; trace < ranking->traces.count; trace++) {
-            put_pair(html, rank, trace);
+        for (size_t trace = 0; trace < ranking->grid.traces.count; trace++) {
+            put_pair(html, maps, rank, trace);
         }
     }
+    free(maps);
 }

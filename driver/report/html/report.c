@@ -1,12 +1,10 @@
 #include "report/html/report.h"
 
 #include "report/contents.h"
-#include "report/html/apps.h"
 #include "report/html/gc.h"
 #include "report/html/grid.h"
 #include "report/html/overall.h"
 #include "report/html/pairs.h"
-#include "report/html/programs.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -41,12 +39,24 @@ static void put_method(struct html *html) {
         html_wrap(html, "<dd>", method[i][1], "\n");
     }
     html_put(html, "</dl>");
-    html_facts(html, html->report->facts);
+    html_facts(html, &html->report->side.facts);
     html_put(html, "</div>\n");
 }
 
 static bool has_results(const struct html *html) {
     return html->report->results->count > 0;
+}
+
+static bool has_programs(const struct html *html) {
+    return html->programs.count > 0;
+}
+
+static bool has_apps(const struct html *html) {
+    return html->report->apps.count > 0;
+}
+
+static bool has_gc(const struct html *html) {
+    return html->report->gc.count > 0;
 }
 
 static bool has_latency(const struct html *html) {
@@ -63,26 +73,26 @@ static const struct section {
     void (*put)(struct html *html);
     bool (*is_wanted)(const struct html *html);
 } sections[] = {
-    {"programs", "Whole programs", html_put_programs, html_has_programs},
+    {"programs", "Whole programs", html_put_programs, has_programs},
     {"ranking", "Course-style ranking", html_put_ranking, has_results},
     {"traces", "By trace", html_put_grids, has_results},
     {"latency", "Latency", html_put_latency, has_latency},
     {"split", "Where the heap goes", html_put_split, has_split},
-    {"apps", "Real programs", html_put_apps, html_has_apps},
+    {"apps", "Real programs", html_put_apps, has_apps},
     {"failures", "Failures", html_put_failures, has_results},
     {"pair", "Inside one heap", html_put_pairs, has_results},
-    {"collectors", "Garbage collectors", html_put_gc, html_has_gc},
+    {"collectors", "Garbage collectors", html_put_gc, has_gc},
     {"method", "Method and machine", put_method, has_results},
 };
 
 static void put_header(struct html *html) {
     const struct report *const report = html->report;
-    const struct ranking *const ranking = report->ranking;
+    const struct ranking *const ranking = &report->ranking;
     html_put(html, "<header><h1>heapmark report</h1><p>");
     if (has_results(html)) {
         html_put(html, "%zu allocator%s on %zu trace%s", ranking->count,
-                 text_plural(ranking->count), ranking->traces.count,
-                 text_plural(ranking->traces.count));
+                 text_plural(ranking->count), ranking->grid.traces.count,
+                 text_plural(ranking->grid.traces.count));
     }
     static const char *const keys[] = {"cpu", "date"};
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
@@ -126,6 +136,25 @@ static void put_page(struct html *html, const char *style, const char *script) {
     html_put(html, "</main>\n<script>\n%s</script>\n</html>\n", script);
 }
 
+static void write_page(const struct report *report, const char *style, const char *script,
+                       FILE *stream) {
+    const struct sheet *const sheet = &report->side.facts;
+    struct fact *const facts = memory_new(sheet->count, sizeof *facts);
+    for (size_t i = 0; i < sheet->count; i++) {
+        facts[i] = (struct fact){sheet_cell(sheet, &sheet->rows[i], "key"), "",
+                                 sheet_cell(sheet, &sheet->rows[i], "value")};
+    }
+    struct html html = {
+        .stream = stream, .report = report, .facts = grid_make(facts, sheet->count, sizeof *facts)};
+    overview_make(&report->ranking, &html.overview);
+    program_ranking_make(report->results, &html.programs);
+    put_page(&html, style, script);
+    program_ranking_free(&html.programs);
+    overview_free(&html.overview);
+    grid_free(&html.facts);
+    free(facts);
+}
+
 static bool read_part(const struct report *report, const char *name, struct contents *part,
                       struct error *error) {
     char *const path = path_join(report->script_folder, name);
@@ -143,18 +172,26 @@ bool html_report_write(const struct report *report, struct error *error) {
               read_part(report, "report.js", &script, error) && interrupt_check(error) &&
               new_file_open(&file, path, error);
     if (ok) {
-        struct html html = {.stream = file.stream, .report = report};
-        overview_make(report->results, report->ranking, &html.overview);
-        program_ranking_make(report->results, &html.programs);
-        put_page(&html, style.bytes, script.bytes);
-        program_ranking_free(&html.programs);
-        overview_free(&html.overview);
+        write_page(report, style.bytes, script.bytes, file.stream);
         ok = new_file_commit(&file, error);
     }
     free(script.bytes);
     free(style.bytes);
     free(path);
     return ok;
+}
+
+void html_report_free(struct report *report) {
+    ranking_free(&report->ranking);
+    app_rows_free(&report->apps);
+    gc_rows_free(&report->gc);
+    heap_maps_free(&report->side.maps);
+    heap_maps_free(&report->gc_side.maps);
+    sheet_free(&report->side.facts);
+    sheet_free(&report->gc_side.facts);
+    text_list_free(&report->plots);
+    free(report->script_folder);
+    free(report->command);
 }
 
 void html_report_list(const char *folder, struct text_list *names) {

@@ -10,26 +10,28 @@
 
 #define REPORT_FILE "report.html"
 
-/* What heapmark gc has left in the folder. */
-struct gc_results {
-    struct gc_rows rows;
+/* What lies beside results.csv, or in gc/. */
+struct side_files {
     struct heap_maps maps;
-    struct sheet facts;
+    struct sheet facts; /* run.csv; it has no rows if there is none */
 };
 
+/* Any of the three kinds of rows may be empty. It owns all but the results and the folder. */
 struct report {
-    const struct results *results; /* may have no rows, if `gc` has some */
-    const struct gc_results *gc;   /* may be NULL */
-    const struct ranking *ranking;
-    const struct heap_maps *maps;
-    const struct sheet *facts;     /* run.csv; it has no rows if there is none */
-    const struct app_rows *apps;   /* apps.csv; may be NULL */
-    const struct text_list *plots; /* as plots_draw named them */
-    bool has_pictures;             /* plots_draw and plots_draw_heap_maps have run */
+    struct results *results;
+    struct ranking ranking;
+    struct side_files side;
+    struct app_rows apps;
+    struct gc_rows gc;
+    struct side_files gc_side;
+    struct text_list plots; /* as plots_draw named them */
+    bool has_pictures;      /* gnuplot is there to draw them */
     const char *folder;
-    const char *script_folder; /* holds report.css and report.js */
-    const char *command;       /* heapmark, as a shell needs it */
+    char *script_folder; /* holds report.css and report.js */
+    char *command;       /* heapmark, as a shell needs it */
 };
+
+void html_report_free(struct report *report);
 
 /* The file appears whole or not at all. */
 bool html_report_write(const struct report *report, struct error *error);

@@ -4,7 +4,7 @@
 #include "report/figures.h"
 #include "report/plots/gnuplot.h"
 #include "report/plots/page.h"
-#include "results/apps_ranking.h"
+#include "results/program_ranking.h"
 
 #include <stdlib.h>
 
@@ -36,7 +36,7 @@ enum mark_kind {
 };
 
 struct sketch {
-    const struct app_ranking *ranking;
+    const struct program_ranking *ranking;
     struct page page;
     struct sheet_writer marks;
     struct text_list allocators;
@@ -45,9 +45,15 @@ struct sketch {
     double longest[TIER_COUNT];
 };
 
+static const struct app_row *row_at(const struct program_ranking *ranking, size_t rank,
+                                    size_t program) {
+    return app_row_of(ranking, ranking->standings[rank].allocator,
+                      ranking->grid.traces.items[program]);
+}
+
 static double ratio_of(const struct sketch *sketch, enum tier tier, const struct app_row *row) {
-    return tier == TIER_TIME ? app_time_ratio(sketch->ranking, row)
-                             : app_memory_ratio(sketch->ranking->rows, row);
+    const struct ratios ratios = app_ratios(sketch->ranking, row);
+    return tier == TIER_TIME ? ratios.time : ratios.memory;
 }
 
 /* On the scale of the ratios; NAN if there is no whisker. */
@@ -86,8 +92,8 @@ static void put_mark(struct sketch *sketch, enum tier tier, struct spot start,
 
 static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t program,
                               struct spot spot) {
-    const struct app_row *const baseline = app_rows_find(sketch->ranking->rows, APPS_BASELINE,
-                                                         sketch->ranking->programs.items[program]);
+    const struct app_row *const baseline =
+        app_row_of(sketch->ranking, APPS_BASELINE, sketch->ranking->grid.traces.items[program]);
     char *text = text_copy(sketch->programs.items[program]);
     if (baseline->status == STATUS_OK) {
         char *const figure = tier == TIER_TIME
@@ -116,7 +122,7 @@ static void add_tier(struct sketch *sketch, enum tier tier) {
         add_panel_heading(sketch, tier, p, (struct spot){left, top - 13});
         for (size_t rank = 0; rank < sketch->ranking->count; rank++) {
             const struct spot start = {left, top + ROW_HEIGHT * ((double)rank + 0.5)};
-            const struct app_row *const row = app_ranking_row(sketch->ranking, rank, p);
+            const struct app_row *const row = row_at(sketch->ranking, rank, p);
             if (p == 0) {
                 page_add_text(page, (struct spot){left - NAME_GAP, start.y}, PAGE_NAME_RIGHT,
                               sketch->allocators.items[rank]);
@@ -128,7 +134,7 @@ static void add_tier(struct sketch *sketch, enum tier tier) {
 }
 
 static void measure(struct sketch *sketch) {
-    const struct app_ranking *const ranking = sketch->ranking;
+    const struct program_ranking *const ranking = sketch->ranking;
     struct page *const page = &sketch->page;
     for (size_t i = 0; i < ranking->count; i++) {
         page_add_name(&sketch->allocators, ranking->standings[i].allocator);
@@ -136,16 +142,17 @@ static void measure(struct sketch *sketch) {
                                                       page_name_width(sketch->allocators.items[i]));
     }
     sketch->panel_width =
-        fmax(LEAST_PANEL_WIDTH, LEAST_PANELS_WIDTH / (double)ranking->programs.count);
-    for (size_t i = 0; i < ranking->programs.count; i++) {
-        page_add_name(&sketch->programs, ranking->programs.items[i]);
+        fmax(LEAST_PANEL_WIDTH, LEAST_PANELS_WIDTH / (double)ranking->grid.traces.count);
+    for (size_t i = 0; i < ranking->grid.traces.count; i++) {
+        page_add_name(&sketch->programs, ranking->grid.traces.items[i]);
         sketch->panel_width = fmax(sketch->panel_width, page_name_width(sketch->programs.items[i]) +
                                                             page_name_width(" (1.00 MiB)  "));
     }
     for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
         double longest = 1;
-        for (size_t i = 0; i < ranking->rows->count; i++) {
-            const struct app_row *const row = &ranking->rows->rows[i];
+        for (size_t i = 0; i < ranking->count * ranking->grid.traces.count; i++) {
+            const struct app_row *const row =
+                row_at(ranking, i % ranking->count, i / ranking->count);
             longest =
                 fmax(longest, fmax(ratio_of(sketch, tier, row), whisker_end(sketch, tier, row, 1)));
         }
@@ -153,7 +160,7 @@ static void measure(struct sketch *sketch) {
     }
     page->frame.top = PAGE_HEADING_HEIGHT;
     page->frame.right =
-        ceil(page->frame.left + sketch->panel_width * (double)ranking->programs.count);
+        ceil(page->frame.left + sketch->panel_width * (double)ranking->grid.traces.count);
     page->width = page->frame.right + PAGE_MARGIN;
     page->height = PAGE_HEADING_HEIGHT;
 }
@@ -184,10 +191,10 @@ static bool write_data(const struct drawing *drawing, const char *folder, struct
 
 bool apps_plot_draw(const struct app_rows *rows, const char *script_folder, const char *folder,
                     struct text_list *written, struct error *error) {
-    struct app_ranking ranking;
-    app_ranking_make(rows, &ranking);
+    struct program_ranking ranking;
+    program_ranking_of_apps(rows, &ranking);
     const struct drawing drawing = {APPS_PLOT, write_data, &ranking};
     const bool ok = gnuplot_draw(&drawing, script_folder, folder, written, error);
-    app_ranking_free(&ranking);
+    program_ranking_free(&ranking);
     return ok;
 }

@@ -58,14 +58,16 @@ static size_t put_line(struct sheet_writer *writer, const struct gc_table *table
 
 bool gc_plot_is_drawn(const struct gc_table *table, enum gc_plot plot, size_t trace) {
     size_t count = 0;
-    for (size_t a = 0; a < table->allocators.count; a++) {
+    for (size_t a = 0; a < table->grid.allocators.count; a++) {
         count += put_line(NULL, table, plot, a, trace);
     }
     return count > 0;
 }
 
-char *gc_plot_name(enum gc_plot plot, size_t trace, const char *extension) {
-    return text_format(GC_FOLDER "/%s-%zu.%s", plot_names[plot], trace + 1, extension);
+char *gc_plot_name(const struct gc_table *table, enum gc_plot plot, size_t trace,
+                   const char *extension) {
+    const size_t place = text_list_find(&table->as_run.traces, table->grid.traces.items[trace]);
+    return text_format(GC_FOLDER "/%s-%zu.%s", plot_names[plot], place + 1, extension);
 }
 
 /* The key's names are the first texts, one for each line, and blank for a line with no points. */
@@ -74,11 +76,11 @@ static void add_key(struct page *page, const struct subject *subject, size_t tra
     struct text_list names = {0};
     struct spot spot = {page->frame.right + KEY_INDENT, FRAME_TOP + 8};
     bool has_rss = false;
-    for (size_t a = 0; a < table->allocators.count; a++) {
+    for (size_t a = 0; a < table->grid.allocators.count; a++) {
         const bool is_shown = put_line(NULL, table, subject->plot, a, trace) > 0;
         const bool is_rss =
             is_shown && gc_table_typical(table, a, trace)->memory_basis == BASIS_RSS;
-        page_add_name(&names, table->allocators.items[a]);
+        page_add_name(&names, table->grid.allocators.items[a]);
         char *const name = text_format("%s%s", is_shown ? names.items[a] : "", is_rss ? "*" : "");
         page_add_text(page, spot, PAGE_NAME_LEFT, name);
         page->width = fmax(page->width, spot.x + page_name_width(name) + PAGE_MARGIN);
@@ -101,17 +103,17 @@ static bool write_data(const void *context, size_t index, const char *folder, co
     const size_t trace = subject->traces[index];
     struct page page = {
         .frame = {FRAME_LEFT, FRAME_TOP, FRAME_LEFT + FRAME_WIDTH, FRAME_TOP + FRAME_HEIGHT},
-        .y2_high = (double)table->allocators.count};
+        .y2_high = (double)table->grid.allocators.count};
     add_key(&page, subject, trace);
     struct text_list names = {0};
-    page_add_name(&names, table->traces.items[trace]);
+    page_add_name(&names, table->grid.traces.items[trace]);
     page_add_text(&page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_NAME_LEFT,
                   names.items[0]);
     page.width = fmax(page.width, page_name_width(names.items[0]) + 2 * PAGE_MARGIN);
     struct sheet_writer writer;
     const bool ok = page_write(&page, folder, plot, error) &&
                     page_create_sheet(&writer, folder, plot, "marks", header, error);
-    for (size_t a = 0; ok && a < table->allocators.count; a++) {
+    for (size_t a = 0; ok && a < table->grid.allocators.count; a++) {
         put_line(&writer, table, subject->plot, a, trace);
     }
     text_list_free(&names);
@@ -121,12 +123,13 @@ static bool write_data(const void *context, size_t index, const char *folder, co
 
 static bool draw_series(const struct gc_table *table, enum gc_plot plot, const char *script_folder,
                         const char *folder, struct error *error) {
-    const struct subject subject = {table, plot, memory_new(table->traces.count, sizeof(size_t))};
+    const struct subject subject = {table, plot,
+                                    memory_new(table->grid.traces.count, sizeof(size_t))};
     struct text_list svg_paths = {0};
     struct text_list png_paths = {0};
-    for (size_t t = 0; t < table->traces.count; t++) {
+    for (size_t t = 0; t < table->grid.traces.count; t++) {
         if (gc_plot_is_drawn(table, plot, t)) {
-            char *const name = gc_plot_name(plot, t, "");
+            char *const name = gc_plot_name(table, plot, t, "");
             subject.traces[svg_paths.count] = t;
             text_list_add_format(&svg_paths, "%s/%ssvg", folder, name);
             text_list_add_format(&png_paths, "%s/%spng", folder, name);
@@ -165,6 +168,12 @@ bool gc_plots_draw(const struct gc_rows *rows, const struct heap_maps *maps,
 
 void gc_plots_list(const char *folder, struct text_list *names) {
     char *const own_folder = path_join(folder, GC_FOLDER);
+    struct text_list maps = {0};
+    heap_maps_list(own_folder, &maps);
+    for (size_t i = 0; i < maps.count; i++) {
+        text_list_add_format(names, GC_FOLDER "/%s", maps.items[i]);
+    }
+    text_list_free(&maps);
     for (enum gc_plot plot = 0; plot < GC_PLOT_COUNT; plot++) {
         char *const prefix = text_format("%s-", plot_names[plot]);
         struct text_list found = {0};

@@ -17,13 +17,14 @@ enum gc_plot {
 bool gc_plot_is_drawn(const struct gc_table *table, enum gc_plot plot, size_t trace);
 
 /* Such as gc/time-1.svg. The caller frees it. */
-char *gc_plot_name(enum gc_plot plot, size_t trace, const char *extension);
+char *gc_plot_name(const struct gc_table *table, enum gc_plot plot, size_t trace,
+                   const char *extension);
 
 /* Draws them all in FOLDER/gc, as SVG and PNG. */
 bool gc_plots_draw(const struct gc_rows *rows, const struct heap_maps *maps,
                    const char *script_folder, const char *folder, struct error *error);
 
-/* Adds the files in `folder` that gc_plots_draw made, but for the heap maps. */
+/* Adds the files in `folder` that gc_plots_draw made, and the heap maps that it drew from. */
 void gc_plots_list(const char *folder, struct text_list *names);
 
 #endif

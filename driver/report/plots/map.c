@@ -2,7 +2,6 @@
 
 #include "report/figures.h"
 #include "report/plots/page.h"
-#include "support/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -166,8 +165,7 @@ static void put_cell(struct sheet_writer *writer, struct map *map, struct cell c
     free(text);
 }
 
-static void put_allocator(struct sheet_writer *writer, struct map *map,
-                          const struct results *results, size_t rank) {
+static void put_allocator(struct sheet_writer *writer, struct map *map, size_t rank) {
     const bool is_utilization = map->figure == MAP_UTILIZATION;
     const struct standing *const standing = &map->ranking->standings[rank];
     const double top = row_top(map, 0, rank);
@@ -177,27 +175,19 @@ static void put_allocator(struct sheet_writer *writer, struct map *map,
                  STATUS_OK,
                  is_utilization ? standing->utilization : standing->ops_per_second,
                  standing->memory_basis});
-    /* A file that was pasted together may hold a pair twice. */
-    bool *const is_filled = memory_new(map->traces.count, sizeof *is_filled);
-    for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if (!text_equal(row->allocator, standing->allocator)) {
-            continue;
-        }
-        const size_t trace = text_list_find(&map->ranking->traces, row->trace);
-        if (!is_filled[trace]) {
-            is_filled[trace] = true;
+    for (size_t trace = 0; trace < map->traces.count; trace++) {
+        const struct result *const row = ranking_row(map->ranking, rank, trace);
+        if (row != NULL) {
             put_cell(writer, map,
                      (struct cell){trace_box(map, trace, rank), row->status,
                                    is_utilization ? row->utilization : row->ops_per_second,
                                    row->memory_basis});
         }
     }
-    free(is_filled);
 }
 
-static bool write_marks(struct map *map, const struct results *results, const char *folder,
-                        const char *plot, struct error *error) {
+static bool write_marks(struct map *map, const char *folder, const char *plot,
+                        struct error *error) {
     static const char *const header[] = {"x",    "y",    "width", "height",
                                          "kind", "text", "value", NULL};
     struct sheet_writer writer;
@@ -205,7 +195,7 @@ static bool write_marks(struct map *map, const struct results *results, const ch
         return false;
     }
     for (size_t rank = 0; rank < map->ranking->count; rank++) {
-        put_allocator(&writer, map, results, rank);
+        put_allocator(&writer, map, rank);
     }
     return sheet_commit(&writer, error);
 }
@@ -236,14 +226,14 @@ bool map_write(const struct results *results, const struct ranking *ranking, enu
                const char *folder, const char *plot, struct error *error) {
     struct map map = {.ranking = ranking, .figure = figure};
     page_add_allocators(&map.allocators, ranking);
-    for (size_t t = 0; t < ranking->traces.count; t++) {
-        page_add_name(&map.traces, ranking->traces.items[t]);
+    for (size_t t = 0; t < ranking->grid.traces.count; t++) {
+        page_add_name(&map.traces, ranking->grid.traces.items[t]);
     }
     choose_sizes(&map, results);
     map.page.utilization_high = 1; /* one scale in every run */
     map_throughput_range(results, &map.page.throughput_low, &map.page.throughput_high);
     add_names(&map);
-    bool ok = write_marks(&map, results, folder, plot, error);
+    bool ok = write_marks(&map, folder, plot, error);
     add_prose(&map);
     ok = ok && page_write(&map.page, folder, plot, error);
     page_free(&map.page);

@@ -175,7 +175,7 @@ static void add_name(struct page *page, const struct label *label, const char *n
 }
 
 static void add_subtitle(struct page *page, const struct ranking *ranking) {
-    const uint64_t total = ranking->traces.count;
+    const uint64_t total = ranking->grid.traces.count;
     char *text = text_copy("Up and to the right is better. ");
     if (ranking->utilization_traces == total && ranking->throughput_traces == total) {
         text_append(&text, "Over %" PRIu64 " trace%s.", total, text_plural(total));

@@ -91,7 +91,7 @@ bool plots_draw(const struct results *results, const struct ranking *ranking,
                 struct error *error) {
     struct plotting plotting = {
         .results = results, .ranking = ranking, .script_folder = script_folder, .folder = folder};
-    overview_make(results, ranking, &plotting.overview);
+    overview_make(ranking, &plotting.overview);
     const bool ok = parallel_for(PLOT_COUNT, cores_count(), draw_plot, &plotting, error) &&
                     timeline_pictures_draw(results, script_folder, folder, error);
     for (enum plot plot = 0; plot < PLOT_COUNT; plot++) {
@@ -112,6 +112,7 @@ bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *re
                           const char *script_folder, const char *folder, struct error *error) {
     struct heap_picture *const pictures = memory_new(maps->count + 1, sizeof *pictures);
     struct text_list paths = {0};
+    struct grid grid = GRID_OF(results);
     for (size_t i = 0; i < maps->count; i++) {
         for (enum picture_format format = 0; format < PICTURE_FORMAT_COUNT; format++) {
             char *const name = plots_heap_map_name(i, gnuplot_extension(format));
@@ -119,7 +120,7 @@ bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *re
             free(name);
         }
         const struct heap_map *const map = maps->maps[i];
-        const struct result *const row = results_find(results, map->allocator, map->trace);
+        const struct result *const row = grid_find(&grid, map->allocator, map->trace);
         char *const *const own = &paths.items[i * PICTURE_FORMAT_COUNT];
         pictures[i] = (struct heap_picture){map, own[PICTURE_SVG], own[PICTURE_PNG],
                                             row == NULL ? BASIS_HEAP : row->memory_basis};
@@ -128,6 +129,7 @@ bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *re
     const bool ok = (maps->count == 0 || folder_make(maps_folder, error)) &&
                     heap_pictures_draw(pictures, maps->count, script_folder, error);
     free(maps_folder);
+    grid_free(&grid);
     text_list_free(&paths);
     free(pictures);
     return ok;

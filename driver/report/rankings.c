@@ -1,0 +1,325 @@
+#include "report/rankings.h"
+
+#include "report/figures.h"
+#include "support/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    MOST_NAMED_TRACES = 6,
+    USUAL_ALIGNMENT = 16
+};
+
+#define TIE_NOTE "= A tie with the nearest numbered row above."
+
+/* Each of these is a heading or NULL, a kind, a name in the CSV file or NULL, and its decimals. */
+#define SHOWN(heading, kind, key, decimals)                                                        \
+    { heading, kind, key, decimals, false }
+#define SPARE(heading, key, decimals)                                                              \
+    { heading, COLUMN_FIGURE, key, decimals, true }
+#define FILED(key, decimals)                                                                       \
+    { NULL, COLUMN_FIGURE, key, decimals, false }
+
+static double figure_of(uint64_t count) {
+    return count == UNKNOWN_COUNT ? NAN : (double)count;
+}
+
+static void add_place(struct table *table, size_t index, bool is_ranked, bool is_tied) {
+    table_add_figure(table, is_ranked ? (double)index + 1 : NAN,
+                     is_tied ? text_copy("=") : text_format("%zu", index + 1));
+}
+
+enum style style_of_status(enum status status) {
+    return status_is_failure(status) ? STYLE_BAD : status == STATUS_OK ? STYLE_GOOD : STYLE_PLAIN;
+}
+
+static void add_status(struct table *table, enum status status) {
+    table_add(table, style_of_status(status), "%s", status_name(status));
+}
+
+/* A blank in place of a mark keeps the digits in line. */
+static void add_utilization(struct table *table, double utilization, enum memory_basis basis) {
+    table_add_scaled(table, utilization, 100, 1, basis == BASIS_RSS ? "%*" : "% ");
+}
+
+static void add_throughput(struct table *table, double ops_per_second, double page_fault_share) {
+    table_add_scaled(table, ops_per_second, 1e-6, ops_per_second < 1e6 ? 3 : 1,
+                     page_fault_share > MOSTLY_PAGE_FAULTS ? "!" : " ");
+}
+
+static void note_left_out(struct table *table, const struct text_list *names) {
+    const size_t named = names->count < MOST_NAMED_TRACES ? names->count : MOST_NAMED_TRACES;
+    char *text = text_list_join(&(struct text_list){names->items, named}, ", ");
+    if (named < names->count) {
+        text_append(&text, " and %zu more", names->count - named);
+    }
+    text_list_add_format(&table->notes, "Left out, because no allocator finished them: %s.", text);
+    free(text);
+}
+
+static void note_if(struct table *table, bool is_needed, const char *note) {
+    if (is_needed) {
+        text_list_add(&table->notes, note);
+    }
+}
+
+struct table table_of_rows(const struct results *results) {
+    static const struct column spares[] = {SPARE("M requests/s", NULL, 0),
+                                           SPARE("instructions", NULL, 0)};
+    struct table table =
+        table_start("nnlrrr", (const char *const[]){"allocator", "trace", "status", "requests",
+                                                    "peak heap", "utilization"});
+    table_add_columns(&table, spares, COUNT_OF(spares));
+    for (const struct result *row = results->rows; row != results->rows + results->count; row++) {
+        table_add(&table, STYLE_PLAIN, "%s", row->allocator);
+        table_add(&table, STYLE_PLAIN, "%s", row->trace);
+        add_status(&table, row->status);
+        table_add_number(&table, figure_of(row->ops), 0, "");
+        table_add_number(&table, figure_of(row->peak_heap_bytes), 0, "");
+        add_utilization(&table, row->utilization, row->memory_basis);
+        add_throughput(&table, row->ops_per_second, row->page_fault_share);
+        table_add_number(&table, figure_of(row->instructions), 0, "");
+    }
+    return table;
+}
+
+/* ---- Course style */
+
+static const struct column course_columns[] = {
+    SHOWN("#", COLUMN_FIGURE, "rank", 0),
+    SHOWN("allocator", COLUMN_NAME, "allocator", 0),
+    SHOWN("utilization", COLUMN_FIGURE, "utilization", 9),
+    SHOWN(NULL, COLUMN_WORDS, "memory_basis", 0),
+    SPARE("M requests/s", "ops_per_second", 1),
+    SPARE("score", "score", 2),
+    FILED("pareto", 0),
+    FILED("traces_ok", 0),
+    FILED("traces_failed", 0),
+    FILED("utilization_traces", 0),
+    FILED("throughput_traces", 0),
+    SPARE("instructions/request", "instructions_per_request", 3),
+    FILED("traces_missed", 0),
+    FILED("tied", 0),
+    FILED("page_fault_share", 3),
+    SHOWN("ok", COLUMN_FIGURE, NULL, 0),
+    SHOWN("", COLUMN_WORDS, NULL, 0),
+};
+
+static void add_remark(struct table *table, const struct standing *standing) {
+    if (standing->traces_failed > 0) {
+        table_add(table, STYLE_BAD, "failed %" PRIu64, standing->traces_failed);
+    } else if (standing->is_ranked && standing->traces_missed > 0) {
+        table_add(table, STYLE_PLAIN, "missed %" PRIu64 " scored", standing->traces_missed);
+    } else if (standing->alignment < USUAL_ALIGNMENT) {
+        table_add(table, STYLE_PLAIN, "%saligns only to %" PRIu64,
+                  standing->is_on_front ? "Pareto front; " : "", standing->alignment);
+    } else {
+        table_add(table, STYLE_GOOD, "%s", standing->is_on_front ? "Pareto front" : "");
+    }
+}
+
+static void add_standing(struct table *table, const struct ranking *ranking, size_t index) {
+    const struct standing *const standing = &ranking->standings[index];
+    add_place(table, index, standing->is_ranked, standing->is_tied);
+    table_add(table, STYLE_PLAIN, "%s", standing->allocator);
+    add_utilization(table, standing->utilization, standing->memory_basis);
+    table_add(table, STYLE_PLAIN, "%s", memory_basis_name(standing->memory_basis));
+    add_throughput(table, standing->ops_per_second, standing->page_fault_share);
+    table_add_number(table, standing->score, 1, "");
+    TABLE_ADD_VALUES(table, isnan(standing->score) ? NAN : (double)standing->is_on_front,
+                     (double)standing->traces_ok, (double)standing->traces_failed,
+                     (double)ranking->utilization_traces, (double)ranking->throughput_traces);
+    table_add_number(table, standing->instructions_per_request, 1, "");
+    TABLE_ADD_VALUES(table, (double)standing->traces_missed, standing->is_tied,
+                     standing->page_fault_share);
+    table_add_figure(
+        table, (double)standing->traces_ok,
+        text_format("%" PRIu64 "/%zu", standing->traces_ok, ranking->grid.traces.count));
+    add_remark(table, standing);
+}
+
+static void note_coverage(struct table *table, const struct ranking *ranking) {
+    if (ranking->utilization_traces + ranking->throughput_traces == 0) {
+        text_list_add(&table->notes, "Nothing is ranked: no trace has figures.");
+        return;
+    }
+    char *const utilization = text_format(
+        "Utilization is the mean over %" PRIu64 " %strace%s", ranking->utilization_traces,
+        ranking->ignores_weights ? "" : "scored ", text_plural(ranking->utilization_traces));
+    if (ranking->throughput_traces > 0) {
+        text_list_add_format(&table->notes, "%s; throughput is requests over time on %" PRIu64 ".",
+                             utilization, ranking->throughput_traces);
+        text_list_add_format(
+            &table->notes, "Score = %.0f x utilization + %.0f x throughput / the fastest's.",
+            100 * RANKING_UTILIZATION_SHARE, 100 * (1 - RANKING_UTILIZATION_SHARE));
+    } else {
+        text_list_add_format(&table->notes, "%s.", utilization);
+    }
+    free(utilization);
+    note_if(table, ranking->ignores_weights,
+            "Unscored traces count here, because there are no others.");
+    if (ranking->left_out.count > 0) {
+        note_left_out(table, &ranking->left_out);
+    }
+}
+
+struct table table_of_course_ranking(const struct ranking *ranking) {
+    static const char *const legend[] = {
+        (RSS_NOTE), "! Mostly page faults: this says more of the kernel than of the allocator.",
+        (TIE_NOTE),
+        "One that missed a scored trace ranks below the rest, and its figures cover the others.",
+        "A fixed arena is the heap: the smallest that will do, unless --heap-limit sets it."};
+    bool is_needed[COUNT_OF(legend)] = {false};
+    struct table table = {
+        .title = text_copy("Course style"),
+        .caption =
+            text_copy("use this to compare designs as a malloc lab scores them, on a warm heap.")};
+    table_add_columns(&table, course_columns, COUNT_OF(course_columns));
+    for (size_t i = 0; i < ranking->count; i++) {
+        const struct standing *const standing = &ranking->standings[i];
+        add_standing(&table, ranking, i);
+        is_needed[0] |= standing->memory_basis == BASIS_RSS;
+        is_needed[1] |= standing->page_fault_share > MOSTLY_PAGE_FAULTS;
+        is_needed[2] |= standing->is_tied;
+        is_needed[3] |= standing->is_ranked && standing->traces_missed > 0;
+        is_needed[4] |= standing->memory_basis == BASIS_ARENA;
+    }
+    note_coverage(&table, ranking);
+    for (size_t i = 0; i < COUNT_OF(legend); i++) {
+        note_if(&table, is_needed[i], legend[i]);
+    }
+    return table;
+}
+
+/* ---- Whole programs */
+
+static const struct column program_columns[] = {
+    FILED("rank", 0),
+    SHOWN("#", COLUMN_FIGURE, NULL, 0),
+    SHOWN("allocator", COLUMN_NAME, "allocator", 0),
+    FILED("time_ratio", 4),
+    FILED("time_margin", 4),
+    FILED("memory_ratio", 4),
+    FILED("rss_utilization", 6),
+    FILED("tied", 0),
+    FILED("traces_missed", 0),
+    FILED("traces", 0),
+    SHOWN(NULL, COLUMN_WORDS, "baseline", 0),
+    FILED("traces_estimated", 0),
+    SHOWN("time", COLUMN_RATIO, "overall_time_ratio", 4),
+    SHOWN("+/-", COLUMN_FIGURE, NULL, 0),
+    SHOWN("memory", COLUMN_RATIO, "overall_memory_ratio", 4),
+    SHOWN("utilization", COLUMN_FIGURE, "overall_rss_utilization", 6),
+    SHOWN("", COLUMN_WORDS, NULL, 0),
+};
+
+static void add_program_standing(struct table *table, const struct program_ranking *ranking,
+                                 size_t index) {
+    const struct program_standing *const standing = &ranking->standings[index];
+    const struct ratios *const overall = &standing->overall;
+    const struct ratios *const measured = &standing->measured;
+    const size_t traces = ranking->programs.count;
+    const char *const mark = standing->estimated > 0 ? "~" : "";
+    TABLE_ADD_VALUES(table, isnan(fmin(overall->time, measured->time)) ? NAN : (double)index + 1);
+    add_place(table, index, !isnan(overall->time), standing->is_tied);
+    table_add(table, STYLE_PLAIN, "%s", standing->allocator);
+    TABLE_ADD_VALUES(table, measured->time, measured->time_margin, measured->memory,
+                     measured->utilization, standing->is_tied, (double)standing->missed,
+                     (double)traces);
+    table_add(table, STYLE_PLAIN, "%s", ranking->baseline);
+    TABLE_ADD_VALUES(table, (double)standing->estimated);
+    table_add_figure(table, overall->time, text_format("%s%.2f", mark, overall->time));
+    table_add_number(table, overall->time_margin > 0 ? overall->time * overall->time_margin : NAN,
+                     2, "");
+    table_add_figure(table, overall->memory, text_format("%s%.2f", mark, overall->memory));
+    table_add_figure(table, overall->utilization,
+                     text_format("%s%.1f%%", mark, 100 * overall->utilization));
+    if (standing->missed > 0) {
+        table_add(table, STYLE_PLAIN, "%s %" PRIu64 " of %zu",
+                  isnan(overall->time) ? "missed" : "estimated on", standing->missed, traces);
+    } else {
+        table_add(table, STYLE_PLAIN, "%s", "");
+    }
+}
+
+struct table table_of_program_ranking(const struct program_ranking *ranking) {
+    struct table table = {.title = text_copy("Whole programs"),
+                          .caption =
+                              text_copy("use this to choose an allocator for a real program.")};
+    table_add_columns(&table, program_columns, COUNT_OF(program_columns));
+    bool has_tie = false;
+    bool has_estimate = false;
+    bool has_gap = false;
+    for (size_t i = 0; i < ranking->count; i++) {
+        const struct program_standing *const standing = &ranking->standings[i];
+        add_program_standing(&table, ranking, i);
+        has_tie |= standing->is_tied;
+        has_estimate |= standing->estimated > 0 && !isnan(standing->overall.time);
+        has_gap |= isnan(standing->overall.time);
+    }
+    text_list_add_format(
+        &table.notes,
+        "Fresh time and peak resident memory over %s's, as geometric means over %zu trace%s.",
+        ranking->baseline, ranking->programs.count, text_plural(ranking->programs.count));
+    text_list_add(&table.notes, "Lower is better.");
+    note_if(&table, has_tie, TIE_NOTE);
+    note_if(&table, has_estimate,
+            "~ Comes in part from the start of a trace, where a design that searches is at its "
+            "fastest.");
+    note_if(&table, has_gap, "One that has no figure for some trace has no mean.");
+    return table;
+}
+
+/* ---- Real programs */
+
+static void add_heading(struct table *table, const char *heading) {
+    table_add_columns(table, &(struct column){.heading = heading, .kind = COLUMN_FIGURE}, 1);
+}
+
+static void add_app(struct table *table, const struct program_ranking *ranking,
+                    const struct app_row *row) {
+    if (row->status == STATUS_OK) {
+        table_add_scaled(table, app_seconds(ranking, row), 1000, 1, " ms");
+    } else {
+        add_status(table, row->status);
+    }
+    if (ranking->grid.traces.count == 1) {
+        const double bytes = figure_of(row->peak_rss_bytes);
+        table_add_scaled(table, row->mean_seconds, 1000, 1, " ms");
+        table_add_scaled(table, row->stddev_seconds, 1000, 1, " ms");
+        table_add_figure(table, bytes, figure_bytes(bytes));
+    }
+    /* On glibc's row, a detail says that the program's output could not be compared. */
+    if (status_is_failure(row->status) ||
+        (*row->detail != '\0' && text_equal(row->allocator, APPS_BASELINE))) {
+        text_list_add_format(&table->notes, "%s on %s: %s: %s", row->program, row->allocator,
+                             status_name(row->status), row->detail);
+    }
+}
+
+struct table table_of_apps(const struct program_ranking *ranking) {
+    const struct text_list *const programs = &ranking->grid.traces;
+    struct table table = table_start("n", (const char *const[]){"allocator"});
+    for (size_t p = 0; p < programs->count; p++) {
+        add_heading(&table, programs->items[p]);
+    }
+    if (programs->count == 1) {
+        add_heading(&table, "mean");
+        add_heading(&table, "deviation");
+        add_heading(&table, "peak rss");
+    }
+    add_heading(&table, "time/glibc");
+    add_heading(&table, "rss/glibc");
+    text_list_add_format(&table.notes, "Ranked by the time of %s.", app_time_name(ranking));
+    for (size_t i = 0; i < ranking->count; i++) {
+        const struct program_standing *const standing = &ranking->standings[i];
+        table_add(&table, STYLE_PLAIN, "%s", standing->allocator);
+        for (size_t p = 0; p < programs->count; p++) {
+            add_app(&table, ranking, app_row_of(ranking, standing->allocator, programs->items[p]));
+        }
+        table_add_number(&table, standing->overall.time, 2, "");
+        table_add_number(&table, standing->overall.memory, 2, "");
+    }
+    return table;
+}
