@@ -23,6 +23,7 @@ _heapmark() {
             ;;
         *:--course) choices='cse351 csapp cmu2015 cmu2017 psu473' ;;
         grade:--format) choices='gradescope autolab' ;;
+        compare:--format) choices='text markdown json' ;;
         'trace generate:generate') choices=$(sed -n 's/^  \([a-z][a-z-]*\)   *.*/\1/p' <<<"$help") ;;
         esac
     fi

@@ -7,7 +7,7 @@
 #include "support/files.h"
 #include "support/memory.h"
 
-#include <inttypes.h>
+#include <jansson.h>
 #include <stdlib.h>
 
 /* A smaller effect of the machine's speed, on the run or on one pair, is not mentioned. */
@@ -15,15 +15,36 @@
 
 struct compare_order {
     struct text_list places;
+    const char *format;
     double threshold;
     double utilization_threshold;
     double noise;
     bool is_verbose;
 };
 
-static bool is_news(const struct change *change) {
-    return change->status_changed || change->trace_differs || change->utilization_changed ||
-           change->throughput_changed;
+static char *describe_shift(const struct measure *measure, const struct shift *shift) {
+    const double points = 100 * (shift->new - shift->old);
+    const double percent = 100 * (shift->new / shift->old - 1);
+    const double own_percent = 100 * (shift->gain - 1);
+    if (measure->is_share && shift->has_changed) {
+        return text_format("%.2f%% to %.2f%% (%+.3g points)", 100 * shift->old, 100 * shift->new,
+                           points);
+    }
+    if (measure->is_share) {
+        return fabs(points) < 1e-7 ? text_copy("same")
+                                   : text_format("%+.3g points (noise)", points);
+    }
+    if (measure->unit != NULL && shift->has_changed) {
+        return text_format(percent < 100 ? "%.0f to %.0f %s (%+.3g%%)"
+                                         : "%.0f to %.0f %s (%+.0f%%)",
+                           shift->old, shift->new, measure->unit, percent);
+    }
+    if (measure->unit != NULL && shift->old == shift->new) {
+        return text_format("same %s", measure->unit);
+    }
+    return shift->has_changed && fabs(own_percent - percent) > 100 * NOTABLE_SHARE
+               ? text_format("%+.1f%% (%+.1f%% beyond the machine)", percent, own_percent)
+               : text_format("%+.1f%%%s", percent, shift->has_changed ? "" : " (noise)");
 }
 
 static void add_remark(struct table *table, const struct change *change) {
@@ -31,7 +52,7 @@ static void add_remark(struct table *table, const struct change *change) {
     const char *const label = change->is_regression ? "regression" : "";
     if (change->old == NULL || change->new == NULL) {
         table_add(table, style, "only in the %s run", change->old == NULL ? "new" : "old");
-    } else if (change->status_changed) {
+    } else if (change->old->status != change->new->status) {
         table_add(table, style, "%s%swas %s, is %s", label, *label != '\0' ? ": " : "",
                   status_name(change->old->status), status_name(change->new->status));
     } else if (change->trace_differs) {
@@ -39,81 +60,112 @@ static void add_remark(struct table *table, const struct change *change) {
     } else if (change->old->memory_basis != change->new->memory_basis && !change->is_regression) {
         table_add(table, style, "not the same memory basis");
     } else {
-        table_add(table, style, "%s", *label != '\0' || is_news(change) ? label : "unchanged");
+        table_add(table, style, "%s", change->has_changed ? label : "unchanged");
     }
 }
 
-static void add_counts(struct table *table, const struct result *old, const struct result *new) {
-    if (old->instructions == new->instructions) {
-        table_add(table, STYLE_PLAIN, "same instructions");
-    } else {
-        table_add(table, STYLE_PLAIN, "%" PRIu64 " to %" PRIu64 " instructions (%+.3g%%)",
-                  old->instructions, new->instructions,
-                  100 * ((double)new->instructions / (double)old->instructions - 1));
+static void add_notes(struct text_list *notes, const struct comparison *comparison,
+                      bool is_verbose) {
+    const size_t regressions = comparison->regressions;
+    text_list_add_format(notes, "%zu of %zu pairs unchanged", comparison->unchanged,
+                         comparison->common);
+    text_append(&notes->items[0], regressions > 0 ? "; %zu regression%s." : ".", regressions,
+                text_plural(regressions));
+    if (comparison->old_name != NULL) {
+        text_list_add_format(notes, "Compared %s in the old run with %s in the new run.",
+                             comparison->old_name, comparison->new_name);
     }
-}
-
-static void add_change(struct table *table, const struct change *change) {
-    const struct result *const row = change->new != NULL ? change->new : change->old;
-    table_add(table, STYLE_PLAIN, "%s", row->allocator);
-    table_add(table, STYLE_PLAIN, "%s", row->trace);
-    if (change->utilization_changed && change->old != NULL) {
-        table_add(table, STYLE_PLAIN, "%.2f%% to %.2f%% (%+.3g points)",
-                  100 * change->old->utilization, 100 * row->utilization,
-                  100 * change->utilization);
-    } else if (fabs(change->utilization) > 0) {
-        table_add(table, STYLE_PLAIN, "%+.3g points (noise)", 100 * change->utilization);
-    } else {
-        table_add(table, STYLE_PLAIN, "%s", isnan(change->utilization) ? "-" : "same");
-    }
-    if (isnan(change->throughput)) {
-        table_add(table, STYLE_PLAIN, "-");
-    } else if (change->is_counted && change->old != NULL) {
-        add_counts(table, change->old, row);
-    } else if (change->throughput_changed &&
-               fabs(change->own_throughput - change->throughput) > NOTABLE_SHARE) {
-        table_add(table, STYLE_PLAIN, "%+.1f%% (%+.1f%% beyond the machine)",
-                  100 * change->throughput, 100 * change->own_throughput);
-    } else {
-        table_add(table, STYLE_PLAIN, "%+.1f%%%s", 100 * change->throughput,
-                  change->throughput_changed ? "" : " (noise)");
-    }
-    add_remark(table, change);
-}
-
-static void print_comparison(const struct comparison *comparison, bool is_verbose) {
-    static const char *const headings[] = {"allocator", "trace", "utilization", "throughput", ""};
-    struct table table = table_start("nnlll", headings);
-    size_t news = 0;
-    size_t only_in_new = 0;
-    for (size_t i = 0; i < comparison->count; i++) {
-        const struct change *const change = &comparison->changes[i];
-        news += is_news(change);
-        only_in_new += change->old == NULL;
-        if (is_verbose || is_news(change)) {
-            add_change(&table, change);
-        }
-    }
-    const char *const gap = table.cell_count > 0 ? "\n" : "";
-    const struct terminal terminal = output_terminal();
-    table_print(&table, &terminal);
-    table_free(&table);
-    printf("%s%zu of %zu pairs unchanged", gap, comparison->common - news, comparison->common);
-    if (comparison->regressions > 0) {
-        printf("; %zu regression%s", comparison->regressions, text_plural(comparison->regressions));
-    }
-    puts(".");
     if (fabs(comparison->machine_ratio - 1) > NOTABLE_SHARE) {
-        printf(
-            "The machine was %.0f%% %s in the new run; a change must hold with that allowed for.\n",
+        text_list_add_format(
+            notes,
+            "The machine was %.0f%% %s in the new run; a change must hold with that allowed for.",
             100 * fabs(comparison->machine_ratio - 1),
             comparison->machine_ratio < 1 ? "slower" : "faster");
     }
-    const size_t alone = comparison->count - comparison->common;
-    if (alone > 0 && !is_verbose) {
-        printf("Not compared: %zu only in the old run, %zu only in the new run; -v lists them.\n",
-               alone - only_in_new, only_in_new);
+    if (comparison->count > comparison->common && !is_verbose) {
+        text_list_add_format(
+            notes, "Not compared: %zu only in the old run, %zu only in the new run; -v lists them.",
+            comparison->only_in_old, comparison->only_in_new);
     }
+}
+
+static void print_table(const struct comparison *comparison, const struct compare_order *order) {
+    struct table table = table_start("nn", (const char *const[]){"allocator", "trace"});
+    for (size_t m = 0; m < measure_count; m++) {
+        table_add_columns(&table,
+                          &(struct column){measures[m].heading, COLUMN_WORDS, .is_spare = true}, 1);
+    }
+    table_add_columns(&table, &(struct column){.heading = "", .kind = COLUMN_WORDS}, 1);
+    for (size_t i = 0; i < comparison->count; i++) {
+        const struct change *const change = &comparison->changes[i];
+        if (order->is_verbose || change->has_changed) {
+            table_add(&table, STYLE_PLAIN, "%s", change->allocator);
+            table_add(&table, STYLE_PLAIN, "%s", change->trace);
+            for (size_t m = 0; m < measure_count; m++) {
+                table_add_figure(&table, change->shifts[m].gain,
+                                 describe_shift(&measures[m], &change->shifts[m]));
+            }
+            add_remark(&table, change);
+        }
+    }
+    add_notes(&table.notes, comparison, order->is_verbose);
+    const struct terminal terminal = output_terminal();
+    if (text_equal(order->format, "markdown")) {
+        for (size_t i = 0; i < comparison->warnings.count; i++) {
+            text_list_add_format(&table.notes, "Warning: %s", comparison->warnings.items[i]);
+        }
+        table_print_markdown(&table, stdout);
+    } else {
+        table_print(&table, &terminal);
+    }
+    table_free(&table);
+}
+
+/* JSON can hold only UTF-8. NULL gives null. */
+static json_t *json_of_text(const char *text) {
+    char *const printable = text != NULL ? text_printable(text) : NULL;
+    json_t *const value = json_pack("s?", printable);
+    free(printable);
+    return value;
+}
+
+static json_t *json_of_change(const struct change *change) {
+    json_t *const shifts = json_object();
+    for (size_t m = 0; m < measure_count; m++) {
+        const struct shift *const shift = &change->shifts[m];
+        if (!isnan(shift->gain)) {
+            json_object_set_new(shifts, measures[m].column,
+                                json_pack("{sf sf sb sb}", "old", shift->old, "new", shift->new,
+                                          "changed", shift->has_changed, "regression",
+                                          shift->is_regression));
+        }
+    }
+    return json_pack("{so so ss? ss? sb sb sb so}", "allocator", json_of_text(change->allocator),
+                     "trace", json_of_text(change->trace), "old_status",
+                     change->old != NULL ? status_name(change->old->status) : NULL, "new_status",
+                     change->new != NULL ? status_name(change->new->status) : NULL, "trace_differs",
+                     change->trace_differs, "changed", change->has_changed, "regression",
+                     change->is_regression, "measures", shifts);
+}
+
+static void print_json(const struct comparison *comparison) {
+    json_t *const warnings = json_array();
+    json_t *const pairs = json_array();
+    for (size_t i = 0; i < comparison->warnings.count; i++) {
+        json_array_append_new(warnings, json_of_text(comparison->warnings.items[i]));
+    }
+    for (size_t i = 0; i < comparison->count; i++) {
+        json_array_append_new(pairs, json_of_change(&comparison->changes[i]));
+    }
+    json_t *const whole = memory_checked(json_pack(
+        "{sI sI sI so? so so so so}", "compared", (json_int_t)comparison->common, "unchanged",
+        (json_int_t)comparison->unchanged, "regressions", (json_int_t)comparison->regressions,
+        "machine_ratio", json_real(comparison->machine_ratio), "old_name",
+        json_of_text(comparison->old_name), "new_name", json_of_text(comparison->new_name),
+        "warnings", warnings, "pairs", pairs));
+    json_dumpf(whole, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+    putchar('\n');
+    json_decref(whole);
 }
 
 /* Sets *facts_path to the run.csv beside the results. */
@@ -129,49 +181,52 @@ static bool read_run(const char *place, struct results *results, char **facts_pa
 }
 
 static enum exit_status compare(const struct compare_order *order) {
+    const bool is_json = text_equal(order->format, "json");
     struct results runs[2] = {{0}, {0}};
     char *facts[2] = {NULL, NULL};
     struct comparison comparison = {0};
-    struct text_list warnings = {0};
     struct error error;
-    bool ok = read_run(order->places.items[0], &runs[0], &facts[0], &error) &&
-              read_run(order->places.items[1], &runs[1], &facts[1], &error);
+    bool ok =
+        (is_json || text_equal(order->format, "text") || text_equal(order->format, "markdown") ||
+         FAIL(&error, "--format needs text, markdown or json, not '%s'", order->format)) &&
+        read_run(order->places.items[0], &runs[0], &facts[0], &error) &&
+        read_run(order->places.items[1], &runs[1], &facts[1], &error);
     if (ok) {
         const struct tolerances tolerances = {order->noise / 100, order->threshold / 100,
                                               order->utilization_threshold / 100};
-        compare_results(&runs[0], &runs[1], &tolerances, &comparison);
-        compare_run_facts(facts[0], facts[1], &warnings);
-        compare_company(&comparison, &warnings);
+        comparison = compare_results(&runs[0], &runs[1], &tolerances);
+        compare_run_facts(facts[0], facts[1], &comparison.warnings);
         ok = comparison.common > 0 ||
-             FAIL(&error, "the two runs have no allocator and trace in common; give -a the same "
-                          "names in both");
+             FAIL(&error, "the two runs have no allocator and trace in common; give both the same "
+                          "traces, and the same names to -a for all but one allocator");
     }
-    for (size_t i = 0; ok && i < warnings.count; i++) {
-        output_note("warning: %s", warnings.items[i]);
+    for (size_t i = 0; ok && i < comparison.warnings.count; i++) {
+        output_note("warning: %s", comparison.warnings.items[i]);
     }
     if (ok) {
-        print_comparison(&comparison, order->is_verbose);
+        is_json ? print_json(&comparison) : print_table(&comparison, order);
     }
+    const enum exit_status status =
+        comparison.regressions > 0 ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_WELL;
+    comparison_free(&comparison);
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
         results_free(&runs[i]);
         free(facts[i]);
     }
-    free(comparison.changes);
-    text_list_free(&warnings);
-    return !ok                          ? output_error(&error)
-           : comparison.regressions > 0 ? EXIT_ALLOCATOR_FAILED
-                                        : EXIT_ALL_WELL;
+    return ok ? status : output_error(&error);
 }
 
 enum exit_status command_compare(int count, char **arguments) {
-    struct compare_order order = {.threshold = 10, .utilization_threshold = 0.1, .noise = 20};
+    struct compare_order order = {
+        .format = "text", .threshold = 10, .utilization_threshold = 0.1, .noise = 20};
     const struct flag flags[] = {
         {"threshold", 0, FLAG_PERCENT, &order.threshold, "PERCENT",
-         "a greater loss of throughput is a regression (default 10)"},
+         "a greater loss of speed or memory is a regression (default 10)"},
         {"utilization-threshold", 0, FLAG_PERCENT, &order.utilization_threshold, "POINTS",
          "the same for utilization (default 0.1)"},
         {"noise", 0, FLAG_PERCENT, &order.noise, "PERCENT",
          "the gap that two intervals must leave (default 20)"},
+        {"format", 0, FLAG_TEXT, &order.format, "NAME", "text (default), markdown or json"},
         {"verbose", 'v', FLAG_SWITCH, &order.is_verbose, NULL,
          "list unchanged and unmatched pairs too"},
     };
@@ -179,9 +234,8 @@ enum exit_status command_compare(int count, char **arguments) {
         .command = "compare",
         .synopsis = "OLD NEW",
         .description =
-            "Lists what changed between two runs, each a folder or a results.csv. Any change\n"
-            "of heap utilization counts; one of throughput only beyond the noise. Where\n"
-            "both runs counted instructions, those take the place of time, and have no noise.\n"
+            "Lists what changed beyond the noise between two runs, each a folder or a\n"
+            "results.csv: status, utilization, speed, instructions and resident memory.\n"
             "It exits with 1 on a regression: a loss past a threshold, or a new failure.",
         .example = "heapmark compare before results",
         .flags = flags,

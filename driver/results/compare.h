@@ -1,4 +1,9 @@
-/* What changed between two runs, pair by pair. */
+/*
+ * What changed between two runs, pair by pair. Every measure is judged by one rule. It has changed
+ * if its two ranges leave a gap that neither noise nor the machine's speed explains, or if it has
+ * moved on most of the allocator's traces. A change for the worse, past a threshold, is a
+ * regression.
+ */
 #ifndef HEAPMARK_RESULTS_COMPARE_H
 #define HEAPMARK_RESULTS_COMPARE_H
 
@@ -7,40 +12,90 @@
 
 /* Each is a fraction. */
 struct tolerances {
-    double noise;       /* throughput has changed only if the intervals are this far apart */
-    double throughput;  /* a greater loss of throughput is a regression */
-    double utilization; /* a greater drop in utilization is a regression */
+    double noise;       /* one step of noise; a timing is allowed one or more */
+    double loss;        /* a greater loss is a regression */
+    double utilization; /* the same for utilization, as a difference */
 };
 
-struct change {
-    const struct result *old; /* either is NULL if only the other run has the pair */
-    const struct result *new;
-    double utilization;    /* new - old; NAN if they cannot be compared */
-    double throughput;     /* new / old - 1; NAN if they cannot be compared */
-    double own_throughput; /* the part of that which the machine's speed does not explain */
-    bool is_counted;       /* both have counts, and `throughput` is in requests an instruction */
-    bool utilization_changed;
-    bool throughput_changed;
-    bool status_changed;
-    bool trace_differs; /* the two traces have one name but different requests */
+/* A measure in one row. The value is NAN if the row lacks it, and so is an unknown end. */
+struct figure {
+    double value;
+    double low;
+    double high;
+    double noise_steps; /* how many the gap to another run's range must hold */
+};
+
+struct measure {
+    const char *column; /* in results.csv */
+    const char *heading;
+
+    /* Either more is better, and `read` gives the figure; or it counts a cost, in that unit. */
+    struct figure (*read)(const struct result *row);
+    const char *unit;
+    size_t count_offset; /* of a uint64_t in struct result */
+    double slack;        /* by how much that count can be wrong */
+    double noise_steps;
+
+    bool is_share; /* its changes are told in percentage points */
+
+    /* A timing goes with a power of the machine's speed, which lies between these. */
+    double least_power;
+    double most_power;
+
+    /* With this many traces, moving by this much noise on two thirds of them is a change too. */
+    size_t trend_traces;
+    double trend_noise;
+};
+
+#define MOST_MEASURES 8
+
+extern const struct measure measures[];
+extern const size_t measure_count;
+
+/* How one measure moved in one pair. The numbers are NAN if the runs cannot be compared on it. */
+struct shift {
+    double old;
+    double new;
+    double gain; /* a ratio that is below 1 for a loss, without what the machine explains */
+    bool has_changed;
     bool is_regression;
 };
 
+struct change {
+    const char *allocator; /* as the new run names it */
+    const char *trace;
+    const struct result *old; /* either is NULL if only the other run has the pair */
+    const struct result *new;
+    struct shift shifts[MOST_MEASURES];
+    bool trace_differs; /* the two traces have one name but different requests */
+    bool has_changed;
+    bool is_regression;
+};
+
+/* Points into the results. */
 struct comparison {
     struct change *changes;
     size_t count;
     size_t common; /* pairs that both runs have */
+    size_t unchanged;
     size_t regressions;
+    size_t only_in_old;
+    size_t only_in_new;
     double machine_ratio; /* the machine's speed in the new run over that in the old */
+
+    /* If each run has just one allocator that the other lacks, those two are compared. Or NULL. */
+    char *old_name;
+    char *new_name;
+
+    struct text_list warnings; /* of ways in which the runs are not alike */
 };
 
-void compare_results(const struct results *old, const struct results *new,
-                     const struct tolerances *tolerances, struct comparison *comparison);
+struct comparison compare_results(const struct results *old, const struct results *new,
+                                  const struct tolerances *tolerances);
 
-/* Warns if the runs share a timed allocator, but did not time the same set of allocators. */
-void compare_company(const struct comparison *comparison, struct text_list *warnings);
-
-/* Adds a warning for each fact of machine or build in which two run.csv files differ. */
+/* Adds a warning for each fact of machine, build or setting in which two run.csv files differ. */
 void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings);
+
+void comparison_free(struct comparison *comparison);
 
 #endif

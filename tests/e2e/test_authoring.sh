@@ -134,4 +134,5 @@ test_completion_offers_commands_flags_and_allocators() {
     equal "$(completes bench -o x --heap-l)" --heap-limit
     equal "$(completes check -a seg)" seglist
     equal "$(completes grade --course ps)" psu473
+    equal "$(completes compare --format ma)" markdown
 }

@@ -15,10 +15,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         struct ranking ranking;
         ranking_make(&results, &ranking);
         ranking_free(&ranking);
-        struct comparison comparison;
-        compare_results(&results, &results, &(struct tolerances){0}, &comparison);
+        struct comparison comparison = compare_results(&results, &results, &(struct tolerances){0});
         require(comparison.common == results.count && comparison.regressions == 0);
-        free(comparison.changes);
+        comparison_free(&comparison);
     }
     results_add(&results, "bins", "tiny-mixed.rep");
     timeline_read(path, &results, &error);
