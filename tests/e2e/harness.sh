@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the test_* functions of one file, each in an empty folder of its own, and prints TAP.
-# A test fails at its first failing command.
+# A test fails at its first failing command, or if `fail` was called anywhere in it.
 # Usage: harness.sh FILE [TEST]... | harness.sh FILE --list
 # shellcheck disable=SC2034 # the tests use these variables
 set -u
@@ -8,14 +8,16 @@ set -u
 ROOT=$PWD
 HEAPMARK=$HEAPMARK_BUILD/heapmark
 PLUGINS=$HEAPMARK_BUILD/tests/plugins
+CSV_CELLS=$HEAPMARK_BUILD/tests/tools/csv_cells
 readonly SKIPPED=77
 
 # So that no sanitizer's report can pass for an expected exit status.
 export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
 
+# It leaves a file, because inside $(...) or a pipe its words and its exit status would be lost.
 fail() {
-    echo "$*"
-    tail -n 20 stdout stderr 2>/dev/null
+    echo "$*" >>"$scratch/failure"
+    tail -n 20 stdout stderr >>"$scratch/failure" 2>/dev/null || true
     exit 1
 }
 
@@ -101,9 +103,15 @@ holds() {
     awk "BEGIN { exit !($1) }" || fail "not true: $1"
 }
 
-# cells FILE COLUMN [COLUMN=VALUE]...: that column of the matching rows, one a line.
+# cells FILE COLUMN [COLUMN=VALUE]...: that column of the matching rows, one a line. The test fails
+# if no row matches, or if the file lacks a column.
 cells() {
-    "$HEAPMARK_BUILD/tests/tools/csv_cells" "$@"
+    "$CSV_CELLS" "$@" || fail "no cells: $*"
+}
+
+# no_row FILE [COLUMN=VALUE]...: the file has those columns, but no row that matches.
+no_row() {
+    "$CSV_CELLS" --none "$@" || fail "not without such a row: $*"
 }
 
 # result COLUMN [COLUMN=VALUE]...: the same, from out/results.csv.
@@ -111,9 +119,13 @@ result() {
     cells out/results.csv "$@"
 }
 
-# json FILTER [FILE]: what jq gives, on one line. Adding 0 makes every jq print 5.0 as 5.
+# json FILTER [FILE]: what jq gives, on one line. The test fails if it gives nothing.
 json() {
-    jq -c "$1"' | walk(if type == "number" then . + 0 else . end)' "${@:2}"
+    # Adding 0 makes every jq print 5.0 as 5.
+    local values
+    values=$(jq -c "$1"' | walk(if type == "number" then . + 0 else . end)' "${@:2}") || fail "jq failed: $*"
+    [[ -n $values ]] || fail "jq gives nothing: $*"
+    echo "$values"
 }
 
 # trace FILE LINE...
@@ -151,7 +163,12 @@ for name in "${names[@]}"; do
         export TMPDIR=$scratch/tmp
         "$name"
     ) >"$scratch/log" 2>&1
-    case $? in
+    status=$?
+    if [[ -e $scratch/failure ]]; then
+        cat "$scratch/failure" >>"$scratch/log"
+        status=1
+    fi
+    case $status in
     0) echo "ok - $name" ;;
     "$SKIPPED") echo "ok - $name # SKIP $(tail -n 1 "$scratch/log")" ;;
     *)

@@ -15,7 +15,7 @@ one_trace() {
 # is_ungraded SUBMISSION
 is_ungraded() {
     equal "$(graded "$1" status traces_passed index points extra_points)" 'ungraded    '
-    equal "$(cells out/canvas.csv Student "Student=$1")" ''
+    no_row out/canvas.csv "Student=$1"
     has stderr ungraded
     lacks "out/feedback/$1.txt" Points:
 }

@@ -1,8 +1,10 @@
 /*
- * csv_cells FILE COLUMN [COLUMN=VALUE]... prints one column of the matching rows.
+ * csv_cells FILE COLUMN [COLUMN=VALUE]... prints one column of the matching rows, and fails if
+ * there are none. csv_cells --none FILE [COLUMN=VALUE]... fails if there are any.
  * It shares no code with the driver's reader, so tests see the cells as another program would.
  */
 #include <csv.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <string.h>
 
@@ -11,29 +13,32 @@ enum {
 };
 
 struct query {
-    const char *column;
+    const char *column; /* NULL with --none */
     char *const *conditions;
     char *header[MOST_COLUMNS];
     char *row[MOST_COLUMNS];
     size_t header_length;
     size_t row_length;
+    size_t matches;
 };
 
 static void require(bool condition, const char *problem) {
     if (!condition) {
-        printf("csv_cells: %s\n", problem);
+        fprintf(stderr, "csv_cells: %s\n", problem);
         exit(EXIT_FAILURE);
     }
 }
 
-static const char *cell_named(const struct query *query, const char *name, size_t length) {
+/* The name ends at the end of the text, or at '='. */
+static size_t column_named(const struct query *query, const char *name) {
+    const size_t length = strcspn(name, "=");
     size_t i = 0;
     while (i < query->header_length &&
            (strlen(query->header[i]) != length || strncmp(query->header[i], name, length) != 0)) {
         i++;
     }
     require(i < query->header_length, "no such column");
-    return query->row[i];
+    return i;
 }
 
 static void take_cell(void *cell, size_t length, void *context) {
@@ -49,16 +54,21 @@ static void take_row(int terminator, void *context) {
         memcpy(query->header, query->row, sizeof query->header);
         query->header_length = query->row_length;
         query->row_length = 0;
+        for (char *const *condition = query->conditions; *condition != NULL; condition++) {
+            require(strchr(*condition, '=') != NULL, "a condition has no '='");
+            column_named(query, *condition);
+        }
         return;
     }
     require(query->row_length == query->header_length, "a row is not as long as the header");
     bool matches = true;
     for (char *const *condition = query->conditions; *condition != NULL; condition++) {
-        const size_t length = strcspn(*condition, "=");
-        matches &= strcmp(cell_named(query, *condition, length), *condition + length + 1) == 0;
+        const char *const cell = query->row[column_named(query, *condition)];
+        matches &= strcmp(cell, strchr(*condition, '=') + 1) == 0;
     }
-    if (matches) {
-        puts(cell_named(query, query->column, strlen(query->column)));
+    query->matches += matches;
+    if (matches && query->column != NULL) {
+        puts(query->row[column_named(query, query->column)]);
     }
     while (query->row_length > 0) {
         free(query->row[--query->row_length]);
@@ -66,11 +76,14 @@ static void take_row(int terminator, void *context) {
 }
 
 int main(int count, char **arguments) {
+    /* A reader such as head may stop early, which is no failure. */
+    signal(SIGPIPE, SIG_IGN);
     require(count >= 3, "usage: csv_cells FILE COLUMN [COLUMN=VALUE]...");
-    FILE *const file = fopen(arguments[1], "r");
+    const bool expects_none = strcmp(arguments[1], "--none") == 0;
+    FILE *const file = fopen(arguments[expects_none ? 2 : 1], "r");
     require(file != NULL, "cannot open the file");
     static struct query query;
-    query.column = arguments[2];
+    query.column = expects_none ? NULL : arguments[2];
     query.conditions = arguments + 3;
     struct csv_parser parser;
     csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI);
@@ -81,5 +94,8 @@ int main(int count, char **arguments) {
     require(csv_fini(&parser, take_cell, take_row, &query) == 0, "a quote is never closed");
     csv_free(&parser);
     fclose(file);
+    require(query.header_length > 0, "the file is empty");
+    require((query.matches == 0) == expects_none,
+            expects_none ? "a row matches" : "no row matches");
     return EXIT_SUCCESS;
 }
