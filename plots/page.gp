@@ -81,9 +81,10 @@ overhead_colour = "#e69f00"
 free_colour = "#cfe5f3"
 unknown_colour = "#bcc2c9"
 
-# The PNG has twice the pixels unless that would make it slow to draw.
+# The PNG is half as large again, unless it is large already. Packing its pixels is most of the
+# cost of drawing.
 # Its fonts are measured in points and those of the SVG in pixels, hence the 0.75.
-zoom = width * height < 1.5e6 ? 2.0 : 1.0
+zoom = width * height < 1.5e6 ? 1.5 : 1.0
 zoom = width * zoom > 30000 ? 30000 / width : height * zoom > 30000 ? 30000 / height : zoom
 use_svg = 'set terminal svg size width, height name name noenhanced font sans(12) \
     background "#ffffff"; set output name . ".svg"; point_scale = 1.0; \

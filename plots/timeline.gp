@@ -36,17 +36,16 @@ if (is_walked) {
         y_high * (1 - (frame_height - i * shares_height / 2) / bytes_height))
 }
 
-# A value above the lower panel is left out, or it would be drawn in the upper one.
-share(part) = valid(part) && column(part) <= y2_high ? column(part) : NaN
+# Columns go by number: for one with a name, gnuplot makes three system calls on every row.
+# They are the request, payload, allocated, heap, internal, external, and the heap's outline.
 set style fill solid noborder
 do for [t = 1:|Terminals|] {
     eval Terminals[t]
-    plot marks using "request":"heap" with filledcurves closed fillcolor rgb rest_colour, \
-        marks using "request":"allocated" with filledcurves closed fillcolor rgb overhead_colour, \
-        marks using "request":"payload" with filledcurves closed fillcolor rgb payload_colour, \
-        marks using "request":(column("measured") > 0 ? column("heap") : NaN) \
-            with lines linewidth 1.5 linecolor rgb ink, \
-        for [i = 1:(is_walked ? 2 : 0)] marks using "request":(share(4 + i)) axes x1y2 \
-            with lines linewidth 1.5 linecolor rgb (i == 1 ? internal_colour : external_colour)
+    plot marks using 1:4 with filledcurves closed fillcolor rgb rest_colour, \
+        marks using 1:3 with filledcurves closed fillcolor rgb overhead_colour, \
+        marks using 1:2 with filledcurves closed fillcolor rgb payload_colour, \
+        marks using 1:7 with lines linewidth 1.5 linecolor rgb ink, \
+        for [i = 5:(is_walked ? 6 : 4)] marks using 1:i axes x1y2 \
+            with lines linewidth 1.5 linecolor rgb (i == 5 ? internal_colour : external_colour)
     unset output
 }

@@ -1,12 +1,11 @@
 /* heapmark apps */
-#include "report/plots/apps.h"
 #include "apps/contest.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/program_inputs.h"
-#include "report/plots/gnuplot.h"
+#include "report/plots/plots.h"
 #include "report/summary.h"
 #include "support/files.h"
 #include "support/memory.h"

@@ -1,11 +1,11 @@
 /* heapmark gc */
-#include "report/plots/gc.h"
 #include "cli/graphs.h"
 #include "cli/inputs.h"
 #include "cli/lab_inputs.h"
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
+#include "report/plots/plots.h"
 #include "report/summary.h"
 #include "support/files.h"
 #include "support/home.h"
@@ -108,7 +108,7 @@ static bool save(const struct gc_run *run, const struct gc_rows *rows, const str
     struct draft draft;
     bool ok = draft_open(&draft, folder, error) && write_figures(run, rows, maps, &draft, error);
     if (ok) {
-        gc_plots_list(folder, &draft.dropped);
+        plots_list_gc_files(folder, &draft.dropped);
         ok = present_folder(&draft, GC_FILE, NULL, error);
     }
     draft_close(&draft, ok ? NULL : error);

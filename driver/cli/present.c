@@ -2,8 +2,6 @@
 
 #include "cli/output.h"
 #include "report/html/report.h"
-#include "report/plots/apps.h"
-#include "report/plots/gc.h"
 #include "report/plots/plots.h"
 #include "report/rankings.h"
 #include "results/results_csv.h"
@@ -21,7 +19,7 @@ bool present_holds_run(const char *folder) {
 void present_drop_run(struct draft *draft) {
     text_list_add_words(&draft->dropped,
                         RANKING_FILE " " PROGRAM_RANKING_FILE " " FACTS_FILE " " TIMELINE_FILE);
-    heap_maps_list(draft->folder, &draft->dropped);
+    heap_maps_list(draft->folder, "", &draft->dropped);
     plots_list_files(draft->folder, &draft->dropped);
     html_report_list(draft->folder, &draft->dropped);
 }
@@ -109,8 +107,8 @@ static void read_apps_and_gc(const struct draft *draft, struct report *report) {
 
 /* ---- Its report */
 
-static bool draw_plots(struct report *report, struct draft *draft, struct error *error) {
-    const char *const scripts = report->script_folder;
+static bool draw_plots(const struct report *report, struct draft *draft, struct text_list *plots,
+                       struct error *error) {
     if (!report->has_pictures) {
         output_note("note: the plots are left out because gnuplot is missing; install the "
                     "package gnuplot-nox, then run heapmark report");
@@ -119,34 +117,29 @@ static bool draw_plots(struct report *report, struct draft *draft, struct error 
     if (report->results->count > 0) {
         plots_list_files(draft->folder, &draft->dropped);
     }
-    return (report->results->count == 0 ||
-            (plots_draw(report->results, &report->ranking, scripts, draft->path, &report->plots,
-                        error) &&
-             plots_draw_heap_maps(&report->side.maps, report->results, scripts, draft->path,
-                                  error))) &&
-           (report->gc.count == 0 ||
-            gc_plots_draw(&report->gc, &report->gc_side.maps, scripts, draft->path, error)) &&
-           (report->apps.count == 0 ||
-            apps_plot_draw(&report->apps, scripts, draft->path, &report->plots, error));
+    return plots_draw(report, plots, error);
 }
 
 /* Names what it has made in `notes`. */
 static bool rebuild(struct draft *draft, struct results *given, struct text_list *notes,
                     struct error *error) {
     struct results own = {0};
+    struct text_list plots = {0};
+    char *const scripts = home_path("plots");
+    char *const command = home_command();
     struct report report = {.results = given != NULL ? given : &own,
                             .has_pictures = plots_are_available(),
                             .folder = draft->path,
-                            .script_folder = home_path("plots"),
-                            .command = home_command()};
+                            .script_folder = scripts,
+                            .command = command};
     read_results(draft, given != NULL, &report);
     read_apps_and_gc(draft, &report);
-    ranking_make(report.results, &report.ranking);
+    report_work_out(&report);
     html_report_list(draft->folder, &draft->dropped);
     const bool ok =
         (report.results->count == 0 || present_rankings(report.results, draft, error)) &&
-        draw_plots(&report, draft, error) && html_report_write(&report, error);
-    char *const names = text_list_join(&report.plots, " ");
+        draw_plots(&report, draft, &plots, error) && html_report_write(&report, error);
+    char *const names = text_list_join(&plots, " ");
     char *const page = path_join(draft->folder, REPORT_FILE);
     if (ok && *names != '\0') {
         text_list_add_format(notes, "Plots in %s: %s%s", draft->folder, names,
@@ -157,7 +150,10 @@ static bool rebuild(struct draft *draft, struct results *given, struct text_list
     }
     free(page);
     free(names);
-    html_report_free(&report);
+    report_free(&report);
+    text_list_free(&plots);
+    free(command);
+    free(scripts);
     results_free(&own);
     return ok;
 }

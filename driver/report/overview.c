@@ -23,14 +23,14 @@ static void add_latency(struct overview_entry *entry, const struct result *row) 
 
 /* If one trace has no block walk, the allocator's overhead and free space are unknown. */
 static void add_split(struct overview_entry *entry, const struct result *row) {
-    const uint64_t parts[PART_COUNT] = {row->split_payload_bytes, row->split_overhead_bytes,
-                                        row->split_free_bytes};
+    const uint64_t parts[HEAP_PART_COUNT] = {row->split_payload_bytes, row->split_overhead_bytes,
+                                             row->split_free_bytes};
     if (parts[PART_PAYLOAD] == UNKNOWN_COUNT || row->peak_heap_bytes == UNKNOWN_COUNT ||
         row->peak_heap_bytes == 0) {
         return;
     }
     entry->split_traces++;
-    for (size_t p = 0; p < PART_COUNT; p++) {
+    for (size_t p = 0; p < HEAP_PART_COUNT; p++) {
         entry->shares[p] +=
             parts[p] == UNKNOWN_COUNT ? NAN : (double)parts[p] / (double)row->peak_heap_bytes;
     }
@@ -51,7 +51,7 @@ static struct overview_entry entry_of(const struct ranking *ranking, size_t rank
             add_split(&entry, row);
         }
     }
-    for (size_t p = 0; p < PART_COUNT; p++) {
+    for (size_t p = 0; p < HEAP_PART_COUNT; p++) {
         entry.shares[p] =
             entry.split_traces == 0 ? NAN : entry.shares[p] / (double)entry.split_traces;
     }

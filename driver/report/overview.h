@@ -19,14 +19,14 @@ enum heap_part {
     PART_PAYLOAD,
     PART_OVERHEAD,
     PART_FREE,
-    PART_COUNT
+    HEAP_PART_COUNT
 };
 
 /* A figure is NAN when it is unknown, as all are for an unranked allocator. */
 struct overview_entry {
     double latency_ns[PERCENTILE_COUNT]; /* each is the highest of any trace */
     const char *slowest_trace;           /* where the maximum was; points into the results */
-    double shares[PART_COUNT];           /* of the heap at its peak, averaged over the traces */
+    double shares[HEAP_PART_COUNT];      /* of the heap at its peak, averaged over the traces */
     uint64_t latency_traces;
     uint64_t split_traces;
 };

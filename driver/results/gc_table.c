@@ -3,13 +3,14 @@
 #include "support/memory.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define TYPICAL_MULTIPLE 3.0
 
 void gc_table_make(const struct gc_rows *rows, struct gc_table *table) {
     table->sorted = (struct gc_rows){memory_new(rows->count, sizeof *rows->rows), rows->count};
-    memcpy(table->sorted.rows, rows->rows, rows->count * sizeof *rows->rows);
+    for (size_t i = 0; i < rows->count; i++) {
+        table->sorted.rows[i] = rows->rows[i];
+    }
     qsort(table->sorted.rows, rows->count, sizeof *rows->rows, gc_row_compare);
     table->grid = GRID_OF(&table->sorted);
     table->as_run = GRID_OF(rows);

@@ -11,7 +11,6 @@ struct gc_table {
     struct grid as_run; /* the pictures are numbered in this order */
 };
 
-/* There must be a row. */
 void gc_table_make(const struct gc_rows *rows, struct gc_table *table);
 
 /* The pair's next row after `row`, or its first if that is NULL. NULL after the last. */

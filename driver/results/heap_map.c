@@ -37,21 +37,12 @@ static void put_column(struct sheet_writer *writer, const struct map_column *col
 }
 
 bool heap_map_write(const struct heap_map *map, const char *path, struct error *error) {
-    static const char *const header[] = {"kind",
-                                         "allocator",
-                                         "trace",
-                                         "requests",
-                                         "peak_request",
-                                         "peak_payload_bytes",
-                                         "peak_heap_bytes",
-                                         "span_bytes",
-                                         "columns",
-                                         NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
         return false;
     }
-    sheet_put_row(&writer, header);
+    sheet_put_header(&writer, "kind allocator trace requests peak_request peak_payload_bytes "
+                              "peak_heap_bytes span_bytes columns");
     sheet_put_text(&writer, "map");
     sheet_put_text(&writer, map->allocator);
     sheet_put_text(&writer, map->trace);
@@ -125,19 +116,19 @@ void heap_map_free(struct heap_map *map) {
     }
 }
 
-static char *map_path(const char *folder, size_t index, const char *extension) {
-    return text_format("%s/" HEAP_MAPS_FOLDER "/%zu.%s", folder, index + 1, extension);
+static char *map_path(const char *folder, size_t index) {
+    return text_format("%s/" HEAP_MAPS_FOLDER "/%zu.csv", folder, index + 1);
 }
 
-void heap_maps_list(const char *folder, struct text_list *names) {
+void heap_maps_list(const char *folder, const char *prefix, struct text_list *names) {
     static const char *const extensions[] = {"csv", "svg", "png"};
     bool exists = true;
-    for (size_t i = 0; exists; i++) {
-        char *const path = map_path(folder, i, "csv");
+    for (size_t i = 1; exists; i++) {
+        char *const path = text_format("%s/%s" HEAP_MAPS_FOLDER "/%zu.csv", folder, prefix, i);
         exists = path_exists(path);
         free(path);
         for (size_t e = 0; exists && e < COUNT_OF(extensions); e++) {
-            text_list_add_format(names, HEAP_MAPS_FOLDER "/%zu.%s", i + 1, extensions[e]);
+            text_list_add_format(names, "%s" HEAP_MAPS_FOLDER "/%zu.%s", prefix, i, extensions[e]);
         }
     }
 }
@@ -146,7 +137,7 @@ bool heap_maps_write(const struct heap_maps *set, const char *folder, struct err
     char *const maps_folder = path_join(folder, HEAP_MAPS_FOLDER);
     bool ok = set->count == 0 || folder_make(maps_folder, error);
     for (size_t i = 0; ok && i < set->count; i++) {
-        char *const path = map_path(folder, i, "csv");
+        char *const path = map_path(folder, i);
         ok = heap_map_write(set->maps[i], path, error);
         free(path);
     }
@@ -157,7 +148,7 @@ bool heap_maps_write(const struct heap_maps *set, const char *folder, struct err
 bool heap_maps_read(const char *folder, struct heap_maps *set, struct error *error) {
     *set = (struct heap_maps){0};
     for (;;) {
-        char *const path = map_path(folder, set->count, "csv");
+        char *const path = map_path(folder, set->count);
         const bool exists = path_exists(path);
         struct heap_map *const map = exists ? heap_map_read(path, error) : NULL;
         free(path);

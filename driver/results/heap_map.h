@@ -59,8 +59,8 @@ struct heap_maps {
 
 #define HEAP_MAPS_FOLDER "heap-maps"
 
-/* Adds the files of the maps in `folder`, and their pictures. */
-void heap_maps_list(const char *folder, struct text_list *names);
+/* Adds the files of the maps in `folder`, and their pictures. `prefix` is "", or "gc/". */
+void heap_maps_list(const char *folder, const char *prefix, struct text_list *names);
 
 /* Writes FOLDER/heap-maps/N.csv for each map, N from 1. */
 bool heap_maps_write(const struct heap_maps *set, const char *folder, struct error *error);

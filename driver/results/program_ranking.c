@@ -190,7 +190,8 @@ static struct outcome app_outcome(const struct program_ranking *ranking, const c
 
 void program_ranking_of_apps(const struct app_rows *rows, struct program_ranking *ranking) {
     *ranking = (struct program_ranking){.grid = GRID_OF(rows), .baseline = APPS_BASELINE};
-    for (const struct app_row *row = rows->rows; row != rows->rows + rows->count; row++) {
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const row = &rows->rows[i];
         ranking->is_by_mean |= row->status == STATUS_OK && isnan(row->fastest_seconds);
         if (row->status == STATUS_OK && text_equal(row->allocator, APPS_BASELINE)) {
             text_list_add(&ranking->programs, row->program);

@@ -75,6 +75,13 @@ void sheet_put_row(struct sheet_writer *writer, const char *const *names) {
     sheet_end_row(writer);
 }
 
+void sheet_put_header(struct sheet_writer *writer, const char *names) {
+    struct text_list words = {0};
+    text_list_add_words(&words, names);
+    sheet_put_row(writer, (const char *const *)words.items);
+    text_list_free(&words);
+}
+
 bool sheet_commit(struct sheet_writer *writer, struct error *error) {
     return new_file_commit(&writer->file, error);
 }

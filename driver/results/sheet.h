@@ -26,6 +26,9 @@ void sheet_end_row(struct sheet_writer *writer);
 /* A whole row of text; `names` ends with NULL. */
 void sheet_put_row(struct sheet_writer *writer, const char *const *names);
 
+/* The same, for names with blanks between them. */
+void sheet_put_header(struct sheet_writer *writer, const char *names);
+
 /* Puts the file in place, whole or not at all. */
 bool sheet_commit(struct sheet_writer *writer, struct error *error);
 

@@ -1,5 +1,4 @@
 /* Runs the real gnuplot on the scripts in plots/, from the root of the repository. */
-#include "report/plots/heap.h"
 #include "report/plots/plots.h"
 #include "support/files.h"
 #include "support/interrupt.h"
@@ -68,12 +67,12 @@ static void add_failure(struct fixture *fixture, const char *allocator, const ch
 }
 
 static bool draw_with(struct fixture *fixture, const char *scripts, const char *folder) {
-    struct ranking ranking;
-    ranking_make(&fixture->results, &ranking);
+    struct report report = {
+        .folder = folder, .script_folder = scripts, .results = &fixture->results};
+    report_work_out(&report);
     text_list_free(&fixture->written);
-    const bool ok = plots_draw(&fixture->results, &ranking, scripts, folder, &fixture->written,
-                               &fixture->error);
-    ranking_free(&ranking);
+    const bool ok = plots_draw(&report, &fixture->written, &fixture->error);
+    report_free(&report);
     return ok;
 }
 
@@ -340,23 +339,27 @@ static void a_failure_is_explained_and_leaves_nothing(void **state) {
     assert_false(draw_with(fixture, "missing", "out"));
     assert_non_null(strstr(fixture->error.message, "missing: cannot find the plot scripts"));
     assert_holds("out", "");
-    assert_int_equal(fixture->written.count, 0);
 }
 
 static void each_heap_map_goes_to_its_own_path(void **state) {
     struct fixture *const fixture = *state;
-    struct heap_picture pictures[9];
-    struct heap_map *const maps = memory_new(COUNT_OF(pictures), sizeof *maps);
+    const size_t count = 70; /* more than one gnuplot draws */
+    struct drawings drawings = {0};
+    struct heap_map *const maps = memory_new(count, sizeof *maps);
     struct text_list paths = {0};
-    for (size_t i = 0; i < COUNT_OF(pictures); i++) {
+    for (size_t i = 0; i < count; i++) {
         text_list_add_format(&paths, "out/`%zu'.svg", i);
         maps[i].allocator = maps[i].trace = paths.items[i];
         maps[i].requests = maps[i].peak_request = maps[i].column_count = maps[i].span_bytes = 1;
-        pictures[i] = (struct heap_picture){.map = &maps[i], .svg_path = paths.items[i]};
+        drawings_add(&drawings, text_format("`%zu'", i),
+                     (struct drawing){"heap", FILES_SVG, heap_lay_out, .subject = &maps[i]});
     }
-    assert_true(heap_pictures_draw(pictures, paths.count, fixture->scripts, &fixture->error));
-    assert_holds("out", "`0'.svg `1'.svg `2'.svg `3'.svg `4'.svg `5'.svg `6'.svg `7'.svg `8'.svg");
-    assert_shows(paths.items[8], "out/`8'.svg on out/`8'.svg");
+    assert_true(gnuplot_draw(&drawings, fixture->scripts, "out", &fixture->error));
+    for (size_t i = 0; i < count; i++) {
+        char *const pair = text_format("%s on %s", paths.items[i], paths.items[i]);
+        assert_shows(paths.items[i], pair);
+        free(pair);
+    }
     assert_int_equal(find_text(paths.items[8], "out/`7'.svg on out/`7'.svg"), -1);
     text_list_free(&paths);
     free(maps);

@@ -3,7 +3,6 @@
 #include "lab/grading/formulas.h"
 #include "lab/output/canvas_csv.h"
 #include "lab/output/class_plot.h"
-#include "report/plots/heap.h"
 #include "report/plots/plots.h"
 #include "results/results_csv.h"
 #include "results/sheet.h"
@@ -99,25 +98,22 @@ static bool write_all_feedback(const struct output *output, struct error *error)
 /* Beside each feedback file. A picture from an earlier grade must not stay beside a new one. */
 static bool draw_heap_maps(const struct output *output, struct error *error) {
     const struct class *const class = output->class;
-    struct heap_picture *const pictures = memory_new(class->count, sizeof *pictures);
-    struct text_list paths = {0};
-    size_t count = 0;
+    struct drawings drawings = {0};
     for (size_t i = 0; i < class->count; i++) {
         const struct class_entry *const entry = &class->entries[i];
         char *const name = file_name_for(entry->submission->name);
-        text_list_add_format(&paths, "%s/feedback/%s.svg", output->draft->path, name);
         text_list_add_format(&output->draft->dropped, "feedback/%s.svg", name);
-        free(name);
         if (entry->grade.map != NULL && class->left_to_shards == 0 && plots_are_available()) {
-            pictures[count++] =
-                (struct heap_picture){.map = entry->grade.map, .svg_path = paths.items[i]};
+            drawings_add(&drawings, path_join("feedback", name),
+                         (struct drawing){"heap", FILES_SVG, heap_lay_out, entry->grade.map,
+                                          .variant = BASIS_HEAP});
         }
+        free(name);
     }
     char *const scripts = home_path("plots");
-    const bool ok = count == 0 || heap_pictures_draw(pictures, count, scripts, error);
+    const bool ok =
+        drawings.count == 0 || gnuplot_draw(&drawings, scripts, output->draft->path, error);
     free(scripts);
-    text_list_free(&paths);
-    free(pictures);
     return ok;
 }
 

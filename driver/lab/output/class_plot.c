@@ -1,7 +1,6 @@
 #include "lab/output/class_plot.h"
 
 #include "report/plots/gnuplot.h"
-#include "report/plots/page.h"
 #include "support/home.h"
 
 #include <stdlib.h>
@@ -32,16 +31,12 @@ static char *describe_class(const struct subject *subject) {
     return text;
 }
 
-static bool write_marks(const struct subject *subject, const char *folder, struct page *page,
-                        struct error *error) {
+static void put_marks(const struct subject *subject, struct page *page) {
     const struct class *const class = subject->class;
     const bool is_counted = subject->assignment->course.counts_instructions;
-    const char *const header[] = {"index", "ok", "utilization",
-                                  is_counted ? "instructions_per_request" : "ops_per_second", NULL};
-    struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot_name, "marks", header, error)) {
-        return false;
-    }
+    struct sheet_writer *const writer = &page->marks;
+    sheet_put_header(writer, is_counted ? "index ok utilization instructions_per_request"
+                                        : "index ok utilization ops_per_second");
     for (size_t i = 0; i < class->count; i++) {
         const struct grade *const grade = &class->entries[i].grade;
         const struct grade_part *const part = &grade->parts[PART_MAIN];
@@ -49,35 +44,30 @@ static bool write_marks(const struct subject *subject, const char *folder, struc
         const double speed = is_counted ? grade->instructions_per_request : grade->ops_per_second;
         /* gnuplot skips a row with an empty cell, so what is unknown is -1. */
         sheet_put_number(
-            &writer, class->entries[i].is_graded && !isnan(grade->index) ? grade->index : -1, 2);
-        sheet_put_count(&writer, is_ok);
-        sheet_put_number(&writer, is_ok ? part->utilization : -1, 6);
-        sheet_put_number(&writer, is_ok ? speed : -1, is_counted ? 3 : 0);
-        sheet_end_row(&writer);
+            writer, class->entries[i].is_graded && !isnan(grade->index) ? grade->index : -1, 2);
+        sheet_put_count(writer, is_ok);
+        sheet_put_number(writer, is_ok ? part->utilization : -1, 6);
+        sheet_put_number(writer, is_ok ? speed : -1, is_counted ? 3 : 0);
+        sheet_end_row(writer);
         if (is_ok) {
             page->throughput_low = fmin(page->throughput_low, speed / 2);
             page->throughput_high = fmax(page->throughput_high, speed * 2);
         }
     }
-    return sheet_commit(&writer, error);
 }
 
-static bool write_data(const struct drawing *drawing, const char *folder, struct error *error) {
+static void lay_out(const struct drawing *drawing, struct page *page) {
     const struct subject *const subject = drawing->subject;
-    const double usual_speed = subject->assignment->course.counts_instructions ? 100 : 1e6;
-    struct page page = {.width = 1040,
-                        .height = 480,
-                        .frame = {.left = 76, .top = 116, .right = 1010, .bottom = 410},
-                        .utilization_high = 1,
-                        .throughput_low = usual_speed,
-                        .throughput_high = 10 * usual_speed};
+    page->width = 1040;
+    page->height = 480;
+    page->frame = (struct box){.left = 76, .top = 116, .right = 1010, .bottom = 410};
+    page->utilization_high = 1;
+    page->throughput_low = subject->assignment->course.counts_instructions ? 100 : 1e6;
+    page->throughput_high = 10 * page->throughput_low;
     char *const subtitle = describe_class(subject);
-    page_add_text(&page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE, subtitle);
-    const bool ok =
-        write_marks(subject, folder, &page, error) && page_write(&page, folder, plot_name, error);
+    page_add_text(page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE, subtitle);
     free(subtitle);
-    page_free(&page);
-    return ok;
+    put_marks(subject, page);
 }
 
 bool class_plot_draw(const struct assignment *assignment, const struct class *class,
@@ -87,10 +77,10 @@ bool class_plot_draw(const struct assignment *assignment, const struct class *cl
     }
     const struct subject subject = {assignment, class};
     char *const scripts = home_path("plots");
-    struct text_list written = {0};
-    const bool ok = gnuplot_draw(&(struct drawing){plot_name, write_data, &subject}, scripts,
-                                 folder, &written, error);
-    text_list_free(&written);
+    struct drawings drawings = {0};
+    drawings_add(&drawings, text_copy(plot_name),
+                 (struct drawing){plot_name, FILES_WITH_DATA, lay_out, .subject = &subject});
+    const bool ok = gnuplot_draw(&drawings, scripts, folder, error);
     free(scripts);
     return ok;
 }

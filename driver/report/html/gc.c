@@ -1,8 +1,6 @@
-#include "report/html/gc.h"
+#include "report/html/sections.h"
 
 #include "report/collectors.h"
-#include "report/plots/gc.h"
-#include "report/plots/plots.h"
 
 #include <stdlib.h>
 
@@ -12,19 +10,14 @@ static void put_pictures(struct html *html, const struct gc_table *table, size_t
     const struct heap_maps *const maps = &html->report->gc_side.maps;
     html_put(html, "<div class=\"beside halves\">\n");
     for (enum gc_plot plot = 0; plot < GC_PLOT_COUNT; plot++) {
-        if (gc_plot_is_drawn(table, plot, trace)) {
-            char *const name = gc_plot_name(table, plot, trace, "svg");
-            html_picture(html, name, descriptions[plot]);
-            free(name);
-        }
+        char *const name = plots_gc_name(table, plot, trace);
+        html_picture(html, descriptions[plot], "%s", name);
+        free(name);
     }
     for (size_t i = 0; i < maps->count; i++) {
         if (text_equal(maps->maps[i]->trace, table->grid.traces.items[trace])) {
-            char *const name = plots_heap_map_name(i, "svg");
-            char *const path = path_join(GC_FOLDER, name);
-            html_picture(html, path, "A heap map of the reachable objects");
-            free(path);
-            free(name);
+            html_picture(html, "A heap map of the reachable objects", GC_FOLDER "/" HEAP_MAP_NAME,
+                         i + 1);
         }
     }
     html_put(html, "</div>\n");
@@ -38,14 +31,11 @@ static void put_graph(struct html *html, const struct gc_table *table, size_t tr
     html_table(html, id, &rows);
     free(id);
     table_free(&rows);
-    if (html->report->has_pictures) {
-        put_pictures(html, table, trace);
-    }
+    put_pictures(html, table, trace);
 }
 
 void html_put_gc(struct html *html) {
-    struct gc_table table;
-    gc_table_make(&html->report->gc, &table);
+    const struct gc_table *const table = &html->report->gc_table;
     html_put(html,
              "<p>Collectors on graphs of objects, from <code>heapmark gc</code>. A malloc does the "
              "same work, and frees each object as it becomes unreachable. Heaps are multiples of "
@@ -53,9 +43,8 @@ void html_put_gc(struct html *html) {
              "minimum mutator utilization are for a heap of three times, or the next that is "
              "enough. That utilization is the least share of any window of time that pauses leave "
              "to the program.</p>\n");
-    for (size_t t = 0; t < table.grid.traces.count; t++) {
-        put_graph(html, &table, t);
+    for (size_t t = 0; t < table->grid.traces.count; t++) {
+        put_graph(html, table, t);
     }
     html_facts(html, &html->report->gc_side.facts);
-    gc_table_free(&table);
 }

@@ -1,7 +1,6 @@
-#include "report/html/grid.h"
+#include "report/html/sections.h"
 
 #include "report/figures.h"
-#include "report/plots/map.h"
 #include "support/memory.h"
 
 #include <stdlib.h>

@@ -27,7 +27,7 @@ void html_text(struct html *html, const char *text) {
         if (strchr("<>&\"'", *at) != NULL) {
             fprintf(html->stream, "&#%d;", *at);
         } else {
-            fputc(*at, html->stream);
+            fputc_unlocked(*at, html->stream);
         }
     }
     free(printable);
@@ -48,24 +48,33 @@ static void put_data_url(struct html *html, const struct contents *svg) {
     for (size_t i = 0; i < svg->size; i++) {
         const uint8_t byte = (uint8_t)svg->bytes[i];
         if (byte == '\n' || byte == '\t') {
-            fputc(' ', html->stream);
-        } else if (byte > '~' || strchr("%#&'", byte) != NULL) {
+            fputc_unlocked(' ', html->stream);
+        } else if (byte > '~' || byte == '%' || byte == '#' || byte == '&' || byte == '\'') {
             fprintf(html->stream, "%%%02X", byte);
             html->picture_bytes += 2;
         } else {
-            fputc(byte, html->stream);
+            fputc_unlocked(byte, html->stream);
         }
     }
     html->picture_bytes += svg->size;
 }
 
-void html_picture(struct html *html, const char *name, const char *description) {
-    char *const path = path_join(html->report->folder, name);
+void html_picture(struct html *html, const char *description, const char *name, ...) {
+    char stem[64]; /* the names are ours */
+    va_list arguments;
+    va_start(arguments, name);
+    vsnprintf(stem, sizeof stem, name, arguments);
+    va_end(arguments);
+    char *const path = text_format("%s/%s.svg", html->report->folder, stem);
     struct contents svg = {0};
     struct error error;
+    if (!path_exists(path)) {
+        free(path);
+        return;
+    }
     if (html->picture_bytes > MOST_PICTURE_BYTES) {
         html_wrap(html, "<p class=note>", description, " is left out to keep this file small. ");
-        html_wrap(html, "It is <code>", name, "</code> in the results folder.</p>\n");
+        html_wrap(html, "It is <code>", stem, ".svg</code> in the results folder.</p>\n");
     } else if (!contents_read(path, &svg, &error)) {
         html_wrap(html, "<p class=note>", error.message, "</p>\n");
     } else {
@@ -75,14 +84,6 @@ void html_picture(struct html *html, const char *name, const char *description) 
     }
     free(svg.bytes);
     free(path);
-}
-
-void html_plot(struct html *html, const char *name, const char *description) {
-    char *const file = text_format("%s.svg", name);
-    if (text_list_find(&html->report->plots, file) < html->report->plots.count) {
-        html_picture(html, file, description);
-    }
-    free(file);
 }
 
 static void put_cell(struct html *html, const struct column *column, const struct cell *cell,

@@ -2,8 +2,7 @@
 #ifndef HEAPMARK_REPORT_HTML_HTML_H
 #define HEAPMARK_REPORT_HTML_HTML_H
 
-#include "report/html/report.h"
-#include "report/overview.h"
+#include "report/plots/plots.h"
 #include "report/rankings.h"
 
 /* A row of run.csv, in the shape that a grid needs. */
@@ -16,8 +15,6 @@ struct fact {
 struct html {
     FILE *stream;
     const struct report *report;
-    struct overview overview;
-    struct program_ranking programs;
     struct grid facts;
     size_t picture_bytes; /* so far */
 };
@@ -31,11 +28,9 @@ void html_text(struct html *html, const char *text);
 /* `text` between two pieces of markup. */
 void html_wrap(struct html *html, const char *opening, const char *text, const char *closing);
 
-/* Embeds an SVG from the report's folder. Once the report is large, it only names the file. */
-void html_picture(struct html *html, const char *name, const char *description);
-
-/* Embeds NAME.svg if that plot was drawn. */
-void html_plot(struct html *html, const char *name, const char *description);
+/* Embeds NAME.svg, if that was drawn. Once the report is large, it only names the file. */
+__attribute__((format(printf, 3, 4))) void html_picture(struct html *html, const char *description,
+                                                        const char *name, ...);
 
 /* A sortable table and its notes. Its title is left to the caller. */
 void html_table(struct html *html, const char *id, const struct table *table);

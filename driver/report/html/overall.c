@@ -1,7 +1,6 @@
-#include "report/html/overall.h"
+#include "report/html/sections.h"
 
 #include "report/figures.h"
-#include "report/plots/apps.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -19,7 +18,7 @@ static void put_leader(struct html *html, const char *title, const struct standi
 static void put_leaders(struct html *html) {
     const struct ranking *const ranking = &html->report->ranking;
     const struct standing *const standings = ranking->standings;
-    const struct overview_entry *const entries = html->overview.entries;
+    const struct overview_entry *const entries = html->report->overview.entries;
     if (ranking->count < 2 || !standings[1].is_contender) {
         return;
     }
@@ -63,9 +62,9 @@ static void put_purpose(struct html *html, const struct table *table) {
 }
 
 void html_put_programs(struct html *html) {
-    struct table table = table_of_program_ranking(&html->programs);
+    struct table table = table_of_program_ranking(&html->report->programs);
     put_purpose(html, &table);
-    char *const traces = text_list_join(&html->programs.programs, ", ");
+    char *const traces = text_list_join(&html->report->programs.programs, ", ");
     text_list_add_format(&table.notes, "An orange bar is cut short. The traces are %s.", traces);
     free(traces);
     put_and_free(html, "programs-table", table);
@@ -76,18 +75,18 @@ void html_put_ranking(struct html *html) {
     put_purpose(html, &table);
     put_leaders(html);
     html_put(html, "<div class=beside>");
-    html_plot(html, "pareto", "Utilization against throughput, with the Pareto front");
+    html_picture(html, "Utilization against throughput, with the Pareto front", "pareto");
     put_and_free(html, "ranking-table", table);
     html_put(html, "</div>\n");
 }
 
 void html_put_latency(struct html *html) {
-    const struct overview *const overview = &html->overview;
+    const struct overview *const overview = &html->report->overview;
     html_put(html,
              "<p>The time of one request. Each figure is the allocator&rsquo;s highest over "
              "%" PRIu64 " trace%s.</p><div class=beside>",
              overview->latency_traces, text_plural(overview->latency_traces));
-    html_plot(html, "latency", "Latency percentiles by allocator");
+    html_picture(html, "Latency percentiles by allocator", "latency");
     struct table table =
         table_start("nrrrrn", (const char *const[]){"allocator", "p50", "p99", "p99.9", "maximum",
                                                     "maximum is on"});
@@ -107,14 +106,14 @@ void html_put_latency(struct html *html) {
 }
 
 void html_put_split(struct html *html) {
-    const struct overview *const overview = &html->overview;
+    const struct overview *const overview = &html->report->overview;
     html_put(
         html,
         "<p>The heap when it is largest, as the mean over %" PRIu64 " trace%s. Overhead is "
         "tags, padding, the allocator&rsquo;s own tables, and freed bytes that it can never "
         "use again. Telling it from free space needs a walk of the blocks.</p><div class=beside>",
         overview->split_traces, text_plural(overview->split_traces));
-    html_plot(html, "split", "Payload, overhead and free space by allocator");
+    html_picture(html, "Payload, overhead and free space by allocator", "split");
     struct table table =
         table_start("nrrr", (const char *const[]){"allocator", "payload", "overhead", "free"});
     for (size_t i = 0; i < overview->ranking->count; i++) {
@@ -122,7 +121,7 @@ void html_put_split(struct html *html) {
         const double *const shares = overview->entries[i].shares;
         if (overview->entries[i].split_traces > 0) {
             table_add(&table, STYLE_PLAIN, "%s", standing->allocator);
-            for (size_t p = 0; p < PART_COUNT; p++) {
+            for (size_t p = 0; p < HEAP_PART_COUNT; p++) {
                 table_add_figure(&table, shares[p],
                                  figure_share(shares[p], standing->memory_basis));
             }
@@ -134,11 +133,8 @@ void html_put_split(struct html *html) {
 }
 
 void html_put_apps(struct html *html) {
-    struct program_ranking ranking;
-    program_ranking_of_apps(&html->report->apps, &ranking);
     html_put(html, "<p>Whole programs, timed by hyperfine in <code>heapmark apps</code>. The two "
                    "ratios are geometric means over the programs.</p>\n");
-    html_plot(html, APPS_PLOT, "Time and memory of real programs by allocator");
-    put_and_free(html, "apps-table", table_of_apps(&ranking));
-    program_ranking_free(&ranking);
+    html_picture(html, "Time and memory of real programs by allocator", APPS_PLOT);
+    put_and_free(html, "apps-table", table_of_apps(&html->report->app_ranking));
 }

@@ -1,8 +1,6 @@
-#include "report/html/pairs.h"
+#include "report/html/sections.h"
 
 #include "report/figures.h"
-#include "report/plots/plots.h"
-#include "report/plots/timeline.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
@@ -142,18 +140,12 @@ static void put_map_command(struct html *html, const struct result *row) {
 }
 
 static void put_pictures(struct html *html, const struct result *row, size_t map) {
-    const struct report *const report = html->report;
     html_put(html, "<div class=pictures>");
-    if (report->has_pictures && row->sample_count > 0) {
-        char *const name = timeline_picture_name((size_t)(row - report->results->rows));
-        html_picture(html, name, "The heap over time");
-        free(name);
-    }
-    if (report->has_pictures && map != SIZE_MAX) {
-        char *const name = plots_heap_map_name(map, "svg");
-        html_picture(html, name, "The heap map");
-        free(name);
-    } else if (map == SIZE_MAX && row->status == STATUS_OK) {
+    html_picture(html, "The heap over time", TIMELINE_NAME,
+                 (size_t)(row - html->report->results->rows) + 1);
+    if (map != SIZE_MAX) {
+        html_picture(html, "The heap map", HEAP_MAP_NAME, map + 1);
+    } else if (row->status == STATUS_OK) {
         put_map_command(html, row);
     }
     html_put(html, "</div>");

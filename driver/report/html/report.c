@@ -1,10 +1,7 @@
 #include "report/html/report.h"
 
 #include "report/contents.h"
-#include "report/html/gc.h"
-#include "report/html/grid.h"
-#include "report/html/overall.h"
-#include "report/html/pairs.h"
+#include "report/html/sections.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -48,7 +45,7 @@ static bool has_results(const struct html *html) {
 }
 
 static bool has_programs(const struct html *html) {
-    return html->programs.count > 0;
+    return html->report->programs.count > 0;
 }
 
 static bool has_apps(const struct html *html) {
@@ -60,11 +57,11 @@ static bool has_gc(const struct html *html) {
 }
 
 static bool has_latency(const struct html *html) {
-    return html->overview.latency_traces > 0;
+    return html->report->overview.latency_traces > 0;
 }
 
 static bool has_split(const struct html *html) {
-    return html->overview.split_traces > 0;
+    return html->report->overview.split_traces > 0;
 }
 
 static const struct section {
@@ -146,11 +143,7 @@ static void write_page(const struct report *report, const char *style, const cha
     }
     struct html html = {
         .stream = stream, .report = report, .facts = grid_make(facts, sheet->count, sizeof *facts)};
-    overview_make(&report->ranking, &html.overview);
-    program_ranking_make(report->results, &html.programs);
     put_page(&html, style, script);
-    program_ranking_free(&html.programs);
-    overview_free(&html.overview);
     grid_free(&html.facts);
     free(facts);
 }
@@ -179,19 +172,6 @@ bool html_report_write(const struct report *report, struct error *error) {
     free(style.bytes);
     free(path);
     return ok;
-}
-
-void html_report_free(struct report *report) {
-    ranking_free(&report->ranking);
-    app_rows_free(&report->apps);
-    gc_rows_free(&report->gc);
-    heap_maps_free(&report->side.maps);
-    heap_maps_free(&report->gc_side.maps);
-    sheet_free(&report->side.facts);
-    sheet_free(&report->gc_side.facts);
-    text_list_free(&report->plots);
-    free(report->script_folder);
-    free(report->command);
 }
 
 void html_report_list(const char *folder, struct text_list *names) {

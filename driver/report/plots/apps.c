@@ -1,10 +1,7 @@
 /* A row for each allocator and a panel for each program, in two tiers: time, and then memory. */
-#include "report/plots/apps.h"
+#include "report/plots/layouts.h"
 
 #include "report/figures.h"
-#include "report/plots/gnuplot.h"
-#include "report/plots/page.h"
-#include "results/program_ranking.h"
 
 #include <stdlib.h>
 
@@ -37,8 +34,7 @@ enum mark_kind {
 
 struct sketch {
     const struct program_ranking *ranking;
-    struct page page;
-    struct sheet_writer marks;
+    struct page *page;
     struct text_list allocators;
     struct text_list programs;
     double panel_width;
@@ -76,17 +72,18 @@ static void put_mark(struct sketch *sketch, enum tier tier, struct spot start,
                              whisker_end(sketch, tier, row, 1)};
     enum mark_kind kind = tier == TIER_TIME ? MARK_TIME : MARK_MEMORY;
     kind = text_equal(row->allocator, APPS_BASELINE) ? MARK_BASELINE : kind;
-    sheet_put_count(&sketch->marks, has_figure ? kind : MARK_FAILURE);
-    sheet_put_number(&sketch->marks, start.y, 1);
+    sheet_put_count(&sketch->page->marks, has_figure ? kind : MARK_FAILURE);
+    sheet_put_number(&sketch->page->marks, start.y, 1);
     for (size_t i = 0; i < sizeof ratios / sizeof *ratios; i++) {
         const double known = isfinite(ratios[i]) ? ratios[i] : ratio;
-        sheet_put_number(&sketch->marks, x_of(sketch, tier, start.x, has_figure ? known : 0), 1);
+        sheet_put_number(&sketch->page->marks, x_of(sketch, tier, start.x, has_figure ? known : 0),
+                         1);
     }
-    sheet_put_count(&sketch->marks, ratio > sketch->longest[tier]);
+    sheet_put_count(&sketch->page->marks, ratio > sketch->longest[tier]);
     char *const text = has_figure ? text_format("%.*f\u00D7", ratio < 10 ? 2 : 1, ratio)
                                   : text_copy(status_name(row->status));
-    sheet_put_text(&sketch->marks, text);
-    sheet_end_row(&sketch->marks);
+    sheet_put_text(&sketch->page->marks, text);
+    sheet_end_row(&sketch->page->marks);
     free(text);
 }
 
@@ -102,13 +99,13 @@ static void add_panel_heading(struct sketch *sketch, enum tier tier, size_t prog
         text_append(&text, " (%s)", figure);
         free(figure);
     }
-    page_add_text(&sketch->page, spot, PAGE_NAME_LEFT, text);
+    page_add_text(sketch->page, spot, PAGE_NAME_LEFT, text);
     free(text);
 }
 
 /* Adds a tier at the bottom of the page. */
 static void add_tier(struct sketch *sketch, enum tier tier) {
-    struct page *const page = &sketch->page;
+    struct page *const page = sketch->page;
     const double top = page->height + TIER_HEADING;
     char *const title =
         tier == TIER_TIME
@@ -135,7 +132,7 @@ static void add_tier(struct sketch *sketch, enum tier tier) {
 
 static void measure(struct sketch *sketch) {
     const struct program_ranking *const ranking = sketch->ranking;
-    struct page *const page = &sketch->page;
+    struct page *const page = sketch->page;
     for (size_t i = 0; i < ranking->count; i++) {
         page_add_name(&sketch->allocators, ranking->standings[i].allocator);
         page->frame.left = fmax(page->frame.left, PAGE_MARGIN + NAME_GAP +
@@ -165,36 +162,19 @@ static void measure(struct sketch *sketch) {
     page->height = PAGE_HEADING_HEIGHT;
 }
 
-static bool write_data(const struct drawing *drawing, const char *folder, struct error *error) {
-    static const char *const header[] = {"kind", "y",    "zero", "one",  "end",
-                                         "low",  "high", "cut",  "text", NULL};
-    struct sketch sketch = {.ranking = drawing->subject};
-    struct page *const page = &sketch.page;
+void apps_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct report *const report = drawing->subject;
+    struct sketch sketch = {.ranking = &report->app_ranking, .page = page};
     measure(&sketch);
     page_add_text(page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE,
                   "As a ratio to glibc, whose own figure is in brackets. Shorter is better.");
-    bool ok = page_create_sheet(&sketch.marks, folder, drawing->name, "marks", header, error);
-    if (ok) {
-        add_tier(&sketch, TIER_TIME);
-        add_tier(&sketch, TIER_MEMORY);
-        page->frame.bottom = page->height;
-        page->height += PAGE_LINE_HEIGHT;
-        page_add_note(page,
-                      "Fastest overall first. The upright line is glibc. A pale bar is cut short.");
-        ok = sheet_commit(&sketch.marks, error) && page_write(page, folder, drawing->name, error);
-    }
-    page_free(page);
+    sheet_put_header(&page->marks, "kind y zero one end low high cut text");
+    add_tier(&sketch, TIER_TIME);
+    add_tier(&sketch, TIER_MEMORY);
+    page->frame.bottom = page->height;
+    page->height += PAGE_LINE_HEIGHT;
+    page_add_note(page,
+                  "Fastest overall first. The upright line is glibc. A pale bar is cut short.");
     text_list_free(&sketch.allocators);
     text_list_free(&sketch.programs);
-    return ok;
-}
-
-bool apps_plot_draw(const struct app_rows *rows, const char *script_folder, const char *folder,
-                    struct text_list *written, struct error *error) {
-    struct program_ranking ranking;
-    program_ranking_of_apps(rows, &ranking);
-    const struct drawing drawing = {APPS_PLOT, write_data, &ranking};
-    const bool ok = gnuplot_draw(&drawing, script_folder, folder, written, error);
-    program_ranking_free(&ranking);
-    return ok;
 }

@@ -1,51 +1,45 @@
-/* Draws one plot with its script from plots/. */
+/* Draws pictures with the scripts in plots/, in a gnuplot on each core. */
 #ifndef HEAPMARK_REPORT_PLOTS_GNUPLOT_H
 #define HEAPMARK_REPORT_PLOTS_GNUPLOT_H
 
-#include "support/error.h"
-#include "support/text.h"
+#include "report/plots/page.h"
 
-#define PLOT_DATA_FOLDER "plot-data"
+enum drawing_files {
+    FILES_SVG,
+    FILES_SVG_PNG,
+    FILES_WITH_DATA /* plot-data/ too, so that the user can run the script; it has the script's name
+                     */
+};
+
+struct drawing;
+
+/* Fills an empty page, and writes its marks under their header. Several threads call it at once. */
+typedef void layout_fn(const struct drawing *drawing, struct page *page);
 
 struct drawing {
-    const char *name; /* of the script and of the pictures */
-    /* Writes NAME-page.csv, NAME-text.csv and NAME-marks.csv in `folder`. */
-    bool (*write_data)(const struct drawing *drawing, const char *folder, struct error *error);
-    const void *subject;
+    const char *script; /* without .gp */
+    enum drawing_files files;
+    layout_fn *lay_out;
+    const void *subject; /* these three are for lay_out */
+    size_t index;
+    uint32_t variant;
+    char *name; /* the path from the folder, without an extension */
 };
 
-/*
- * Puts the SVG, the PNG and their data in `folder`, and adds the pictures' names to `written`.
- * A failure leaves the folder as it was.
- */
-bool gnuplot_draw(const struct drawing *drawing, const char *script_folder, const char *folder,
-                  struct text_list *written, struct error *error);
+/* A zeroed list is empty. */
+struct drawings {
+    struct drawing *items;
+    size_t count;
+};
 
-/* Adds the files of a plot, if gnuplot_draw made it in `folder`. */
+/* The list takes over `name`. */
+void drawings_add(struct drawings *drawings, char *name, struct drawing drawing);
+
+/* Draws them in `folder`, and empties the list. Each file appears whole or not at all. */
+bool gnuplot_draw(struct drawings *drawings, const char *script_folder, const char *folder,
+                  struct error *error);
+
+/* Adds the files of a plot, if it was drawn in `folder` with its data. */
 void gnuplot_list_files(const char *plot, const char *folder, struct text_list *names);
-
-/* The steps of gnuplot_draw, which gnuplot_series.c shares. */
-
-enum picture_format {
-    PICTURE_SVG,
-    PICTURE_PNG,
-    PICTURE_FORMAT_COUNT
-};
-
-const char *gnuplot_extension(enum picture_format format);
-
-/* The absolute path of NAME.gp, for the caller to free; NULL on failure. */
-char *gnuplot_find_script(const char *script_folder, const char *name, struct error *error);
-
-/* Runs gnuplot in `scratch`. `orders` are its arguments and end with NULL; errors name `script`. */
-bool gnuplot_run(const char *script, const char *const *orders, const char *scratch,
-                 struct error *error);
-
-/*
- * Checks that a picture is complete, as gnuplot exits with 0 even when the disk is full. The error
- * calls the file `name`.
- */
-bool gnuplot_check_whole(const char *path, enum picture_format format, const char *name,
-                         struct error *error);
 
 #endif

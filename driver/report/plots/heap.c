@@ -2,12 +2,9 @@
  * The picture is one image with a byte for each pixel, which the palette of plots/heap.gp colours.
  * The map is on its left. On its right a bar for each row shows how full that row is at the peak.
  */
-#include "report/plots/heap.h"
+#include "report/plots/layouts.h"
 
-#include "report/contents.h"
 #include "report/figures.h"
-#include "report/plots/gnuplot_series.h"
-#include "report/plots/page.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
@@ -81,46 +78,26 @@ static void paint_row(const struct heap_map *map, size_t row, uint8_t *pixels) {
     }
 }
 
-static bool write_image(const struct heap_map *map, const char *folder, const char *plot,
-                        struct error *error) {
-    uint8_t pixels[HEAP_MAP_ROWS][IMAGE_COLUMNS] = {{PIXEL_WHITE}};
-    for (size_t row = 0; row < HEAP_MAP_ROWS; row++) {
-        paint_row(map, row, pixels[row]);
-    }
-    char *const path = text_format("%s/%s-image.bin", folder, plot);
-    const bool ok = contents_write(path, &(struct contents){(char *)pixels, sizeof pixels}, error);
-    free(path);
-    return ok;
-}
-
 /* The break, as the height of a step that starts at each column of the image. */
-static bool write_marks(const struct heap_map *map, const char *folder, const char *plot,
-                        struct error *error) {
-    static const char *const header[] = {"x", "break_bytes", "peak_x", NULL};
-    struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot, "marks", header, error)) {
-        return false;
-    }
+static void put_marks(const struct heap_map *map, struct sheet_writer *writer) {
+    sheet_put_header(writer, "x break_bytes peak_x");
     const double peak_x =
         ((double)peak_column(map) + 0.5) * HEAP_MAP_COLUMNS / (double)map->column_count;
     for (size_t x = 0; x <= HEAP_MAP_COLUMNS; x++) {
-        sheet_put_count(&writer, x);
-        sheet_put_count(&writer, column_at(map, x - (x == HEAP_MAP_COLUMNS))->break_bytes);
-        sheet_put_number(&writer, peak_x, 2);
-        sheet_end_row(&writer);
+        sheet_put_count(writer, x);
+        sheet_put_count(writer, column_at(map, x - (x == HEAP_MAP_COLUMNS))->break_bytes);
+        sheet_put_number(writer, peak_x, 2);
+        sheet_end_row(writer);
     }
-    return sheet_commit(&writer, error);
 }
 
-static void add_prose(struct page *page, const struct heap_picture *picture) {
-    const struct heap_map *const map = picture->map;
+static void add_prose(struct page *page, const struct heap_map *map, enum memory_basis basis) {
     page_add_pair(page, map->allocator, map->trace);
     if (map->peak_heap_bytes != 0 && map->peak_heap_bytes != UNKNOWN_COUNT) {
         const double payload_bytes = (double)map->peak_payload_bytes;
         char *const payload = figure_bytes(payload_bytes);
         char *const heap = figure_bytes((double)map->peak_heap_bytes);
-        char *const share =
-            figure_share(payload_bytes / (double)map->peak_heap_bytes, picture->memory_basis);
+        char *const share = figure_share(payload_bytes / (double)map->peak_heap_bytes, basis);
         char *const text = text_format("Utilization %s: the payload peaks at %s, at request "
                                        "%" PRIu64 ", and the heap at %s.",
                                        share, payload, map->peak_request, heap);
@@ -137,44 +114,24 @@ static void add_prose(struct page *page, const struct heap_picture *picture) {
                                 : "Mappings are drawn above the break's heap; large unused gaps "
                                   "between them are left out.");
     }
-    if (picture->memory_basis == BASIS_RSS) {
+    if (basis == BASIS_RSS) {
         page_add_rss_note(page);
     }
 }
 
-static bool write_data(const void *subject, size_t index, const char *folder, const char *plot,
-                       struct error *error) {
-    const struct heap_picture *const picture = (const struct heap_picture *)subject + index;
-    const struct box frame = {FRAME_LEFT, FRAME_TOP, FRAME_LEFT + PIXEL_WIDTH * IMAGE_COLUMNS,
-                              FRAME_TOP + PIXEL_HEIGHT * HEAP_MAP_ROWS};
-    struct page page = {.width = frame.right + 2 * PAGE_MARGIN,
-                        .height = frame.bottom + AXIS_AND_KEY_HEIGHT,
-                        .frame = frame,
-                        .x_high = (double)picture->map->requests,
-                        .y_high = (double)picture->map->span_bytes};
-    add_prose(&page, picture);
-    const bool ok = page_write(&page, folder, plot, error) &&
-                    write_marks(picture->map, folder, plot, error) &&
-                    write_image(picture->map, folder, plot, error);
-    page_free(&page);
-    return ok;
-}
-
-bool heap_pictures_draw(const struct heap_picture *pictures, size_t count,
-                        const char *script_folder, struct error *error) {
-    const char **const paths = memory_new(2 * count + 1, sizeof *paths);
-    const char **const png_paths = paths + count;
-    for (size_t i = 0; i < count; i++) {
-        paths[i] = pictures[i].svg_path;
-        png_paths[i] = pictures[i].png_path;
+void heap_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct heap_map *const map = drawing->subject;
+    page->frame = (struct box){FRAME_LEFT, FRAME_TOP, FRAME_LEFT + PIXEL_WIDTH * IMAGE_COLUMNS,
+                               FRAME_TOP + PIXEL_HEIGHT * HEAP_MAP_ROWS};
+    page->width = page->frame.right + 2 * PAGE_MARGIN;
+    page->height = page->frame.bottom + AXIS_AND_KEY_HEIGHT;
+    page->x_high = (double)map->requests;
+    page->y_high = (double)map->span_bytes;
+    add_prose(page, map, drawing->variant);
+    put_marks(map, &page->marks);
+    page->image.size = (size_t)HEAP_MAP_ROWS * IMAGE_COLUMNS;
+    page->image.bytes = memory_new(page->image.size, 1); /* all PIXEL_WHITE */
+    for (size_t row = 0; row < HEAP_MAP_ROWS; row++) {
+        paint_row(map, row, (uint8_t *)page->image.bytes + row * IMAGE_COLUMNS);
     }
-    const struct series series = {.script = "heap",
-                                  .count = count,
-                                  .write_data = write_data,
-                                  .subject = pictures,
-                                  .svg_paths = paths,
-                                  .png_paths = *png_paths == NULL ? NULL : png_paths};
-    const bool ok = gnuplot_draw_series(&series, script_folder, error);
-    free(paths);
-    return ok;
 }

@@ -1,7 +1,6 @@
-#include "report/plots/map.h"
+#include "report/plots/layouts.h"
 
 #include "report/figures.h"
-#include "report/plots/page.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -24,7 +23,7 @@ enum {
 struct map {
     const struct ranking *ranking;
     enum map_figure figure;
-    struct page page;
+    struct page *page;
     struct text_list allocators;
     struct text_list traces;
     size_t band_traces;
@@ -96,7 +95,7 @@ static struct box trace_box(const struct map *map, size_t trace, size_t rank) {
 }
 
 static void add_names(struct map *map) {
-    struct page *const page = &map->page;
+    struct page *const page = map->page;
     page->width = MIN_PAGE_WIDTH;
     for (size_t t = 0; t < map->traces.count; t++) {
         const char *const name = map->traces.items[t];
@@ -186,58 +185,45 @@ static void put_allocator(struct sheet_writer *writer, struct map *map, size_t r
     }
 }
 
-static bool write_marks(struct map *map, const char *folder, const char *plot,
-                        struct error *error) {
-    static const char *const header[] = {"x",    "y",    "width", "height",
-                                         "kind", "text", "value", NULL};
-    struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot, "marks", header, error)) {
-        return false;
-    }
-    for (size_t rank = 0; rank < map->ranking->count; rank++) {
-        put_allocator(&writer, map, rank);
-    }
-    return sheet_commit(&writer, error);
-}
-
 static void add_prose(struct map *map) {
     const bool is_utilization = map->figure == MAP_UTILIZATION;
-    page_add_text(&map->page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE,
+    page_add_text(map->page, (struct spot){PAGE_MARGIN, PAGE_SUBTITLE_Y}, PAGE_SUBTITLE,
                   is_utilization
                       ? "Peak payload over peak heap. Darker is better; allocators in rank order."
                       : "Requests per second. Darker is better; allocators in rank order.");
     const uint64_t covered =
         is_utilization ? map->ranking->utilization_traces : map->ranking->throughput_traces;
     if (covered == 0) {
-        page_add_note(&map->page, "No overall figure: no trace gave a figure.");
+        page_add_note(map->page, "No overall figure: no trace gave a figure.");
     } else if (covered < map->traces.count) {
         char *const note = text_format("Overall is over %" PRIu64 " of the %zu traces: "
                                        "those that are scored for it.",
                                        covered, map->traces.count);
-        page_add_note(&map->page, note);
+        page_add_note(map->page, note);
         free(note);
     }
     if (map->has_rss) {
-        page_add_rss_note(&map->page);
+        page_add_rss_note(map->page);
     }
 }
 
-bool map_write(const struct results *results, const struct ranking *ranking, enum map_figure figure,
-               const char *folder, const char *plot, struct error *error) {
-    struct map map = {.ranking = ranking, .figure = figure};
+void map_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct report *const report = drawing->subject;
+    const struct ranking *const ranking = &report->ranking;
+    struct map map = {.ranking = ranking, .figure = drawing->variant, .page = page};
     page_add_allocators(&map.allocators, ranking);
     for (size_t t = 0; t < ranking->grid.traces.count; t++) {
         page_add_name(&map.traces, ranking->grid.traces.items[t]);
     }
-    choose_sizes(&map, results);
-    map.page.utilization_high = 1; /* one scale in every run */
-    map_throughput_range(results, &map.page.throughput_low, &map.page.throughput_high);
+    choose_sizes(&map, report->results);
+    page->utilization_high = 1; /* one scale in every run */
+    map_throughput_range(report->results, &page->throughput_low, &page->throughput_high);
     add_names(&map);
-    bool ok = write_marks(&map, folder, plot, error);
+    sheet_put_header(&page->marks, "x y width height kind text value");
+    for (size_t rank = 0; rank < ranking->count; rank++) {
+        put_allocator(&page->marks, &map, rank);
+    }
     add_prose(&map);
-    ok = ok && page_write(&map.page, folder, plot, error);
-    page_free(&map.page);
     text_list_free(&map.allocators);
     text_list_free(&map.traces);
-    return ok;
 }

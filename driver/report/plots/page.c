@@ -25,15 +25,17 @@ void page_add_rss_note(struct page *page) {
     page_add_note(page, "* From resident memory (rss), not heap size: only roughly comparable.");
 }
 
-bool page_create_sheet(struct sheet_writer *writer, const char *folder, const char *plot,
-                       const char *part, const char *const *header, struct error *error) {
-    char *const path = text_format("%s/%s-%s.csv", folder, plot, part);
+static bool create_sheet(struct sheet_writer *writer, const char *stem, const char *part,
+                         struct error *error) {
+    char *const path = text_format("%s-%s.csv", stem, part);
     const bool ok = sheet_create(writer, path, error);
     free(path);
-    if (ok) {
-        sheet_put_row(writer, header);
-    }
     return ok;
+}
+
+bool page_open(struct page *page, const char *stem, struct error *error) {
+    *page = (struct page){0};
+    return create_sheet(&page->marks, stem, "marks", error);
 }
 
 /*
@@ -85,15 +87,14 @@ static char *keep_common_characters(const char *text) {
     return kept;
 }
 
-static bool write_texts(const struct page *page, const char *folder, const char *plot,
-                        struct error *error) {
-    static const char *const header[] = {"x", "y", "style", "text", "png_text", NULL};
+static bool write_texts(const struct page *page, const char *stem, struct error *error) {
     static const char *const styles[PAGE_STYLE_COUNT] = {"subtitle", "note",  "left",
                                                          "centre",   "right", "slanted"};
     struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot, "text", header, error)) {
+    if (!create_sheet(&writer, stem, "text", error)) {
         return false;
     }
+    sheet_put_header(&writer, "x y style text png_text");
     for (size_t i = 0; i < page->text_count; i++) {
         const struct page_text *const text = &page->texts[i];
         char *const png_text = keep_common_characters(text->text);
@@ -108,32 +109,18 @@ static bool write_texts(const struct page *page, const char *folder, const char 
     return sheet_commit(&writer, error);
 }
 
-bool page_write(const struct page *page, const char *folder, const char *plot,
-                struct error *error) {
-    static const char *const header[] = {"width",
-                                         "height",
-                                         "left",
-                                         "top",
-                                         "right",
-                                         "bottom",
-                                         "utilization_low",
-                                         "utilization_high",
-                                         "throughput_low",
-                                         "throughput_high",
-                                         "x_low",
-                                         "x_high",
-                                         "y_high",
-                                         "y2_high",
-                                         NULL};
+static bool write_frame(const struct page *page, const char *stem, struct error *error) {
     const double lengths[] = {page->width,     page->height,      page->frame.left,
                               page->frame.top, page->frame.right, page->frame.bottom};
     const double ranges[] = {
         page->utilization_low, page->utilization_high, page->throughput_low, page->throughput_high,
         page->x_low,           page->x_high,           page->y_high,         page->y2_high};
     struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot, "page", header, error)) {
+    if (!create_sheet(&writer, stem, "page", error)) {
         return false;
     }
+    sheet_put_header(&writer, "width height left top right bottom utilization_low utilization_high "
+                              "throughput_low throughput_high x_low x_high y_high y2_high");
     for (size_t i = 0; i < COUNT_OF(lengths); i++) {
         sheet_put_number(&writer, lengths[i], 0);
     }
@@ -141,15 +128,21 @@ bool page_write(const struct page *page, const char *folder, const char *plot,
         sheet_put_number(&writer, ranges[i], 6);
     }
     sheet_end_row(&writer);
-    return sheet_commit(&writer, error) && write_texts(page, folder, plot, error);
+    return sheet_commit(&writer, error);
 }
 
-void page_free(struct page *page) {
+bool page_close(struct page *page, const char *stem, struct error *error) {
+    char *const image_path = text_format("%s-image.bin", stem);
+    const bool ok = sheet_commit(&page->marks, error) && write_frame(page, stem, error) &&
+                    write_texts(page, stem, error) &&
+                    (page->image.bytes == NULL || contents_write(image_path, &page->image, error));
     for (size_t i = 0; i < page->text_count; i++) {
         free(page->texts[i].text);
     }
     free(page->texts);
-    *page = (struct page){0};
+    free(page->image.bytes);
+    free(image_path);
+    return ok;
 }
 
 /* Keeps more of the end, where paths and options differ. */

@@ -5,6 +5,7 @@
 #ifndef HEAPMARK_REPORT_PLOTS_PAGE_H
 #define HEAPMARK_REPORT_PLOTS_PAGE_H
 
+#include "report/contents.h"
 #include "report/plots/labels.h"
 #include "results/ranking.h"
 #include "results/sheet.h"
@@ -33,7 +34,6 @@ struct page_text {
     char *text;
 };
 
-/* A zeroed page is empty. */
 struct page {
     double width;
     double height;
@@ -48,6 +48,8 @@ struct page {
     double y2_high;
     struct page_text *texts;
     size_t text_count;
+    struct sheet_writer marks; /* the points or the cells */
+    struct contents image;     /* a heap map's pixels; the page frees them */
 };
 
 /* `text` is printable. */
@@ -62,14 +64,11 @@ void page_add_pair(struct page *page, const char *allocator, const char *trace);
 /* Explains the asterisk. */
 void page_add_rss_note(struct page *page);
 
-/* Writes PLOT-page.csv and PLOT-text.csv. */
-bool page_write(const struct page *page, const char *folder, const char *plot, struct error *error);
+/* Starts an empty page, whose files are STEM-marks.csv and its kin. */
+bool page_open(struct page *page, const char *stem, struct error *error);
 
-/* Starts PLOT-PART.csv; `header` ends with NULL. */
-bool page_create_sheet(struct sheet_writer *writer, const char *folder, const char *plot,
-                       const char *part, const char *const *header, struct error *error);
-
-void page_free(struct page *page);
+/* Writes the files, and frees the page. */
+bool page_close(struct page *page, const char *stem, struct error *error);
 
 /* Adds `name` as it is shown: printable, not too long, and unlike those already in the list. */
 void page_add_name(struct text_list *shown, const char *name);

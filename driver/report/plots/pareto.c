@@ -1,6 +1,5 @@
-#include "report/plots/pareto.h"
+#include "report/plots/layouts.h"
 
-#include "report/plots/page.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -24,7 +23,7 @@ static const double min_utilization_span = 0.2;
 static const double min_decades = 0.8;
 
 struct pareto {
-    struct page page;
+    struct page *page;
     struct standing *points; /* slowest first, the order in which the front is drawn */
     struct text_list names;
     struct label *labels;
@@ -83,7 +82,7 @@ static void choose_ranges(struct pareto *pareto) {
         low = fmin(low, pareto->points[i].utilization);
         high = fmax(high, pareto->points[i].utilization);
     }
-    struct page *const page = &pareto->page;
+    struct page *const page = pareto->page;
     const double ceiling = fmax(1, high);
     const double span = fmin(fmax(1.3 * (high - low), min_utilization_span), ceiling);
     const double start = fmin(fmax((low + high - span) / 2, 0), ceiling - span);
@@ -111,7 +110,7 @@ static struct spot spot_of(const struct page *page, const struct standing *point
 /* The front is a staircase from the left edge to the bottom one. Returns the number of lines. */
 static size_t trace_front(const struct pareto *pareto, struct segment *lines) {
     size_t count = 0;
-    double x = pareto->page.frame.left;
+    double x = pareto->page->frame.left;
     for (size_t i = 0; i < pareto->count; i++) {
         const struct spot point = pareto->labels[i].point;
         if (pareto->points[i].is_on_front && point.x > x) {
@@ -119,7 +118,7 @@ static size_t trace_front(const struct pareto *pareto, struct segment *lines) {
                 lines[count - 1].to.y = point.y;
             }
             lines[count++] = (struct segment){{x, point.y}, point};
-            lines[count++] = (struct segment){point, {point.x, pareto->page.frame.bottom}};
+            lines[count++] = (struct segment){point, {point.x, pareto->page->frame.bottom}};
             x = point.x;
         }
     }
@@ -127,7 +126,7 @@ static size_t trace_front(const struct pareto *pareto, struct segment *lines) {
 }
 
 static bool place_labels(struct pareto *pareto, double zoom) {
-    struct page *const page = &pareto->page;
+    struct page *const page = pareto->page;
     const struct box frame = {FRAME_LEFT, PAGE_HEADING_HEIGHT + 20,
                               FRAME_LEFT + round(zoom * FRAME_WIDTH),
                               PAGE_HEADING_HEIGHT + 20 + round(zoom * FRAME_HEIGHT)};
@@ -215,30 +214,23 @@ static void add_notes(struct page *page, const struct ranking *ranking,
     }
 }
 
-static bool write_marks(const struct pareto *pareto, const char *folder, const char *plot,
-                        struct error *error) {
-    static const char *const header[] = {"ops_per_second", "utilization", "pareto",
-                                         "leader_x",       "leader_y",    NULL};
-    struct sheet_writer writer;
-    if (!page_create_sheet(&writer, folder, plot, "marks", header, error)) {
-        return false;
-    }
+static void put_marks(const struct pareto *pareto, struct sheet_writer *writer) {
+    sheet_put_header(writer, "ops_per_second utilization pareto leader_x leader_y");
     for (size_t i = 0; i < pareto->count; i++) {
         const struct label *const label = &pareto->labels[i];
         const struct spot end = label->needs_leader ? label->anchor : label->point;
-        sheet_put_number(&writer, pareto->points[i].ops_per_second, 6);
-        sheet_put_number(&writer, pareto->points[i].utilization, 6);
-        sheet_put_count(&writer, pareto->points[i].is_on_front);
-        sheet_put_number(&writer, end.x, 1);
-        sheet_put_number(&writer, end.y, 1);
-        sheet_end_row(&writer);
+        sheet_put_number(writer, pareto->points[i].ops_per_second, 6);
+        sheet_put_number(writer, pareto->points[i].utilization, 6);
+        sheet_put_count(writer, pareto->points[i].is_on_front);
+        sheet_put_number(writer, end.x, 1);
+        sheet_put_number(writer, end.y, 1);
+        sheet_end_row(writer);
     }
-    return sheet_commit(&writer, error);
 }
 
-bool pareto_write(const struct ranking *ranking, const char *folder, const char *plot,
-                  struct error *error) {
-    struct pareto pareto = {0};
+void pareto_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct ranking *const ranking = &((const struct report *)drawing->subject)->ranking;
+    struct pareto pareto = {.page = page};
     struct text_list shown = {0};
     page_add_allocators(&shown, ranking);
     gather_points(&pareto, ranking, &shown);
@@ -250,17 +242,14 @@ bool pareto_write(const struct ranking *ranking, const char *folder, const char 
             break;
         }
     }
-    add_subtitle(&pareto.page, ranking);
+    add_subtitle(page, ranking);
     for (size_t i = 0; i < pareto.count; i++) {
-        add_name(&pareto.page, &pareto.labels[i], pareto.names.items[i]);
+        add_name(page, &pareto.labels[i], pareto.names.items[i]);
     }
-    add_notes(&pareto.page, ranking, &shown);
-    const bool ok =
-        page_write(&pareto.page, folder, plot, error) && write_marks(&pareto, folder, plot, error);
-    page_free(&pareto.page);
+    add_notes(page, ranking, &shown);
+    put_marks(&pareto, &page->marks);
     text_list_free(&pareto.names);
     text_list_free(&shown);
     free(pareto.points);
     free(pareto.labels);
-    return ok;
 }

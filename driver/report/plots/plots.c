@@ -1,143 +1,117 @@
 #include "report/plots/plots.h"
 
-#include "report/plots/gnuplot.h"
-#include "report/plots/heap.h"
-#include "report/plots/map.h"
-#include "report/plots/pareto.h"
-#include "report/plots/rows.h"
-#include "report/plots/timeline.h"
-#include "runner/cores.h"
 #include "support/files.h"
 #include "support/memory.h"
-#include "support/parallel.h"
 #include "support/process.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-enum plot {
-    PLOT_PARETO,
-    PLOT_UTILIZATION,
-    PLOT_THROUGHPUT,
-    PLOT_LATENCY,
-    PLOT_SPLIT,
-    PLOT_COUNT
-};
-
-static const char *const plot_names[PLOT_COUNT] = {"pareto", "utilization", "throughput", "latency",
-                                                   "split"};
-
-struct plotting {
-    const struct results *results;
-    const struct ranking *ranking;
-    struct overview overview;
-    const char *script_folder;
-    const char *folder;
-    struct text_list written[PLOT_COUNT];
-};
-
-struct subject {
-    enum plot plot;
-    const struct plotting *plotting;
-};
+static const char *const gc_scripts[GC_PLOT_COUNT] = {"gc-time", "gc-pauses", "gc-mmu"};
+static const char *const gc_prefixes[GC_PLOT_COUNT] = {GC_FOLDER "/time-", GC_FOLDER "/pauses-",
+                                                       GC_FOLDER "/mmu-"};
 
 bool plots_are_available(void) {
     return process_is_on_path("gnuplot");
 }
 
-static bool is_wanted(enum plot plot, const struct plotting *plotting) {
-    switch (plot) {
-    case PLOT_PARETO:
-        return pareto_has_points(plotting->ranking);
-    case PLOT_THROUGHPUT:
-        return map_has_throughput(plotting->results);
-    case PLOT_LATENCY:
-        return plotting->overview.latency_traces > 0;
-    case PLOT_SPLIT:
-        return plotting->overview.split_traces > 0;
-    default:
-        /* Drawn even with no figures, as it still shows which allocator failed where. */
-        return plotting->results->count > 0;
-    }
+char *plots_gc_name(const struct gc_table *table, enum gc_plot plot, size_t trace) {
+    const size_t place = text_list_find(&table->as_run.traces, table->grid.traces.items[trace]);
+    return text_format("%s%zu", gc_prefixes[plot], place + 1);
 }
 
-static bool write_data(const struct drawing *drawing, const char *folder, struct error *error) {
-    const struct subject *const subject = drawing->subject;
-    const struct plotting *const plotting = subject->plotting;
-    switch (subject->plot) {
-    case PLOT_PARETO:
-        return pareto_write(plotting->ranking, folder, drawing->name, error);
-    case PLOT_LATENCY:
-        return latency_write(&plotting->overview, folder, drawing->name, error);
-    case PLOT_SPLIT:
-        return split_write(&plotting->overview, folder, drawing->name, error);
-    default:
-        return map_write(plotting->results, plotting->ranking,
-                         subject->plot == PLOT_THROUGHPUT ? MAP_THROUGHPUT : MAP_UTILIZATION,
-                         folder, drawing->name, error);
-    }
-}
-
-static bool draw_plot(void *context, size_t index, struct error *error) {
-    struct plotting *const plotting = context;
-    const struct subject subject = {(enum plot)index, plotting};
-    const struct drawing drawing = {plot_names[index], write_data, &subject};
-    return !is_wanted(subject.plot, plotting) ||
-           gnuplot_draw(&drawing, plotting->script_folder, plotting->folder,
-                        &plotting->written[index], error);
-}
-
-bool plots_draw(const struct results *results, const struct ranking *ranking,
-                const char *script_folder, const char *folder, struct text_list *written,
-                struct error *error) {
-    struct plotting plotting = {
-        .results = results, .ranking = ranking, .script_folder = script_folder, .folder = folder};
-    overview_make(ranking, &plotting.overview);
-    const bool ok = parallel_for(PLOT_COUNT, cores_count(), draw_plot, &plotting, error) &&
-                    timeline_pictures_draw(results, script_folder, folder, error);
-    for (enum plot plot = 0; plot < PLOT_COUNT; plot++) {
-        for (size_t i = 0; i < plotting.written[plot].count; i++) {
-            text_list_add(written, plotting.written[plot].items[i]);
+static void add_main_plots(const struct report *report, struct drawings *drawings,
+                           struct text_list *written) {
+    const struct {
+        const char *name;
+        layout_fn *lay_out;
+        enum map_figure figure;
+        bool is_wanted;
+    } plots[] = {{"pareto", pareto_lay_out, 0, pareto_has_points(&report->ranking)},
+                 /* Drawn even with no figures, as it still shows which allocator failed where. */
+                 {"utilization", map_lay_out, MAP_UTILIZATION, report->results->count > 0},
+                 {"throughput", map_lay_out, MAP_THROUGHPUT, map_has_throughput(report->results)},
+                 {"latency", latency_lay_out, 0, report->overview.latency_traces > 0},
+                 {"split", split_lay_out, 0, report->overview.split_traces > 0},
+                 {APPS_PLOT, apps_lay_out, 0, report->apps.count > 0}};
+    for (size_t i = 0; i < COUNT_OF(plots); i++) {
+        if (plots[i].is_wanted) {
+            drawings_add(drawings, text_copy(plots[i].name),
+                         (struct drawing){plots[i].name, FILES_WITH_DATA, plots[i].lay_out, report,
+                                          .variant = plots[i].figure});
+            text_list_add_format(written, "%s.svg", plots[i].name);
+            text_list_add_format(written, "%s.png", plots[i].name);
         }
-        text_list_free(&plotting.written[plot]);
     }
-    overview_free(&plotting.overview);
-    return ok;
 }
 
-char *plots_heap_map_name(size_t index, const char *extension) {
-    return text_format(HEAP_MAPS_FOLDER "/%zu.%s", index + 1, extension);
-}
-
-bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *results,
-                          const char *script_folder, const char *folder, struct error *error) {
-    struct heap_picture *const pictures = memory_new(maps->count + 1, sizeof *pictures);
-    struct text_list paths = {0};
-    struct grid grid = GRID_OF(results);
+/* `rows` holds the results that the maps belong to, if there are any. */
+static void add_heap_maps(const struct heap_maps *maps, const struct grid *rows, const char *prefix,
+                          struct drawings *drawings) {
     for (size_t i = 0; i < maps->count; i++) {
-        for (enum picture_format format = 0; format < PICTURE_FORMAT_COUNT; format++) {
-            char *const name = plots_heap_map_name(i, gnuplot_extension(format));
-            text_list_add_format(&paths, "%s/%s", folder, name);
-            free(name);
-        }
         const struct heap_map *const map = maps->maps[i];
-        const struct result *const row = grid_find(&grid, map->allocator, map->trace);
-        char *const *const own = &paths.items[i * PICTURE_FORMAT_COUNT];
-        pictures[i] = (struct heap_picture){map, own[PICTURE_SVG], own[PICTURE_PNG],
-                                            row == NULL ? BASIS_HEAP : row->memory_basis};
+        const struct result *const row = grid_find(rows, map->allocator, map->trace);
+        drawings_add(drawings, text_format("%s" HEAP_MAP_NAME, prefix, i + 1),
+                     (struct drawing){"heap", FILES_SVG_PNG, heap_lay_out, map,
+                                      .variant = row == NULL ? BASIS_HEAP : row->memory_basis});
     }
-    char *const maps_folder = path_join(folder, HEAP_MAPS_FOLDER);
-    const bool ok = (maps->count == 0 || folder_make(maps_folder, error)) &&
-                    heap_pictures_draw(pictures, maps->count, script_folder, error);
-    free(maps_folder);
-    grid_free(&grid);
-    text_list_free(&paths);
-    free(pictures);
-    return ok;
+}
+
+/* The dearest come first, so that the cores finish together. */
+bool plots_draw(const struct report *report, struct text_list *written, struct error *error) {
+    struct drawings drawings = {0};
+    add_main_plots(report, &drawings, written);
+    add_heap_maps(&report->side.maps, &report->ranking.grid, "", &drawings);
+    add_heap_maps(&report->gc_side.maps, &(struct grid){0}, GC_FOLDER "/", &drawings);
+    for (enum gc_plot plot = 0; plot < GC_PLOT_COUNT; plot++) {
+        for (size_t t = 0; t < report->gc_table.grid.traces.count; t++) {
+            if (gc_plot_has_points(&report->gc_table, plot, t)) {
+                drawings_add(&drawings, plots_gc_name(&report->gc_table, plot, t),
+                             (struct drawing){gc_scripts[plot], FILES_SVG_PNG, gc_lay_out, report,
+                                              .index = t, .variant = plot});
+            }
+        }
+    }
+    for (size_t i = 0; i < report->results->count; i++) {
+        if (report->results->rows[i].sample_count > 0) {
+            drawings_add(
+                &drawings, text_format(TIMELINE_NAME, i + 1),
+                (struct drawing){"timeline", FILES_SVG, timeline_lay_out, report, .index = i});
+        }
+    }
+    return gnuplot_draw(&drawings, report->script_folder, report->folder, error);
+}
+
+/* Adds the files whose paths are `prefix`, a number, and an extension that such a series has. */
+static void list_series(const char *folder, const char *prefix, enum drawing_files files,
+                        struct text_list *names) {
+    const char *const start = path_name(prefix);
+    char *const own_folder = text_format("%s/%.*s", folder, (int)(start - prefix), prefix);
+    struct text_list found = {0};
+    folder_list_starting(own_folder, start, &found);
+    for (size_t i = 0; i < found.count; i++) {
+        const char *const number = found.items[i] + strlen(start);
+        const char *const extension = number + strspn(number, "0123456789");
+        if (text_equal(extension, ".svg") ||
+            (files != FILES_SVG && text_equal(extension, ".png"))) {
+            text_list_add_format(names, "%s%s", prefix, number);
+        }
+    }
+    text_list_free(&found);
+    free(own_folder);
 }
 
 void plots_list_files(const char *folder, struct text_list *names) {
-    for (enum plot plot = 0; plot < PLOT_COUNT; plot++) {
-        gnuplot_list_files(plot_names[plot], folder, names);
+    static const char *const plots[] = {"pareto", "utilization", "throughput", "latency", "split"};
+    for (size_t i = 0; i < COUNT_OF(plots); i++) {
+        gnuplot_list_files(plots[i], folder, names);
     }
-    timeline_pictures_list(folder, names);
+    list_series(folder, "timelines/", FILES_SVG, names);
+}
+
+void plots_list_gc_files(const char *folder, struct text_list *names) {
+    for (enum gc_plot plot = 0; plot < GC_PLOT_COUNT; plot++) {
+        list_series(folder, gc_prefixes[plot], FILES_SVG_PNG, names);
+    }
+    heap_maps_list(folder, GC_FOLDER "/", names);
 }

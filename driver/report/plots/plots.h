@@ -1,31 +1,27 @@
-/* The plots, drawn by the gnuplot scripts in plots/. */
+/* The pictures of a report, and their names. */
 #ifndef HEAPMARK_REPORT_PLOTS_PLOTS_H
 #define HEAPMARK_REPORT_PLOTS_PLOTS_H
 
-#include "results/heap_map.h"
-#include "results/ranking.h"
-#include "results/result.h"
-#include "support/error.h"
-#include "support/text.h"
+#include "report/plots/layouts.h"
+
+#define APPS_PLOT "apps"
+
+/* Formats for the names of series. They count from 1, as the rows of results.csv or the maps do. */
+#define TIMELINE_NAME "timelines/%zu"
+#define HEAP_MAP_NAME HEAP_MAPS_FOLDER "/%zu"
 
 bool plots_are_available(void);
 
-/*
- * Draws in `folder`, as SVG and PNG, each plot that the results have figures for, and adds the
- * plots' file names to `written`. It draws timelines/ too. Each file appears whole or not at all.
- */
-bool plots_draw(const struct results *results, const struct ranking *ranking,
-                const char *script_folder, const char *folder, struct text_list *written,
-                struct error *error);
+/* Draws each picture that the report has figures for. `written` gets the main plots' file names. */
+bool plots_draw(const struct report *report, struct text_list *written, struct error *error);
 
-/* heap-maps/N.EXTENSION for the map at `index`. The caller frees it. */
-char *plots_heap_map_name(size_t index, const char *extension);
+/* Such as gc/time-1. The caller frees it. */
+char *plots_gc_name(const struct gc_table *table, enum gc_plot plot, size_t trace);
 
-/* Draws each map in `folder`, as SVG and PNG. */
-bool plots_draw_heap_maps(const struct heap_maps *maps, const struct results *results,
-                          const char *script_folder, const char *folder, struct error *error);
-
-/* Adds the files in `folder` that plots_draw made. */
+/* Adds the files in `folder` that were drawn from results.csv and timeline.csv. */
 void plots_list_files(const char *folder, struct text_list *names);
+
+/* Adds those that were drawn from gc.csv, and its heap maps. */
+void plots_list_gc_files(const char *folder, struct text_list *names);
 
 #endif

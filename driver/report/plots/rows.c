@@ -1,7 +1,6 @@
-#include "report/plots/rows.h"
+#include "report/plots/layouts.h"
 
 #include "report/figures.h"
-#include "report/plots/page.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
@@ -24,7 +23,7 @@ struct row {
 };
 
 struct chart {
-    struct page page;
+    struct page *page;
     struct text_list names;
     struct row *rows;
     size_t count;
@@ -44,10 +43,10 @@ static double row_y(size_t row) {
 }
 
 /* An entry whose order is NAN gets no row. */
-static void lay_out(struct chart *chart, const struct overview *overview,
+static void lay_out(struct chart *chart, struct page *page, const struct overview *overview,
                     double (*order_of)(const struct overview_entry *entry)) {
     const struct ranking *const ranking = overview->ranking;
-    *chart = (struct chart){.rows = memory_new(ranking->count, sizeof *chart->rows)};
+    *chart = (struct chart){.page = page, .rows = memory_new(ranking->count, sizeof *chart->rows)};
     page_add_allocators(&chart->names, ranking);
     double left = 0;
     for (size_t i = 0; i < ranking->count; i++) {
@@ -60,7 +59,6 @@ static void lay_out(struct chart *chart, const struct overview *overview,
         }
     }
     qsort(chart->rows, chart->count, sizeof *chart->rows, compare_rows);
-    struct page *const page = &chart->page;
     page->frame = (struct box){left, FRAME_TOP, left + FRAME_WIDTH,
                                FRAME_TOP + ROW_HEIGHT * (double)chart->count};
     page->width = page->frame.right + RIGHT_MARGIN;
@@ -85,22 +83,18 @@ static void add_subtitle(struct page *page, const char *start, uint64_t traces, 
     free(text);
 }
 
-/* Writes the three files, and frees the chart. */
-static bool finish(struct chart *chart, const char *const *header,
-                   void (*put_figures)(struct sheet_writer *writer, const struct row *row),
-                   const char *folder, const char *plot, struct error *error) {
-    struct sheet_writer writer;
-    bool ok = page_create_sheet(&writer, folder, plot, "marks", header, error);
-    for (size_t i = 0; ok && i < chart->count; i++) {
-        sheet_put_number(&writer, row_y(i), 1);
-        put_figures(&writer, &chart->rows[i]);
-        sheet_end_row(&writer);
+/* Writes the marks, and frees the chart. */
+static void finish(struct chart *chart, const char *header,
+                   void (*put_figures)(struct sheet_writer *writer, const struct row *row)) {
+    struct sheet_writer *const writer = &chart->page->marks;
+    sheet_put_header(writer, header);
+    for (size_t i = 0; i < chart->count; i++) {
+        sheet_put_number(writer, row_y(i), 1);
+        put_figures(writer, &chart->rows[i]);
+        sheet_end_row(writer);
     }
-    ok = ok && sheet_commit(&writer, error) && page_write(&chart->page, folder, plot, error);
-    page_free(&chart->page);
     text_list_free(&chart->names);
     free(chart->rows);
-    return ok;
 }
 
 static double by_maximum(const struct overview_entry *entry) {
@@ -116,11 +110,10 @@ static void put_latency(struct sheet_writer *writer, const struct row *row) {
     free(text);
 }
 
-bool latency_write(const struct overview *overview, const char *folder, const char *plot,
-                   struct error *error) {
-    static const char *const header[] = {"y", "p50", "p99", "p999", "max", "text", NULL};
+void latency_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct overview *const overview = &((const struct report *)drawing->subject)->overview;
     struct chart chart;
-    lay_out(&chart, overview, by_maximum);
+    lay_out(&chart, page, overview, by_maximum);
     double quickest = INFINITY;
     double slowest = 0;
     for (size_t i = 0; i < chart.count; i++) {
@@ -128,11 +121,11 @@ bool latency_write(const struct overview *overview, const char *folder, const ch
         slowest = fmax(slowest, chart.rows[i].entry->latency_ns[PERCENTILE_MAX]);
     }
     /* Whole decades, with room for the marks at both ends. */
-    chart.page.x_low = pow(10, floor(log10(quickest / 1.1)));
-    chart.page.x_high = pow(10, ceil(log10(slowest * 1.1)));
-    add_subtitle(&chart.page, "Each mark is the allocator's highest over", overview->latency_traces,
+    page->x_low = pow(10, floor(log10(quickest / 1.1)));
+    page->x_high = pow(10, ceil(log10(slowest * 1.1)));
+    add_subtitle(page, "Each mark is the allocator's highest over", overview->latency_traces,
                  ". Left is better; a short line means no surprises.");
-    return finish(&chart, header, put_latency, folder, plot, error);
+    finish(&chart, "y p50 p99 p999 max text", put_latency);
 }
 
 static double by_payload(const struct overview_entry *entry) {
@@ -149,20 +142,18 @@ static void put_split(struct sheet_writer *writer, const struct row *row) {
     sheet_put_count(writer, row->memory_basis == BASIS_RSS);
 }
 
-bool split_write(const struct overview *overview, const char *folder, const char *plot,
-                 struct error *error) {
-    static const char *const header[] = {"y",       "payload", "overhead", "free",
-                                         "unknown", "rss",     NULL};
+void split_lay_out(const struct drawing *drawing, struct page *page) {
+    const struct overview *const overview = &((const struct report *)drawing->subject)->overview;
     struct chart chart;
-    lay_out(&chart, overview, by_payload);
-    add_subtitle(&chart.page, "Shares of the heap when it is largest: the mean over",
+    lay_out(&chart, page, overview, by_payload);
+    add_subtitle(page, "Shares of the heap when it is largest: the mean over",
                  overview->split_traces, ". More payload is better.");
     bool has_rss = false;
     for (size_t i = 0; i < chart.count; i++) {
         has_rss |= chart.rows[i].memory_basis == BASIS_RSS;
     }
     if (has_rss) {
-        page_add_rss_note(&chart.page);
+        page_add_rss_note(page);
     }
-    return finish(&chart, header, put_split, folder, plot, error);
+    finish(&chart, "y payload overhead free unknown rss", put_split);
 }
