@@ -6,6 +6,7 @@
 #include "apps/contest.h"
 
 #include "apps/attempt.h"
+#include "measure/sampler.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -24,12 +25,13 @@ enum {
 #define VARYING_DETAIL "Output not compared: it differs from run to run on glibc."
 
 struct entrant {
+    struct contest *contest;
+    size_t index;
     struct attempt_outcome first; /* the checked run, or the run that failed */
-    uint32_t wanted_runs;
-    uint32_t runs;
+    uint64_t runs;
     double fastest;
     double mean;
-    double squares; /* the sum of squared distances from the mean */
+    double deviation;
 };
 
 struct contest {
@@ -39,6 +41,7 @@ struct contest {
     struct entrant *entrants;
     bool compares_output;
     bool output_varies;
+    size_t runs_begun;
 };
 
 static double timeout_for(const struct contest *contest, size_t index) {
@@ -84,74 +87,76 @@ static bool compare_output(struct contest *contest, size_t index, struct attempt
     return true;
 }
 
-static uint32_t runs_for(const struct contest *contest, double seconds) {
-    if (contest->rules->runs != 0) {
-        return contest->rules->runs;
-    }
-    const double budget = fmax(BUDGET_IN_BASELINES * contest->entrants[0].first.seconds, 1);
-    return (uint32_t)fmax(fmin(budget / seconds, MOST_RUNS), LEAST_RUNS);
-}
-
-static bool check(struct contest *contest, size_t index, struct error *error) {
-    struct entrant *const entrant = &contest->entrants[index];
-    const struct attempt_order order = order_for(contest, index);
-    const bool ok = attempt_checked(&order, &entrant->first, error) &&
-                    compare_output(contest, index, &entrant->first, error);
-    entrant->wanted_runs = runs_for(contest, entrant->first.seconds);
-    return ok;
-}
-
-static bool time_once(struct contest *contest, size_t index, struct error *error) {
-    struct entrant *const entrant = &contest->entrants[index];
-    const struct attempt_order order = order_for(contest, index);
-    struct attempt_outcome outcome;
-    if (!attempt_timed(&order, &outcome, error) ||
-        !compare_output(contest, index, &outcome, error)) {
-        return false;
-    }
-    if (outcome.status != STATUS_OK) {
-        entrant->first = outcome;
-        return true;
-    }
-    entrant->fastest =
-        entrant->runs == 0 ? outcome.seconds : fmin(entrant->fastest, outcome.seconds);
-    const double distance = outcome.seconds - entrant->mean;
-    entrant->mean += distance / ++entrant->runs;
-    entrant->squares += distance * (outcome.seconds - entrant->mean);
-    return true;
-}
-
-static void announce(const struct contest *contest, uint64_t round, size_t index) {
-    const struct contest_rules *const rules = contest->rules;
-    const size_t rounds = (size_t)(rules->runs != 0 ? rules->runs : MOST_RUNS) + 1;
-    char *const subject =
-        text_format("%s on %s", contest->program->name, rules->placements[index].allocator->label);
-    rules->on_step(NULL, &(struct run_step){round == 0 ? "checking" : "timing", subject,
-                                            round * rules->placement_count + index,
-                                            rounds * rules->placement_count, 0});
-    free(subject);
-}
-
 static bool can_go_on(const struct contest *contest) {
     return !contest->output_varies && contest->entrants[0].first.status == STATUS_OK;
 }
 
-/* Round 0 is the checked one. */
+static bool run(const struct entrant *entrant, bool is_timed, struct attempt_outcome *outcome,
+                struct error *error) {
+    struct contest *const contest = entrant->contest;
+    const struct contest_rules *const rules = contest->rules;
+    const size_t rounds = (size_t)(rules->runs != 0 ? rules->runs : MOST_RUNS) + 1;
+    const struct run_step step = {is_timed ? "timing" : "checking", NULL, contest->runs_begun++,
+                                  rounds * rules->placement_count, 0};
+    step_announce(rules->on_step, step, "%s on %s", contest->program->name,
+                  rules->placements[entrant->index].allocator->label);
+    const struct attempt_order order = order_for(contest, entrant->index);
+    return (is_timed ? attempt_timed : attempt_checked)(&order, outcome, error) &&
+           compare_output(contest, entrant->index, outcome, error);
+}
+
+static bool take(struct subject *subject, struct sample_taken *sample, struct error *error) {
+    struct entrant *const entrant = subject->item;
+    struct attempt_outcome outcome = entrant->first;
+    if (outcome.status == STATUS_OK && can_go_on(entrant->contest) &&
+        !run(entrant, true, &outcome, error)) {
+        return false;
+    }
+    subject->is_out = outcome.status != STATUS_OK || !can_go_on(entrant->contest);
+    entrant->first = outcome.status != STATUS_OK ? outcome : entrant->first;
+    *sample = (struct sample_taken){outcome.seconds, outcome.seconds, 0};
+    return true;
+}
+
+static bool conclude(struct subject *subject, struct error *error) {
+    (void)error;
+    struct entrant *const entrant = subject->item;
+    const struct numbers *const seconds = &subject->figures;
+    entrant->runs = seconds->count;
+    entrant->fastest = numbers_least(seconds);
+    for (size_t i = 0; i < seconds->count; i++) {
+        entrant->mean += seconds->values[i] / (double)seconds->count;
+    }
+    double squares = 0;
+    for (size_t i = 0; i < seconds->count; i++) {
+        squares += pow(seconds->values[i] - entrant->mean, 2);
+    }
+    entrant->deviation = seconds->count > 1 ? sqrt(squares / (double)(seconds->count - 1)) : NAN;
+    return true;
+}
+
+/* Not pinned, since a program may use every core. */
+static const struct way program_way = {
+    .item_size = sizeof(struct entrant), .take = take, .conclude = conclude};
+
 static bool play(struct contest *contest, struct error *error) {
     const size_t count = contest->rules->placement_count;
-    memset(contest->entrants, 0, count * sizeof *contest->entrants);
-    bool ok = true;
-    for (uint64_t round = 0; ok && can_go_on(contest) && round <= contest->entrants[0].wanted_runs;
-         round++) {
-        for (size_t i = 0; ok && i < count && can_go_on(contest); i++) {
-            const struct entrant *const entrant = &contest->entrants[i];
-            if (entrant->first.status == STATUS_OK && round <= entrant->wanted_runs) {
-                announce(contest, round, i);
-                ok = round == 0 ? check(contest, i, error) : time_once(contest, i, error);
-            }
-        }
+    contest->runs_begun = 0;
+    for (size_t i = 0; i < count; i++) {
+        contest->entrants[i] = (struct entrant){.contest = contest, .index = i};
     }
-    return ok;
+    bool ok = true;
+    for (size_t i = 0; ok && i < count && can_go_on(contest); i++) {
+        ok = run(&contest->entrants[i], false, &contest->entrants[i].first, error);
+    }
+    const uint32_t runs = contest->rules->runs;
+    const struct policy policy = {
+        .budget_seconds = fmax(BUDGET_IN_BASELINES * contest->entrants[0].first.seconds, 1),
+        .fewest_rounds = runs != 0 ? runs : LEAST_RUNS,
+        .most_rounds = runs != 0 ? runs : MOST_RUNS,
+        .sittings = 1};
+    struct group group = {contest->program->name, contest->entrants, count, .policy = policy};
+    return ok && sampler_run(&(struct sampler){&program_way, &group, 1, .jobs = 1}, error);
 }
 
 static void add_row(const struct contest *contest, size_t index, struct app_rows *rows) {
@@ -166,8 +171,7 @@ static void add_row(const struct contest *contest, size_t index, struct app_rows
         struct app_row *const row = app_rows_add(rows, allocator, program, STATUS_OK,
                                                  contest->compares_output ? "" : VARYING_DETAIL);
         row->mean_seconds = entrant->mean;
-        row->stddev_seconds =
-            entrant->runs > 1 ? sqrt(entrant->squares / (entrant->runs - 1)) : NAN;
+        row->stddev_seconds = entrant->deviation;
         row->ratio_to_glibc = entrant->mean / contest->entrants[0].mean;
         row->peak_rss_bytes = entrant->first.peak_rss_bytes;
         row->runs = entrant->runs;

@@ -5,7 +5,7 @@
 #include "apps/hyperfine.h"
 #include "apps/placement.h"
 #include "apps/program.h"
-#include "measure/run.h"
+#include "measure/step.h"
 #include "results/apps.h"
 
 struct contest_rules {
@@ -13,7 +13,7 @@ struct contest_rules {
     size_t placement_count;
     double timeout_seconds; /* for one run; 0 takes it from glibc's time */
     uint32_t runs;          /* 0 chooses by speed: a slow allocator gets fewer */
-    void (*on_step)(void *unused, const struct run_step *step);
+    step_fn *on_step;
     struct hyperfine hyperfine;
 };
 

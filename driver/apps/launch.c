@@ -116,11 +116,11 @@ static bool is_flooded(const char *path) {
 }
 
 static void supervise(const struct launch *launch, const sigset_t *awaited, struct ending *ending) {
-    const double started = clock_seconds();
+    double last_look = clock_seconds();
     while (!process_has_ended(ending->process) && interrupt_signal() == 0 && !ending->timed_out &&
            !ending->flooded) {
         sigtimedwait(awaited, NULL, &check_interval);
-        ending->seconds = clock_seconds() - started;
+        ending->seconds += clock_seconds_awake(&last_look);
         ending->timed_out = ending->seconds > launch->timeout_seconds;
         ending->flooded = is_flooded(launch->output_path) || is_flooded(launch->errors_path);
     }

@@ -4,6 +4,7 @@
 
 #include <signal.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -16,7 +17,7 @@ enum {
     BAR_CELLS = 24
 };
 
-static bool is_bar_showing;
+static atomic_bool is_bar_showing;
 static enum exit_status shortage_status = EXIT_BAD_INPUT;
 
 static bool is_capable_terminal(int file) {

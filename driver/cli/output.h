@@ -26,7 +26,7 @@ __attribute__((format(printf, 1, 2))) void output_note(const char *format, ...);
 void output_notes(const struct text_list *notes);
 void output_trace_notes(const struct trace_set *set);
 
-/* A bar, drawn only on a terminal. It fits run.on_step. */
+/* A bar, drawn only on a terminal. It is a step_fn. */
 void output_progress(void *unused, const struct run_step *step);
 void output_end_progress(void);
 

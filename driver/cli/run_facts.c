@@ -2,6 +2,7 @@
 
 #include "catalog/options.h"
 #include "cli/commands.h"
+#include "measure/speed.h"
 #include "results/sheet.h"
 #include "runner/cores.h"
 #include "support/line_reader.h"
@@ -68,7 +69,7 @@ static void put_settings(struct sheet_writer *writer, const struct run *run) {
     put(writer, "command", settings->is_timed ? "bench" : "check");
     put_and_free(writer, "timeout_seconds", text_format("%g", settings_timeout_seconds(settings)));
     if (settings->is_timed) {
-        put_and_free(writer, "budget_seconds", text_format("%g", run_budget_seconds(run)));
+        put_and_free(writer, "budget_seconds", text_format("%g", speed_budget_seconds(run)));
     }
     if (settings->counts_instructions) {
         put(writer, "instructions", "yes");

@@ -1,11 +1,9 @@
 #include "measure/counted_pass.h"
 
-#include "measure/blame.h"
 #include "protocol/counting.h"
 #include "results/fault_sentence.h"
 #include "runner/callgrind.h"
 #include "runner/loss.h"
-#include "support/interrupt.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -21,10 +19,14 @@ struct counted_pair {
     struct pair pair;
     struct allocator allocator;
     struct settings settings;
+    int log[2];
+    struct verdict verdict;
+    uint64_t count;
 };
 
 static void prepare(const struct pair *pair, struct counted_pair *counted) {
-    *counted = (struct counted_pair){*pair, *pair->allocator, *pair->settings};
+    *counted = (struct counted_pair){
+        .pair = *pair, .allocator = *pair->allocator, .settings = *pair->settings};
     counted->pair.allocator = &counted->allocator;
     counted->pair.settings = &counted->settings;
     struct terms *const terms = &counted->allocator.terms;
@@ -52,43 +54,29 @@ static struct fault collect(struct worker *worker, int log, uint64_t calls, uint
     return fault_at(is_read ? FAULT_NONE : FAULT_COUNT_LOST, STAGE_AFTER_LAST, NO_REQUEST);
 }
 
-static bool count_once(struct counted_pair *counted, struct verdict *verdict, uint64_t *count,
-                       struct error *error) {
-    const struct pair *const pair = &counted->pair;
-    int log[2];
-    if (!callgrind_open_log(log, error)) {
-        return false;
+static bool replay(void *context, struct worker *worker, struct fault *fault, struct error *error) {
+    struct counted_pair *const counted = context;
+    const bool ok = pair_replay(&counted->pair, worker, &counted->verdict, NULL, error);
+    if (ok && fault->kind == FAULT_NONE) {
+        const uint64_t calls = 1 + (uint64_t)counted->pair.trace->count;
+        *fault = collect(worker, counted->log[0], calls, &counted->count);
     }
-    counted->allocator.terms.count_file = log[1];
-    struct job job = pair_job(pair);
-    job.addresses_only = 1;
-    job.is_counted = job.is_steady = 1;
-    struct worker worker;
-    bool ok = pair_start_worker(pair, &job, &worker, verdict, error);
-    if (ok) {
-        ok = !verdict_is_ok(verdict) || pair_replay(pair, &worker, verdict, NULL, error);
-        if (ok && verdict_is_ok(verdict)) {
-            const uint64_t calls = 1 + (uint64_t)pair->trace->count;
-            verdict->fault = collect(&worker, log[0], calls, count);
-        }
-        worker_stop(&worker);
-    }
-    close(log[0]);
-    close(log[1]);
-    return ok && interrupt_check(error);
+    return ok;
 }
 
-static bool count_with_retries(struct counted_pair *counted, struct verdict *verdict,
-                               uint64_t *count, struct error *error) {
-    struct mishaps mishaps = {0};
-    enum blame blame = BLAME_TRY_AGAIN;
-    while (blame == BLAME_TRY_AGAIN) {
-        if (!count_once(counted, verdict, count, error)) {
-            return false;
-        }
-        blame = blame_weigh(&counted->pair, &verdict->fault, &mishaps, error);
+/* Every attempt writes in one log, of which only the last count is read. */
+static bool run_counter(struct counted_pair *counted, struct error *error) {
+    if (!callgrind_open_log(counted->log, error)) {
+        return false;
     }
-    return blame == BLAME_STANDS;
+    counted->allocator.terms.count_file = counted->log[1];
+    struct errand errand = pair_errand(&counted->pair);
+    errand.job.addresses_only = 1;
+    errand.job.is_counted = errand.job.is_steady = 1;
+    const bool ok = errand_run(&errand, replay, counted, &counted->verdict.fault, error);
+    close(counted->log[0]);
+    close(counted->log[1]);
+    return ok;
 }
 
 /* A valgrind that cannot count libc's malloc in the same sandbox is no submission's fault. */
@@ -102,11 +90,10 @@ static bool prove_counter(const struct pair *pair, struct error *error) {
     control.allocator = (struct allocator){.label = pair->allocator->label,
                                            .description = &description,
                                            .terms = control.allocator.terms};
-    struct verdict verdict;
-    uint64_t count = 0;
-    if (!count_with_retries(&control, &verdict, &count, error)) {
+    if (!run_counter(&control, error)) {
         return false;
     }
+    const struct verdict verdict = control.verdict;
     if (!verdict_is_ok(&verdict)) {
         char *const sentence = fault_sentence(&verdict.fault, pair->trace);
         error_set(error, "valgrind cannot count even a correct allocator here: %s", sentence);
@@ -142,12 +129,12 @@ bool counted_pass(struct pair *pair, struct error *error) {
     }
     struct counted_pair counted;
     prepare(pair, &counted);
-    uint64_t count = 0;
-    if (!count_with_retries(&counted, &verdict, &count, error)) {
+    if (!run_counter(&counted, error)) {
         return false;
     }
+    verdict = counted.verdict;
     if (verdict_is_ok(&verdict)) {
-        pair->row->instructions = count;
+        pair->row->instructions = counted.count;
         if (is_submission && !pair->is_passed_by_handout) {
             keep_larger_heap(pair->row, &verdict);
         }

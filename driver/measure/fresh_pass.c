@@ -1,41 +1,12 @@
 #include "measure/fresh_pass.h"
 
-#include "measure/blame.h"
-#include "measure/statistics.h"
-#include "runner/cores.h"
-#include "support/interrupt.h"
-#include "support/memory.h"
-
-#include <stdlib.h>
-
-/* A pair may overrun its budget to reach the fewest rounds, unless each takes longer than this. */
-#define FEWEST_ROUNDS 3
-#define SLOW_ROUND_SECONDS 2.0
-#define OPTIONAL_SLOW_ROUND_SECONDS 0.15
-
-/* A short trace gets only the fewest, since no ranking rests on its fresh figure. */
-#define MOST_ROUNDS 40
-
-struct tally {
-    double rates[MOST_ROUNDS];
-    double resident_bytes[MOST_ROUNDS];
+struct rounds {
+    const struct pair *pair;
     uint32_t requests; /* that are replayed */
-    size_t rounds;
-    double spent_seconds; /* by its workers, from start to end */
-    struct mishaps mishaps;
+    struct sample_taken latest;
+    double resident_bytes[MOST_FRESH_ROUNDS];
+    size_t count;
 };
-
-static bool wants_round(const struct pair *pair, const struct tally *tally, double budget_seconds) {
-    if (pair->row->status != STATUS_OK || tally->rounds == MOST_ROUNDS) {
-        return false;
-    }
-    if (tally->rounds < FEWEST_ROUNDS) {
-        const double slow_seconds =
-            pair->trace->is_optional ? OPTIONAL_SLOW_ROUND_SECONDS : SLOW_ROUND_SECONDS;
-        return tally->spent_seconds <= slow_seconds * (double)tally->rounds;
-    }
-    return trace_is_of_program_size(pair->trace) && tally->spent_seconds < budget_seconds;
-}
 
 /* `outcome` is that of the order before, after whose failure nothing more is done. */
 static enum worker_outcome go_on(struct worker *worker, enum worker_outcome outcome,
@@ -47,7 +18,9 @@ static enum worker_outcome go_on(struct worker *worker, enum worker_outcome outc
     return worker_await(worker, NULL);
 }
 
-static struct fault replay(const struct pair *pair, struct worker *worker, struct tally *tally) {
+static bool replay(void *context, struct worker *worker, struct fault *fault, struct error *error) {
+    (void)error;
+    struct rounds *const rounds = context;
     enum worker_outcome outcome = go_on(worker, WORKER_DONE, ORDER_PREPARE);
     const uint64_t own_bytes = process_rss_bytes(worker->process, false);
     outcome = go_on(worker, outcome, ORDER_FRESH);
@@ -56,81 +29,66 @@ static struct fault replay(const struct pair *pair, struct worker *worker, struc
     const double replay_seconds = worker->watch.own_seconds;
     outcome = go_on(worker, outcome, ORDER_CLEAR);
     const struct round round = worker->board->round;
-    const struct fault fault = pair_judge_round(pair, worker, outcome, &round);
-    if (fault.kind == FAULT_NONE) {
+    *fault = pair_judge_round(rounds->pair, worker, outcome, &round);
+    if (fault->kind == FAULT_NONE) {
         /* A program pays at its end for the pages that it still holds. */
         const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9 + worker_end(worker);
-        tally->resident_bytes[tally->rounds] =
+        rounds->latest.figure = rounds->requests / seconds;
+        rounds->latest.cost_seconds = fmax(worker->life_seconds, replay_seconds);
+        rounds->resident_bytes[rounds->count] =
             peak_bytes > own_bytes ? (double)(peak_bytes - own_bytes) : 0;
-        tally->rates[tally->rounds++] = tally->requests / seconds;
-        tally->spent_seconds += fmax(worker->life_seconds, replay_seconds);
     }
-    return fault;
+    return true;
 }
 
-static bool run_round(struct pair *pair, struct tally *tally, const struct core_claim *core,
-                      struct error *error) {
-    struct job job = pair_job(pair);
-    job.request_count = tally->requests;
-    job.has_random_layout = job.has_lab_heap == 0;
-    struct worker worker;
-    struct verdict verdict;
-    if (!pair_start_worker(pair, &job, &worker, &verdict, error)) {
+static bool take(struct subject *subject, struct sample_taken *sample, struct error *error) {
+    struct rounds *const rounds = subject->state;
+    struct pair *const pair = subject->item;
+    subject->is_out = pair->row->status != STATUS_OK;
+    if (subject->is_out) {
+        return true;
+    }
+    if (rounds->pair == NULL) {
+        *rounds = (struct rounds){pair, .requests = trace_count_unbalanced(pair->trace)};
+    }
+    struct errand errand = pair_timed_errand(pair);
+    errand.job.request_count = rounds->requests;
+    struct verdict verdict = {.completed = pair->trace->count};
+    if (!errand_run(&errand, replay, rounds, &verdict.fault, error)) {
         return false;
     }
-    if (verdict_is_ok(&verdict)) {
-        core_pin(core, worker.process);
-        verdict.fault = replay(pair, &worker, tally);
-        verdict.completed = pair->trace->count;
-    }
-    worker_stop(&worker);
-    if (!interrupt_check(error)) {
-        return false;
-    }
-    const enum blame blame = blame_weigh(pair, &verdict.fault, &tally->mishaps, error);
-    if (blame == BLAME_STANDS && !verdict_is_ok(&verdict)) {
+    subject->is_out = !verdict_is_ok(&verdict);
+    if (subject->is_out) {
         pair_reject(pair, &verdict);
     }
-    return blame != BLAME_MACHINE;
+    rounds->count++;
+    *sample = rounds->latest;
+    return true;
 }
 
-static void fill_in_figures(const struct pair *pair, struct tally *tally) {
+static bool conclude(struct subject *subject, struct error *error) {
+    (void)error;
+    struct rounds *const rounds = subject->state;
+    const struct pair *const pair = rounds->pair;
     struct result *const row = pair->row;
-    const struct estimate estimate = estimate_geometric_mean(tally->rates, tally->rounds);
+    const struct estimate estimate =
+        estimate_geometric_mean(subject->figures.values, subject->figures.count);
     row->fresh_ops_per_second = estimate.median;
     row->fresh_ops_per_second_low = estimate.low;
     row->fresh_ops_per_second_high = estimate.high;
-    row->fresh_rounds = tally->rounds;
+    row->fresh_rounds = subject->figures.count;
     /* The kernel's count lags by dozens of pages, and a huge payload is not written whole. */
-    statistics_sort(tally->resident_bytes, tally->rounds);
-    const uint64_t resident = (uint64_t)tally->resident_bytes[tally->rounds / 2];
-    if (trace_is_of_program_size(pair->trace) && resident >= pair->trace->peak_payload_bytes) {
+    statistics_sort(rounds->resident_bytes, rounds->count);
+    const uint64_t resident = (uint64_t)rounds->resident_bytes[rounds->count / 2];
+    if (pair->measures_fresh_memory && resident >= pair->trace->peak_payload_bytes) {
         row->fresh_peak_rss_bytes = resident;
     }
+    return true;
 }
 
-bool fresh_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
-    struct tally *const tallies = memory_new(count, sizeof *tallies);
-    for (size_t i = 0; i < count; i++) {
-        tallies[i].requests = i > 0 ? tallies[0].requests : trace_count_unbalanced(pairs->trace);
-    }
-    struct core_claim core = core_claim();
-    bool ok = true;
-    for (bool has_run = true; ok && has_run;) {
-        has_run = false;
-        for (size_t i = 0; ok && i < count; i++) {
-            if (wants_round(&pairs[i], &tallies[i], budget_seconds)) {
-                has_run = true;
-                ok = run_round(&pairs[i], &tallies[i], &core, error);
-            }
-        }
-    }
-    core_release(&core);
-    for (size_t i = 0; ok && i < count; i++) {
-        if (pairs[i].row->status == STATUS_OK) {
-            fill_in_figures(&pairs[i], &tallies[i]);
-        }
-    }
-    free(tallies);
-    return ok;
-}
+const struct way fresh_way = {.activity = "fresh",
+                              .item_size = sizeof(struct pair),
+                              .state_size = sizeof(struct rounds),
+                              .is_pinned = true,
+                              .take = take,
+                              .conclude = conclude};

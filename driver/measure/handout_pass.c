@@ -1,6 +1,5 @@
 #include "measure/handout_pass.h"
 
-#include "measure/blame.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -19,8 +18,10 @@ struct session {
     struct trace joined;
     struct turn *turns;
     size_t count;
+    size_t first;    /* the turn that each new worker starts with */
+    size_t last;     /* the one that failed, or else the last of all */
     size_t finished; /* turns */
-    struct worker worker;
+    struct worker *worker;
     bool has_used_heap;
 };
 
@@ -39,29 +40,20 @@ static bool replay_logged(struct session *session, struct turn *turn, bool is_fo
     job.payloads = checks->payloads;
     job.addresses_only = !is_for_validity;
     job.keeps_heap = session->has_used_heap;
-    session->worker.board->job = job;
+    session->worker->board->job = job;
     session->has_used_heap = true;
-    return pair_replay(&pair, &session->worker, &turn->verdict, NULL, error);
+    return pair_replay(&pair, session->worker, &turn->verdict, NULL, error);
 }
 
 /* The job is that of the replay before, and with no time to fill, a round is one replay. */
-static bool replay_timed(struct session *session, struct turn *turn, struct error *error) {
-    struct worker *const worker = &session->worker;
+static void replay_timed(const struct session *session, struct turn *turn) {
     struct pair pair = *turn->pair;
     pair.null_returns = turn->verdict.null_returns;
     pair.checked_seconds = turn->verdict.own_seconds;
-    worker->round_seconds = pair_round_seconds(&pair, worker);
-    worker->board->round = (struct round){0};
-    worker_order(worker, ORDER_TIME);
-    const enum worker_outcome outcome = worker_await(worker, NULL);
-    const struct round round = worker->board->round;
-    if (!interrupt_check(error)) {
-        return false;
-    }
-    turn->verdict.fault = pair_judge_round(&pair, worker, outcome, &round);
+    struct round round;
+    turn->verdict.fault = pair_time_round(&pair, session->worker, &round);
     const double seconds = 1e-9 * fmax((double)round.nanoseconds, 1);
     turn->ops_per_second = fmax(turn->ops_per_second, pair.trace->count / seconds);
-    return true;
 }
 
 static bool take_turn(struct session *session, struct turn *turn, struct error *error) {
@@ -72,47 +64,43 @@ static bool take_turn(struct session *session, struct turn *turn, struct error *
     turn->verdict = (struct verdict){0};
     bool ok = true;
     for (uint32_t i = 0; ok && verdict_is_ok(&turn->verdict) && i < all; i++) {
-        ok = i < logged ? replay_logged(session, turn, i < checks->validity_replays, error)
-                        : replay_timed(session, turn, error);
+        if (i < logged) {
+            ok = replay_logged(session, turn, i < checks->validity_replays, error);
+        } else {
+            replay_timed(session, turn);
+        }
     }
-    return ok;
+    return ok && interrupt_check(error);
 }
 
-/* From turn `first` on, in one worker. `*last` is the turn that failed, or else the last of all. */
-static bool run_worker(struct session *session, size_t first, size_t *last, struct error *error) {
-    struct pair whole = *session->turns[first].pair;
-    whole.trace = &session->joined;
-    const struct job job = pair_job(&whole);
-    struct verdict *const loading = &session->turns[first].verdict;
-    if (!pair_start_worker(&whole, &job, &session->worker, loading, error)) {
-        return false;
-    }
+static bool take_turns(void *context, struct worker *worker, struct fault *fault,
+                       struct error *error) {
+    struct session *const session = context;
+    session->worker = worker;
     session->has_used_heap = false;
-    *last = first;
-    bool ok = !verdict_is_ok(loading) || take_turn(session, &session->turns[first], error);
-    while (ok && verdict_is_ok(&session->turns[*last].verdict) && *last + 1 < session->count) {
-        session->finished = ++*last;
-        ok = take_turn(session, &session->turns[*last], error);
+    bool ok = true;
+    for (size_t i = session->first; ok && fault->kind == FAULT_NONE && i < session->count; i++) {
+        session->finished = session->last = i;
+        ok = take_turn(session, &session->turns[i], error);
+        *fault = session->turns[i].verdict.fault;
     }
-    worker_stop(&session->worker);
     return ok;
 }
 
+/* One worker takes every turn, until a fault ends it. */
 static bool run_all(struct session *session, struct error *error) {
-    struct mishaps mishaps = {0};
-    for (size_t first = 0, last = 0; first < session->count;) {
-        if (!run_worker(session, first, &last, error)) {
+    struct pair whole = *session->turns->pair;
+    whole.trace = &session->joined;
+    struct errand errand = pair_errand(&whole);
+    errand.trace_name = "the traces";
+    while (session->first < session->count) {
+        session->last = session->first;
+        struct fault fault;
+        if (!errand_run(&errand, take_turns, session, &fault, error)) {
             return false;
         }
-        struct turn *const turn = &session->turns[last];
-        const enum blame blame = blame_weigh(turn->pair, &turn->verdict.fault, &mishaps, error);
-        if (blame == BLAME_MACHINE) {
-            return false;
-        }
-        if (blame == BLAME_STANDS) {
-            session->finished = first = last + 1;
-            mishaps = (struct mishaps){0};
-        }
+        session->turns[session->last].verdict.fault = fault;
+        session->finished = session->first = session->last + 1;
     }
     return true;
 }

@@ -2,64 +2,91 @@
 
 #include <string.h>
 
-/* Checking this many bytes of payload takes about as long as checking a small request. */
-#define BYTES_PER_WORK 256.0
-#define MOST_CHECKED_BYTES (UINT64_C(64) << 20U)
-
-/* Some fifty times what a sound design takes for a unit of work, with its checks. */
-#define SLOW_SECONDS_PER_WORK 1e-6
-
-/* In a run of every allocator, one slow design must not take the time of all the rest. */
-#define LEAST_PATIENCE_SECONDS 10.0
+/* No design that a program could use comes near this many times glibc's time. */
+#define MOST_TIMES_GLIBC 50
 
 #define TELLING_SECONDS 0.2
 
-static double work_of(const struct trace *trace, uint32_t from, uint32_t to) {
-    double bytes = 0;
-    for (uint32_t i = from; i < to; i++) {
-        const uint64_t asked = trace->requests[i].bytes;
-        bytes += (double)(asked < MOST_CHECKED_BYTES ? asked : MOST_CHECKED_BYTES);
-    }
-    return (double)(to - from) + bytes / BYTES_PER_WORK;
+/* However quick glibc is, heapmark waits this many seconds for what the user asked for. */
+static double least_wait(const struct pair *pair) {
+    /* In a run of every allocator, one slow design must not take the time of all the rest. */
+    const bool is_hurried = pair->allocator->is_optional && pair->settings->is_timed;
+    static const double seconds[2][2] = {{DEFAULT_TIMEOUT_SECONDS, 10}, {2, 0}};
+    return seconds[pair->trace->is_optional][is_hurried];
 }
 
-/* How long the replay may be expected to take. The less the user asked for it, the shorter. */
-static double patience_of(const struct pace *pace) {
-    const struct pair *const pair = pace->pair;
-    const double slow = SLOW_SECONDS_PER_WORK * pace->whole_work;
-    if (pair->trace->is_optional) {
-        return pair->allocator->is_optional ? slow : 4 * slow;
+/* A replay may be slow only at its start, so it must first use a tenth of what is allowed. */
+static bool is_hopeless(double seconds, double share, double allowed_seconds) {
+    return seconds > allowed_seconds / 10 && seconds / share > allowed_seconds;
+}
+
+static bool time_glibc(void *context, struct worker *worker, struct fault *fault,
+                       struct error *error) {
+    struct pair pair = *(const struct pair *)context;
+    struct pacemaker *const pacemaker = pair.pacemaker;
+    pair.pacemaker = NULL;
+    struct verdict verdict;
+    struct round round;
+    const bool ok = pair_replay(&pair, worker, &verdict, NULL, error);
+    *fault = verdict.fault;
+    if (ok && verdict_is_ok(&verdict)) {
+        pair.checked_seconds = verdict.own_seconds;
+        pair.null_returns = verdict.null_returns;
+        *fault = pair_time_round(&pair, worker, &round);
+        pacemaker->checked_seconds = fault->kind == FAULT_NONE ? verdict.own_seconds : INFINITY;
+        pacemaker->call_seconds = 1e-9 * (double)round.nanoseconds;
     }
-    const bool is_hurried = pair->allocator->is_optional && pair->settings->is_timed;
-    return fmin(DEFAULT_TIMEOUT_SECONDS,
-                is_hurried ? fmax(slow, LEAST_PATIENCE_SECONDS) : INFINITY);
+    return ok;
+}
+
+/* If glibc cannot be run, nobody is given up early. */
+static void run_pacemaker(const struct pair *slow) {
+    static const struct settings plain = {0};
+    struct allocator glibc;
+    struct pair pair = {&glibc, slow->trace, &plain, .pacemaker = slow->pacemaker};
+    struct error ignored;
+    slow->pacemaker->checked_seconds = INFINITY;
+    if (allocator_open("glibc", &plain, &glibc, &ignored)) {
+        struct errand errand = pair_errand(&pair);
+        errand.job.second_replay = SECOND_REPLAY_ALWAYS; /* so that it frees what the trace left */
+        struct fault fault;
+        errand_run(&errand, time_glibc, &pair, &fault, &ignored);
+    }
+    allocator_close(&glibc);
+    slow->pacemaker->has_run = true;
+}
+
+static void weigh(struct pace *pace, double share, double own_seconds) {
+    const struct pair *const pair = pace->pair;
+    struct pacemaker *const glibc = pair->pacemaker;
+    pthread_mutex_lock(&glibc->lock);
+    if (!glibc->has_run) {
+        run_pacemaker(pair);
+    }
+    pthread_mutex_unlock(&glibc->lock);
+    /* heapmark's own work may come all at the start, so that of the whole replay is taken off. */
+    const double call_seconds = own_seconds - glibc->checked_seconds;
+    const double allowed = fmin(fmax(MOST_TIMES_GLIBC * glibc->call_seconds, least_wait(pair)),
+                                DEFAULT_TIMEOUT_SECONDS - glibc->checked_seconds);
+    pace->estimate_seconds = is_hopeless(call_seconds, share, allowed) ? call_seconds / share : 0;
 }
 
 bool pace_look(struct pace *pace, uint32_t completed, double own_seconds) {
     const struct pair *const pair = pace->pair;
+    const bool has_moved = completed > pace->done_requests;
+    pace->done_requests = completed;
     /* Most replays are over by now. One that finishes no request is the hang limit's business. */
-    if (own_seconds < 0.05 || completed <= pace->done_requests) {
+    if (own_seconds < 0.05 || !has_moved || completed == pair->trace->count) {
         return true;
     }
-    pace->whole_work =
-        pace->whole_work > 0 ? pace->whole_work : work_of(pair->trace, 0, pair->trace->count);
-    pace->done_work += work_of(pair->trace, pace->done_requests, completed);
-    pace->done_requests = completed;
-    const double share = pace->done_work / pace->whole_work;
-    const double estimate = own_seconds / share;
+    const double share = (double)completed / pair->trace->count;
     if (pair->on_pace != NULL && own_seconds - pace->last_told_seconds > TELLING_SECONDS) {
         pace->last_told_seconds = own_seconds;
-        pair->on_pace(pair, share, estimate - own_seconds);
+        pair->on_pace(pair, share, own_seconds / share - own_seconds);
     }
-    /* A replay may be slow only at its start, so an early estimate must be far over the limit. */
-    const double patience = patience_of(pace);
-    const bool is_hopeless = own_seconds > patience / 20 &&
-                             estimate * own_seconds > patience * patience / 4 &&
-                             estimate > patience;
-    const bool is_nearly_done = share > 0.5 && estimate < DEFAULT_TIMEOUT_SECONDS;
-    if (is_hopeless && !is_nearly_done && pair->settings->timeout_seconds <= 0 &&
-        completed < pair->trace->count) {
-        pace->estimate_seconds = estimate;
+    if (pair->pacemaker != NULL && pair->settings->timeout_seconds <= 0 &&
+        is_hopeless(own_seconds, share, least_wait(pair))) {
+        weigh(pace, share, own_seconds);
     }
     return pace->estimate_seconds == 0;
 }
@@ -70,7 +97,7 @@ void pace_explain(const struct pace *pace, struct fault *fault) {
         const bool is_excused = pair->allocator->is_built_in || pair->trace->is_optional;
         fault->kind = is_excused ? FAULT_SLOW_BY_DESIGN : FAULT_TOO_SLOW;
         fault->estimate_seconds = pace->estimate_seconds;
-        fault->patience_seconds = patience_of(pace);
+        fault->glibc_seconds = pair->pacemaker->call_seconds;
         if (is_excused) {
             memset(fault->frames, 0, sizeof fault->frames); /* there is no bug to point at */
         }

@@ -1,7 +1,6 @@
 #include "measure/pair.h"
 
 #include "judge/history.h"
-#include "measure/blame.h"
 #include "measure/pace.h"
 #include "measure/second_replay.h"
 #include "runner/loss.h"
@@ -78,6 +77,23 @@ struct job pair_job(const struct pair *pair) {
     return job;
 }
 
+struct errand pair_errand(const struct pair *pair) {
+    const struct trace *const trace = pair->trace;
+    return (struct errand){
+        pair->allocator,           pair->settings, trace->name, &trace->shared_file,
+        trace->peak_payload_bytes, pair_job(pair)};
+}
+
+/*
+ * Workers with the same code at the same addresses, as in a sweep, train the branch predictor for
+ * each other. A lab file keeps its addresses, so that its verdict is the same every time.
+ */
+struct errand pair_timed_errand(const struct pair *pair) {
+    struct errand errand = pair_errand(pair);
+    errand.job.has_random_layout = errand.job.has_lab_heap == 0;
+    return errand;
+}
+
 void pair_reject(struct pair *pair, const struct verdict *verdict) {
     pair->fault = verdict->fault;
     pair->fault.is_in_lab_file = pair->allocator->terms.has_lab_contract;
@@ -97,29 +113,6 @@ void pair_warn(struct pair *pair, struct fault warning) {
     }
 }
 
-bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
-                       struct verdict *verdict, struct error *error) {
-    *verdict = (struct verdict){0};
-    const struct worker_setup setup = {.plugin_path = pair->allocator->plugin_path,
-                                       .preload_path = pair->allocator->preload_path,
-                                       .variables = pair->allocator->variables,
-                                       .trace_file = &pair->trace->shared_file,
-                                       .terms = pair->allocator->terms,
-                                       .job = *job};
-    if (!worker_start(worker, &setup, pair->settings, error)) {
-        return false;
-    }
-    const enum worker_outcome outcome = worker_await(worker, NULL);
-    const bool ok = interrupt_check(error);
-    if (ok && outcome != WORKER_DONE) {
-        verdict_fail(verdict, loss_describe(worker, outcome, STAGE_LOADING, NO_REQUEST));
-    }
-    if (!ok) {
-        worker_stop(worker);
-    }
-    return ok;
-}
-
 struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
                               enum worker_outcome outcome, const struct round *round) {
     if (outcome != WORKER_DONE) {
@@ -134,8 +127,15 @@ struct fault pair_judge_round(const struct pair *pair, const struct worker *work
     return fault_at(kind, STAGE_TIMING, NO_REQUEST);
 }
 
-double pair_round_seconds(const struct pair *pair, const struct worker *worker) {
-    return worker->hang_seconds + ROUND_PATIENCE * pair->checked_seconds;
+struct fault pair_time_round(const struct pair *pair, struct worker *worker, struct round *round) {
+    if (!pair->is_reference) {
+        worker->round_seconds = worker->hang_seconds + ROUND_PATIENCE * pair->checked_seconds;
+    }
+    worker->board->round = (struct round){0};
+    worker_order(worker, ORDER_TIME);
+    const enum worker_outcome outcome = worker_await(worker, NULL);
+    *round = worker->board->round;
+    return pair_judge_round(pair, worker, outcome, round);
 }
 
 /* Finds what was running when the worker was lost. */
@@ -229,31 +229,26 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     return ok;
 }
 
-static bool replay_in_new_worker(const struct pair *pair, const struct job *job,
-                                 struct verdict *verdict, struct history *history,
-                                 struct error *error) {
-    struct worker worker;
-    if (!pair_start_worker(pair, job, &worker, verdict, error)) {
-        return false;
-    }
-    const bool ok =
-        !verdict_is_ok(verdict) || (pair_replay(pair, &worker, verdict, history, error) &&
-                                    second_replay_run(pair, job, &worker, verdict, error));
-    worker_stop(&worker);
-    return ok;
+struct checking {
+    const struct pair *pair;
+    const struct job *job;
+    struct verdict *verdict;
+    struct history *history;
+};
+
+static bool check(void *context, struct worker *worker, struct fault *fault, struct error *error) {
+    (void)fault; /* it is the verdict's */
+    const struct checking *const checking = context;
+    return pair_replay(checking->pair, worker, checking->verdict, checking->history, error) &&
+           second_replay_run(checking->pair, checking->job, worker, checking->verdict, error);
 }
 
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error) {
-    struct job steady = *job;
-    steady.is_steady = 1;
-    struct mishaps mishaps = {0};
-    enum blame blame = BLAME_TRY_AGAIN;
-    while (blame == BLAME_TRY_AGAIN) {
-        if (!replay_in_new_worker(pair, &steady, verdict, history, error)) {
-            return false;
-        }
-        blame = blame_weigh(pair, &verdict->fault, &mishaps, error);
-    }
-    return blame == BLAME_STANDS;
+    struct errand errand = pair_errand(pair);
+    errand.job = *job;
+    errand.job.is_steady = 1;
+    *verdict = (struct verdict){0};
+    struct checking checking = {pair, &errand.job, verdict, history};
+    return errand_run(&errand, check, &checking, &verdict->fault, error);
 }

@@ -2,10 +2,9 @@
 #ifndef HEAPMARK_MEASURE_PAIR_H
 #define HEAPMARK_MEASURE_PAIR_H
 
-#include "catalog/allocator.h"
 #include "judge/block_checks.h"
 #include "judge/verdict.h"
-#include "runner/worker.h"
+#include "measure/errand.h"
 
 struct pair {
     const struct allocator *allocator;
@@ -18,6 +17,11 @@ struct pair {
     /* Told now and then, during a long checked replay, how far it has come. May be NULL. */
     void (*on_pace)(const struct pair *pair, double share, double seconds_left);
     void *pace_context;
+    struct pacemaker *pacemaker; /* without one, a slow replay is not given up early; see pace.h */
+
+    /* What timing adds to throughput and fresh time. */
+    bool measures_latency;
+    bool measures_fresh_memory;
 
     /* For a plugin with a fixed arena, the one that all its replays get; see arena.h. */
     struct arena arena;
@@ -44,33 +48,32 @@ enum memory_basis pair_basis(const struct pair *pair);
 /* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */
 struct job pair_job(const struct pair *pair);
 
+struct errand pair_errand(const struct pair *pair); /* with that job */
+struct errand pair_timed_errand(const struct pair *pair);
+
 /* Each puts a fault on the pair and on its row. */
 void pair_reject(struct pair *pair, const struct verdict *verdict);
 void pair_warn(struct pair *pair, struct fault warning); /* a row that has failed stays as it is */
+
+/* What became of an ORDER_TIME or an ORDER_FRESH, whose round the worker has reported. */
+struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
+                              enum worker_outcome outcome, const struct round *round);
+
+/* Has the worker time the round that its job asks for. */
+struct fault pair_time_round(const struct pair *pair, struct worker *worker, struct round *round);
 
 /*
  * Each of these is false only if heapmark itself cannot go on. What went wrong in the
  * worker is in the verdict.
  */
 
-/* Starts a fresh worker and waits for it to load. If that is true, call worker_stop in the end. */
-bool pair_start_worker(const struct pair *pair, const struct job *job, struct worker *worker,
-                       struct verdict *verdict, struct error *error);
-
 struct history;
-
-/* What became of an ORDER_TIME, whose round the worker has reported. */
-struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
-                              enum worker_outcome outcome, const struct round *round);
-
-/* The most that such a round may take. */
-double pair_round_seconds(const struct pair *pair, const struct worker *worker);
 
 /* `history` may be NULL. */
 bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict *verdict,
                  struct history *history, struct error *error);
 
-/* Both of those, in a steady worker that then stops. The verdict is never the machine's fault. */
+/* The same in a new and steady worker. The verdict is never the machine's fault. */
 bool pair_replay_afresh(const struct pair *pair, const struct job *job, struct verdict *verdict,
                         struct history *history, struct error *error);
 

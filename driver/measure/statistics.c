@@ -1,8 +1,8 @@
 #include "measure/statistics.h"
 
 #include "results/margin.h"
+#include "support/memory.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* Fewer samples than this have no pair that holds the median 95 times in 100. */
@@ -105,11 +105,29 @@ struct estimate estimate_median(double *samples, size_t count) {
     return estimate;
 }
 
-struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
-                                       size_t sittings) {
-    struct estimate estimate = estimate_median(samples, count);
-    if (sittings > 1) {
-        widen_by_t(&estimate, medians, sittings);
+struct estimate estimate_over_sittings(struct numbers *samples, const struct numbers *medians) {
+    struct estimate estimate = estimate_median(samples->values, samples->count);
+    if (medians->count > 1) {
+        widen_by_t(&estimate, medians->values, medians->count);
     }
     return estimate;
+}
+
+void numbers_add(struct numbers *numbers, double value) {
+    numbers->values = memory_extend(numbers->values, numbers->count, sizeof value);
+    numbers->values[numbers->count++] = value;
+}
+
+double numbers_least(const struct numbers *numbers) {
+    double least = NAN;
+    for (size_t i = 0; i < numbers->count; i++) {
+        least = fmin(least, numbers->values[i]);
+    }
+    return least;
+}
+
+double numbers_median(struct numbers *numbers, size_t first) {
+    return numbers->count > first
+               ? estimate_median(numbers->values + first, numbers->count - first).median
+               : NAN;
 }

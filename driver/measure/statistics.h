@@ -2,8 +2,28 @@
 #ifndef HEAPMARK_MEASURE_STATISTICS_H
 #define HEAPMARK_MEASURE_STATISTICS_H
 
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* Positive figures. A zeroed one is empty; free its values. */
+struct numbers {
+    double *values;
+    size_t count;
+};
+
+void numbers_add(struct numbers *numbers, double value);
+
+/* Of those from `first` on, which it sorts; NAN if there are none. */
+double numbers_median(struct numbers *numbers, size_t first);
+
+/* NAN if there are none. */
+double numbers_least(const struct numbers *numbers);
+
+/* NAN if the clock missed the time. */
+static inline double rate_of(uint64_t requests, uint64_t nanoseconds) {
+    return nanoseconds > 0 ? 1e9 * (double)requests / (double)nanoseconds : NAN;
+}
 
 struct estimate {
     double median;
@@ -19,8 +39,7 @@ struct estimate {
 struct estimate estimate_median(double *samples, size_t count);
 
 /* The same, widened to what the medians of the sittings, by Student's t, say of another run. */
-struct estimate estimate_over_sittings(double *samples, size_t count, const double *medians,
-                                       size_t sittings);
+struct estimate estimate_over_sittings(struct numbers *samples, const struct numbers *medians);
 
 /* For samples with no outliers, where it is the tighter: the middle is their geometric mean.
  */

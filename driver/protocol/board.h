@@ -32,6 +32,7 @@ enum {
 #define WORKER_LOCATE_SIGNAL SIGVTALRM
 
 enum order {
+    ORDER_NONE,          /* is never sent */
     ORDER_CHECK = 'c',   /* one replay, logged */
     ORDER_TIME = 't',    /* one round of timed replays */
     ORDER_PREPARE = 'p', /* the tables for ORDER_FRESH */

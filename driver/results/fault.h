@@ -156,8 +156,9 @@ struct fault {
     uint64_t amount;
     struct range span;
     double seconds;
-    double estimate_seconds; /* for the whole of a replay that was given up early; otherwise 0 */
-    double patience_seconds; /* what that estimate was over */
+    double
+        estimate_seconds; /* for all the calls of a replay that was given up early; otherwise 0 */
+    double glibc_seconds; /* for the same calls */
 
     /* The memory that was refused during the request, if any was, and the heap at the time. */
     enum refusal refusal;

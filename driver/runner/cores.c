@@ -5,9 +5,9 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
@@ -32,6 +32,35 @@ uint32_t cores_count(void) {
     return (uint32_t)CPU_COUNT(&cores);
 }
 
+/* The lowest of the threads that share its physical core. */
+static uint32_t first_sibling(uint32_t core) {
+    char text[96];
+    snprintf(text, sizeof text,
+             "/sys/devices/system/cpu/cpu%" PRIu32 "/topology/thread_siblings_list", core);
+    FILE *const siblings = fopen(text, "re");
+    const bool is_known = siblings != NULL && fgets(text, sizeof text, siblings) != NULL;
+    if (siblings != NULL) {
+        fclose(siblings);
+    }
+    return is_known ? (uint32_t)strtoul(text, NULL, 10) : core;
+}
+
+static cpu_set_t claimable_cores(void) {
+    cpu_set_t cores = allowed_cores();
+    for (uint32_t core = 0; core < CPU_SETSIZE; core++) {
+        const uint32_t first = CPU_ISSET(core, &cores) ? first_sibling(core) : core;
+        if (first < core && CPU_ISSET(first, &cores)) {
+            CPU_CLR(core, &cores);
+        }
+    }
+    return cores;
+}
+
+uint32_t cores_count_claimable(void) {
+    const cpu_set_t cores = claimable_cores();
+    return (uint32_t)CPU_COUNT(&cores);
+}
+
 /* An abstract socket name is a lock between users that leaves no file and dies with its holder. */
 static bool is_taken(int lock, uint32_t core) {
     struct sockaddr_un name = {.sun_family = AF_UNIX};
@@ -39,29 +68,48 @@ static bool is_taken(int lock, uint32_t core) {
     return bind(lock, (const struct sockaddr *)&name, sizeof name) != 0 && errno == EADDRINUSE;
 }
 
-struct core_claim core_claim(void) {
-    const cpu_set_t cores = allowed_cores();
-    struct core_claim claim = {.lock = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)};
+static uint32_t wait_for_core(int lock) {
+    const cpu_set_t cores = claimable_cores();
     static atomic_bool has_lost_patience; /* the holder may be suspended; once is enough */
     const double deadline = clock_seconds() + (has_lost_patience ? 0 : PATIENCE_SECONDS);
+    uint32_t chosen = 0;
     do {
         /* From the top, because core 0 takes most of the interrupts. */
         for (uint32_t core = CPU_SETSIZE; core-- > 0;) {
             if (CPU_ISSET(core, &cores)) {
-                claim.core = core;
-                if (claim.lock < 0 || !is_taken(claim.lock, core)) {
-                    return claim;
+                chosen = core;
+                if (lock < 0 || !is_taken(lock, core)) {
+                    return core;
                 }
             }
         }
         usleep(2000);
     } while (clock_seconds() < deadline && !interrupt_is_due());
     has_lost_patience = has_lost_patience || !interrupt_is_due();
+    return chosen;
+}
+
+struct core_claim core_claim(void) {
+    const struct core_claim claim = {true, socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0),
+                                     allowed_cores()};
+    const uint32_t core = wait_for_core(claim.lock);
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET(core, &one);
+    sched_setaffinity(0, sizeof one, &one);
     return claim;
 }
 
+void core_release(struct core_claim *claim) {
+    if (claim->is_held) {
+        sched_setaffinity(0, sizeof claim->allowed, &claim->allowed);
+        close(claim->lock);
+    }
+    claim->is_held = false;
+}
+
 /* Linux heeds this from 6.12 on. Before 2.41, glibc has neither the calls nor their struct. */
-static void ask_for_long_slices(pid_t process) {
+void core_ask_for_long_slices(pid_t process) {
     struct {
         uint32_t size;
         uint32_t policy;
@@ -75,19 +123,4 @@ static void ask_for_long_slices(pid_t process) {
         scheduling.slice_nanoseconds = SLICE_NANOSECONDS;
         syscall(SYS_sched_setattr, process, &scheduling, 0);
     }
-}
-
-void core_pin(const struct core_claim *claim, pid_t process) {
-    cpu_set_t one;
-    CPU_ZERO(&one);
-    CPU_SET(claim->core, &one);
-    sched_setaffinity(process, sizeof one, &one);
-    ask_for_long_slices(process);
-}
-
-void core_release(struct core_claim *claim) {
-    if (claim->lock >= 0) {
-        close(claim->lock);
-    }
-    claim->lock = -1;
 }

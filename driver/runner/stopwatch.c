@@ -11,9 +11,6 @@
 
 #define SLEEP_SHARE 0.1
 
-/* A longer gap between two looks means that we were not running ourselves. */
-#define LONGEST_GAP_SECONDS 0.1
-
 struct status_file {
     char text[2048];
 };
@@ -66,13 +63,11 @@ struct stopwatch stopwatch_start(pid_t process) {
 }
 
 void stopwatch_look(struct stopwatch *watch, bool has_replied) {
-    const double now = clock_seconds();
-    const double gap = fmin(now - watch->last_look, LONGEST_GAP_SECONDS);
+    const double gap = clock_seconds_awake(&watch->last_look);
     const double ran = fmax(cpu_seconds_of(watch->process) - watch->last_cpu_seconds, 0);
     const bool slept =
         !has_replied && watch->process != 0 && gap > ran && is_asleep(watch->process);
     watch->own_seconds += ran + (slept ? SLEEP_SHARE * (gap - ran) : 0);
     watch->idle_seconds = ran > 0 || slept ? 0 : watch->idle_seconds + gap;
-    watch->last_look = now;
     watch->last_cpu_seconds += ran;
 }

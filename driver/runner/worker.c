@@ -301,11 +301,11 @@ double worker_end(struct worker *worker) {
 }
 
 void worker_stop(struct worker *worker) {
-    reap(worker);
-    close_if_open(worker->channel);
-    close_if_open(worker->error_output);
     if (worker->board != NULL) {
+        reap(worker);
+        close_if_open(worker->channel);
+        close_if_open(worker->error_output);
         munmap(worker->board, sizeof *worker->board);
     }
-    *worker = (struct worker){.channel = -1, .error_output = -1};
+    *worker = (struct worker){0};
 }

@@ -14,6 +14,7 @@ struct worker {
     bool skips_frames;
     pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
     bool has_started; /* it has all that it needs, and has gone on to load the allocator */
+    enum order order; /* the last that it was given */
     int wait_status;
     double life_seconds;          /* all its CPU time, once it is reaped */
     uint64_t peak_resident_bytes; /* as far as it was seen */
@@ -27,7 +28,6 @@ struct worker {
 
     /* The rest is private. */
     pid_t child; /* the same, or bubblewrap around it; 0 once it is reaped */
-    enum order order;
     size_t echoed_bytes;
     int channel;
     int error_output;
@@ -66,6 +66,7 @@ enum worker_outcome worker_await(struct worker *worker, const struct listener *l
 /* Reaps a worker that is done. Returns the CPU seconds that it took to end and free its memory. */
 double worker_end(struct worker *worker);
 
+/* It takes a zeroed worker, or one that has stopped, too. */
 void worker_stop(struct worker *worker);
 
 #endif

@@ -17,13 +17,24 @@ static inline uint64_t clock_nanoseconds(void) {
     return clock_read(CLOCK_MONOTONIC);
 }
 
-/* The time that this thread has spent on a core. It costs a system call. */
+/* The time that all of this process's threads have spent on a core. It costs a system call. */
 static inline uint64_t clock_cpu_nanoseconds(void) {
-    return clock_read(CLOCK_THREAD_CPUTIME_ID);
+    return clock_read(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 static inline double clock_seconds(void) {
     return (double)clock_nanoseconds() * 1e-9;
+}
+
+/*
+ * The seconds since *last_look, which it brings up to date, for a caller that looks many times a
+ * second. A long gap means that it was suspended, as by Ctrl-Z, and no limit should count that.
+ */
+static inline double clock_seconds_awake(double *last_look) {
+    const double longest_gap = 0.1;
+    const double gap = clock_seconds() - *last_look;
+    *last_look += gap;
+    return gap < longest_gap ? gap : longest_gap;
 }
 
 #endif

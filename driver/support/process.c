@@ -100,9 +100,10 @@ int process_outside_signal(int wait_status, bool is_wrapped) {
 }
 
 /* Returns when the child has ended and its output is read, or it must be stopped. */
-static void collect_output(pid_t child, int pipe_end, double deadline,
+static void collect_output(pid_t child, int pipe_end, double seconds_left,
                            struct process_outcome *outcome) {
     size_t length = 0;
+    double last_look = clock_seconds();
     struct pollfd watch = {.fd = pipe_end, .events = POLLIN};
     while (!interrupt_is_due() && !outcome->timed_out) {
         const bool had_ended = process_has_ended(child);
@@ -121,7 +122,8 @@ static void collect_output(pid_t child, int pipe_end, double deadline,
         } else if (had_ended) {
             return;
         }
-        outcome->timed_out = clock_seconds() > deadline;
+        seconds_left -= clock_seconds_awake(&last_look);
+        outcome->timed_out = seconds_left < 0;
     }
 }
 
@@ -142,7 +144,7 @@ bool process_run(const struct process_setup *setup, double timeout_seconds,
     close(ends[1]);
     if (ok) {
         outcome->output = memory_new(MAX_OUTPUT_BYTES + 1, 1);
-        collect_output(child, ends[0], clock_seconds() + timeout_seconds, outcome);
+        collect_output(child, ends[0], timeout_seconds, outcome);
         outcome->wait_status = process_finish(child, NULL);
         outcome->succeeded = outcome->wait_status == 0 && !outcome->timed_out;
         ok = interrupt_check(error);

@@ -1,17 +1,15 @@
-/* Tries again after the machine's passing troubles: no process, descriptor or memory to be had. */
+/* The one way to try again, after the machine's passing troubles. */
 #ifndef HEAPMARK_SUPPORT_RETRY_H
 #define HEAPMARK_SUPPORT_RETRY_H
 
 #include "support/error.h"
 
-#include <stdint.h>
-
-#define RETRY_ATTEMPTS 3
+typedef bool attempt_fn(void *context, bool is_last, struct error *error);
 
 /*
- * Call it after each failure, with `*failures` starting at 0. If another attempt is worth making,
- * it waits a little and is true.
+ * Makes up to three attempts, until one is true. An interrupt or a lasting error ends them. After a
+ * shortage of memory, processes or descriptors, it first waits a little.
  */
-bool retry_after(const struct error *error, uint32_t *failures);
+bool retry(attempt_fn *attempt, void *context, struct error *error);
 
 #endif

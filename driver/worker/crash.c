@@ -58,6 +58,14 @@ void crash_note_signal(int number, siginfo_t *information, void *context) {
     _exit(EXIT_FAILURE);
 }
 
+/* One from outside ends the worker as if it were not caught, which tells heapmark to try again. */
+static void note_own_signal(int number, siginfo_t *information, void *context) {
+    if (information->si_code <= 0 && information->si_pid == getpid()) {
+        crash_note_signal(number, information, context);
+    }
+    raise(number);
+}
+
 void heapmark_worker_reject(const char *reason) {
     snprintf(board->message, sizeof board->message, "%s", reason);
     board->is_rejected = 1;
@@ -79,9 +87,16 @@ void crash_watch(const char *plugin_path) {
     /* A stack of its own, for when the fault is a stack overflow. */
     static uint8_t stack[65536];
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
-    const struct sigaction action = {.sa_sigaction = crash_note_signal,
-                                     .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
+    struct sigaction action = {.sa_sigaction = crash_note_signal,
+                               .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         sigaction(signals[i], &action, NULL);
+    }
+    /* In the sandbox, a worker cannot send itself any of these. */
+    static const int sendable[] = {SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2};
+    const bool is_free = board->filter_length == 0 && board->job.has_lab_heap == 0;
+    action.sa_sigaction = note_own_signal;
+    for (size_t i = 0; is_free && i < sizeof sendable / sizeof *sendable; i++) {
+        sigaction(sendable[i], &action, NULL);
     }
 }

@@ -10,6 +10,7 @@
 
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/single_threaded.h>
 
 /* Made before the first round, and kept. */
 static struct {
@@ -90,9 +91,7 @@ static double measure_clock(void) {
 }
 
 static void make_tables(const struct job *job) {
-    if (job->has_lab_heap == 0) {
-        prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
-    }
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
     tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);
     tables.is_left_live = channel_new_table(job->slot_count, sizeof *tables.is_left_live);
     const struct request *const requests = channel_requests();
@@ -127,14 +126,14 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
         round->init_failed = 1;
         return false;
     }
-    const uint64_t cpu_start = clock_cpu_nanoseconds();
+    const uint64_t cpu_start = clock_read(CLOCK_THREAD_CPUTIME_ID);
     const uint64_t start = clock_nanoseconds();
     const struct returns returns =
         job->writes_payloads != 0
             ? make_calls_and_write(plugin, job)
             : make_calls(plugin, requests, requests + job->request_count, tables.payloads);
     const uint64_t wall = clock_nanoseconds() - start;
-    const uint64_t cpu = clock_cpu_nanoseconds() - cpu_start;
+    const uint64_t cpu = clock_read(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
     /* The wall clock is finer. CPU time, read around it, is less only if the worker lost its core.
      */
     const uint64_t spent = cpu != 0 && cpu < wall ? cpu : wall;
@@ -157,6 +156,16 @@ static uint64_t less_clock(uint64_t nanoseconds, uint64_t replays) {
     return nanoseconds - (cost < nanoseconds / 2 ? cost : nanoseconds / 2);
 }
 
+/* The CPU time of the allocator's own threads since the last call, in a replay or between two. */
+static uint64_t take_helpers_nanoseconds(void) {
+    static uint64_t taken;
+    const uint64_t all = __libc_single_threaded != 0 ? 0 : clock_cpu_nanoseconds();
+    const uint64_t counted = taken + clock_read(CLOCK_THREAD_CPUTIME_ID);
+    const uint64_t more = all > counted ? all - counted : 0;
+    taken += more;
+    return more;
+}
+
 void replay_timed(const struct heapmark_plugin *plugin) {
     const struct job job = board->job;
     if (tables.payloads == NULL) {
@@ -176,9 +185,10 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     }
     round.yardstick_nanoseconds = yardstick_nanoseconds(round.yardstick_nanoseconds);
     round.page_faults = resident_page_faults() - faults_before;
+    const uint64_t helped = round.replays > 0 ? take_helpers_nanoseconds() / round.replays : 0;
     round.replays -= warm_up_replays;
-    round.nanoseconds = less_clock(round.nanoseconds, round.replays);
-    round.least_nanoseconds = less_clock(round.least_nanoseconds, 1);
+    round.nanoseconds = less_clock(round.nanoseconds, round.replays) + helped * round.replays;
+    round.least_nanoseconds = less_clock(round.least_nanoseconds, 1) + helped;
     board->round = round;
 }
 

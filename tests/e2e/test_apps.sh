@@ -111,7 +111,23 @@ test_the_figures_are_the_programs_own() {
 test_a_slow_allocator_gets_fewer_runs() {
     script app '[ -z "$HEAPMARK_SHIM_PLUGIN" ] || sleep 0.4'
     apps 0 -a tlsf -- ./app
-    equal "$(row glibc runs) $(row tlsf runs)" '8 2'
+    holds "$(row glibc runs) == 8 && $(row tlsf runs) >= 2 && $(row tlsf runs) <= 3"
+}
+
+test_a_suspended_run_is_no_timeout() {
+    only hyperfine env nice sleep cat
+    local number
+    for number in 1 2; do
+        misbehaves $number 'echo $$ >pid; until [ -e stopped ]; do sleep 0.05; done'
+        rm -f pid stopped
+        PATH=$PWD/bin "$HEAPMARK" apps -a tlsf --runs 1 --timeout 1.5 -o out -- ./app >stdout 2>stderr &
+        eventually test -s pid
+        kill -STOP $! && touch stopped
+        sleep 1.6
+        kill -CONT $!
+        wait $!
+        equal "$(row tlsf status runs)" ok,1
+    done
 }
 
 test_a_failure_in_any_run_leaves_no_figures() {

@@ -42,6 +42,18 @@ test_an_overrun_is_found_in_the_smallest_heap() {
     equal "$(gc_cells status | head -n 1) $(distinct smallest_heap_bytes)" 'ok '
 }
 
+test_a_collector_that_signals_itself_fails_alone() {
+    without_plots
+    local case
+    # The second harms only a timed replay, and the third cannot be caught.
+    for case in 'raise(SIGTERM);' 'static int starts; if (++starts == 2) raise(SIGTERM);' 'raise(SIGKILL);'; do
+        broken copying copying.c "1i #include <signal.h>
+            /^static bool copying_init/,/{\$/s/{\$/{ $case/"
+        heapmark 1 gc -a ./broken.c -a mark-sweep -n 300 --multiples 4 -o out gcbench
+        equal "$(distinct status allocator=./broken.c) $(distinct status allocator=mark-sweep)" 'crash ok'
+    done
+}
+
 test_pauses_that_are_not_told_right() {
     chain
     broken copying copying.c '/end_pause/d'

@@ -3,6 +3,7 @@
 #include "support/clock.h"
 #include "support/process.h"
 
+#include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -30,9 +31,21 @@ static void a_killed_child_tells_the_cpu_time_of_its_life(void **state) {
     assert_true(seconds >= busy_seconds);
 }
 
+static void time_suspended_is_not_held_against_a_child(void **state) {
+    (void)state;
+    const char *const arguments[] = {"sh", "-c", "kill -STOP $PPID; sleep 1.1; kill -CONT $PPID",
+                                     NULL};
+    struct process_outcome outcome;
+    struct error error;
+    assert_true(process_run(&(struct process_setup){.arguments = arguments}, 1, &outcome, &error));
+    assert_true(outcome.succeeded);
+    free(outcome.output);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_killed_child_tells_the_cpu_time_of_its_life),
+        cmocka_unit_test(time_suspended_is_not_held_against_a_child),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,23 +30,28 @@ static const struct trace traces[TRACE_COUNT] = {{.count = REQUESTS, .weight = W
 static uint32_t sittings;
 static uint32_t slow_sittings;
 
-/* The linker takes this in place of the real one. */
-bool timed_pass(struct pair *pairs, size_t count, double budget_seconds, struct error *error) {
+static bool take(struct subject *subject, struct sample_taken *sample, struct error *error) {
     (void)error;
-    sittings += pairs->trace == traces;
-    const double speed = sittings > 1 && sittings <= 1 + slow_sittings ? 0.6 : 1;
-    const double *const rates = budget_seconds > TIMING_SECONDS / 100 ? full_rates : quick_rates;
-    for (size_t i = 0; i < count; i++) {
-        pairs[i].row->ops_per_second =
-            speed * (pairs[i].is_reference ? reference_rates : rates)[pairs[i].trace - traces];
-        pairs[i].row->best_ops_per_second =
-            fmax(pairs[i].row->best_ops_per_second, pairs[i].row->ops_per_second);
-        pairs[i].row->machine_speed = speed * CALM_SPEED;
-        pairs[i].row->ops_per_second /= 2; /* the median, which no grade may go by */
-        pairs[i].row->rounds = 3;
-    }
+    const struct pair *const pair = subject->item;
+    const double speed = sittings > 0 && sittings <= slow_sittings ? 0.6 : 1;
+    const double *const rates = subject->policy->calm != NULL ? full_rates : quick_rates;
+    const double rate =
+        speed * (pair->is_reference ? reference_rates : rates)[pair->trace - traces];
+    pair->row->best_ops_per_second = fmax(pair->row->best_ops_per_second, rate);
+    pair->row->ops_per_second = rate / 2; /* the median, which no grade may go by */
+    *sample = (struct sample_taken){rate, TIMING_SECONDS / 4, speed * CALM_SPEED};
     return true;
 }
+
+static bool conclude(struct subject *subject, struct error *error) {
+    (void)error;
+    const struct pair *const pair = subject->item;
+    sittings += pair->trace == traces && !pair->is_reference;
+    return true;
+}
+
+/* The linker takes this in place of the real one. */
+const struct way timed_way = {.item_size = sizeof(struct pair), .take = take, .conclude = conclude};
 
 struct figures {
     double own;

@@ -335,15 +335,12 @@ static bool may_do_better_by_handout(const struct examination *exam) {
            exam->grade->parts[PART_MAIN].status == GRADE_FAILED;
 }
 
-static bool try_to_grade(const struct assignment *assignment, const char *name,
-                         const struct sources *sources, struct grade *grade, struct error *error) {
+static bool try_to_grade(void *unbegun, bool is_last, struct error *error) {
+    (void)is_last;
+    struct examination exam = *(const struct examination *)unbegun;
+    const struct assignment *const assignment = exam.assignment;
+    struct grade *const grade = exam.grade;
     grade_start(grade);
-    struct examination exam = {.assignment = assignment,
-                               .name = name,
-                               .sources = sources,
-                               .grade = grade,
-                               .collector_settings = assignment->settings};
-    exam.collector_settings.hang_seconds *= COLLECTOR_PATIENCE;
     bool ok = parallel_for(PART_COUNT, assignment->settings.jobs > 1 ? PART_COUNT : 1, build_part,
                            &exam, error);
     if (ok && assignment->calls_checkheap) {
@@ -376,6 +373,9 @@ static bool try_to_grade(const struct assignment *assignment, const char *name,
         build_free(&exam.builds[part]);
     }
     free(exam.pairs);
+    if (!ok) {
+        grade_free(grade);
+    }
     return ok;
 }
 
@@ -390,14 +390,13 @@ static void leave_without_points(const struct assignment *assignment, const char
 bool grade_submission(const struct assignment *assignment, const char *name,
                       const struct sources *sources, struct grade *grade, struct error *error) {
     const double outer_deadline = interrupt_set_deadline(assignment->deadline);
-    uint32_t failures = 0;
-    bool ok = false;
-    do {
-        ok = try_to_grade(assignment, name, sources, grade, error);
-        if (!ok) {
-            grade_free(grade);
-        }
-    } while (!ok && retry_after(error, &failures));
+    struct examination exam = {.assignment = assignment,
+                               .name = name,
+                               .sources = sources,
+                               .grade = grade,
+                               .collector_settings = assignment->settings};
+    exam.collector_settings.hang_seconds *= COLLECTOR_PATIENCE;
+    const bool ok = retry(try_to_grade, &exam, error);
     interrupt_set_deadline(outer_deadline);
     if (ok) {
         return true;

@@ -7,16 +7,7 @@
 #include "support/memory.h"
 #include "support/parallel.h"
 
-#include <pthread.h>
 #include <stdlib.h>
-
-/*
- * The sittings go round all the rows. A row sits until its fastest replay is one on a calm core, or
- * until it has had its time.
- */
-#define FEWEST_SITTINGS 2
-#define MOST_SITTINGS 12
-#define ROW_BUDGET_SECONDS 0.25
 
 /* With more pairs than this, only the graph with the most varied sizes gets heap maps. */
 #define FEW_PAIRS 24
@@ -29,13 +20,9 @@ struct progress {
     struct trace *traces;      /* by graph: the same work, for a malloc */
     struct gc_rows *pair_rows; /* by allocator, then by graph */
     struct gc_rows *rows;
-    size_t *pairs;             /* by row */
-    struct gc_timing *timings; /* by row, and then one for each graph's idle replay */
-    struct heap_map **maps;    /* by pair */
-    size_t mapped_graph;       /* or SIZE_MAX for all */
-    uint32_t sitting;
-    struct calm calm;
-    pthread_mutex_t lock;
+    size_t *pairs;          /* by row */
+    struct heap_map **maps; /* by pair */
+    size_t mapped_graph;    /* or SIZE_MAX for all */
 };
 
 static size_t pair_count(const struct gc_run *run) {
@@ -53,15 +40,6 @@ static bool is_collector(const struct trial *trial) {
     return trial->allocator->description->is_collector != 0;
 }
 
-static void announce(struct progress *progress, const char *activity, const struct trial *trial,
-                     size_t done, size_t total) {
-    char *const subject = text_format("%s on %s", trial->allocator->label, trial->graph->name);
-    pthread_mutex_lock(&progress->lock);
-    progress->run->on_step(NULL, &(struct run_step){activity, subject, done, total, 0});
-    pthread_mutex_unlock(&progress->lock);
-    free(subject);
-}
-
 static bool prepare_graph(void *context, size_t index, struct error *error) {
     const struct progress *const progress = context;
     struct graph *const graph = &progress->run->graphs[index];
@@ -74,7 +52,9 @@ static bool check_pair(void *context, size_t pair, struct error *error) {
     const struct gc_run *const run = progress->run;
     const struct trial trial = trial_of(run, pair);
     struct gc_rows *const rows = &progress->pair_rows[pair];
-    announce(progress, "checking", &trial, pair, pair_count(run));
+    step_announce(run->on_step,
+                  (struct run_step){"checking", .done = pair, .total = pair_count(run)}, "%s on %s",
+                  trial.allocator->label, trial.graph->name);
     return is_collector(&trial)
                ? gc_check_sizes(trial, run->multiples, rows, error)
                : gc_check_malloc(&trial, &progress->traces[pair % run->graph_count], rows, error);
@@ -91,43 +71,38 @@ static void gather_rows(struct progress *progress) {
     }
 }
 
-static bool time_row(void *context, size_t index, struct error *error) {
-    struct progress *const progress = context;
+/* Those after the rows' are for each graph's idle replay. */
+static struct gc_timing plan_timing(const struct progress *progress, size_t index) {
     const size_t count = progress->rows->count;
-    struct gc_timing *const timing = &progress->timings[index];
     struct gc_row *const row = index < count ? &progress->rows->rows[index] : NULL;
-    const bool is_settled = progress->sitting >= FEWEST_SITTINGS &&
-                            timing->machine_speed >= calm_least_speed(&progress->calm);
-    if ((row != NULL && row->status != STATUS_OK) || is_settled ||
-        timing->spent_seconds > ROW_BUDGET_SECONDS) {
-        return true;
-    }
-    timing->calm = &progress->calm;
     struct trial trial =
         trial_of(progress->run, row != NULL ? progress->pairs[index] : index - count);
-    trial.heap_bytes = row != NULL && (!row->is_malloc || row->memory_basis == BASIS_ARENA)
-                           ? (uint64_t)row->heap_bytes
-                           : trial_ample_bytes(trial.graph) + (UINT64_C(4) << 30U);
+    const bool has_own_heap = row != NULL && row->status == STATUS_OK &&
+                              (!row->is_malloc || row->memory_basis == BASIS_ARENA);
+    trial.heap_bytes = has_own_heap ? (uint64_t)row->heap_bytes
+                                    : trial_ample_bytes(trial.graph) + (UINT64_C(4) << 30U);
     trial.is_known_to_fit = true;
-    const size_t total = count + progress->run->graph_count;
-    announce(progress, "timing", &trial, progress->sitting * total + index, MOST_SITTINGS * total);
-    struct fault fault;
-    const bool ok = gc_time(&trial, row == NULL, timing, &fault, error);
-    if (ok && row != NULL && fault.kind != FAULT_NONE) {
-        trial_reject(&trial, &fault, row);
-    }
-    return ok;
+    return (struct gc_timing){.trial = trial, .row = row};
 }
 
+/* Each row is a group of its own: it goes by its fastest replay, and not by the others'. */
 static bool time_all(struct progress *progress, uint32_t jobs, struct error *error) {
     const size_t count = progress->rows->count;
     const size_t graphs = progress->run->graph_count;
-    struct gc_timing *const timings = progress->timings =
-        memory_new(count + graphs, sizeof *timings);
-    bool ok = true;
-    for (; ok && progress->sitting < MOST_SITTINGS; progress->sitting++) {
-        ok = parallel_for(count + graphs, jobs, time_row, progress, error);
+    struct calm calm = {0};
+    const struct policy policy = {
+        .fewest_rounds = 2, .most_rounds = 12, .most_seconds = 0.25, .sittings = 2, .calm = &calm};
+    struct gc_timing *const timings = memory_new(count + graphs, sizeof *timings);
+    struct group *const groups = memory_new(count + graphs, sizeof *groups);
+    for (size_t i = 0; i < count + graphs; i++) {
+        timings[i] = plan_timing(progress, i);
+        const bool is_timed = i >= count || timings[i].row->status == STATUS_OK;
+        groups[i] =
+            (struct group){timings[i].trial.graph->name, &timings[i], is_timed, .policy = policy};
     }
+    const struct sampler sampler = {&gc_way, groups, count + graphs, jobs,
+                                    .on_step = progress->run->on_step};
+    const bool ok = sampler_run(&sampler, error);
     for (size_t i = 0; i < count; i++) {
         struct gc_row *const row = &progress->rows->rows[i];
         const double idle_seconds = timings[count + progress->pairs[i] % graphs].least_seconds;
@@ -141,6 +116,7 @@ static bool time_all(struct progress *progress, uint32_t jobs, struct error *err
     for (size_t i = 0; i < count + graphs; i++) {
         pauses_free(&timings[i].pauses);
     }
+    free(groups);
     free(timings);
     return ok;
 }
@@ -229,15 +205,13 @@ bool gc_run_measure(const struct gc_run *run, struct gc_rows *rows, struct heap_
                                 .traces = memory_new(run->graph_count, sizeof *progress.traces),
                                 .pair_rows =
                                     memory_new(pair_count(run), sizeof *progress.pair_rows),
-                                .rows = rows,
-                                .lock = PTHREAD_MUTEX_INITIALIZER};
+                                .rows = rows};
     const uint32_t jobs = run->settings.jobs != 0 ? run->settings.jobs : cores_count();
     bool ok = parallel_for(run->graph_count, jobs, prepare_graph, &progress, error) &&
               parallel_for(pair_count(run), jobs, check_pair, &progress, error);
     gather_rows(&progress);
     ok = ok && (run->stresses ||
-                (time_all(&progress, jobs < cores_count() ? jobs : cores_count(), error) &&
-                 map_all(&progress, jobs, maps, error)));
+                (time_all(&progress, jobs, error) && map_all(&progress, jobs, maps, error)));
     for (size_t g = 0; g < run->graph_count; g++) {
         trace_free(&progress.traces[g]);
     }

@@ -13,7 +13,7 @@ struct gc_run {
     struct multiples multiples;
     struct settings settings;
     bool stresses; /* and then nothing is timed or mapped */
-    void (*on_step)(void *unused, const struct run_step *step);
+    step_fn *on_step;
 };
 
 /* The rows go by allocator, and then by graph. Free both results in either case. */

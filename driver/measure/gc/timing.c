@@ -1,12 +1,8 @@
 #include "measure/gc/timing.h"
 
 #include "collector.h"
-#include "runner/cores.h"
 #include "runner/loss.h"
 #include "support/memory.h"
-
-/* The first brings in the pages. */
-#define REPLAYS_IN_A_SITTING 2
 
 #define SEARCH_TOLERANCE 1.02
 
@@ -46,37 +42,53 @@ static void replay_once(void *context, struct worker *worker, struct fault *faul
         const double seconds = fmax(1e-9 * (double)round.nanoseconds, 1e-9);
         hearing.pauses.seconds_after = fmax(seconds - hearing.seconds, 1e-9);
         pauses_merge(&timing->pauses, &hearing.pauses);
-        if (timing->calm != NULL) {
-            calm_note(timing->calm, round_machine_speed(&round));
+        if (timing->sitting.figure == 0 || seconds < timing->sitting.figure) {
+            timing->sitting.figure = seconds;
+            timing->sitting.machine_speed = round_machine_speed(&round);
         }
-        if (timing->least_seconds == 0 || seconds < timing->least_seconds) {
-            timing->least_seconds = seconds;
-            timing->machine_speed = round_machine_speed(&round);
-        }
-        timing->spent_seconds += seconds;
+        timing->sitting.cost_seconds += seconds;
         timing->moves = round.moves;
     }
     pauses_free(&hearing.pauses);
 }
 
-static void sit(void *timing, struct worker *worker, struct fault *fault) {
-    struct core_claim core = core_claim();
-    core_pin(&core, worker->process);
+/* The first brings in the pages. */
+static void replay_twice(void *timing, struct worker *worker, struct fault *fault) {
     replay_once(timing, worker, fault);
-    for (uint32_t i = 1; i < REPLAYS_IN_A_SITTING && fault->kind == FAULT_NONE; i++) {
+    if (fault->kind == FAULT_NONE) {
         replay_once(timing, worker, fault);
         fault->trigger = fault->kind != FAULT_NONE ? TRIGGER_LATER_INIT : TRIGGER_NONE;
     }
-    core_release(&core);
 }
 
-bool gc_time(const struct trial *trial, bool is_idle, struct gc_timing *timing, struct fault *fault,
-             struct error *error) {
-    struct job job = trial_job(trial);
+static bool take(struct subject *subject, struct sample_taken *sample, struct error *error) {
+    struct gc_timing *const timing = subject->item;
+    struct job job = trial_job(&timing->trial);
     job.graph.wants_huge_pages = 0;
-    job.graph.is_idle = is_idle;
-    return trial_run(trial, &job, sit, timing, fault, error);
+    job.graph.is_idle = timing->row == NULL;
+    timing->sitting = (struct sample_taken){0};
+    struct fault fault;
+    const bool ok = trial_run(&timing->trial, &job, replay_twice, timing, &fault, error);
+    subject->is_out = fault.kind != FAULT_NONE;
+    if (ok && subject->is_out && timing->row != NULL) {
+        trial_reject(&timing->trial, &fault, timing->row);
+    }
+    *sample = timing->sitting;
+    return ok;
 }
+
+static bool conclude(struct subject *subject, struct error *error) {
+    (void)error;
+    struct gc_timing *const timing = subject->item;
+    timing->least_seconds = numbers_least(&subject->figures);
+    return true;
+}
+
+const struct way gc_way = {.activity = "timing",
+                           .item_size = sizeof(struct gc_timing),
+                           .is_pinned = true,
+                           .take = take,
+                           .conclude = conclude};
 
 bool gc_try_heap(const struct trial *trial, struct fault *fault, struct error *error) {
     const struct job job = trial_job(trial);

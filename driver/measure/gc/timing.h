@@ -2,25 +2,25 @@
 #ifndef HEAPMARK_MEASURE_GC_TIMING_H
 #define HEAPMARK_MEASURE_GC_TIMING_H
 
-#include "measure/calm.h"
 #include "measure/gc/pauses.h"
 #include "measure/gc/trial.h"
+#include "measure/sampler.h"
 
-/* What the sittings so far have shown. It starts zeroed; free its pauses. */
+/* A row to time; or, without one, the replay's own work. The rest starts zeroed; free its pauses.
+ */
 struct gc_timing {
-    double least_seconds; /* of a replay */
-    double machine_speed; /* during that one */
-    double spent_seconds;
-    struct calm *calm; /* is told the speed of each, if the caller sets it */
+    struct trial trial;
+    struct gc_row *row;
+    double least_seconds;        /* of a replay */
+    struct sample_taken sitting; /* the latest: its fastest replay, and the cost of both */
     uint64_t moves;
     struct pauses pauses;
 };
 
-/* Each is false only if heapmark itself cannot go on. */
+/* Samples those. A round is two replays in a new worker. A fault fails the row. */
+extern const struct way gc_way;
 
-/* Two replays in a fresh worker on a core of its own. `is_idle` times the replay's own work. */
-bool gc_time(const struct trial *trial, bool is_idle, struct gc_timing *timing, struct fault *fault,
-             struct error *error);
+/* Each is false only if heapmark itself cannot go on. */
 
 /*
  * Lowers trial->heap_bytes, in which the graph is known to fit, to within 2% of a size in which it

@@ -1,11 +1,8 @@
 #include "measure/gc/trial.h"
 
+#include "measure/errand.h"
 #include "results/object_sentence.h"
-#include "runner/loss.h"
-#include "support/interrupt.h"
-#include "support/retry.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /*
@@ -48,44 +45,28 @@ struct job trial_job(const struct trial *trial) {
     return job;
 }
 
-static bool run_once(const struct trial *trial, const struct job *job, trial_replay_fn *replay,
-                     void *context, struct fault *fault, struct error *error) {
-    const struct worker_setup setup = {.plugin_path = trial->allocator->plugin_path,
-                                       .preload_path = trial->allocator->preload_path,
-                                       .variables = trial->allocator->variables,
-                                       .trace_file = &trial->graph->shared_file,
-                                       .terms = trial->allocator->terms,
-                                       .job = *job};
-    struct worker worker;
-    if (!worker_start(&worker, &setup, trial->settings, error)) {
-        return false;
-    }
-    const enum worker_outcome outcome = worker_await(&worker, NULL);
-    if (outcome == WORKER_DONE) {
-        replay(context, &worker, fault);
-    } else {
-        *fault = loss_describe(&worker, outcome, STAGE_LOADING, NO_REQUEST);
-    }
-    worker_stop(&worker);
-    if (fault->kind == FAULT_THRASHING) {
-        fault->amount = job->graph.most_collections;
-    }
+struct replaying {
+    trial_replay_fn *replay;
+    void *context;
+};
+
+static bool work(void *context, struct worker *worker, struct fault *fault, struct error *error) {
+    (void)error;
+    const struct replaying *const replaying = context;
+    replaying->replay(replaying->context, worker, fault);
     /* The worker gives up only when the machine refuses it memory. */
-    const bool is_spoiled = fault->owner == OWNER_MACHINE || fault->kind == FAULT_WORKER_GAVE_UP;
-    if (is_spoiled) {
-        char *const sentence = object_sentence(fault, trial->graph);
-        error_set(error, "the machine spoiled each attempt to replay %s on %s: %s",
-                  trial->graph->name, trial->allocator->label, sentence);
-        free(sentence);
-    }
-    return interrupt_check(error) && !is_spoiled;
+    fault->owner = fault->kind == FAULT_WORKER_GAVE_UP ? OWNER_MACHINE : fault->owner;
+    return true;
 }
 
 bool trial_run(const struct trial *trial, const struct job *job, trial_replay_fn *replay,
                void *context, struct fault *fault, struct error *error) {
-    bool ok = run_once(trial, job, replay, context, fault, error);
-    for (uint32_t failures = 0; !ok && retry_after(error, &failures);) {
-        ok = run_once(trial, job, replay, context, fault, error);
+    const struct graph *const graph = trial->graph;
+    const struct errand errand = {trial->allocator,    trial->settings,        graph->name,
+                                  &graph->shared_file, graph->peak_live_bytes, *job};
+    const bool ok = errand_run(&errand, work, &(struct replaying){replay, context}, fault, error);
+    if (fault->kind == FAULT_THRASHING) {
+        fault->amount = job->graph.most_collections;
     }
     return ok;
 }

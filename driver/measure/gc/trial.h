@@ -26,10 +26,7 @@ struct job trial_job(const struct trial *trial);
 /* Gives the worker its orders, and sets the fault. `context` is the caller's. */
 typedef void trial_replay_fn(void *context, struct worker *worker, struct fault *fault);
 
-/*
- * Starts a worker for `replay`, and stops it. If the machine spoils that, it does so again, and so
- * the fault is never the machine's. False only if heapmark itself cannot go on.
- */
+/* As errand_run. */
 bool trial_run(const struct trial *trial, const struct job *job, trial_replay_fn *replay,
                void *context, struct fault *fault, struct error *error);
 
