@@ -17,17 +17,6 @@ struct result *results_add(struct results *results, const char *allocator, const
     return result;
 }
 
-struct result *results_find(const struct results *results, const char *allocator,
-                            const char *trace) {
-    for (size_t i = 0; i < results->count; i++) {
-        struct result *const row = &results->rows[i];
-        if (text_equal(row->allocator, allocator) && text_equal(row->trace, trace)) {
-            return row;
-        }
-    }
-    return NULL;
-}
-
 void results_free(struct results *results) {
     for (size_t i = 0; i < results->count; i++) {
         free(results->rows[i].samples);

@@ -104,10 +104,6 @@ struct results {
 /* Adds a `skipped` row with no figures. The pointer holds until the next row is added. */
 struct result *results_add(struct results *results, const char *allocator, const char *trace);
 
-/* NULL if there is no such row. */
-struct result *results_find(const struct results *results, const char *allocator,
-                            const char *trace);
-
 void results_free(struct results *results);
 
 /* Gives a row its status and cause, and clears every figure but `ops`. */

@@ -246,7 +246,8 @@ static bool set_old_files_aside(const struct draft *draft, const struct parts *p
     for (size_t i = 0; ok && i < draft->dropped.count; i++) {
         const char *const name = draft->dropped.items[i];
         const mode_t kind = kind_of(parts->folder, name);
-        if (kind != 0 && kind != S_IFDIR && text_list_find(&files, name) == files.count) {
+        const bool is_replaced = kind_of(parts->new, name) != 0 || text_equal(name, key);
+        if (kind != 0 && kind != S_IFDIR && !is_replaced) {
             ok = move(parts->folder, parts->old, name, error);
         }
     }

@@ -230,11 +230,13 @@ void text_list_sort(struct text_list *list) {
 }
 
 char *text_list_join(const struct text_list *list, const char *separator) {
-    char *joined = text_copy("");
+    char *joined = NULL;
+    size_t size = 0;
+    FILE *const stream = memory_checked(open_memstream(&joined, &size));
     for (size_t i = 0; i < list->count; i++) {
-        text_append(&joined, "%s%s", i == 0 ? "" : separator, list->items[i]);
+        fprintf(stream, "%s%s", i == 0 ? "" : separator, list->items[i]);
     }
-    return joined;
+    return memory_checked(fclose(stream) == 0 ? joined : NULL);
 }
 
 void text_list_split(struct text_list *list, const char *text, char separator) {

@@ -162,7 +162,8 @@ static char *shorten(const char *text) {
 void page_add_name(struct text_list *shown, const char *name) {
     char *const printable = text_printable(name);
     char *text = shorten(printable);
-    if (text_list_find(shown, text) < shown->count) {
+    /* The names differ, so only a shortened one can be like another. */
+    if (strstr(text, "\u2026") != NULL && text_list_find(shown, text) < shown->count) {
         text_append(&text, " (%zu)", shown->count + 1);
     }
     text_list_add(shown, text);
