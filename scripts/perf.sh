@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Measures heapmark against its targets. Each figure is a ratio within one run, where it can be.
 # Usage: perf.sh BUILD [loop] [steadiness] [scale] [hybrid] [grading] [busy] [record] [programs]
-#                      [compare] [gc]
+#                      [compare] [gc] [bench]
 # hybrid, grading and busy need the courses' traces, in $HEAPMARK_COURSE_DATA/traces.
+# bench takes turns with another build, such as the last release's, if $BESIDE names its heapmark.
 set -euo pipefail
 
 build=$(realpath "$1")
 shift
-(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs compare gc
+(($# > 0)) || set -- loop steadiness scale hybrid grading busy record programs compare gc bench
 heapmark=$build/heapmark
 scripts=$(dirname "$0")
 suite=$scripts/../traces
@@ -161,6 +162,31 @@ measure_hybrid() {
     hybrid_on 'the 11 long traces of Lab 5' 94 "$traces"/lab5/[!s]*.rep
 }
 
+# default_run NAME HEAPMARK: adds the run's seconds, and the median margins of its two rankings.
+default_run() {
+    local start cells=$build/tests/tools/csv_cells
+    start=$(date +%s%N)
+    "$2" bench -o "$work/$1" >"$work/log" 2>&1
+    echo "$(($(date +%s%N) - start))e-9" >>"$work/$1.seconds"
+    "$cells" "$work/$1/program-ranking.csv" time_margin traces_missed=0 | median >>"$work/$1.fresh"
+    paste <("$cells" "$work/$1/results.csv" ops_per_second_low weight=1) \
+        <("$cells" "$work/$1/results.csv" ops_per_second_high weight=1) |
+        awk 'NF == 2 { print log($2 / $1) / 2 }' | median >>"$work/$1.warm"
+}
+
+measure_bench() {
+    local name
+    for _ in {1..5}; do
+        default_run this "$heapmark"
+        [[ -z ${BESIDE:-} ]] || default_run other "$BESIDE"
+    done
+    for name in this ${BESIDE:+other}; do
+        line "make bench on $name build" '%.1f s' "$(median <"$work/$name.seconds")"
+        line "  margin of an allocator's time on whole programs" '±%.1f%%' "100 * $(median <"$work/$name.fresh")"
+        line "  margin of a pair's throughput" '±%.1f%%' "100 * $(median <"$work/$name.warm")"
+    done
+}
+
 for part in "$@"; do
     if [[ $part =~ ^(hybrid|grading|busy)$ ]] && [[ -z ${HEAPMARK_COURSE_DATA:-} ]]; then
         echo "$part: skipped, because HEAPMARK_COURSE_DATA is not set"
@@ -171,6 +197,7 @@ for part in "$@"; do
     steadiness) measure_steadiness ;;
     scale) measure_scale ;;
     hybrid) measure_hybrid ;;
+    bench) measure_bench ;;
     grading) "$scripts/perf-grading.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     busy) "$scripts/perf-busy.sh" "$heapmark" "$HEAPMARK_COURSE_DATA/traces" ;;
     programs) "$scripts/perf-programs.sh" "$build" ;;

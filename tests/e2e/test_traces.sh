@@ -112,7 +112,7 @@ test_generate_refuses_what_it_cannot_make() {
 
 test_all_the_courses_traces_replay() {
     needs_course_data
-    heapmark 0 check -a seglist -o out "$HEAPMARK_COURSE_DATA/traces"
+    heapmark 0 check -a seglist -o out "$HEAPMARK_COURSE_DATA"/traces/{lab5,cmu2015,cmu2017}
     equal "$(result status | grep -c '^ok$')" 69
     equal "$(grep -c 'ignoring the 1 more' stderr)" 5
     has stderr '(29923 in all)'
