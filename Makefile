@@ -256,11 +256,12 @@ test-programs: programs $(UNIT_TESTS) $(CSV_CELLS) $(TEST_TOOLS) $(TEST_PLUGINS)
 
 $(BUILD)/obj/tests/unit/test_allocator_invariants.o: DEFINES = $(ALLOCATOR_ASSERTS)
 
-# With the sanitizers, -O1 compiles in little over half the time of -O2.
+# With the sanitizers, -O1 compiles in little over half the time of -O2, and -g1 saves a third of
+# the rest. Their reports still name the function, file and line.
 .PHONY: sanitized-test-programs
 sanitized-test-programs:
 	@$(MAKE) --no-print-directory test-programs BUILD=$(BUILD)/sanitized SANITIZE=1 \
-	    CFLAGS='$(CFLAGS) -O1'
+	    CFLAGS='$(CFLAGS) -O1 -g1'
 
 $(BUILD)/obj/libtest.a: $(call objects,$(LIBRARY_SOURCES) $(UNIT_HELPERS) driver/worker/payload.c)
 	$(call announce,ar) rm -f $@ && $(AR) qcs $@ $^
