@@ -44,8 +44,9 @@ void global_names_find(const struct worker *worker, const struct range *offsets,
     *list = '\0';
     struct text_list lines = {0};
     if (count > 0 && worker->plugin_path != NULL) {
-        loss_run_on_plugin(worker, (const char *const[]){"nm", "-P", worker->plugin_path, NULL},
-                           &lines);
+        /* Told a target, nm does not first load every compiler's plugin. */
+        const char *const command[] = {"nm", "-P", "--target=default", worker->plugin_path, NULL};
+        loss_run_on_plugin(worker, command, &lines);
     }
     for (size_t i = 0; i < lines.count; i++) {
         struct text_list fields = {0};
