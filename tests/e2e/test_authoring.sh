@@ -109,8 +109,11 @@ test_the_tarball_installs_a_copy_that_works_without_its_source() {
     follow_guide 'Building it yourself'
     heapmark 0 new copy --from slab
     heapmark 0 list copy.c
-    heapmark 0 bench -a ./mine.so -a tlsf --budget 0.001 -o out
+    heapmark 0 bench -a ./mine.so -a tlsf --budget 0.001 -o out "$ROOT/traces/tiny-mixed.rep"
     has out/pareto.svg tlsf
+    without_plots
+    heapmark 0 bench -a tlsf --budget 0.001 --heap-maps none -o out
+    equal "$(result trace status=ok | wc -l)" "$(find "$ROOT/traces" -name '*.rep*' | wc -l)"
     heapmark 0 grade "$ROOT/tests/submissions/mm.c"
     has stdout 'Perf index'
     has "$prefix/share/man/man1/heapmark.1" '.SS heapmark trace generate'

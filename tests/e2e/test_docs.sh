@@ -61,6 +61,7 @@ END
 }
 
 test_every_link_in_the_checkout_resolves() {
+    ! is_sanitized || skip "the plain build covers it"
     equal "$(broken_links "$ROOT")" ''
 }
 

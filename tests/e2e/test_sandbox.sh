@@ -81,11 +81,13 @@ test_memory_time_and_output_are_bounded() {
     submission flood '#define ON_INIT for (;;) fprintf(stderr, "%9000d", 1), printf("%9000d", 1)'
     submission deaf '#include <signal.h>' '#define ON_INIT signal(SIGVTALRM, SIG_IGN); for (;;) pause()'
     submission early '__attribute__((constructor)) void early(void) { for (;;); }'
+    mkdir set && trace set/t.rep 'a 0 8'
     course 's/^heap_limit = .*/heap_limit = 2G/; s/^resident_memory = .*/resident_memory = 32M/
             s/^request_seconds = .*/request_seconds = 1/'
-    mkdir set && trace set/t.rep 'a 0 8'
-    grade --course my.ini hog flood deaf early
-    equal "$(result status | xargs)" 'timeout timeout timeout out-of-memory'
+    grade --course my.ini hog
+    equal "$(result status)" out-of-memory
+    grade flood deaf early
+    equal "$(result status | xargs)" 'timeout timeout timeout'
     equal "$(result fault allocator=early),$(result line allocator=early)" hang,
     mentions "$(graded early detail)" early mm.c:1
     holds "$(du -sk out | cut -f 1) < 1000"

@@ -55,17 +55,22 @@ void assert_caught(void *word, uint64_t value, const char *expected, const void 
 void assert_check_survives_damage(const void *first_block, size_t row_bytes) {
     const void *end = block_at(first_block, row_bytes);
     const void *where = NULL;
+    size_t words_read = 0;
     for (tag_t *word = (tag_t *)fake_host_usage().heap; word < (const tag_t *)end; word++) {
         const uint64_t saved = *word;
+        bool is_read = false;
         for (uint32_t bit = 0; bit < 64; bit++) {
             *word = saved ^ (UINT64_C(1) << bit);
-            (void)subject->check(&where);
+            is_read |= subject->check(&where) != NULL;
         }
-        for (size_t offset = 0; offset <= row_bytes; offset += TAG_SIZE) {
+        words_read += is_read;
+        /* Most words are payload. If no bit of one matters, the check follows no pointer there. */
+        for (size_t offset = 0; is_read && offset <= row_bytes; offset += TAG_SIZE) {
             *word = (uintptr_t)first_block + offset;
             (void)subject->check(&where);
         }
         *word = saved;
     }
+    assert_true(words_read > 0);
     subject_assert_sound();
 }
