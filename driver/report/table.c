@@ -203,10 +203,11 @@ static void put_markdown(const char *text, const struct column *column, FILE *st
     free(printable);
 }
 
-static void put_markdown_row(const struct table *table, size_t row, FILE *stream) {
+static void put_markdown_row(const struct table *table, size_t row, const bool *is_shown,
+                             FILE *stream) {
     static const struct column headings = {.kind = COLUMN_WORDS};
     for (size_t c = 0; c < table->column_count; c++) {
-        if (table_shows(table, c)) {
+        if (is_shown[c]) {
             const struct cell cell = cell_at(table, row, c);
             const char *const stress = cell.style == STYLE_BAD && *cell.text != '\0' ? "**" : "";
             fprintf(stream, "| %s", stress);
@@ -225,14 +226,19 @@ void table_print_markdown(const struct table *table, FILE *stream) {
         fputs("\n\n", stream);
     }
     const size_t rows = count_rows(table);
+    bool *const is_shown = memory_new(table->column_count, sizeof *is_shown);
+    for (size_t c = 0; c < table->column_count; c++) {
+        is_shown[c] = table_shows(table, c);
+    }
     for (size_t row = 0; row < rows; row++) {
-        put_markdown_row(table, row, stream);
+        put_markdown_row(table, row, is_shown, stream);
         for (size_t c = 0; row == 0 && c < table->column_count; c++) {
             const char *const rule = column_is_figure(&table->columns[c]) ? "|--:" : "|---";
-            fputs(table_shows(table, c) ? rule : "", stream);
+            fputs(is_shown[c] ? rule : "", stream);
         }
         fputs(row == 0 ? "|\n" : "", stream);
     }
+    free(is_shown);
     for (size_t i = 0; i < table->notes.count; i++) {
         fputs(i > 0 || rows > 0 ? "\n" : "", stream);
         put_markdown(table->notes.items[i], NULL, stream);
