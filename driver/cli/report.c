@@ -9,44 +9,47 @@
 
 #include <stdlib.h>
 
-/* Prints the first that there is of the results, gc.csv and apps.csv. That one must be sound. */
-static bool print_main_file(const char *folder, const char *path, bool is_verbose,
-                            struct results *results, struct error *error) {
-    const struct terminal terminal = output_terminal();
-    char *const gc_path = path_join(folder, GC_FILE);
-    char *const apps_path = path_join(folder, APPS_FILE);
-    struct gc_rows gc = {0};
-    struct app_rows apps = {0};
+/* The first that a folder has of these three. It is the one that is printed, and must be sound. */
+struct main_file {
+    struct results results;
+    struct gc_rows gc;
+    struct app_rows apps;
+};
+
+static bool read_main_file(const char *folder, const char *path, struct main_file *file,
+                           struct error *error) {
+    char *const gc = path_join(folder, GC_FILE);
+    char *const apps = path_join(folder, APPS_FILE);
     const bool has_results = path_exists(path);
-    const bool ok = !has_results && path_exists(gc_path) ? gc_rows_read(gc_path, &gc, error)
-                    : !has_results && path_exists(apps_path)
-                        ? app_rows_read(apps_path, &apps, error)
-                        : results_read(path, results, error);
-    if (results->count > 0) {
-        summary_print(results, is_verbose, &terminal);
-    } else if (gc.count > 0) {
-        summary_print_gc(&gc, is_verbose, &terminal);
-    } else if (apps.count > 0) {
-        summary_print_apps(&apps, &terminal);
-    }
-    app_rows_free(&apps);
-    gc_rows_free(&gc);
-    free(apps_path);
-    free(gc_path);
+    const bool ok = !has_results && path_exists(gc)     ? gc_rows_read(gc, &file->gc, error)
+                    : !has_results && path_exists(apps) ? app_rows_read(apps, &file->apps, error)
+                                                        : results_read(path, &file->results, error);
+    free(apps);
+    free(gc);
     return ok;
 }
 
-/* It takes the folder's turn before it reads. One that cannot be written still has tables to show.
+/* It waits for its turn before it reads. A folder that cannot be written still has tables to show.
  */
 static bool report_folder(const char *folder, const char *path, bool is_verbose, bool draws,
                           struct error *error) {
     struct draft draft = {0};
-    struct results results = {0};
+    struct main_file file = {0};
     const bool is_open = !draws || draft_open(&draft, folder, error);
-    const bool ok = print_main_file(folder, path, is_verbose, &results, error) && is_open &&
-                    (!draws || present_folder(&draft, NULL, &results, error));
+    const bool ok = read_main_file(folder, path, &file, error) && is_open &&
+                    (!draws || present_folder(&draft, NULL, &file.results, error));
     draft_close(&draft, ok ? NULL : error);
-    results_free(&results);
+    const struct terminal terminal = output_terminal();
+    if (file.results.count > 0) {
+        summary_print(&file.results, is_verbose, &terminal);
+    } else if (file.gc.count > 0) {
+        summary_print_gc(&file.gc, is_verbose, &terminal);
+    } else if (file.apps.count > 0) {
+        summary_print_apps(&file.apps, &terminal);
+    }
+    results_free(&file.results);
+    gc_rows_free(&file.gc);
+    app_rows_free(&file.apps);
     return ok;
 }
 

@@ -14,10 +14,10 @@ static const struct field fields[] = {
     FIELD(program, FIELD_TEXT, 0, IS_REQUIRED | IS_FILLED | IS_KEY),
     FIELD(status, FIELD_STATUS, 0, IS_REQUIRED | IS_FILLED),
     FIELD(detail, FIELD_TEXT, 0, 0),
-    FIELD(mean_seconds, FIELD_NUMBER, 6, IS_FILLED),
+    FIELD(mean_seconds, FIELD_NUMBER, 6, IS_REQUIRED | IS_FILLED),
     FIELD(stddev_seconds, FIELD_NUMBER, 6, 0),
-    FIELD(ratio_to_glibc, FIELD_NUMBER, 4, IS_FILLED),
-    FIELD(peak_rss_bytes, FIELD_COUNT, 0, IS_FILLED),
+    FIELD(ratio_to_glibc, FIELD_NUMBER, 4, IS_REQUIRED | IS_FILLED),
+    FIELD(peak_rss_bytes, FIELD_COUNT, 0, IS_REQUIRED | IS_FILLED),
     FIELD(runs, FIELD_COUNT, 0, 0),
     FIELD(fastest_seconds, FIELD_NUMBER, 6, 0),
 };

@@ -1,6 +1,7 @@
-/* The readers of results, timelines and heap maps, and what is worked out from their rows. */
+/* The readers of our CSV files, and what is worked out from their rows. */
 #include "fuzz_input.h"
 
+#include "report/report.h"
 #include "results/compare.h"
 #include "results/heap_map.h"
 #include "results/ranking.h"
@@ -22,6 +23,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     results_add(&results, "bins", "tiny-mixed.rep");
     timeline_read(path, &results, &error);
     results_free(&results);
+    struct report report = {.results = &results};
+    app_rows_read(path, &report.apps, &error);
+    gc_rows_read(path, &report.gc, &error);
+    report_work_out(&report);
+    report_free(&report);
     heap_map_free(heap_map_read(path, &error));
     return 0;
 }

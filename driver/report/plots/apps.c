@@ -147,11 +147,12 @@ static void measure(struct sketch *sketch) {
     }
     for (enum tier tier = 0; tier < TIER_COUNT; tier++) {
         double longest = 1;
-        for (size_t i = 0; i < ranking->count * ranking->grid.traces.count; i++) {
-            const struct app_row *const row =
-                row_at(ranking, i % ranking->count, i / ranking->count);
-            longest =
-                fmax(longest, fmax(ratio_of(sketch, tier, row), whisker_end(sketch, tier, row, 1)));
+        for (size_t rank = 0; rank < ranking->count; rank++) {
+            for (size_t p = 0; p < ranking->grid.traces.count; p++) {
+                const struct app_row *const row = row_at(ranking, rank, p);
+                longest = fmax(
+                    longest, fmax(ratio_of(sketch, tier, row), whisker_end(sketch, tier, row, 1)));
+            }
         }
         sketch->longest[tier] = fmin(longest * 1.1, LONGEST_RATIO);
     }
