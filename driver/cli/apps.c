@@ -6,7 +6,6 @@
 #include "cli/present.h"
 #include "cli/program_inputs.h"
 #include "report/plots/plots.h"
-#include "report/summary.h"
 #include "support/files.h"
 #include "support/memory.h"
 
@@ -120,29 +119,14 @@ static bool save(const struct app_rows *rows, const char *folder, struct error *
     return ok;
 }
 
-/* Starting a process and loading an allocator take a few milliseconds, and vary by as much. */
-static void warn_of_short_programs(const struct app_rows *rows) {
-    const double least_seconds = 0.05;
-    for (size_t i = 0; i < rows->count; i++) {
-        const struct app_row *const row = &rows->rows[i];
-        if (text_equal(row->allocator, APPS_BASELINE) && row->mean_seconds < least_seconds) {
-            output_note("warning: %s takes %.1f ms, too short to tell allocators apart; give it "
-                        "enough work for %.0f ms or more",
-                        row->program, 1e3 * row->mean_seconds, 1e3 * least_seconds);
-        }
-    }
-}
-
 static enum exit_status carry_out(const struct apps_order *order) {
     struct app_rows rows = {0};
     struct error error;
     enum exit_status status = EXIT_ALL_WELL;
     bool ok = measure(order, &rows, &error);
     if (ok) {
-        const struct terminal terminal = output_terminal();
         ok = save(&rows, order->folder, &error);
-        summary_print_apps(&rows, &terminal); /* even if it could not be saved */
-        warn_of_short_programs(&rows);
+        present_apps_table(&rows); /* even if it could not be saved */
     }
     for (size_t i = 0; i < rows.count; i++) {
         status = status_is_failure(rows.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;

@@ -4,6 +4,7 @@
 #include "report/html/report.h"
 #include "report/plots/plots.h"
 #include "report/rankings.h"
+#include "report/summary.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
@@ -194,4 +195,19 @@ bool present_folder(struct draft *draft, const char *key, struct results *result
     }
     text_list_free(&notes);
     return is_built && is_saved;
+}
+
+void present_apps_table(const struct app_rows *rows) {
+    const struct terminal terminal = output_terminal();
+    summary_print_apps(rows, &terminal);
+    /* Starting a process and loading an allocator take a few milliseconds, and vary by as much. */
+    const double least_seconds = 0.05;
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const row = &rows->rows[i];
+        if (text_equal(row->allocator, APPS_BASELINE) && row->mean_seconds < least_seconds) {
+            output_note("warning: %s takes %.1f ms, too short to tell allocators apart; give it "
+                        "enough work for %.0f ms or more",
+                        row->program, 1e3 * row->mean_seconds, 1e3 * least_seconds);
+        }
+    }
 }

@@ -2,7 +2,7 @@
 #ifndef HEAPMARK_CLI_PRESENT_H
 #define HEAPMARK_CLI_PRESENT_H
 
-#include "results/result.h"
+#include "results/apps.h"
 #include "support/draft.h"
 
 #define RESULTS_FILE "results.csv"
@@ -29,5 +29,8 @@ bool present_folder(struct draft *draft, const char *key, struct results *result
 
 /* Commits the new figures with no report. */
 bool present_figures(struct draft *draft, const char *key, struct error *error);
+
+/* Prints it, and warns of a program that is too short to rank by. */
+void present_apps_table(const struct app_rows *rows);
 
 #endif

@@ -45,7 +45,7 @@ static bool report_folder(const char *folder, const char *path, bool is_verbose,
     } else if (file.gc.count > 0) {
         summary_print_gc(&file.gc, is_verbose, &terminal);
     } else if (file.apps.count > 0) {
-        summary_print_apps(&file.apps, &terminal);
+        present_apps_table(&file.apps);
     }
     results_free(&file.results);
     gc_rows_free(&file.gc);
