@@ -11,7 +11,7 @@
 static double least_wait(const struct pair *pair) {
     /* In a run of every allocator, one slow design must not take the time of all the rest. */
     const bool is_hurried = pair->allocator->is_optional && pair->settings->is_timed;
-    static const double seconds[2][2] = {{DEFAULT_TIMEOUT_SECONDS, 10}, {2, 0}};
+    static const double seconds[2][2] = {{DEFAULT_TIMEOUT_SECONDS, 10}, {2, 0.2}};
     return seconds[pair->trace->is_optional][is_hurried];
 }
 
@@ -20,55 +20,55 @@ static bool is_hopeless(double seconds, double share, double allowed_seconds) {
     return seconds > allowed_seconds / 10 && seconds / share > allowed_seconds;
 }
 
-static bool time_glibc(void *context, struct worker *worker, struct fault *fault,
-                       struct error *error) {
-    struct pair pair = *(const struct pair *)context;
-    struct pacemaker *const pacemaker = pair.pacemaker;
-    pair.pacemaker = NULL;
-    struct verdict verdict;
+struct timing {
+    struct pair pair;
     struct round round;
-    const bool ok = pair_replay(&pair, worker, &verdict, NULL, error);
-    *fault = verdict.fault;
-    if (ok && verdict_is_ok(&verdict)) {
-        pair.checked_seconds = verdict.own_seconds;
-        pair.null_returns = verdict.null_returns;
-        *fault = pair_time_round(&pair, worker, &round);
-        pacemaker->checked_seconds = fault->kind == FAULT_NONE ? verdict.own_seconds : INFINITY;
-        pacemaker->call_seconds = 1e-9 * (double)round.nanoseconds;
-    }
-    return ok;
+};
+
+static bool time_once(void *context, struct worker *worker, struct fault *fault,
+                      struct error *error) {
+    (void)error;
+    struct timing *const timing = context;
+    *fault = pair_time_round(&timing->pair, worker, &timing->round);
+    return true;
 }
 
-/* If glibc cannot be run, nobody is given up early. */
-static void run_pacemaker(const struct pair *slow) {
-    static const struct settings plain = {0};
-    struct allocator glibc;
-    struct pair pair = {&glibc, slow->trace, &plain, .pacemaker = slow->pacemaker};
-    struct error ignored;
-    slow->pacemaker->checked_seconds = INFINITY;
-    if (allocator_open("glibc", &plain, &glibc, &ignored)) {
-        struct errand errand = pair_errand(&pair);
-        errand.job.second_replay = SECOND_REPLAY_ALWAYS; /* so that it frees what the trace left */
-        struct fault fault;
-        errand_run(&errand, time_glibc, &pair, &fault, &ignored);
-    }
-    allocator_close(&glibc);
-    slow->pacemaker->has_run = true;
+double pace_time_calls(const struct pair *pair, bool is_on_glibc, uint32_t requests) {
+    struct description description = {.alignment = 1, .calls = UINT32_MAX};
+    const struct allocator glibc = {.label = pair->allocator->label, .description = &description};
+    struct timing timing = {.pair = *pair};
+    timing.pair.allocator = is_on_glibc ? &glibc : pair->allocator;
+    timing.pair.null_returns = UINT64_MAX;
+    timing.pair.checked_seconds = INFINITY;
+    struct errand errand = pair_errand(&timing.pair);
+    errand.job.request_count = requests;
+    errand.job.writes_payloads = 0;
+    struct fault fault;
+    struct error ignored; /* the checked replay goes on, and meets any lasting trouble itself */
+    const bool ok = errand_run(&errand, time_once, &timing, &fault, &ignored);
+    return ok && fault.kind == FAULT_NONE ? 1e-9 * (double)timing.round.nanoseconds : 0;
 }
 
+static double allowed_seconds(const struct pace *pace) {
+    return fmin(fmax(MOST_TIMES_GLIBC * pace->glibc_seconds, least_wait(pace->pair)),
+                DEFAULT_TIMEOUT_SECONDS);
+}
+
+/* The checked replay waits meanwhile. Doing this each time that its time doubles bounds the cost.
+ */
 static void weigh(struct pace *pace, double share, double own_seconds) {
     const struct pair *const pair = pace->pair;
-    struct pacemaker *const glibc = pair->pacemaker;
-    pthread_mutex_lock(&glibc->lock);
-    if (!glibc->has_run) {
-        run_pacemaker(pair);
+    if (pace->glibc_seconds == 0) {
+        pace->glibc_seconds = pace->time_calls(pair, true, pair->trace->count);
     }
-    pthread_mutex_unlock(&glibc->lock);
-    /* heapmark's own work may come all at the start, so that of the whole replay is taken off. */
-    const double call_seconds = own_seconds - glibc->checked_seconds;
-    const double allowed = fmin(fmax(MOST_TIMES_GLIBC * glibc->call_seconds, least_wait(pair)),
-                                DEFAULT_TIMEOUT_SECONDS - glibc->checked_seconds);
-    pace->estimate_seconds = is_hopeless(call_seconds, share, allowed) ? call_seconds / share : 0;
+    if (pace->glibc_seconds == 0) {
+        pace->last_weighed_seconds = INFINITY; /* without a yardstick, only the timeout holds */
+    } else if (is_hopeless(own_seconds, share, allowed_seconds(pace))) {
+        pace->last_weighed_seconds = own_seconds;
+        const double seconds = pace->time_calls(pair, false, pace->done_requests);
+        pace->estimate_seconds =
+            is_hopeless(seconds, share, allowed_seconds(pace)) ? seconds / share : 0;
+    }
 }
 
 bool pace_look(struct pace *pace, uint32_t completed, double own_seconds) {
@@ -84,8 +84,8 @@ bool pace_look(struct pace *pace, uint32_t completed, double own_seconds) {
         pace->last_told_seconds = own_seconds;
         pair->on_pace(pair, share, own_seconds / share - own_seconds);
     }
-    if (pair->pacemaker != NULL && pair->settings->timeout_seconds <= 0 &&
-        is_hopeless(own_seconds, share, least_wait(pair))) {
+    if (pair->settings->timeout_seconds <= 0 && own_seconds > 2 * pace->last_weighed_seconds &&
+        is_hopeless(own_seconds, share, allowed_seconds(pace))) {
         weigh(pace, share, own_seconds);
     }
     return pace->estimate_seconds == 0;
@@ -97,7 +97,7 @@ void pace_explain(const struct pace *pace, struct fault *fault) {
         const bool is_excused = pair->allocator->is_built_in || pair->trace->is_optional;
         fault->kind = is_excused ? FAULT_SLOW_BY_DESIGN : FAULT_TOO_SLOW;
         fault->estimate_seconds = pace->estimate_seconds;
-        fault->glibc_seconds = pair->pacemaker->call_seconds;
+        fault->glibc_seconds = pace->glibc_seconds;
         if (is_excused) {
             memset(fault->frames, 0, sizeof fault->frames); /* there is no bug to point at */
         }

@@ -1,31 +1,29 @@
 /*
  * Follows how fast a checked replay goes, to tell the time left and to give up on a hopeless one.
- * The yardstick is glibc on the same trace: its checked replay shows what heapmark's own work
- * costs, and its timed one what the calls alone should.
+ * The checks may be what is slow, so that is decided by timing the finished part without them.
  */
 #ifndef HEAPMARK_MEASURE_PACE_H
 #define HEAPMARK_MEASURE_PACE_H
 
 #include "measure/pair.h"
 
-#include <pthread.h>
+/* The seconds that the calls of the first so many requests take; 0 if that cannot be told. */
+typedef double pace_clock_fn(const struct pair *pair, bool is_on_glibc, uint32_t requests);
 
-/* The pairs on one trace share this. It starts zeroed, and glibc runs only once it is needed. */
-struct pacemaker {
-    pthread_mutex_t lock;
-    bool has_run;
-    double checked_seconds; /* INFINITY if glibc could not finish */
-    double call_seconds;
-};
+/* By a timed replay in a new worker. */
+pace_clock_fn pace_time_calls;
 
-/* It starts zeroed, but for the pair. */
+/* It starts zeroed, but for the pair and the clock. */
 struct pace {
     const struct pair *pair;
+    pace_clock_fn *time_calls;
     double estimate_seconds; /* for all the calls, if the replay was given up; otherwise 0 */
 
     /* The rest is private. */
+    double glibc_seconds; /* for all the calls; 0 until it is needed */
     uint32_t done_requests;
     double last_told_seconds;
+    double last_weighed_seconds;
 };
 
 /* False if the replay should be given up. */

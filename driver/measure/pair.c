@@ -209,7 +209,7 @@ bool pair_replay(const struct pair *pair, struct worker *worker, struct verdict 
     }
     worker->board->phase = PHASE_INIT;
     worker_order(worker, ORDER_CHECK);
-    struct audience audience = {&judge, history, {.pair = pair}};
+    struct audience audience = {&judge, history, {.pair = pair, .time_calls = pace_time_calls}};
     const enum worker_outcome outcome =
         worker_await(worker, &(struct listener){hear, &audience, keeps_waiting});
     const bool ok = interrupt_check(error);

@@ -17,7 +17,6 @@ struct pair {
     /* Told now and then, during a long checked replay, how far it has come. May be NULL. */
     void (*on_pace)(const struct pair *pair, double share, double seconds_left);
     void *pace_context;
-    struct pacemaker *pacemaker; /* without one, a slow replay is not given up early; see pace.h */
 
     /* What timing adds to throughput and fresh time. */
     bool measures_latency;

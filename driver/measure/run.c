@@ -3,7 +3,6 @@
 #include "measure/checked_pass.h"
 #include "measure/counted_pass.h"
 #include "measure/map_pass.h"
-#include "measure/pace.h"
 #include "measure/speed.h"
 #include "runner/callgrind.h"
 #include "runner/cores.h"
@@ -18,7 +17,6 @@ struct progress {
     struct pair *pairs; /* by trace, then by allocator */
     size_t pair_count;
     atomic_size_t pairs_begun;
-    struct pacemaker *pacemakers; /* by trace */
     const struct results *results;
     struct heap_map **maps; /* by row */
 };
@@ -48,10 +46,8 @@ static bool check_pair(void *context, size_t index, struct error *error) {
                   pair->trace->name);
     pair->on_pace = tell_pace;
     pair->pace_context = progress;
-    pair->pacemaker = &progress->pacemakers[index / progress->run->allocator_count];
-    bool ok = checked_pass(pair, error);
-    pair->pacemaker = NULL;
-    ok = ok && (!pair->settings->counts_instructions || counted_pass(pair, error));
+    const bool ok = checked_pass(pair, error) &&
+                    (!pair->settings->counts_instructions || counted_pass(pair, error));
     pair->on_pace = NULL;
     return ok;
 }
@@ -118,7 +114,6 @@ bool run_measure(const struct run *run, struct results *results, struct error *e
         return false;
     }
     struct progress progress = {.run = run, .results = results};
-    progress.pacemakers = memory_new(run->traces->count, sizeof *progress.pacemakers);
     progress.pairs = make_pairs(run, results);
     progress.pair_count = results->count;
     const bool ok =
@@ -126,7 +121,6 @@ bool run_measure(const struct run *run, struct results *results, struct error *e
         (!run->settings.is_timed ||
          speed_measure(run, progress.pairs, jobs_of(&run->settings), error)) &&
         (run->map_choice == MAPS_NONE || map_all(&progress, error));
-    free(progress.pacemakers);
     free(progress.pairs);
     if (!ok) {
         results_free(results);

@@ -16,7 +16,7 @@ struct allowance {
 };
 
 static const struct allowance warm_allowance = {7, 0.0125, 0.25};
-static const struct allowance fresh_allowance = {19, 0.13, 1};
+static const struct allowance fresh_allowance = {12, 0.08, 1};
 
 #define FEWEST_ROUNDS 3
 

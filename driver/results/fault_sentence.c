@@ -160,11 +160,12 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_TOO_SLOW:
     case FAULT_SLOW_BY_DESIGN:
         if (fault->estimate_seconds > 0) {
-            return text_format("the replay is too slow: it finished %" PRIu64 " of %" PRIu32
-                               " requests, so its calls would take about %.1f s, or %.0f times as "
-                               "long as glibc's; --timeout waits longer",
-                               fault->amount, trace->count, ceil(10 * fault->estimate_seconds) / 10,
-                               fault->estimate_seconds / fault->glibc_seconds);
+            return text_format(
+                "the replay is too slow: it finished %" PRIu64 " of %" PRIu32
+                " requests, so its calls would take about %.1f s, where glibc's take "
+                "%.3f s; --timeout waits longer",
+                fault->amount, trace->count, ceil(10 * fault->estimate_seconds) / 10,
+                fault->glibc_seconds);
         }
         return fault->stage != STAGE_REQUEST
                    ? text_format("%s did not return within %g s", subject, fault->seconds)

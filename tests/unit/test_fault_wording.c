@@ -127,7 +127,7 @@ static const struct wording kinds[] = {
      "the replay is too slow: it finished 2 of 7 requests in the 30 s allowed"},
     {{FAULT_SLOW_BY_DESIGN, .amount = 2, .seconds = 3, .estimate_seconds = 400, .glibc_seconds = 2},
      "the replay is too slow: it finished 2 of 7 requests, so its calls would take about 400.0 s, "
-     "or 200 times as long as glibc's; --timeout waits longer"},
+     "where glibc's take 2.000 s; --timeout waits longer"},
     {{FAULT_TOO_SLOW, .stage = STAGE_TIMING, .seconds = 30},
      "a timed replay did not return within 30 s"},
     {{FAULT_TOO_MUCH_RESIDENT, .amount = 4096},

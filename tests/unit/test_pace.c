@@ -14,25 +14,28 @@ static const struct allocator unnamed = {.is_built_in = true, .is_optional = tru
 static const struct settings bench = {.is_timed = true};
 static const struct settings check = {0};
 
-/* glibc's checked replay, and its calls alone. */
-static struct pacemaker glibc(double checked_seconds, double call_seconds) {
-    return (struct pacemaker){
-        .has_run = true, .checked_seconds = checked_seconds, .call_seconds = call_seconds};
+/* What the fake clock says: for all of glibc's calls, and for the allocator's so far. */
+static double glibc_seconds;
+static double call_seconds;
+static uint32_t timings;
+
+static double time_calls(const struct pair *pair, bool is_on_glibc, uint32_t requests) {
+    assert_int_equal(requests == pair->trace->count, is_on_glibc);
+    timings += !is_on_glibc;
+    return is_on_glibc ? glibc_seconds : call_seconds;
 }
 
-/* What the replay is stopped as, after so many requests and seconds; FAULT_NONE if it goes on. */
-static enum fault_kind outcome(struct pair pair, struct pacemaker pacemaker, uint32_t completed,
-                               double seconds) {
-    pair.pacemaker = &pacemaker;
-    struct pace pace = {.pair = &pair};
-    if (pace_look(&pace, completed, seconds)) {
+/* What the replay is stopped as, when the calls so far took that long; FAULT_NONE if it goes on. */
+static enum fault_kind outcome(struct pair pair, uint32_t completed, double seconds) {
+    struct pace pace = {.pair = &pair, .time_calls = time_calls};
+    call_seconds = seconds;
+    if (pace_look(&pace, completed, seconds + 0.1)) {
         return FAULT_NONE;
     }
     struct fault fault = {.kind = FAULT_TOO_SLOW};
     pace_explain(&pace, &fault);
-    assert_near(fault.estimate_seconds,
-                (seconds - pacemaker.checked_seconds) * REQUESTS / completed);
-    assert_near(fault.glibc_seconds, pacemaker.call_seconds);
+    assert_near(fault.estimate_seconds, seconds * REQUESTS / completed);
+    assert_near(fault.glibc_seconds, glibc_seconds);
     return fault.kind;
 }
 
@@ -44,35 +47,34 @@ static struct pair pair_of(const struct allocator *allocator, const struct trace
 static void a_replay_is_stopped_once_it_clearly_cannot_finish(void **state) {
     (void)state;
     const struct pair pair = pair_of(&plugin, &named_trace, &bench);
-    const struct pacemaker quick = glibc(0.1, 0.01);
-    assert_int_equal(outcome(pair, quick, 10, 1), FAULT_NONE);
-    assert_int_equal(outcome(pair, quick, 1000, 7), FAULT_TOO_SLOW);
-    assert_int_equal(outcome(pair, quick, 25000, 20), FAULT_TOO_SLOW);
-    assert_int_equal(outcome(pair, quick, 90000, 50), FAULT_NONE);
+    glibc_seconds = 0.01;
+    assert_int_equal(outcome(pair, 10, 1), FAULT_NONE);
+    assert_int_equal(outcome(pair, 1000, 7), FAULT_TOO_SLOW);
+    assert_int_equal(outcome(pair, 25000, 20), FAULT_TOO_SLOW);
+    assert_int_equal(outcome(pair, 90000, 50), FAULT_NONE);
     const struct settings patient = {.timeout_seconds = 60};
-    assert_int_equal(outcome(pair_of(&plugin, &named_trace, &patient), quick, 1000, 7), FAULT_NONE);
+    assert_int_equal(outcome(pair_of(&plugin, &named_trace, &patient), 1000, 7), FAULT_NONE);
 }
 
 static void only_what_the_user_asked_for_can_fail_or_hold_up_a_run(void **state) {
     (void)state;
-    const struct pacemaker quick = glibc(0.1, 0.01);
+    glibc_seconds = 0.01;
     const enum fault_kind skipped = FAULT_SLOW_BY_DESIGN;
-    assert_int_equal(outcome(pair_of(&named, &named_trace, &bench), quick, 1000, 7), skipped);
-    assert_int_equal(outcome(pair_of(&named, &named_trace, &bench), quick, 20000, 7), FAULT_NONE);
-    assert_int_equal(outcome(pair_of(&unnamed, &named_trace, &bench), quick, 20000, 7), skipped);
-    assert_int_equal(outcome(pair_of(&unnamed, &named_trace, &check), quick, 20000, 7), FAULT_NONE);
-    assert_int_equal(outcome(pair_of(&plugin, &suite_program, &bench), quick, 20000, 7), skipped);
+    assert_int_equal(outcome(pair_of(&named, &named_trace, &bench), 1000, 7), skipped);
+    assert_int_equal(outcome(pair_of(&named, &named_trace, &bench), 20000, 7), FAULT_NONE);
+    assert_int_equal(outcome(pair_of(&unnamed, &named_trace, &bench), 20000, 7), skipped);
+    assert_int_equal(outcome(pair_of(&unnamed, &named_trace, &check), 20000, 7), FAULT_NONE);
+    assert_int_equal(outcome(pair_of(&plugin, &suite_program, &bench), 20000, 7), skipped);
+    assert_int_equal(outcome(pair_of(&plugin, &suite_program, &bench), 20000, 0.3), FAULT_NONE);
 }
 
 static void a_machine_of_any_speed_skips_the_same_allocators(void **state) {
     (void)state;
     const struct pair pair = pair_of(&unnamed, &suite_program, &bench);
     for (uint32_t slowness = 1; slowness <= 64; slowness *= 4) {
-        const struct pacemaker pacemaker = glibc(0.1 * slowness, 0.01 * slowness);
-        /* Half way, at 48 and at 52 times glibc's calls. */
-        assert_int_equal(outcome(pair, pacemaker, REQUESTS / 2, 0.34 * slowness), FAULT_NONE);
-        assert_int_equal(outcome(pair, pacemaker, REQUESTS / 2, 0.36 * slowness),
-                         FAULT_SLOW_BY_DESIGN);
+        glibc_seconds = 0.01 * slowness;
+        assert_int_equal(outcome(pair, REQUESTS / 2, 24 * glibc_seconds), FAULT_NONE);
+        assert_int_equal(outcome(pair, REQUESTS / 2, 26 * glibc_seconds), FAULT_SLOW_BY_DESIGN);
     }
 }
 
@@ -80,17 +82,22 @@ static void a_machine_of_any_speed_skips_the_same_allocators(void **state) {
 static void heapmarks_own_work_is_not_held_against_an_allocator(void **state) {
     (void)state;
     const struct pair pair = pair_of(&unnamed, &named_trace, &bench);
-    assert_int_equal(outcome(pair, glibc(20, 0.5), 12, 15), FAULT_NONE);
-    assert_int_equal(outcome(pair, glibc(INFINITY, 0), 12, 15), FAULT_NONE);
-    assert_int_equal(outcome(pair, glibc(2, 0.5), 12, 15), FAULT_SLOW_BY_DESIGN);
+    struct pace pace = {.pair = &pair, .time_calls = time_calls};
+    glibc_seconds = 0.1;
+    call_seconds = 0.001;
+    timings = 0;
+    for (uint32_t second = 6; second <= 50; second++) {
+        assert_true(pace_look(&pace, second, second));
+    }
+    assert_int_equal(timings, 3); /* at 6, 13 and 27 s */
 }
 
 static void a_request_that_never_ends_is_left_to_the_limit_on_hangs(void **state) {
     (void)state;
-    struct pacemaker pacemaker = glibc(0.1, 0.01);
-    struct pair pair = pair_of(&plugin, &suite_program, &bench);
-    pair.pacemaker = &pacemaker;
-    struct pace pace = {.pair = &pair};
+    const struct pair pair = pair_of(&plugin, &suite_program, &bench);
+    struct pace pace = {.pair = &pair, .time_calls = time_calls};
+    glibc_seconds = 0.01;
+    call_seconds = 4;
     assert_true(pace_look(&pace, 5, 0.01));
     assert_true(pace_look(&pace, 5, 4));
 }

@@ -3,7 +3,6 @@
 #include "measure/checked_pass.h"
 #include "measure/gc/check.h"
 #include "measure/gc/timing.h"
-#include "measure/pace.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -120,9 +119,7 @@ bool gc_check_sizes(struct trial trial, struct multiples multiples, struct gc_ro
 bool gc_check_malloc(const struct trial *trial, const struct trace *trace, struct gc_rows *rows,
                      struct error *error) {
     struct results results = {0};
-    struct pacemaker pacemaker = {0};
     struct pair pair = {.allocator = trial->allocator,
-                        .pacemaker = &pacemaker,
                         .trace = trace,
                         .settings = trial->settings,
                         .row = results_add(&results, "", "")};
