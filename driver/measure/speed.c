@@ -13,10 +13,12 @@ struct allowance {
     double seconds;
     double least_each;
     double most_each;
+    double
+        least_limit; /* up to which a slow pair overruns its budget, to reach the fewest rounds */
 };
 
-static const struct allowance warm_allowance = {7, 0.0125, 0.25};
-static const struct allowance fresh_allowance = {12, 0.08, 1};
+static const struct allowance warm_allowance = {7, 0.0125, 0.25, 0.1};
+static const struct allowance fresh_allowance = {12, 0.08, 1, 0.25};
 
 #define FEWEST_ROUNDS 3
 
@@ -40,17 +42,17 @@ double speed_budget_seconds(const struct run *run) {
     return budget_of(run, warm_allowance, run->traces->count);
 }
 
-/* A slow pair overruns its budget to reach the fewest rounds, but not without end. */
-static struct policy policy_for(double budget_seconds) {
+static struct policy policy_for(const struct run *run, struct allowance allowance, size_t traces) {
+    const double budget_seconds = budget_of(run, allowance, traces);
     return (struct policy){.budget_seconds = budget_seconds,
                            .fewest_rounds = FEWEST_ROUNDS,
-                           .most_seconds = fmax(4 * budget_seconds, 0.25),
+                           .most_seconds = fmax(4 * budget_seconds, allowance.least_limit),
                            .sittings = 1,
                            .round_seconds = ROUND_SECONDS};
 }
 
 static struct policy warm_policy(const struct run *run, const struct trace *trace) {
-    struct policy policy = policy_for(speed_budget_seconds(run));
+    struct policy policy = policy_for(run, warm_allowance, run->traces->count);
     const double starts = policy.budget_seconds / (START_SECONDS_PER_REQUEST * trace->count);
     policy.sittings = (uint32_t)fmin(fmax(starts, 1), MAX_SITTINGS);
     return policy;
@@ -62,7 +64,7 @@ static struct policy fresh_policy(const struct run *run, const struct trace *tra
     for (size_t t = 0; t < run->traces->count; t++) {
         programs += trace_is_of_program_size(&run->traces->traces[t]);
     }
-    struct policy policy = policy_for(budget_of(run, fresh_allowance, programs));
+    struct policy policy = policy_for(run, fresh_allowance, programs);
     policy.most_rounds = trace_is_of_program_size(trace) ? MOST_FRESH_ROUNDS : FEWEST_ROUNDS;
     return policy;
 }

@@ -67,16 +67,6 @@ void channel_give_up(const char *format, ...) {
     _exit(EXIT_FAILURE);
 }
 
-void channel_log(struct event event) {
-    uint32_t length = atomic_load_explicit(&board->log_length, memory_order_relaxed);
-    if (length >= LOG_CAPACITY) {
-        channel_reply(REPLY_LOG_FULL);
-        length = 0;
-    }
-    board->log[length] = event;
-    atomic_store_explicit(&board->log_length, length + 1, memory_order_release);
-}
-
 static void *or_give_up(void *mapping) {
     if (mapping == NULL) {
         channel_give_up("the worker has no memory for its own tables: %s", strerror(errno));

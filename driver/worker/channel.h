@@ -19,7 +19,16 @@ enum order channel_reply(enum reply reply);
 /* Tells the parent why the worker cannot go on, and exits. */
 __attribute__((noreturn, format(printf, 1, 2))) void channel_give_up(const char *format, ...);
 
-void channel_log(struct event event);
+/* Inline, because passing an event on the stack stalls the processor at every request. */
+static inline void channel_log(struct event event) {
+    uint32_t length = atomic_load_explicit(&board->log_length, memory_order_relaxed);
+    if (length >= LOG_CAPACITY) {
+        channel_reply(REPLY_LOG_FULL);
+        length = 0;
+    }
+    board->log[length] = event;
+    atomic_store_explicit(&board->log_length, length + 1, memory_order_release);
+}
 
 static inline void channel_set_phase(enum phase phase) {
     atomic_store_explicit(&board->phase, phase, memory_order_relaxed);

@@ -158,7 +158,9 @@ static bool replay_request(struct replay *replay, uint32_t index) {
     struct block *const block = &replay->blocks[request->slot];
     if (replay->job.request_count - index > LOOK_AHEAD) {
         __builtin_prefetch(&replay->blocks[request[LOOK_AHEAD].slot]);
-        __builtin_prefetch(replay->blocks[request[LOOK_AHEAD / 2].slot].start);
+        const struct block *const soon = &replay->blocks[request[LOOK_AHEAD / 2].slot];
+        __builtin_prefetch(soon->start);
+        __builtin_prefetch(&replay->requests[soon->last_size]);
     }
     const struct payload old = payload_of(replay, block);
     const bool stops_here = replay->job.is_debugged != 0 && index == replay->job.stop_request;
