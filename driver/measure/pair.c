@@ -57,6 +57,7 @@ struct job pair_job(const struct pair *pair) {
         .sample_request = NO_REQUEST,
         .writes_payloads = settings->writes_payloads,
         .starts_cold = settings->starts_cold,
+        .wants_huge_pages = settings->times_on_huge_pages,
         .measures_resident = settings->measures_resident,
         .tolerates_null = trace->conformance.tolerates_null,
     };

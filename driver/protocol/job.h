@@ -42,12 +42,10 @@ struct graph_job {
     uint32_t root_count;
     uint32_t pointer_count;    /* the slots of all objects */
     uint32_t most_collections; /* of the whole heap; one more ends the replay as thrashing */
-    uint32_t unused;
     uint8_t is_wanted;
     uint8_t stresses;   /* collect at every allocation, and verify every object after it */
     uint8_t ends_early; /* verify every object after the last step, and collect no more */
     uint8_t is_idle;    /* time the replay itself, with an allocator that does nothing */
-    uint32_t wants_huge_pages;
 };
 
 struct job {
@@ -96,6 +94,8 @@ struct job {
     uint8_t is_counted; /* valgrind runs the worker, for one ORDER_CHECK */
     uint8_t is_steady;  /* a malloc library gets heapmark-steady.so, so nothing can be timed */
     uint8_t has_random_layout; /* of all but the heap, if the system randomizes */
+    uint32_t wants_huge_pages; /* even in a replay that is not checked */
+    uint32_t unused;
 
     struct graph_job graph;
 };

@@ -22,10 +22,11 @@ struct settings {
     bool takes_collectors; /* as allocators; otherwise one is an error */
     bool inherits_tuning;  /* libraries get MALLOC_CONF and its kin; no grade may rest on those */
     bool counts_instructions;
-    bool writes_payloads;   /* while timing */
-    bool starts_cold;       /* pages go back to the kernel before each timed replay */
-    bool measures_resident; /* plugins too are on the rss basis */
-    bool looks_closely;     /* also takes the timeline, and if timed, latency and fresh time */
+    bool writes_payloads;     /* while timing */
+    bool starts_cold;         /* pages go back to the kernel before each timed replay */
+    bool times_on_huge_pages; /* steadier, but only fair where no malloc library takes part */
+    bool measures_resident;   /* plugins too are on the rss basis */
+    bool looks_closely;       /* also takes the timeline, and if timed, latency and fresh time */
     bool skips_frames;      /* a fault gets none, as their names take longer than a short replay */
     FILE *allocator_output; /* gets what allocators print in the checked pass; may be NULL */
 };

@@ -117,11 +117,12 @@ bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
     mappings_reset();
     const bool has_lab_heap = board->job.has_lab_heap != 0;
     const bool is_checked = is_logged && board->job.addresses_only == 0;
-    /* Huge pages speed up checking. Nothing timed gets any, since malloc libraries have none. */
+    /* Huge pages speed up checking. A timed plugin gets none, since malloc libraries have none. */
     if (board->job.keeps_heap != 0) {
         heap_rewind();
     } else {
-        heap_reset((uintptr_t)board->job.heap_base, is_checked || (is_logged && has_lab_heap));
+        heap_reset((uintptr_t)board->job.heap_base,
+                   is_checked || (is_logged && has_lab_heap) || board->job.wants_huge_pages != 0);
     }
     if (board->job.starts_cold != 0 && !is_logged) {
         heap_release();

@@ -31,7 +31,7 @@ bool objects_start_collector(const struct heapmark_collector *collector,
     host->roots = objects.roots;
     host->root_count = job->graph.root_count;
     if ((collector->flags & HEAPMARK_OWN_MEMORY) == 0) {
-        heap_reset((uintptr_t)job->heap_base, job->graph.wants_huge_pages != 0);
+        heap_reset((uintptr_t)job->heap_base, job->wants_huge_pages != 0);
         host->heap = heap_break();
         if (!heap_resize(host->heap_bytes)) {
             channel_give_up("the kernel will not map a heap of %zu bytes; check ulimit -v",

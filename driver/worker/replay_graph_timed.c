@@ -158,7 +158,7 @@ static bool start(const struct loaded *loaded, const struct step *end, struct ca
 }
 
 void replay_graph_timed(const struct loaded *loaded) {
-    if (board->job.graph.wants_huge_pages == 0) {
+    if (board->job.wants_huge_pages == 0) {
         prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
     }
     objects = objects_start();

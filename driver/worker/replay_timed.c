@@ -91,7 +91,9 @@ static double measure_clock(void) {
 }
 
 static void make_tables(const struct job *job) {
-    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    if (job->wants_huge_pages == 0) {
+        prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
+    }
     tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);
     tables.is_left_live = channel_new_table(job->slot_count, sizeof *tables.is_left_live);
     const struct request *const requests = channel_requests();

@@ -55,7 +55,8 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
                                              .hang_seconds = course->request_seconds,
                                              .heap_limit = course->heap_limit,
                                              .jobs = cores_count(),
-                                             .is_timed = true};
+                                             .is_timed = true,
+                                             .times_on_huge_pages = true};
     const enum sandbox_need need = request->allows_partial_sandbox ? NEEDS_NO_SANDBOX
                                    : request->is_own_file          ? NEEDS_SECCOMP
                                                                    : NEEDS_WHOLE_SANDBOX;

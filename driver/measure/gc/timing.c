@@ -64,7 +64,7 @@ static void replay_twice(void *timing, struct worker *worker, struct fault *faul
 static bool take(struct subject *subject, struct sample_taken *sample, struct error *error) {
     struct gc_timing *const timing = subject->item;
     struct job job = trial_job(&timing->trial);
-    job.graph.wants_huge_pages = 0;
+    job.wants_huge_pages = 0;
     job.graph.is_idle = timing->row == NULL;
     timing->sitting = (struct sample_taken){0};
     struct fault fault;

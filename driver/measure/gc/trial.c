@@ -39,8 +39,8 @@ struct job trial_job(const struct trial *trial) {
                                 .pointer_count = graph->slot_count,
                                 .most_collections = most_collections(trial),
                                 .is_wanted = 1,
-                                .stresses = trial->stresses,
-                                .wants_huge_pages = 1}};
+                                .stresses = trial->stresses},
+                      .wants_huge_pages = 1};
     memcpy(job.options, trial->allocator->options, sizeof job.options);
     return job;
 }
