@@ -158,11 +158,8 @@ enum exit_status command_apps(int count, char **arguments) {
         .flags = flags,
         .flag_count = COUNT_OF(flags),
         .most_operands = SIZE_MAX};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &order.command, &status)) {
-        status = carry_out(&order);
-    }
+    order.command = flags_parse(&usage, count, arguments);
+    const enum exit_status status = carry_out(&order);
     text_list_free(&order.specs);
-    text_list_free(&order.command);
     return status;
 }

@@ -194,15 +194,12 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
     usage.flags = settings->is_timed ? flags + 1 : flags;
     usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 1 : 3);
     usage.most_operands = SIZE_MAX;
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &order.trace_paths, &status)) {
-        settings->allocator_output = order.shows_output ? stderr : NULL;
-        settings->looks_closely = true;
-        settings->measures_resident = order.memory != NULL && text_equal(order.memory, "rss");
-        status = carry_out(&order);
-    }
+    order.trace_paths = flags_parse(&usage, count, arguments);
+    settings->allocator_output = order.shows_output ? stderr : NULL;
+    settings->looks_closely = true;
+    settings->measures_resident = order.memory != NULL && text_equal(order.memory, "rss");
+    const enum exit_status status = carry_out(&order);
     text_list_free(&order.specs);
-    text_list_free(&order.trace_paths);
     return status;
 }
 

@@ -242,10 +242,6 @@ enum exit_status command_compare(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 2,
         .most_operands = 2};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &order.places, &status)) {
-        status = compare(&order);
-    }
-    text_list_free(&order.places);
-    return status;
+    order.places = flags_parse(&usage, count, arguments);
+    return compare(&order);
 }

@@ -117,8 +117,8 @@ static struct option *getopt_tables(const struct usage *usage, char **letters) {
     return options;
 }
 
-bool flags_parse(const struct usage *usage, int count, char **arguments, struct text_list *operands,
-                 enum exit_status *status) {
+struct text_list flags_parse(const struct usage *usage, int count, char **arguments) {
+    static struct text_list operands; /* a process runs one command */
     char *letters = NULL;
     struct option *const options = getopt_tables(usage, &letters);
     struct error error;
@@ -128,7 +128,7 @@ bool flags_parse(const struct usage *usage, int count, char **arguments, struct 
     while (ok && (code = getopt_long(count, arguments, letters, options, NULL)) != -1 &&
            code != 'h') {
         if (code == OPERAND) {
-            text_list_add(operands, optarg);
+            text_list_add(&operands, optarg);
         } else {
             ok = take_flag(usage, code, arguments[optind - 1], &error);
         }
@@ -137,16 +137,14 @@ bool flags_parse(const struct usage *usage, int count, char **arguments, struct 
     free(letters);
     if (code == 'h') {
         print_help(usage);
-        *status = EXIT_ALL_WELL;
-        return false;
+        output_exit(EXIT_ALL_WELL);
     }
     for (int i = optind; i < count; i++) {
-        text_list_add(operands, arguments[i]);
+        text_list_add(&operands, arguments[i]);
     }
-    if (ok && check_operands(usage, operands, &error)) {
-        return true;
+    if (!ok || !check_operands(usage, &operands, &error)) {
+        output_note("heapmark: %s; see heapmark %s --help", error.message, usage->command);
+        output_exit(EXIT_BAD_INPUT);
     }
-    output_note("heapmark: %s; see heapmark %s --help", error.message, usage->command);
-    *status = EXIT_BAD_INPUT;
-    return false;
+    return operands;
 }

@@ -38,10 +38,9 @@ struct usage {
 };
 
 /*
- * Sets the flags' targets, and adds the other arguments to `operands`. False if the command should
- * end now with *status: help or an error has been printed.
+ * Sets the flags' targets, and returns the other arguments, which are not the caller's to free.
+ * After printing help or an error, it ends the program.
  */
-bool flags_parse(const struct usage *usage, int count, char **arguments, struct text_list *operands,
-                 enum exit_status *status);
+struct text_list flags_parse(const struct usage *usage, int count, char **arguments);
 
 #endif

@@ -204,15 +204,10 @@ enum exit_status command_gc(int count, char **arguments) {
         .flags = flags,
         .flag_count = COUNT_OF(flags),
         .most_operands = SIZE_MAX};
-    enum exit_status status = EXIT_ALL_WELL;
+    order.sources = flags_parse(&usage, count, arguments);
     struct error error;
     bool has_failure = false;
-    if (flags_parse(&usage, count, arguments, &order.sources, &status)) {
-        status = !carry_out(&order, &has_failure, &error) ? output_error(&error)
-                 : has_failure                            ? EXIT_ALLOCATOR_FAILED
-                                                          : EXIT_ALL_WELL;
-    }
+    const bool ok = carry_out(&order, &has_failure, &error);
     text_list_free(&order.specs);
-    text_list_free(&order.sources);
-    return status;
+    return !ok ? output_error(&error) : has_failure ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_WELL;
 }

@@ -103,12 +103,7 @@ enum exit_status command_gdb(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = 2};
-    enum exit_status status = EXIT_ALL_WELL;
+    order.operands = flags_parse(&usage, count, arguments);
     struct error error;
-    if (flags_parse(&usage, count, arguments, &order.operands, &status) &&
-        !carry_out(&order, &error)) {
-        status = output_error(&error);
-    }
-    text_list_free(&order.operands);
-    return status;
+    return carry_out(&order, &error) ? EXIT_ALL_WELL : output_error(&error);
 }

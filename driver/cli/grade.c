@@ -284,15 +284,11 @@ enum exit_status command_grade(int count, char **arguments) {
         .flags = flags,
         .flag_count = COUNT_OF(flags),
         .most_operands = SIZE_MAX};
-    enum exit_status status = EXIT_ALL_WELL;
-    struct error error;
     output_on_shortage(EXIT_ALLOCATOR_FAILED); /* as for one who is left ungraded */
-    if (flags_parse(&usage, count, arguments, &order.paths, &status) &&
-        !carry_out(&order, &error)) {
-        status = output_error(&error);
-    } else if (order.ungraded > 0) {
-        status = EXIT_ALLOCATOR_FAILED;
+    order.paths = flags_parse(&usage, count, arguments);
+    struct error error;
+    if (!carry_out(&order, &error)) {
+        return output_error(&error);
     }
-    text_list_free(&order.paths);
-    return status;
+    return order.ungraded > 0 ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_WELL;
 }

@@ -71,16 +71,14 @@ enum exit_status command_list(int count, char **arguments) {
         .flags = flags,
         .flag_count = COUNT_OF(flags),
         .most_operands = SIZE_MAX};
-    struct text_list specs = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &specs, &status)) {
-        if (specs.count == 0 && lists_collectors) {
-            collector_names(&specs);
-        } else if (specs.count == 0) {
-            allocator_names(true, &specs);
-        }
-        status = list(&specs);
+    const struct text_list named = flags_parse(&usage, count, arguments);
+    struct text_list all = {0};
+    if (named.count == 0 && lists_collectors) {
+        collector_names(&all);
+    } else if (named.count == 0) {
+        allocator_names(true, &all);
     }
-    text_list_free(&specs);
+    const enum exit_status status = list(named.count > 0 ? &named : &all);
+    text_list_free(&all);
     return status;
 }

@@ -5,11 +5,9 @@
 #include "support/memory.h"
 #include "support/scratch.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <malloc.h>
 #include <signal.h>
-#include <string.h>
 #include <unistd.h>
 
 static const struct command commands[] = {
@@ -70,16 +68,5 @@ int main(int count, char **arguments) {
     prepare_process();
     memory_on_exhaustion(output_exit_out_of_memory);
     interrupt_catch();
-    enum exit_status status = run(count, arguments);
-    if (fflush(stdout) != 0 || ferror(stdout) != 0) {
-        struct error error;
-        error_set(&error, "cannot write to standard output: %s", strerror(errno));
-        status = output_error(&error);
-    }
-    /* Dying of the signal tells a shell's loop or make to stop too. */
-    if (interrupt_signal() != 0) {
-        signal(interrupt_signal(), SIG_DFL);
-        raise(interrupt_signal());
-    }
-    return (int)status;
+    output_exit(run(count, arguments));
 }

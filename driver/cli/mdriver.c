@@ -199,13 +199,9 @@ enum exit_status command_mdriver(int count, char **arguments) {
         .flags = flags,
         .flag_count = COUNT_OF(flags)};
     struct text_list words = {0};
-    struct text_list operands = {0};
     drop_levels(count, arguments, &words);
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, (int)words.count, words.items, &operands, &status)) {
-        status = carry_out(&order);
-    }
-    text_list_free(&operands);
+    flags_parse(&usage, (int)words.count, words.items);
+    const enum exit_status status = carry_out(&order);
     text_list_free(&words);
     return status;
 }

@@ -60,11 +60,6 @@ enum exit_status command_new(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = 1};
-    struct text_list operands = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &operands, &status)) {
-        status = write_plugin(operands.items[0], scaffold);
-    }
-    text_list_free(&operands);
-    return status;
+    const struct text_list operands = flags_parse(&usage, count, arguments);
+    return write_plugin(operands.items[0], scaffold);
 }

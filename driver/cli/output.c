@@ -2,6 +2,7 @@
 
 #include "support/interrupt.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdatomic.h>
@@ -51,6 +52,20 @@ void output_on_shortage(enum exit_status status) {
 void output_exit_out_of_memory(void) {
     fputs("heapmark: out of memory; check ulimit -v, or use a shorter trace\n", stderr);
     _exit((int)shortage_status);
+}
+
+void output_exit(enum exit_status status) {
+    if (fflush(stdout) != 0 || ferror(stdout) != 0) {
+        struct error error;
+        error_set(&error, "cannot write to standard output: %s", strerror(errno));
+        status = output_error(&error);
+    }
+    /* Dying of the signal tells a shell's loop or make to stop too. */
+    if (interrupt_signal() != 0) {
+        signal(interrupt_signal(), SIG_DFL);
+        raise(interrupt_signal());
+    }
+    exit((int)status);
 }
 
 enum exit_status output_end_like(int wait_status) {

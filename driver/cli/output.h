@@ -18,6 +18,9 @@ void output_on_shortage(enum exit_status status);
 
 void output_exit_out_of_memory(void);
 
+/* Ends the program with that status, unless standard output has failed or a signal has come. */
+__attribute__((noreturn)) void output_exit(enum exit_status status);
+
 /* Ends as a program that we ran did, so that our caller sees what it would have seen of it. */
 enum exit_status output_end_like(int wait_status);
 

@@ -87,11 +87,6 @@ enum exit_status command_report(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = 1};
-    struct text_list operands = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &operands, &status)) {
-        status = report(operands.items[0], is_verbose);
-    }
-    text_list_free(&operands);
-    return status;
+    const struct text_list operands = flags_parse(&usage, count, arguments);
+    return report(operands.items[0], is_verbose);
 }

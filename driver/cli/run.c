@@ -88,14 +88,10 @@ enum exit_status command_run(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = SIZE_MAX};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &order.command, &status)) {
-        struct error error;
-        int wait_status = 0;
-        status = carry_out(&order, &wait_status, &error) ? output_end_like(wait_status)
-                                                         : output_error(&error);
-    }
+    order.command = flags_parse(&usage, count, arguments);
+    struct error error;
+    int wait_status = 0;
+    const bool ok = carry_out(&order, &wait_status, &error);
     text_list_free(&order.specs);
-    text_list_free(&order.command);
-    return status;
+    return ok ? output_end_like(wait_status) : output_error(&error);
 }

@@ -106,14 +106,8 @@ enum exit_status command_trace_generate(int count, char **arguments) {
                                 .flag_count = COUNT_OF(flags),
                                 .least_operands = 1,
                                 .most_operands = 1};
-    struct text_list operands = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    struct error error;
-    if (flags_parse(&usage, count, arguments, &operands, &status) &&
-        !generate(operands.items[0], &order, &error)) {
-        status = output_error(&error);
-    }
-    text_list_free(&operands);
+    const struct text_list operands = flags_parse(&usage, count, arguments);
     free(description);
-    return status;
+    struct error error;
+    return generate(operands.items[0], &order, &error) ? EXIT_ALL_WELL : output_error(&error);
 }

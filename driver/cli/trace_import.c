@@ -9,23 +9,19 @@
 
 #include <stdlib.h>
 
-static enum exit_status import(const struct import_order *order) {
-    struct import_outcome outcome;
-    struct error error;
+static bool import(const struct import_order *order, struct error *error) {
     if (order->trace_path == NULL) {
-        error_set(&error, "name the trace to write with -o; see heapmark trace import --help");
-        return output_error(&error);
+        return FAIL(error, "name the trace to write with -o; see heapmark trace import --help");
     }
     if (path_is_same(order->log_path, order->trace_path)) {
-        error_set(&error, "%s: this is the log to be imported; give -o another name",
-                  order->trace_path);
-        return output_error(&error);
+        return FAIL(error, "%s: this is the log to be imported; give -o another name",
+                    order->trace_path);
     }
     if (!path_is_folder(order->log_path) && graph_set_is_source(order->log_path)) {
-        return graphs_convert(order->log_path, order->trace_path, &error) ? EXIT_ALL_WELL
-                                                                          : output_error(&error);
+        return graphs_convert(order->log_path, order->trace_path, error);
     }
-    const bool ok = trace_import(order, &outcome, &error);
+    struct import_outcome outcome;
+    const bool ok = trace_import(order, &outcome, error);
     if (ok) {
         char *const totals = transcript_describe(&outcome.totals);
         output_note("%s: from %s, %s", order->trace_path, outcome.tool, totals);
@@ -35,7 +31,7 @@ static enum exit_status import(const struct import_order *order) {
         output_note("%s: %s", order->log_path, outcome.notes.items[i]);
     }
     text_list_free(&outcome.notes);
-    return ok ? EXIT_ALL_WELL : output_error(&error);
+    return ok;
 }
 
 enum exit_status command_trace_import(int count, char **arguments) {
@@ -58,12 +54,7 @@ enum exit_status command_trace_import(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = 1};
-    struct text_list logs = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &logs, &status)) {
-        order.log_path = logs.items[0];
-        status = import(&order);
-    }
-    text_list_free(&logs);
-    return status;
+    order.log_path = flags_parse(&usage, count, arguments).items[0];
+    struct error error;
+    return import(&order, &error) ? EXIT_ALL_WELL : output_error(&error);
 }

@@ -145,11 +145,6 @@ enum exit_status command_trace_info(int count, char **arguments) {
                        "and lifetimes. Without traces, the project's suite.",
         .example = "heapmark trace info out.rep",
         .most_operands = SIZE_MAX};
-    struct text_list paths = {0};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &paths, &status)) {
-        status = describe(&paths);
-    }
-    text_list_free(&paths);
-    return status;
+    const struct text_list paths = flags_parse(&usage, count, arguments);
+    return describe(&paths);
 }

@@ -50,10 +50,6 @@ enum exit_status command_trace_record(int count, char **arguments) {
         .flag_count = COUNT_OF(flags),
         .least_operands = 1,
         .most_operands = SIZE_MAX};
-    enum exit_status status = EXIT_ALL_WELL;
-    if (flags_parse(&usage, count, arguments, &order.command, &status)) {
-        status = record(&order);
-    }
-    text_list_free(&order.command);
-    return status;
+    order.command = flags_parse(&usage, count, arguments);
+    return record(&order);
 }
