@@ -143,8 +143,8 @@ static enum exit_status carry_out(const struct bench_order *order) {
     const bool ok = measure_and_save(order, &results, &error);
     enum exit_status status = EXIT_ALL_WELL;
     if (results.count > 0) {
-        const struct terminal terminal = output_terminal();
-        summary_print(&results, order->is_verbose, &terminal); /* even if they could not be saved */
+        summary_print(&results, order->is_verbose,
+                      output_terminal()); /* even if they could not be saved */
     }
     for (size_t i = 0; i < results.count; i++) {
         status = status_is_failure(results.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;

@@ -109,14 +109,13 @@ static void print_table(const struct comparison *comparison, const struct compar
         }
     }
     add_notes(&table.notes, comparison, order->is_verbose);
-    const struct terminal terminal = output_terminal();
     if (text_equal(order->format, "markdown")) {
         for (size_t i = 0; i < comparison->warnings.count; i++) {
             text_list_add_format(&table.notes, "Warning: %s", comparison->warnings.items[i]);
         }
         table_print_markdown(&table, stdout);
     } else {
-        table_print(&table, &terminal);
+        table_print(&table, output_terminal());
     }
     table_free(&table);
 }

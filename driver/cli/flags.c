@@ -23,8 +23,7 @@ static void print_help(const struct usage *usage) {
                   flag->name, flag->type == FLAG_SWITCH ? "" : flag->value_name);
         table_add(&table, STYLE_PLAIN, "%s", flag->help);
     }
-    const struct terminal terminal = output_terminal();
-    table_print(&table, &terminal);
+    table_print(&table, output_terminal());
     table_free(&table);
     printf("%sExample:\n  %s\n", usage->flag_count > 0 ? "\n" : "", usage->example);
 }

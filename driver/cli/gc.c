@@ -124,8 +124,7 @@ static bool measure_and_present(const struct gc_order *order, const struct gc_ru
     output_end_progress();
     const bool ok = is_measured && save(run, &rows, &maps, order->folder, error);
     if (is_measured) {
-        const struct terminal terminal = output_terminal();
-        summary_print_gc(&rows, order->is_verbose, &terminal);
+        summary_print_gc(&rows, order->is_verbose, output_terminal());
     }
     bool has_offered = false;
     for (size_t i = 0; is_measured && i < rows.count; i++) {

@@ -102,8 +102,7 @@ static void print_class(const struct course *course, const struct class *class) 
                   : warnings > 0                                        ? "see warnings"
                                                                         : "");
     }
-    const struct terminal terminal = output_terminal();
-    table_print(&table, &terminal);
+    table_print(&table, output_terminal());
     table_free(&table);
 }
 
@@ -154,8 +153,7 @@ static bool present(const struct grade_order *order, const struct assignment *as
     const bool is_one = ok && class->count == 1 && class->left_to_shards == 0;
     const struct feedback feedback = {assignment, class->entries};
     if (is_one && !is_for_gradescope(order)) {
-        const struct terminal terminal = output_terminal();
-        feedback_print(&feedback, &terminal);
+        feedback_print(&feedback, output_terminal());
     } else if (ok && !is_one) {
         print_class(&assignment->course, class);
         if (assignment_caveat(assignment) != NULL) {

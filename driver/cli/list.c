@@ -51,8 +51,7 @@ static enum exit_status list(const struct text_list *specs) {
         }
         inputs_close_allocators(&set);
     }
-    const struct terminal terminal = output_terminal();
-    table_print(&table, &terminal);
+    table_print(&table, output_terminal());
     table_free(&table);
     return status;
 }

@@ -42,9 +42,8 @@ static bool print_libc(struct assignment *assignment, struct error *error) {
     const bool ok =
         allocator_open("glibc", &run.settings, &libc, error) && run_measure(&run, &rows, error);
     if (ok) {
-        const struct terminal terminal = output_terminal();
         puts("Results for libc malloc (utilization is over resident pages):");
-        feedback_print_table(&assignment->course, &rows, &terminal);
+        feedback_print_table(&assignment->course, &rows, output_terminal());
         putchar('\n');
     }
     results_free(&rows);
@@ -55,7 +54,7 @@ static bool print_libc(struct assignment *assignment, struct error *error) {
 static void print_results(const struct mdriver_order *order, const struct feedback *feedback) {
     const struct grade *const grade = &feedback->entry->grade;
     const struct grade_part *const part = &grade->parts[PART_MAIN];
-    const struct terminal terminal = output_terminal();
+    const struct terminal *const terminal = output_terminal();
     char *const diagnostics = feedback_defuse(grade->diagnostics);
     fputs(diagnostics, stderr);
     free(diagnostics);
@@ -63,7 +62,7 @@ static void print_results(const struct mdriver_order *order, const struct feedba
     feedback_print_warnings(feedback, stderr);
     if (order->is_verbose && part->status != GRADE_BUILD_ERROR) {
         puts("Results for mm malloc:");
-        feedback_print_table(&feedback->assignment->course, &part->rows, &terminal);
+        feedback_print_table(&feedback->assignment->course, &part->rows, terminal);
         if (part->status == GRADE_OK && order->checked_file == NULL) {
             const struct speed speed = speed_of_grade(&feedback->assignment->course, grade);
             printf("Total: utilization %.1f%%, %.*f %s\n", 100 * part->utilization, speed.decimals,
@@ -71,7 +70,7 @@ static void print_results(const struct mdriver_order *order, const struct feedba
         }
         putchar('\n');
     }
-    feedback_print_failures(feedback, &terminal);
+    feedback_print_failures(feedback, terminal);
     if (part->status == GRADE_FAILED && part->rows.rows[0].status == STATUS_SKIPPED) {
         char *const detail = feedback_defuse(part->detail);
         puts(detail);

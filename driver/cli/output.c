@@ -26,10 +26,12 @@ static bool is_capable_terminal(int file) {
     return isatty(file) != 0 && (kind == NULL || !text_equal(kind, "dumb"));
 }
 
-struct terminal output_terminal(void) {
+const struct terminal *output_terminal(void) {
+    static struct terminal terminal;
     const char *const no_colour = getenv("NO_COLOR");
     const bool is_barred = no_colour != NULL && *no_colour != '\0';
-    return (struct terminal){stdout, !is_barred && is_capable_terminal(STDOUT_FILENO)};
+    terminal = (struct terminal){stdout, !is_barred && is_capable_terminal(STDOUT_FILENO)};
+    return &terminal;
 }
 
 static void print_line(const char *label, const char *message) {

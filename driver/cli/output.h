@@ -8,7 +8,7 @@
 #include "support/error.h"
 
 /* Standard output, with colour if it is a terminal and NO_COLOR is not set. */
-struct terminal output_terminal(void);
+const struct terminal *output_terminal(void);
 
 /* Prints the error and returns the exit status for it. */
 enum exit_status output_error(const struct error *error);

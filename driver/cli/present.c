@@ -198,8 +198,7 @@ bool present_folder(struct draft *draft, const char *key, struct results *result
 }
 
 void present_apps_table(const struct app_rows *rows) {
-    const struct terminal terminal = output_terminal();
-    summary_print_apps(rows, &terminal);
+    summary_print_apps(rows, output_terminal());
     /* Starting a process and loading an allocator take a few milliseconds, and vary by as much. */
     const double least_seconds = 0.05;
     for (size_t i = 0; i < rows->count; i++) {

@@ -39,11 +39,11 @@ static bool report_folder(const char *folder, const char *path, bool is_verbose,
     const bool ok = read_main_file(folder, path, &file, error) && is_open &&
                     (!draws || present_folder(&draft, NULL, &file.results, error));
     draft_close(&draft, ok ? NULL : error);
-    const struct terminal terminal = output_terminal();
+    const struct terminal *const terminal = output_terminal();
     if (file.results.count > 0) {
-        summary_print(&file.results, is_verbose, &terminal);
+        summary_print(&file.results, is_verbose, terminal);
     } else if (file.gc.count > 0) {
-        summary_print_gc(&file.gc, is_verbose, &terminal);
+        summary_print_gc(&file.gc, is_verbose, terminal);
     } else if (file.apps.count > 0) {
         present_apps_table(&file.apps);
     }

@@ -121,13 +121,13 @@ static enum exit_status describe(const struct text_list *paths) {
     const bool has_only_graphs = graph_paths.count > 0 && trace_paths.count == 0;
     bool ok = (has_only_graphs || inputs_read_traces(&trace_paths, true, &set, &error)) &&
               (graph_paths.count == 0 || graphs_read(&graph_paths, 0, &graphs, &error));
-    const struct terminal terminal = output_terminal();
+    const struct terminal *const terminal = output_terminal();
     for (size_t i = 0; ok && i < set.count + graphs.count; i++) {
         fputs(i == 0 ? "" : "\n", stdout);
         if (i < set.count) {
-            print_info(&set.traces[i], &terminal);
+            print_info(&set.traces[i], terminal);
         } else {
-            ok = print_graph_info(&graphs.graphs[i - set.count], &terminal, &error);
+            ok = print_graph_info(&graphs.graphs[i - set.count], terminal, &error);
         }
     }
     graph_set_free(&graphs);

@@ -76,8 +76,7 @@ static void present(struct reproduction *reproduction, const struct trace *origi
     for (uint32_t i = 0; small->count <= MOST_LISTED_REQUESTS && i < small->count; i++) {
         printf("  line %2" PRIu32 ":  %s\n", small->lines[i], trace_request_text(small, i).text);
     }
-    const struct terminal terminal = output_terminal();
-    summary_print_problems(&reproduction->rows, &terminal);
+    summary_print_problems(&reproduction->rows, output_terminal());
     if (reproduction->is_cut_short) {
         note_cut_short(row->trace);
     }
