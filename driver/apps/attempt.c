@@ -88,15 +88,9 @@ static void judge(const struct launch *launch, const struct ending *ending,
     free(text);
 }
 
-static void add_list(struct text_list *list, const struct text_list *more) {
-    for (size_t i = 0; i < more->count; i++) {
-        text_list_add(list, more->items[i]);
-    }
-}
-
 static void add_variables(struct text_list *list, const struct attempt_order *order) {
-    add_list(list, &order->program->variables);
-    add_list(list, &order->placement->variables);
+    text_list_append(list, &order->program->variables);
+    text_list_append(list, &order->placement->variables);
 }
 
 static struct launch plan(const struct attempt_order *order, const struct run_files *files,
@@ -142,7 +136,7 @@ static char *hyperfine_line(const struct attempt_order *order) {
         /* env takes a word with '=' for a setting, so nice starts this program instead. */
         text_list_add_words(&words, "nice -n 0 --");
     }
-    add_list(&words, &order->program->command);
+    text_list_append(&words, &order->program->command);
     char *line = text_copy("env");
     for (size_t i = 0; i < words.count; i++) {
         char *const quoted = text_for_shell(words.items[i]);

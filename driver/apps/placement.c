@@ -98,7 +98,7 @@ bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     "the file is written for 64 bits, add --bits 64",
                     allocator->label);
     }
-    text_list_add_all(&placement->variables, (const char *const *)allocator->variables.items);
+    text_list_append(&placement->variables, &allocator->variables);
     if (allocator->plugin_path == NULL && allocator->preload_path == NULL) {
         const bool keeps_pages = allocator->options[0] != 0;
         if (keeps_pages) {

@@ -34,7 +34,7 @@ bool programs_add_command(const struct text_list *command, struct program_set *s
         }
     }
     struct program *const program = add(set, path_name(command->items[0]));
-    text_list_add_all(&program->command, (const char *const *)command->items);
+    text_list_append(&program->command, command);
     return executable_check(command->items[0], error);
 }
 

@@ -50,9 +50,8 @@ void allocator_names(bool with_extras, struct text_list *names) {
     text_list_add(names, system_name);
     for (const struct library *library = known_libraries; library->name != NULL; library++) {
         char *const path = library_path(library);
-        if (path != NULL && (with_extras || !library->is_extra) &&
-            text_list_find(names, library->name) == names->count) {
-            text_list_add(names, library->name);
+        if (path != NULL && (with_extras || !library->is_extra)) {
+            text_list_add_new(names, library->name);
         }
         free(path);
     }
@@ -100,7 +99,7 @@ bool allocator_expand(const char *spec, struct text_list *specs, struct error *e
     const bool ok =
         combinations.count <= MOST_COMBINATIONS ||
         FAIL(error, "%s: a sweep has at most %d combinations; split it", name, MOST_COMBINATIONS);
-    text_list_add_all(specs, (const char *const *)combinations.items);
+    text_list_append(specs, &combinations);
     text_list_free(&combinations);
     text_list_free(&settings);
     free(name);

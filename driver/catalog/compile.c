@@ -106,8 +106,7 @@ static char *absolute(const struct build *build, const char *path) {
 /* A pattern may match a file that is named too, such as the plugin's own. */
 static bool is_new_source(struct build *build, const char *source) {
     char *const path = absolute(build, source);
-    const bool is_new = text_list_find(&build->sources, path) == build->sources.count;
-    text_list_add(&build->sources, path);
+    const bool is_new = text_list_add_new(&build->sources, path);
     free(path);
     return is_new;
 }
@@ -163,7 +162,7 @@ static void add_link_word(const struct build *build, const char *word, struct te
 static bool link_plugin(const struct build *build, struct error *error) {
     struct text_list command = {0};
     bool ok = start_command(build->linker, &command, error);
-    text_list_add_all(&command, (const char *const *)build->objects.items);
+    text_list_append(&command, &build->objects);
     for (size_t i = 0; i < build->words.count; i++) {
         const char *const word = build->words.items[i];
         if (!is_source_word(word) && suits(word, build->linker)) {

@@ -21,8 +21,7 @@ static const char *take_name(const char *text, struct text_list *names) {
         name[length] = (char)tolower((uint8_t)name[length]);
     }
     name[length] = '\0';
-    text_list_add(names, name);
-    free(name);
+    text_list_take(names, name);
     return text + length;
 }
 
@@ -78,7 +77,7 @@ bool library_ask(const struct allocator *allocator, const struct text_list *vari
     const struct dialect *const dialect = allocator->dialect;
     struct text_list environment = {0};
     text_list_add_all(&environment, (const char *const[]){"LC_ALL=C", dialect->verbose, NULL});
-    text_list_add_all(&environment, (const char *const *)variables->items);
+    text_list_append(&environment, variables);
     variables_inherit(&environment, (const char *const[]){"LD_LIBRARY_PATH", NULL});
     if (allocator->preload_path != NULL) {
         variables_put(&environment, "LD_PRELOAD", '\0', allocator->preload_path);

@@ -48,9 +48,7 @@ static bool find_source(struct scaffold *scaffold, struct text_list *sources, st
 static char *copy_include(struct copy *copy, const char *line, bool is_in_header) {
     const char *const start = line + strlen(include);
     char *const header = text_format("%.*s", (int)strcspn(start, "\""), start);
-    if (text_list_find(&copy->sources, header) == copy->sources.count) {
-        text_list_add(&copy->sources, header);
-    }
+    text_list_add_new(&copy->sources, header);
     free(header);
     return text_format("%s%s%s%s", include, is_in_header ? "" : copy->name,
                        is_in_header ? "" : "-parts/", strchr(start, '/') + 1);

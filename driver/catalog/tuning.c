@@ -68,7 +68,7 @@ static void put_setting(const struct dialect *dialect, const char *key, const ch
 }
 
 static bool is_known(const struct library_answer *answer, const char *key, struct error *error) {
-    if (answer->names.count == 0 || text_list_find(&answer->names, key) < answer->names.count) {
+    if (answer->names.count == 0 || text_list_has(&answer->names, key)) {
         return true;
     }
     char *const known = text_list_join(&answer->names, ", ");
@@ -148,10 +148,9 @@ bool tuning_add(struct allocator *allocator, const struct text_list *settings,
         char *const key = text_printable(settings->items[i]);
         char *value = key;
         strsep(&value, "=");
-        ok = (text_list_find(&keys, key) == keys.count ||
+        ok = (text_list_add_new(&keys, key) ||
               FAIL(error, "option '%s' is given twice; keep one", key)) &&
              add_setting(allocator, key, value != NULL ? value : "", error);
-        text_list_add(&keys, key);
         free(key);
     }
     text_list_free(&keys);

@@ -30,7 +30,7 @@ static bool open_allocators(const struct apps_order *order, struct allocator_set
     struct text_list specs = {0};
     if (order->specs.count > 0) {
         text_list_add(&specs, APPS_BASELINE);
-        text_list_add_all(&specs, (const char *const *)order->specs.items);
+        text_list_append(&specs, &order->specs);
     }
     const bool ok = inputs_open_allocators(&specs, &(struct settings){0}, &order->lab, set, error);
     text_list_free(&specs);

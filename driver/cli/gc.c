@@ -33,7 +33,7 @@ struct gc_order {
 static void add_default_specs(struct gc_order *order) {
     struct text_list names = {0};
     collector_names(&names);
-    if (text_list_find(&names, "boehm") == names.count) {
+    if (!text_list_has(&names, "boehm")) {
         output_note("note: left out, as not installed: boehm; the package is libgc1");
     }
     for (size_t i = 0; i < names.count; i++) {

@@ -83,7 +83,7 @@ static void note_missing_libraries(const struct text_list *found) {
     char *names = NULL;
     char *packages = NULL;
     for (const struct library *library = known_libraries; library->name != NULL; library++) {
-        if (!library->is_extra && text_list_find(found, library->name) == found->count) {
+        if (!library->is_extra && !text_list_has(found, library->name)) {
             text_append(&names, " %s", library->name);
             text_append(&packages, " %s", library->package);
         }

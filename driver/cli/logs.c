@@ -42,9 +42,7 @@ static void list_files(char *path, struct text_list *files) {
         folder_list(path, &names, &ignored);
     }
     for (size_t i = 0; i < names.count; i++) {
-        char *const file = path_join(path, names.items[i]);
-        text_list_add(files, file);
-        free(file);
+        text_list_take(files, path_join(path, names.items[i]));
     }
     text_list_free(&names);
 }

@@ -59,9 +59,7 @@ struct table table_of_collectors(const struct gc_table *all, size_t trace, bool 
                 add_collector(&table, row);
             }
             if (gc_row_is_failure(row)) {
-                char *const text = gc_describe_failure(row);
-                text_list_add(&table.notes, text);
-                free(text);
+                text_list_take(&table.notes, gc_describe_failure(row));
             }
             if (table.caption == NULL || !isnan(row->replay_seconds)) {
                 free(table.caption);

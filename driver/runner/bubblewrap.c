@@ -51,9 +51,8 @@ void bubblewrap_prefix(const struct bubble *bubble, struct text_list *command) {
                           (const char *const[]){"--bind", folder, folder, "--chdir", folder, NULL});
     }
     if (bubble->filter_file != 0) {
-        char *const number = text_format("%d", bubble->filter_file);
-        text_list_add_all(command, (const char *const[]){"--seccomp", number, NULL});
-        free(number);
+        text_list_add(command, "--seccomp");
+        text_list_add_format(command, "%d", bubble->filter_file);
     }
     text_list_add_all(command, (const char *const[]){"--remount-ro", "/", "--", NULL});
 }

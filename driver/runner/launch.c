@@ -115,7 +115,7 @@ static bool start(const struct text_list *command, const struct worker_setup *se
     struct text_list environment = {0};
     text_list_add(&environment, "LC_ALL=C");
     variables_inherit(&environment, (const char *const[]){"LD_LIBRARY_PATH", NULL});
-    text_list_add_all(&environment, (const char *const *)setup->variables.items);
+    text_list_append(&environment, &setup->variables);
     if (needs_steadying(setup)) {
         /* heapmark-steady.so is the last descriptor, since LD_PRELOAD cannot hold every path. */
         text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%zu:%s",

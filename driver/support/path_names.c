@@ -36,11 +36,10 @@ static bool tail_is_shared(const struct text_list *paths, size_t index, size_t d
 static void add_place(struct text_list *places, const char *path) {
     char *place = text_printable(path);
     /* Names that differ only in unprintable bytes must still differ. */
-    while (text_list_find(places, place) < places->count) {
+    while (text_list_has(places, place)) {
         text_append(&place, "~");
     }
-    text_list_add(places, place);
-    free(place);
+    text_list_take(places, place);
 }
 
 void path_names(const struct text_list *paths, struct text_list *names) {

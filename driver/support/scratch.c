@@ -78,10 +78,7 @@ static void clear_if_abandoned(const char *path) {
 
 static bool is_first_visit(const char *folder) {
     pthread_mutex_lock(&mutex);
-    const bool is_first = text_list_find(&cleared_folders, folder) == cleared_folders.count;
-    if (is_first) {
-        text_list_add(&cleared_folders, folder);
-    }
+    const bool is_first = text_list_add_new(&cleared_folders, folder);
     pthread_mutex_unlock(&mutex);
     return is_first;
 }

@@ -177,21 +177,37 @@ const char *text_plural(uint64_t count) {
     return count == 1 ? "" : "s";
 }
 
-void text_list_add(struct text_list *list, const char *text) {
+void text_list_take(struct text_list *list, char *text) {
     if (list->items == NULL) {
         list->items = memory_extend(NULL, 0, sizeof *list->items);
     }
     list->items = memory_extend(list->items, list->count + 1, sizeof *list->items);
-    list->items[list->count++] = text_copy(text);
+    list->items[list->count++] = text;
+}
+
+void text_list_add(struct text_list *list, const char *text) {
+    text_list_take(list, text_copy(text));
+}
+
+bool text_list_add_new(struct text_list *list, const char *text) {
+    const bool is_new = !text_list_has(list, text);
+    if (is_new) {
+        text_list_add(list, text);
+    }
+    return is_new;
+}
+
+void text_list_append(struct text_list *list, const struct text_list *more) {
+    for (size_t i = 0; i < more->count; i++) {
+        text_list_add(list, more->items[i]);
+    }
 }
 
 void text_list_add_format(struct text_list *list, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    char *const text = format_list(format, arguments);
+    text_list_take(list, format_list(format, arguments));
     va_end(arguments);
-    text_list_add(list, text);
-    free(text);
 }
 
 void text_list_add_all(struct text_list *list, const char *const *texts) {
@@ -217,6 +233,10 @@ size_t text_list_find(const struct text_list *list, const char *text) {
         i++;
     }
     return i;
+}
+
+bool text_list_has(const struct text_list *list, const char *text) {
+    return text_list_find(list, text) < list->count;
 }
 
 static int compare_texts(const void *left, const void *right) {

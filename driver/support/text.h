@@ -63,6 +63,13 @@ struct text_list {
 
 void text_list_add(struct text_list *list, const char *text);
 
+/* The same, but the list takes over `text`. */
+void text_list_take(struct text_list *list, char *text);
+
+/* Adds `text` unless the list has it already, and is true if it did. */
+bool text_list_add_new(struct text_list *list, const char *text);
+void text_list_append(struct text_list *list, const struct text_list *more);
+
 __attribute__((format(printf, 2, 3))) void text_list_add_format(struct text_list *list,
                                                                 const char *format, ...);
 
@@ -74,6 +81,7 @@ void text_list_add_words(struct text_list *list, const char *text);
 
 /* The position of `text`, or list->count. */
 size_t text_list_find(const struct text_list *list, const char *text);
+bool text_list_has(const struct text_list *list, const char *text);
 
 /* By bytes, so that the order is the same in every locale. */
 void text_list_sort(struct text_list *list);

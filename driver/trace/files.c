@@ -8,10 +8,7 @@
 /* Notes a folder as seen. False if it was already: links can form a loop. */
 static bool is_first_visit(struct text_list *visited, const char *folder) {
     char *const real = realpath(folder, NULL);
-    const bool is_new = real != NULL && text_list_find(visited, real) == visited->count;
-    if (is_new) {
-        text_list_add(visited, real);
-    }
+    const bool is_new = real != NULL && text_list_add_new(visited, real);
     free(real);
     return is_new;
 }

@@ -303,11 +303,6 @@ static bool check_ending(const struct parser *parser, struct error *error) {
     return count > 0 || FAIL(error, "the trace has no requests; add some, such as 'a 0 16'");
 }
 
-static void add_note(struct trace *trace, char *note) {
-    text_list_add(&trace->notes, note);
-    free(note);
-}
-
 static void finish_trace(const struct parser *parser, struct trace *trace) {
     /*
      * The first number is a weight if it is small enough. In a CS:APP header it is a heap size,
@@ -319,17 +314,17 @@ static void finish_trace(const struct parser *parser, struct trace *trace) {
         trace->waives_overlap_check = parser->header[HEADER_LAST] == 1;
     }
     if (parser->surplus_lines > 0) {
-        add_note(trace,
-                 text_format("%s:%" PRIu32 ": the header counts %" PRIu32
+        text_list_add_format(&trace->notes,
+                             "%s:%" PRIu32 ": the header counts %" PRIu32
                              " requests; ignoring the %" PRIu64
                              " more after them, as the courses' drivers do",
-                             trace->path, parser->count_line, trace->count, parser->surplus_lines));
+                             trace->path, parser->count_line, trace->count, parser->surplus_lines);
     }
     if (parser->sizeless_requests > 0) {
-        add_note(trace,
-                 text_format("%s:%" PRIu32 ": a request without a size repeats the last "
+        text_list_add_format(&trace->notes,
+                             "%s:%" PRIu32 ": a request without a size repeats the last "
                              "size given (%" PRIu64 " in all)",
-                             trace->path, parser->first_sizeless_line, parser->sizeless_requests));
+                             trace->path, parser->first_sizeless_line, parser->sizeless_requests);
     }
 }
 

@@ -11,9 +11,7 @@ static bool add_traces_in(const char *folder, struct text_list *paths, struct er
     const bool ok = folder_list(folder, &names, error);
     for (size_t i = 0; i < names.count; i++) {
         if (trace_is_named_as_one(names.items[i])) {
-            char *const path = path_join(folder, names.items[i]);
-            text_list_add(paths, path);
-            free(path);
+            text_list_take(paths, path_join(folder, names.items[i]));
         }
     }
     text_list_free(&names);

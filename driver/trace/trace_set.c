@@ -31,9 +31,7 @@ static size_t count_earlier(const struct text_list *list, size_t index) {
 static void name_traces(struct trace_set *set, const struct text_list *places) {
     struct text_list distinct = {0};
     for (size_t i = 0; i < places->count; i++) {
-        if (count_earlier(places, i) == 0) {
-            text_list_add(&distinct, places->items[i]);
-        }
+        text_list_add_new(&distinct, places->items[i]);
     }
     struct text_list names = {0};
     path_names(&distinct, &names);
@@ -83,7 +81,7 @@ static bool read_files(const struct text_list *files, bool keeps_repeats, struct
     struct reading reading = {.stop_at = SIZE_MAX};
     for (size_t i = 0; i < files->count; i++) {
         char *const resolved = path_resolved(files->items[i]);
-        if (keeps_repeats || text_list_find(&seen, resolved) == seen.count) {
+        if (keeps_repeats || !text_list_has(&seen, resolved)) {
             text_list_add(&seen, resolved);
             text_list_add(&reading.files, files->items[i]);
         }

@@ -100,7 +100,7 @@ static bool inspect(struct attempt *attempt, struct build *build, struct error *
     bool is_complete = true;
     for (size_t i = 0; i < undefined->count; i++) {
         is_complete = is_complete && is_found_on_loading(undefined->items[i]);
-        if (text_list_find(banned, undefined->items[i]) < banned->count) {
+        if (text_list_has(banned, undefined->items[i])) {
             text_list_add(&build->banned_calls, undefined->items[i]);
         }
     }

@@ -33,10 +33,8 @@ static bool accept_gap(struct toolchain *toolchain, bool is_allowed, const char 
                     "give --" PARTIAL_SANDBOX_FLAG "%s",
                     cause->message, consequence, cure);
     }
-    char *const note = text_format("part of the sandbox is not available (%s), so %s",
-                                   cause->message, consequence);
-    text_list_add(&toolchain->notes, note);
-    free(note);
+    text_list_add_format(&toolchain->notes, "part of the sandbox is not available (%s), so %s",
+                         cause->message, consequence);
     return true;
 }
 
@@ -88,18 +86,13 @@ bool toolchain_open(const struct course *course, enum sandbox_need need,
     return check_sandbox(toolchain, need, error);
 }
 
-static void add_and_free(struct text_list *list, char *text) {
-    text_list_add(list, text);
-    free(text);
-}
-
 /* Our parts, and those of a compiler that lies outside the system's folders. */
 static void list_readable(const struct toolchain *toolchain, struct text_list *paths) {
     static const char *const compiler_parts[] = {"bin", "lib", "lib64", "libexec", "include"};
-    add_and_free(paths, home_path("lab/build.sh"));
-    add_and_free(paths,
-                 home_path(toolchain->terms.is_32_bit ? "lab/adapter32.o" : "lab/adapter64.o"));
-    add_and_free(paths, home_path("lab/include"));
+    text_list_take(paths, home_path("lab/build.sh"));
+    text_list_take(paths,
+                   home_path(toolchain->terms.is_32_bit ? "lab/adapter32.o" : "lab/adapter64.o"));
+    text_list_take(paths, home_path("lab/include"));
     char *const programs = path_folder(toolchain->compiler);
     char *const prefix = path_folder(programs);
     const bool is_system = text_equal(prefix, "/usr") || strncmp(prefix, "/usr/lib/", 9) == 0;
@@ -108,7 +101,7 @@ static void list_readable(const struct toolchain *toolchain, struct text_list *p
     }
     for (size_t i = 0;
          !is_system && text_has_suffix(programs, "/bin") && i < COUNT_OF(compiler_parts); i++) {
-        add_and_free(paths, path_join(prefix, compiler_parts[i]));
+        text_list_take(paths, path_join(prefix, compiler_parts[i]));
     }
     free(prefix);
     free(programs);
@@ -120,7 +113,7 @@ static bool refuses_warnings(const struct text_list *flags) {
         has_werror = text_equal(flags->items[i], "-Werror") ||
                      (has_werror && !text_equal(flags->items[i], "-Wno-error"));
     }
-    return has_werror || text_list_find(flags, "-pedantic-errors") < flags->count;
+    return has_werror || text_list_has(flags, "-pedantic-errors");
 }
 
 /*
@@ -136,7 +129,7 @@ static void add_dialect(const struct course *course, const char *headers,
                                      "-Wno-error=implicit-int -Wno-error=int-conversion "
                                      "-Wno-error=incompatible-pointer-types "
                                      "-Wno-error=return-type -include");
-        add_and_free(command, path_join(headers, "heapmark-dialect.h"));
+        text_list_take(command, path_join(headers, "heapmark-dialect.h"));
     }
 }
 

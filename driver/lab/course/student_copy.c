@@ -64,8 +64,7 @@ void student_copy_make(const struct course *course, struct student_copy *copy) {
 bool student_copy_has_trace(const struct student_copy *copy, const char *name) {
     const struct text_list *const graded = &copy->built_in.trace_names;
     const struct text_list *const extra = &copy->built_in.realloc_trace_names;
-    return text_list_find(graded, name) < graded->count ||
-           text_list_find(extra, name) < extra->count;
+    return text_list_has(graded, name) || text_list_has(extra, name);
 }
 
 void student_copy_free(struct student_copy *copy) {

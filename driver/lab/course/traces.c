@@ -12,8 +12,8 @@ static void look_for(const struct text_list *names, const char *folder, struct t
         char *const path = path_join(folder, names->items[i]);
         if (path_exists(path)) {
             text_list_add(paths, path);
-        } else if (text_list_find(missing, names->items[i]) == missing->count) {
-            text_list_add(missing, names->items[i]);
+        } else {
+            text_list_add_new(missing, names->items[i]);
         }
         free(path);
     }
@@ -71,7 +71,7 @@ static bool read_all(const struct course *course, const char *place, struct cour
     text_list_free(&paths);
     for (size_t i = 0; !is_suite && path_is_folder(place) && i < traces->graded.count; i++) {
         const char *const path = traces->graded.traces[i].path;
-        if (text_list_find(&course->trace_names, path_name(path)) < course->trace_names.count) {
+        if (text_list_has(&course->trace_names, path_name(path))) {
             return FAIL(error,
                         "%s: the course's traces lie deeper, as %s does; name their own folder",
                         place, path);

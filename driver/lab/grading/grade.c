@@ -57,15 +57,11 @@ char *grade_locate(const struct grade_part *part, const struct finding *finding)
 }
 
 void grade_list_warnings(const struct grade *grade, struct text_list *lines) {
-    for (size_t i = 0; i < grade->warnings.count; i++) {
-        text_list_add(lines, grade->warnings.items[i]);
-    }
+    text_list_append(lines, &grade->warnings);
     for (const struct grade_part *part = grade->parts; part < grade->parts + PART_COUNT; part++) {
         for (size_t i = 0; i < part->findings.count; i++) {
             if (part->findings.items[i].is_warning) {
-                char *const line = grade_locate(part, &part->findings.items[i]);
-                text_list_add(lines, line);
-                free(line);
+                text_list_take(lines, grade_locate(part, &part->findings.items[i]));
             }
         }
     }

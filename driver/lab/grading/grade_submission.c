@@ -187,11 +187,6 @@ static void conclude_part(struct grade_part *part, enum part index, bool lacks_s
     }
 }
 
-static void warn(struct grade *grade, char *warning) {
-    text_list_add(&grade->warnings, warning);
-    free(warning);
-}
-
 static bool has_too_many_globals(const struct examination *exam) {
     const struct build *const build = &exam->builds[PART_MAIN];
     return build->succeeded && build->symbols.global_bytes > exam->assignment->course.globals_limit;
@@ -209,7 +204,7 @@ static void apply_globals_limit(const struct examination *exam) {
         symbols->global_bytes, course->globals_limit, symbols->largest_global);
     if (!course->globals_fail ||
         (course->has_handout_checks && !course->interface->handout->limits_globals)) {
-        warn(exam->grade, excess);
+        text_list_take(&exam->grade->warnings, excess);
         return;
     }
     struct grade_part *const part = &exam->grade->parts[PART_MAIN];
@@ -232,22 +227,25 @@ static void apply_rules(const struct examination *exam) {
         are_bans_unreached &= part->findings.items[i].fault.kind != FAULT_BROKE_LAB_RULE;
     }
     for (size_t i = 0; are_bans_unreached && i < build->banned_calls.count; i++) {
-        warn(grade, text_format("mm.c refers to %s, which this course bans; no trace reached it",
-                                build->banned_calls.items[i]));
+        text_list_add_format(&grade->warnings,
+                             "mm.c refers to %s, which this course bans; no trace reached it",
+                             build->banned_calls.items[i]);
     }
     if (!grade_is_final(grade)) {
-        warn(grade, text_copy("grading was cut short by its deadline, so the points are only those "
-                              "earned by then; a slow allocator or a slow machine can cause this"));
+        text_list_add(&grade->warnings,
+                      "grading was cut short by its deadline, so the points are only those "
+                      "earned by then; a slow allocator or a slow machine can cause this");
     }
     const struct interface *const guess = interface_guess(sources_text(exam->sources, MAIN_SOURCE));
     if (part->status == GRADE_BUILD_ERROR && guess != course->interface) {
-        warn(grade,
-             text_format("this may be a file for another course, such as %s", guess->course));
+        text_list_add_format(&grade->warnings, "this may be a file for another course, such as %s",
+                             guess->course);
     }
     if (exam->assignment->toolchain.terms.is_emulated && part->status == GRADE_OK &&
         formula_speed(course, grade) < course->throughput.to) {
-        warn(grade, text_copy("the index may be too low, because throughput was measured under "
-                              "emulation; grade this again where the kernel runs 32-bit programs"));
+        text_list_add(&grade->warnings,
+                      "the index may be too low, because throughput was measured under "
+                      "emulation; grade this again where the kernel runs 32-bit programs");
     }
 }
 

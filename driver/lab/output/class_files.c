@@ -135,9 +135,7 @@ static void put_grade(struct sheet_writer *writer, const struct output *output,
     const struct grade *const grade = &entry->grade;
     const struct grade_part *const main_part = &grade->parts[PART_MAIN];
     struct text_list warnings = {0};
-    for (size_t i = 0; i < entry->submission->warnings.count; i++) {
-        text_list_add(&warnings, entry->submission->warnings.items[i]);
-    }
+    text_list_append(&warnings, &entry->submission->warnings);
     grade_list_warnings(grade, &warnings);
     char *const joined = text_list_join(&warnings, "; ");
     sheet_put_text(writer, entry->submission->name);
@@ -182,7 +180,7 @@ static size_t count_left_out(const struct output *output) {
     }
     size_t left_out = 0;
     for (size_t r = 1; r < sheet.count; r++) {
-        left_out += text_list_find(&names, sheet.rows[r].cells.items[0]) == names.count;
+        left_out += !text_list_has(&names, sheet.rows[r].cells.items[0]);
     }
     text_list_free(&names);
     sheet_free(&sheet);

@@ -149,7 +149,7 @@ static void add_entry(struct pass *pass) {
     struct text_list parts = {0};
     text_list_split(&parts, name, '/');
     /* A name such as alice/../bob/mm.c is refused whole, and not counted against alice. */
-    const bool is_refused = name[0] == '/' || text_list_find(&parts, "..") < parts.count;
+    const bool is_refused = name[0] == '/' || text_list_has(&parts, "..");
     if (is_refused) {
         add_node(pass, pass->node, NODE_REFUSED, name);
     }

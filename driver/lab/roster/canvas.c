@@ -60,13 +60,6 @@ static struct handin *handin_of(struct tree *tree, struct handins *handins, cons
     return handin;
 }
 
-static void warn_once(struct handin *handin, const char *warning) {
-    struct text_list *const warnings = &handin->submission.warnings;
-    if (text_list_find(warnings, warning) == warnings->count) {
-        text_list_add(warnings, warning);
-    }
-}
-
 bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
                  const char *voucher) {
     struct canvas_name upload;
@@ -81,10 +74,11 @@ bool canvas_take(struct tree *tree, struct handins *handins, struct node *file,
         node_list_add(&handin->home->children, file);
     }
     if (upload.is_late) {
-        warn_once(handin, "Canvas marks this submission as late");
+        text_list_add_new(&handin->submission.warnings, "Canvas marks this submission as late");
     }
     if (upload.is_entry) {
-        warn_once(handin, "a text or link entry is not graded; read it in Canvas");
+        text_list_add_new(&handin->submission.warnings,
+                          "a text or link entry is not graded; read it in Canvas");
     }
     return true;
 }

@@ -237,7 +237,7 @@ static bool list_roles(const struct node_list *neighbours, struct text_list *rol
     size_t headers = 0;
     for (size_t i = 0; i < neighbours->count; i++) {
         const char *const role = role_of(neighbours->items[i]);
-        if (role != NULL && text_list_find(roles, role) == roles->count &&
+        if (role != NULL && !text_list_has(roles, role) &&
             (!text_has_suffix(role, ".h") || ++headers <= MAX_HEADERS)) {
             text_list_add(roles, role);
         }

@@ -79,7 +79,7 @@ void handins_name(struct handins *handins) {
             text_append(&name, "%s", qualifier);
             free(qualifier);
         }
-        while (text_list_find(&taken, name) < taken.count) {
+        while (text_list_has(&taken, name)) {
             text_append(&name, "~");
         }
         text_list_add(&taken, name);
@@ -163,9 +163,7 @@ char *handin_describe(const struct handin *handin) {
 }
 
 void message_add(struct text_list *list, char *message) {
-    char *const printable = text_printable(message);
-    text_list_add(list, printable);
-    free(printable);
+    text_list_take(list, text_printable(message));
     free(message);
 }
 

@@ -54,7 +54,7 @@ static struct node_list find_copies(struct tree *tree, const struct handin *hand
 static void want_name(struct tree *tree, struct handin *handin, struct progress *progress,
                       const char *name) {
     if (!sources_may_take(name) || has_file(&handin->submission, name) ||
-        text_list_find(&progress->names, name) < progress->names.count) {
+        text_list_has(&progress->names, name)) {
         return;
     }
     struct node_list copies = find_copies(tree, handin, name);

@@ -208,8 +208,8 @@ static void list_includes(const char *includer, const char *text, struct text_li
         if (length > 0 && length <= MOST_NAME_BYTES) {
             char *const written = memory_checked(strndup(at + 1, length));
             char *const name = resolve(includer, written);
-            if (name != NULL && text_list_find(names, name) == names->count) {
-                text_list_add(names, name);
+            if (name != NULL) {
+                text_list_add_new(names, name);
             }
             free(name);
             free(written);
@@ -232,8 +232,7 @@ void sources_list_included(const struct submission_file *file, struct text_list 
 
 static void add_text(struct sources *sources, const char *name, char *text) {
     text_list_add(&sources->names, name);
-    text_list_add(&sources->texts, text);
-    free(text);
+    text_list_take(&sources->texts, text);
 }
 
 static void add_file(struct sources *sources, const struct submission_file *file) {

@@ -193,9 +193,7 @@ static void add_main_source(struct splitter *splitter, const char *path, const c
 
 static void remember_export(struct splitter *splitter, const char *place) {
     char *const folder = path_folder(place);
-    if (text_list_find(&splitter->exports, folder) == splitter->exports.count) {
-        text_list_add(&splitter->exports, folder);
-    }
+    text_list_add_new(&splitter->exports, folder);
     free(folder);
 }
 
@@ -203,7 +201,7 @@ static void apply_exports(struct splitter *splitter) {
     for (size_t i = 0; i < splitter->exports.count; i++) {
         char *const path = path_join(splitter->exports.items[i], GRADESCOPE_METADATA);
         enum gradescope_scope scope = splitter->is_only_path ? GRADESCOPE_NONE : GRADESCOPE_LOST;
-        if (text_list_find(&splitter->places, path) < splitter->places.count) {
+        if (text_list_has(&splitter->places, path)) {
             scope = GRADESCOPE_ALL;
         }
         if (path_exists(path)) {
@@ -255,9 +253,8 @@ static bool is_dots(const char *name) {
 static void keep_path(struct splitter *splitter, const char *path) {
     char *place = is_dots(path_name(path)) ? realpath(path, NULL) : NULL;
     place = place != NULL ? place : path_resolved(path);
-    if (text_list_find(&splitter->places, place) == splitter->places.count) {
+    if (text_list_add_new(&splitter->places, place)) {
         text_list_add(&splitter->paths, path);
-        text_list_add(&splitter->places, place);
     }
     free(place);
 }

@@ -163,11 +163,10 @@ void page_add_name(struct text_list *shown, const char *name) {
     char *const printable = text_printable(name);
     char *text = shorten(printable);
     /* The names differ, so only a shortened one can be like another. */
-    if (strstr(text, "\u2026") != NULL && text_list_find(shown, text) < shown->count) {
+    if (strstr(text, "\u2026") != NULL && text_list_has(shown, text)) {
         text_append(&text, " (%zu)", shown->count + 1);
     }
-    text_list_add(shown, text);
-    free(text);
+    text_list_take(shown, text);
     free(printable);
 }
 

@@ -68,10 +68,9 @@ static void gather_points(struct pareto *pareto, const struct ranking *ranking,
         const struct standing *const point = &pareto->points[i];
         char *const name =
             text_format("%s%s", point->allocator, point->memory_basis == BASIS_RSS ? "*" : "");
-        text_list_add(&pareto->names, name);
+        text_list_take(&pareto->names, name);
         pareto->labels[i].width = page_name_width(name) + 2 * LABEL_PADDING;
         pareto->labels[i].height = PAGE_LINE_HEIGHT;
-        free(name);
     }
 }
 

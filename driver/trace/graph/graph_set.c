@@ -57,7 +57,7 @@ static void list_once(const struct text_list *files, struct text_list *sources,
                       struct text_list *places) {
     for (size_t i = 0; i < files->count; i++) {
         char *const place = path_resolved(files->items[i]);
-        if (text_list_find(places, place) == places->count) {
+        if (!text_list_has(places, place)) {
             text_list_add(places, place);
             text_list_add(sources, files->items[i]);
         }

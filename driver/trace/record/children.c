@@ -59,7 +59,7 @@ static void read_list(const char *path, struct text_list *lines) {
 
 static bool settle_stale(const struct family *family, const char *path, const char *entry,
                          struct text_list *notes, struct error *error) {
-    if (text_list_find(&family->earlier, entry) == family->earlier.count) {
+    if (!text_list_has(&family->earlier, entry)) {
         text_list_add_format(notes, "%s is not from this recording", path);
         return true;
     }
@@ -87,7 +87,7 @@ bool children_replace(const char *trace_path, const struct text_list *written,
         char *const path =
             text_format("%.*s%s", (int)(name - trace_path), trace_path, files.items[i]);
         char *const entry = entry_for(&family, path);
-        if (text_list_find(written, path) < written->count) {
+        if (text_list_has(written, path)) {
             text_append(&list, "%s\n", entry);
         } else if (*entry != '\0') {
             ok = settle_stale(&family, path, entry, notes, error);
