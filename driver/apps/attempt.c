@@ -139,9 +139,7 @@ static char *hyperfine_line(const struct attempt_order *order) {
     text_list_append(&words, &order->program->command);
     char *line = text_copy("env");
     for (size_t i = 0; i < words.count; i++) {
-        char *const quoted = text_for_shell(words.items[i]);
-        text_append(&line, " %s", quoted);
-        free(quoted);
+        text_append_word(&line, words.items[i]);
     }
     text_list_free(&words);
     return line;

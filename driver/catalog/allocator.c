@@ -276,10 +276,8 @@ static bool take_options(struct allocator *allocator, const char *options,
 
 bool allocator_open(const char *spec, const struct settings *settings, struct allocator *allocator,
                     struct error *error) {
-    *allocator = (struct allocator){.label = text_printable(spec)};
-    char *const quoted = text_for_shell(spec);
-    allocator->arguments = text_format("-a %s", quoted);
-    free(quoted);
+    *allocator = (struct allocator){.label = text_printable(spec), .arguments = text_copy("-a")};
+    text_append_word(&allocator->arguments, spec);
     char *const name = text_copy(spec);
     const char *const options = cut_options(name);
     const bool ok =

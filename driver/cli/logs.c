@@ -23,13 +23,11 @@ static bool explain_file(const char *path, struct error *error) {
         trace_free(&trace);
         return false;
     }
-    char *const command = home_command();
-    char *const quoted = text_for_shell(path);
-    error_set(
-        error,
-        "%s: this is a log of %s, not a trace; convert it with: %s trace import -o out.rep %s%s",
-        path, tool, command, *path == '-' ? "./" : "", quoted);
-    free(quoted);
+    char *command = home_command();
+    text_append(&command, " trace import -o out.rep");
+    text_append_path(&command, path);
+    error_set(error, "%s: this is a log of %s, not a trace; convert it with: %s", path, tool,
+              command);
     free(command);
     return true;
 }

@@ -43,8 +43,7 @@ char *shrink_hint(const struct pair *pair) {
     if (settings->timeout_seconds > 0) {
         text_append(&command, " --timeout %g", settings->timeout_seconds);
     }
-    char *const path = text_for_shell(trace->path);
-    text_append(&command, " %s%s -o small.rep", *trace->path == '-' ? "./" : "", path);
-    free(path);
+    text_append_path(&command, trace->path);
+    text_append(&command, " -o small.rep");
     return text_is_utf8(command) ? command : spell_out_bytes(command);
 }

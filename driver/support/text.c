@@ -173,6 +173,18 @@ char *text_for_shell(const char *text) {
     return quoted;
 }
 
+void text_append_word(char **command, const char *word) {
+    char *const quoted = text_for_shell(word);
+    text_append(command, " %s", quoted);
+    free(quoted);
+}
+
+void text_append_path(char **command, const char *path) {
+    char *const safe = text_format("%s%s", *path == '-' ? "./" : "", path);
+    text_append_word(command, safe);
+    free(safe);
+}
+
 const char *text_plural(uint64_t count) {
     return count == 1 ? "" : "s";
 }

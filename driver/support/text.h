@@ -52,6 +52,10 @@ bool text_to_bytes(const char *text, uint64_t *value);
 /* As one word for a shell, quoted only if it must be. */
 char *text_for_shell(const char *text);
 
+/* These add a blank and such a word to a command. A path is kept from looking like a flag. */
+void text_append_word(char **command, const char *word);
+void text_append_path(char **command, const char *path);
+
 /* "s" unless the count is one. */
 const char *text_plural(uint64_t count);
 

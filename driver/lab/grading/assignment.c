@@ -189,17 +189,16 @@ const char *assignment_file_for(const struct assignment *assignment, const struc
 }
 
 char *assignment_arguments(const struct assignment *assignment, const char *source) {
-    char *const quoted_source = text_for_shell(source);
-    char *const quoted_course = text_for_shell(assignment->course.name);
-    char *arguments = text_format("-a %s --course %s", quoted_source, quoted_course);
+    char *arguments = text_copy("-a");
+    text_append_word(&arguments, source);
+    text_append(&arguments, " --course");
+    text_append_word(&arguments, assignment->course.name);
     if (assignment->has_own_bits) {
         text_append(&arguments, " --bits %" PRIu64, assignment->course.bits);
     }
     if (!assignment->toolchain.terms.uses_bubblewrap || !assignment->toolchain.terms.uses_seccomp) {
         text_append(&arguments, " --" PARTIAL_SANDBOX_FLAG);
     }
-    free(quoted_source);
-    free(quoted_course);
     return arguments;
 }
 

@@ -14,18 +14,6 @@ static bool has_commands(const struct finding *finding) {
     return shrink_can_help(&finding->fault) || finding->fault.kind == FAULT_TOO_SLOW;
 }
 
-static void append_word(char **command, const char *word) {
-    char *const quoted = text_for_shell(word);
-    text_append(command, " %s", quoted);
-    free(quoted);
-}
-
-static void append_path(char **command, const char *path) {
-    char *const safe = text_format("%s%s", *path == '-' ? "./" : "", path);
-    append_word(command, safe);
-    free(safe);
-}
-
 /* The program, its command, and the flags that choose the rules. */
 static char *start_command(const struct assignment *assignment, const char *name) {
     const struct course *const course = &assignment->course;
@@ -33,9 +21,9 @@ static char *start_command(const struct assignment *assignment, const char *name
     const struct terms *const terms = &assignment->toolchain.terms;
     char *command = assignment->is_driver ? home_command() : text_copy("heapmark");
     text_append(&command, " %s --course", name);
-    append_word(&command, assignment->is_driver ? course->name
-                          : copy->rules != NULL ? RULES_FILE
-                                                : copy->built_in.name);
+    text_append_word(&command, assignment->is_driver ? course->name
+                               : copy->rules != NULL ? RULES_FILE
+                                                     : copy->built_in.name);
     /* Students edit -m32 out of their Makefile, which mdriver would go by. */
     if (assignment->has_own_bits || course->bits == 32 || course->bits != copy->built_in.bits) {
         text_append(&command, " --bits %" PRIu64, course->bits);
@@ -71,7 +59,7 @@ static void print_replay(const struct assignment *assignment, const struct fault
         text_append(&command, " --init");
     }
     text_append(&command, " " MAIN_SOURCE);
-    append_path(&command, trace_path);
+    text_append_path(&command, trace_path);
     print_command("  To replay it: ", command, stream);
 }
 
@@ -125,7 +113,7 @@ static void print_for_whole_trace(const struct assignment *assignment, const str
         !(finding->is_warning && fault_is_habit(fault->kind))) {
         char *command = start_command(assignment, "trace shrink -a " MAIN_SOURCE);
         text_append(&command, "%s", assignment->calls_checkheap ? " --check-every 1" : "");
-        append_path(&command, path);
+        text_append_path(&command, path);
         text_append(&command, " -o small.rep");
         print_command("  To shrink it: ", command, stream);
     }

@@ -110,9 +110,8 @@ static void add_flag(const struct html *html, const struct result *row, const ch
     char *const key = text_format("%s %s", name, row->allocator);
     const char *const value = html_fact(html, key);
     if (value != NULL) {
-        char *const quoted = text_for_shell(value);
-        text_append(command, " --%s %s", name, quoted);
-        free(quoted);
+        text_append(command, " --%s", name);
+        text_append_word(command, value);
     }
     free(key);
 }
@@ -121,21 +120,18 @@ static void add_flag(const struct html *html, const struct result *row, const ch
 static void put_map_command(struct html *html, const struct result *row) {
     char *const key = text_format("trace %s", row->trace);
     const char *const known = html_fact(html, key);
-    const char *const path = known != NULL ? known : row->trace;
-    char *const allocator = text_for_shell(row->allocator);
-    char *const trace = text_for_shell(path);
-    char *command = text_format("%s bench -a %s", html->report->command, allocator);
+    char *command = text_format("%s bench -a", html->report->command);
+    text_append_word(&command, row->allocator);
     add_flag(html, row, "course", &command);
     add_flag(html, row, "bits", &command);
-    text_append(&command, " --budget 0.01 -o heap-map %s%s", *path == '-' ? "./" : "", trace);
+    text_append(&command, " --budget 0.01 -o heap-map");
+    text_append_path(&command, known != NULL ? known : row->trace);
     html_put(html,
              "<p class=note>No heap map was made for this pair. This draws it, as "
              "<code>heap-map/heap-maps/1.png</code>%s:</p>",
              known != NULL ? "" : ", when run in the trace&rsquo;s folder");
     html_wrap(html, "<pre>", command, "</pre>");
     free(command);
-    free(trace);
-    free(allocator);
     free(key);
 }
 
