@@ -203,8 +203,7 @@ bool contest_hold(const struct contest_rules *rules, const struct program *progr
     for (size_t i = 0; ok && i < rules->placement_count; i++) {
         add_row(&contest, i, rows);
     }
-    folder_remove(contest.scratch_folder);
-    free(contest.scratch_folder);
+    folder_drop_scratch(contest.scratch_folder);
     free(contest.entrants);
     return ok;
 }

@@ -177,10 +177,7 @@ void placement_close(struct placement *placement) {
     for (size_t i = 0; i < placement->held_count; i++) {
         close(placement->held_files[i]);
     }
-    if (placement->scratch_folder != NULL) {
-        folder_remove(placement->scratch_folder);
-    }
-    free(placement->scratch_folder);
+    folder_drop_scratch(placement->scratch_folder);
     free(placement->log_path);
     text_list_free(&placement->variables);
     *placement = (struct placement){0};

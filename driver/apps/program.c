@@ -96,10 +96,7 @@ bool programs_add_built_in(struct program_set *set, struct text_list *missing,
 
 void programs_free(struct program_set *set) {
     for (struct program *program = set->programs; set->count > 0; program++, set->count--) {
-        if (program->folder != NULL) {
-            folder_remove(program->folder);
-        }
-        free(program->folder);
+        folder_drop_scratch(program->folder);
         free(program->name);
         text_list_free(&program->command);
         text_list_free(&program->variables);

@@ -302,9 +302,7 @@ enum memory_basis allocator_basis(const struct allocator *allocator) {
 }
 
 void allocator_close(struct allocator *allocator) {
-    if (allocator->scratch_folder != NULL) {
-        folder_remove(allocator->scratch_folder);
-    }
+    folder_drop_scratch(allocator->scratch_folder);
     free(allocator->label);
     free(allocator->arguments);
     free(allocator->course);
@@ -313,7 +311,6 @@ void allocator_close(struct allocator *allocator) {
     text_list_free(&allocator->variables);
     free(allocator->tuning_note);
     free(allocator->build_line);
-    free(allocator->scratch_folder);
     free(allocator->diagnostics);
     free(allocator->description);
     *allocator = (struct allocator){0};

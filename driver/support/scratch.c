@@ -48,7 +48,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
     return 0;
 }
 
-static void remove_tree(const char *path) {
+void folder_remove(const char *path) {
     nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
@@ -66,7 +66,7 @@ static void clear_if_abandoned(const char *path) {
     }
     char *const folder = text_format("%s" FOLDER_SUFFIX, path);
     if (is_own_folder(folder)) {
-        remove_tree(folder);
+        folder_remove(folder);
     }
     /* A compiler that outlived its run may still be writing there. A later run tries again. */
     if (!is_own_folder(folder)) {
@@ -138,7 +138,7 @@ char *folder_make_scratch(const char *parent, struct error *error) {
     if (path != NULL && mkdir(path, 0700) == 0) {
         struct held_folder *const held = memory_new(1, sizeof *held);
         pthread_mutex_lock(&mutex);
-        *held = (struct held_folder){text_copy(path), lock, held_folders};
+        *held = (struct held_folder){path, lock, held_folders};
         held_folders = held;
         pthread_mutex_unlock(&mutex);
     } else {
@@ -151,19 +151,19 @@ char *folder_make_scratch(const char *parent, struct error *error) {
     return path;
 }
 
-void folder_remove(const char *path) {
-    remove_tree(path);
+void folder_drop_scratch(char *path) {
     pthread_mutex_lock(&mutex);
     struct held_folder **link = &held_folders;
-    while (*link != NULL && !text_equal((*link)->path, path)) {
+    while (*link != NULL && (*link)->path != path) {
         link = &(*link)->next;
     }
     struct held_folder *const held = *link;
-    if (held != NULL) {
-        *link = held->next;
-        scratch_file_remove(&held->lock);
-        free(held->path);
-        free(held);
-    }
+    *link = held != NULL ? held->next : NULL;
     pthread_mutex_unlock(&mutex);
+    if (held != NULL) {
+        folder_remove(path);
+        scratch_file_remove(&held->lock);
+        free(held);
+        free(path);
+    }
 }

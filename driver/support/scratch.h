@@ -21,7 +21,10 @@ void scratch_file_remove(struct scratch_file *file);
 /* A new hidden folder under `parent`, or under $TMPDIR if that is NULL. NULL on failure. */
 char *folder_make_scratch(const char *parent, struct error *error);
 
-/* Like rm -r, for a scratch folder or any other. It never follows a link. */
+/* Takes what folder_make_scratch returned, even NULL. It removes the folder, and frees the path. */
+void folder_drop_scratch(char *path);
+
+/* Like rm -r. It never follows a link. */
 void folder_remove(const char *path);
 
 /* Clears `folder`, or $TMPDIR if that is NULL, without making anything there. */

@@ -59,9 +59,8 @@ struct transcript *transcript_new(struct transcript_style style, struct error *e
             memory_checked(large_array_resize(NULL, NEAR_PLACES, sizeof(uint32_t)));
         transcript->style = style;
     }
-    folder_remove(folder);
+    folder_drop_scratch(folder);
     free(path);
-    free(folder);
     return transcript;
 }
 

@@ -25,8 +25,7 @@ int fixture_leave(void **state) {
     (void)state;
     roster_free(&roster);
     const int status = chdir("/");
-    folder_remove(folder);
-    free(folder);
+    folder_drop_scratch(folder);
     return status;
 }
 

@@ -40,8 +40,7 @@ static void test_the_word_size_is_read_or_left_unknown(void **unused) {
     }
     assert_true(file_write_text(".", "makefile", cases[0].text, &error));
     assert_int_equal(makefile_bits(), 32);
-    folder_remove(folder);
-    free(folder);
+    folder_drop_scratch(folder);
 }
 
 int main(void) {

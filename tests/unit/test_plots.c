@@ -41,11 +41,10 @@ static int set_up(void **state) {
 static int tear_down(void **state) {
     struct fixture *const fixture = *state;
     const int status = chdir(fixture->root);
-    folder_remove(fixture->scratch);
+    folder_drop_scratch(fixture->scratch);
     results_free(&fixture->results);
     text_list_free(&fixture->written);
     free(fixture->root);
-    free(fixture->scratch);
     free(fixture->scripts);
     free(fixture);
     return status;

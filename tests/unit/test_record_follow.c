@@ -64,8 +64,7 @@ static int set_up(void **state) {
 
 static int tear_down(void **state) {
     struct growing_log *const log = *state;
-    folder_remove(log->folder);
-    free(log->folder);
+    folder_drop_scratch(log->folder);
     free(log->path);
     free(log);
     return 0;

@@ -163,13 +163,12 @@ static void assert_record_is(const struct grade *grade, const struct digest *dig
     assert_true(stored_grade_save(folder, digest, grade, &error));
     json_t *const released = json_load_file(released_path, 0, NULL);
     json_t *const copy = json_load_file(copy_path, 0, NULL);
-    folder_remove(folder);
+    folder_drop_scratch(folder);
     assert_non_null(released);
     assert_same_json(released, copy);
     json_decref(copy);
     json_decref(released);
     free(copy_path);
-    free(folder);
 }
 
 /* A record is named after its digest, in hexadecimal. */

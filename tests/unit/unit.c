@@ -11,7 +11,7 @@ static char *folder;
 static char *path;
 
 static void remove_scratch(void) {
-    folder_remove(folder);
+    folder_drop_scratch(folder);
 }
 
 const char *scratch_file(const void *bytes, size_t length) {
@@ -40,8 +40,7 @@ int scratch_enter(void **state) {
 }
 
 int scratch_leave(void **state) {
-    folder_remove(*state);
-    free(*state);
+    folder_drop_scratch(*state);
     return chdir("/");
 }
 

@@ -224,11 +224,8 @@ static bool build_proof(const struct toolchain *toolchain, bool drops_course_fla
     if (ok && !outcome.succeeded) {
         ok = refuse_proof(toolchain, step, &outcome, error);
     }
-    if (folder != NULL) {
-        folder_remove(folder);
-    }
+    folder_drop_scratch(folder);
     free(outcome.output);
-    free(folder);
     free(padding);
     return ok;
 }

@@ -89,10 +89,7 @@ void roster_free(struct roster *roster) {
     for (size_t i = 0; i < roster->count; i++) {
         submission_free(&roster->submissions[i]);
     }
-    if (roster->scratch_folder != NULL) {
-        folder_remove(roster->scratch_folder);
-    }
-    free(roster->scratch_folder);
+    folder_drop_scratch(roster->scratch_folder);
     free(roster->submissions);
     text_list_free(&roster->notes);
     *roster = (struct roster){0};

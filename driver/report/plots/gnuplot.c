@@ -179,12 +179,11 @@ static bool draw_batch(void *context, size_t batch, struct error *error) {
     for (size_t i = 0; ok && i < count; i++) {
         ok = deliver_files(&first[i], plots.items[i], scratch, work->folder, error);
     }
-    folder_remove(scratch);
+    folder_drop_scratch(scratch);
     text_list_free(&arguments);
     text_list_free(&plots);
     free(script);
     free(data_folder);
-    free(scratch);
     return ok;
 }
 

@@ -214,10 +214,7 @@ void recording_close(struct recording *recording) {
     }
     free(recording->logs);
     follower_free(&recording->follower);
-    if (recording->folder != NULL) {
-        folder_remove(recording->folder);
-    }
-    free(recording->folder);
+    folder_drop_scratch(recording->folder);
     if (recording->recorder_file >= 0) {
         close(recording->recorder_file);
     }
