@@ -30,18 +30,15 @@ static void read_strings(const struct allocator *allocator, struct text_list *na
     char *const folder = path_folder(allocator->preload_path);
     char *const path = dialect->file != NULL ? path_join(folder, dialect->file)
                                              : text_copy(allocator->preload_path);
-    FILE *const file = fopen(path, "re");
-    char *string = NULL;
-    size_t capacity = 0;
-    while (file != NULL && getdelim(&string, &capacity, '\0', file) > 0) {
-        if (text_has_prefix(string, dialect->marker)) {
-            take_name(string + strlen(dialect->marker), names);
+    struct contents file;
+    struct error ignored; /* it then lists no settings */
+    file_read(path, &file, &ignored);
+    for (size_t at = 0; at < file.size; at += strlen(file.bytes + at) + 1) {
+        if (text_has_prefix(file.bytes + at, dialect->marker)) {
+            take_name(file.bytes + at + strlen(dialect->marker), names);
         }
     }
-    if (file != NULL) {
-        fclose(file);
-    }
-    free(string);
+    free(file.bytes);
     free(path);
     free(folder);
 }

@@ -141,33 +141,46 @@ void new_file_discard(struct new_file *file) {
     *file = (struct new_file){0};
 }
 
+bool file_read(const char *path, struct contents *contents, struct error *error) {
+    *contents = (struct contents){0};
+    FILE *const stream = fopen(path, "rbe");
+    struct stat status;
+    bool ok = stream != NULL && fstat(fileno(stream), &status) == 0;
+    if (ok) {
+        contents->bytes = memory_new((size_t)status.st_size + 1, 1);
+        contents->size = fread(contents->bytes, 1, (size_t)status.st_size, stream);
+        ok = ferror(stream) == 0;
+    }
+    if (!ok) {
+        error_set(error, "%s: cannot read this file: %s", path, strerror(errno));
+        free(contents->bytes);
+        *contents = (struct contents){0};
+    }
+    if (stream != NULL) {
+        fclose(stream);
+    }
+    return ok;
+}
+
+bool file_write(const char *path, const struct contents *contents, struct error *error) {
+    struct new_file file;
+    if (!new_file_open(&file, path, error)) {
+        return false;
+    }
+    fwrite(contents->bytes, 1, contents->size, file.stream);
+    return new_file_commit(&file, error);
+}
+
 bool file_write_text(const char *folder, const char *name, const char *text, struct error *error) {
     char *const path = path_join(folder, name);
-    struct new_file file;
-    bool ok = new_file_open(&file, path, error);
-    if (ok) {
-        fputs(text, file.stream);
-        ok = new_file_commit(&file, error);
-    }
+    const bool ok = file_write(path, &(struct contents){(char *)text, strlen(text)}, error);
     free(path);
     return ok;
 }
 
 bool file_copy(const char *from, const char *to, struct error *error) {
-    FILE *const source = fopen(from, "re");
-    if (source == NULL) {
-        return FAIL(error, "%s: cannot read this file: %s", from, strerror(errno));
-    }
-    struct new_file file;
-    bool ok = new_file_open(&file, to, error);
-    while (ok && feof(source) == 0) {
-        char chunk[BUFSIZ];
-        fwrite(chunk, 1, fread(chunk, 1, sizeof chunk, source), file.stream);
-        ok = ferror(source) == 0 ||
-             FAIL(error, "%s: cannot read this file: %s", from, strerror(errno));
-    }
-    ok = ok && new_file_commit(&file, error);
-    new_file_discard(&file);
-    fclose(source);
+    struct contents contents;
+    const bool ok = file_read(from, &contents, error) && file_write(to, &contents, error);
+    free(contents.bytes);
     return ok;
 }

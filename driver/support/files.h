@@ -30,10 +30,17 @@ bool folder_list(const char *path, struct text_list *names, struct error *error)
 /* Adds the names that start with `prefix`; none if the folder cannot be read. */
 void folder_list_starting(const char *path, const char *prefix, struct text_list *names);
 
-/* Writes a whole file, as new_file does. */
-bool file_write_text(const char *folder, const char *name, const char *text, struct error *error);
+/* A small file in memory. */
+struct contents {
+    char *bytes; /* a zero follows them; the caller frees it, and it is NULL after a failure */
+    size_t size;
+};
 
-/* The copy is written as new_file does. */
+bool file_read(const char *path, struct contents *contents, struct error *error);
+
+/* Each of these writes a whole file, as new_file does. */
+bool file_write(const char *path, const struct contents *contents, struct error *error);
+bool file_write_text(const char *folder, const char *name, const char *text, struct error *error);
 bool file_copy(const char *from, const char *to, struct error *error);
 
 /*

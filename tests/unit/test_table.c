@@ -1,9 +1,9 @@
 /* One table, as each renderer writes it. */
 #include "unit.h"
 
-#include "report/contents.h"
 #include "report/html/html.h"
 #include "report/table.h"
+#include "support/files.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
@@ -40,7 +40,7 @@ static int free_table(void **state) {
 static void assert_file_holds(const char *path, const char *wanted) {
     struct contents file;
     struct error error;
-    assert_true(contents_read(path, &file, &error));
+    assert_true(file_read(path, &file, &error));
     assert_contains(file.bytes, wanted);
     free(file.bytes);
 }

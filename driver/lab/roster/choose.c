@@ -1,6 +1,7 @@
 #include "lab/roster/choose.h"
 
 #include "lab/roster/spelling.h"
+#include "support/files.h"
 #include "support/memory.h"
 
 #include <stdio.h>
@@ -47,19 +48,14 @@ static const struct node *fetch(const struct choice *choice, struct node *copy) 
 }
 
 static bool have_same_bytes(const char *left_path, const char *right_path) {
-    FILE *const left = fopen(left_path, "re");
-    FILE *const right = fopen(right_path, "re");
-    bool is_same = left != NULL && right != NULL;
-    for (int byte = 0; is_same && byte != EOF;) {
-        byte = getc_unlocked(left);
-        is_same = byte == getc_unlocked(right);
-    }
-    if (left != NULL) {
-        fclose(left);
-    }
-    if (right != NULL) {
-        fclose(right);
-    }
+    struct contents left;
+    struct contents right = {0};
+    struct error ignored;
+    const bool is_same = file_read(left_path, &left, &ignored) &&
+                         file_read(right_path, &right, &ignored) && left.size == right.size &&
+                         memcmp(left.bytes, right.bytes, left.size) == 0;
+    free(left.bytes);
+    free(right.bytes);
     return is_same;
 }
 

@@ -1,7 +1,7 @@
 #include "report/html/html.h"
 
-#include "report/contents.h"
 #include "report/figures.h"
+#include "support/files.h"
 #include "support/memory.h"
 
 #include <stdarg.h>
@@ -75,7 +75,7 @@ void html_picture(struct html *html, const char *description, const char *name, 
     if (html->picture_bytes > MOST_PICTURE_BYTES) {
         html_wrap(html, "<p class=note>", description, " is left out to keep this file small. ");
         html_wrap(html, "It is <code>", stem, ".svg</code> in the results folder.</p>\n");
-    } else if (!contents_read(path, &svg, &error)) {
+    } else if (!file_read(path, &svg, &error)) {
         html_wrap(html, "<p class=note>", error.message, "</p>\n");
     } else {
         html_wrap(html, "<figure><img alt=\"", description, "\" src='");

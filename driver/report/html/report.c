@@ -1,7 +1,7 @@
 #include "report/html/report.h"
 
-#include "report/contents.h"
 #include "report/html/sections.h"
+#include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
 
@@ -151,7 +151,7 @@ static void write_page(const struct report *report, const char *style, const cha
 static bool read_part(const struct report *report, const char *name, struct contents *part,
                       struct error *error) {
     char *const path = path_join(report->script_folder, name);
-    const bool ok = contents_read(path, part, error);
+    const bool ok = file_read(path, part, error);
     free(path);
     return ok;
 }
@@ -178,8 +178,7 @@ void html_report_list(const char *folder, struct text_list *names) {
     char *const path = path_join(folder, REPORT_FILE);
     struct contents page;
     struct error ignored; /* what cannot be read is not known to be ours */
-    if (contents_read(path, &page, &ignored) &&
-        strncmp(page.bytes, OPENING, strlen(OPENING)) == 0) {
+    if (file_read(path, &page, &ignored) && strncmp(page.bytes, OPENING, strlen(OPENING)) == 0) {
         text_list_add(names, REPORT_FILE);
     }
     free(page.bytes);

@@ -103,7 +103,7 @@ static bool deliver(const struct file_kind *kind, const char *from, const char *
     const size_t tail = 16;
     char *const parent = path_folder(to);
     struct contents file;
-    bool ok = contents_read(from, &file, error);
+    bool ok = file_read(from, &file, error);
     if (kind->closing != NULL &&
         (file.size < tail || memmem(file.bytes + file.size - tail, tail, kind->closing,
                                     strlen(kind->closing)) == NULL)) {
@@ -113,7 +113,7 @@ static bool deliver(const struct file_kind *kind, const char *from, const char *
         svg_tidy(&file);
     }
     ok = ok && (path_is_folder(parent) || folder_make(parent, error)) &&
-         contents_write(to, &file, error);
+         file_write(to, &file, error);
     free(file.bytes);
     free(parent);
     return ok;

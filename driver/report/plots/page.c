@@ -135,7 +135,7 @@ bool page_close(struct page *page, const char *stem, struct error *error) {
     char *const image_path = text_format("%s-image.bin", stem);
     const bool ok = sheet_commit(&page->marks, error) && write_frame(page, stem, error) &&
                     write_texts(page, stem, error) &&
-                    (page->image.bytes == NULL || contents_write(image_path, &page->image, error));
+                    (page->image.bytes == NULL || file_write(image_path, &page->image, error));
     for (size_t i = 0; i < page->text_count; i++) {
         free(page->texts[i].text);
     }

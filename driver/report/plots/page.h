@@ -5,10 +5,10 @@
 #ifndef HEAPMARK_REPORT_PLOTS_PAGE_H
 #define HEAPMARK_REPORT_PLOTS_PAGE_H
 
-#include "report/contents.h"
 #include "report/plots/labels.h"
 #include "results/ranking.h"
 #include "results/sheet.h"
+#include "support/files.h"
 
 enum {
     PAGE_MARGIN = 24,

@@ -5,7 +5,7 @@
 #ifndef HEAPMARK_REPORT_PLOTS_SVG_TIDY_H
 #define HEAPMARK_REPORT_PLOTS_SVG_TIDY_H
 
-#include "report/contents.h"
+#include "support/files.h"
 
 /* It also keeps the cells of an image sharp. Text is never changed. */
 void svg_tidy(struct contents *svg);
