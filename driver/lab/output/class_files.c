@@ -188,32 +188,15 @@ static size_t count_left_out(const struct output *output) {
 }
 
 static bool write_grades(const struct output *output, const char *path, struct error *error) {
-    static const char *const header[] = {"submission",
-                                         "status",
-                                         "traces_passed",
-                                         "utilization",
-                                         "ops_per_second",
-                                         "index",
-                                         "points",
-                                         "detail",
-                                         "realloc_extra",
-                                         "realloc_utilization",
-                                         "gc_extra",
-                                         "extra_points",
-                                         "traces",
-                                         "points_possible",
-                                         "reference_ops_per_second",
-                                         "warnings",
-                                         "instructions_per_request",
-                                         "reference_instructions_per_request",
-                                         "not_attempted",
-                                         "handout_points",
-                                         NULL};
     struct sheet_writer writer;
     if (!sheet_create(&writer, path, error)) {
         return false;
     }
-    sheet_put_row(&writer, header);
+    sheet_put_header(&writer,
+                     "submission status traces_passed utilization ops_per_second index points "
+                     "detail realloc_extra realloc_utilization gc_extra extra_points traces "
+                     "points_possible reference_ops_per_second warnings instructions_per_request "
+                     "reference_instructions_per_request not_attempted handout_points");
     for (size_t i = 0; i < output->class->count; i++) {
         if (output->class->entries[i].is_graded) {
             put_grade(&writer, output, &output->class->entries[i]);
