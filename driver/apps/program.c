@@ -40,16 +40,14 @@ bool programs_add_command(const struct text_list *command, struct program_set *s
 
 static bool read_command(struct program *program, struct error *error) {
     char *const path = path_join(program->folder, "command.txt");
-    struct line_reader reader;
-    bool ok = line_reader_open(&reader, path, error);
-    if (ok) {
-        char *word = NULL;
-        while ((ok = line_reader_next(&reader, &word, error)) && word != NULL) {
-            const bool is_setting = program->command.count == 0 && word[strcspn(word, "=/")] == '=';
-            text_list_add(is_setting ? &program->variables : &program->command, word);
-        }
-        line_reader_close(&reader);
+    struct text_list words = {0};
+    const bool ok = file_read_lines(path, &words, error);
+    for (size_t i = 0; i < words.count; i++) {
+        const char *const word = words.items[i];
+        const bool is_setting = program->command.count == 0 && word[strcspn(word, "=/")] == '=';
+        text_list_add(is_setting ? &program->variables : &program->command, word);
     }
+    text_list_free(&words);
     free(path);
     return ok && (program->command.count > 0 || FAIL(error, "it names no command"));
 }

@@ -73,18 +73,15 @@ static bool read_next_source(struct copy *copy, struct error *error) {
     const size_t index = copy->texts.count;
     char *const path_in_home = path_join("include", copy->sources.items[index]);
     char *const path = home_path(path_in_home);
-    struct line_reader reader;
-    bool ok = line_reader_open(&reader, path, error);
-    if (ok) {
-        text_list_add(&copy->texts, "");
-        char *line = NULL;
-        while ((ok = line_reader_next(&reader, &line, error)) && line != NULL) {
-            char *const copied = copy_line(copy, line, index > 0);
-            text_append(&copy->texts.items[index], "%s\n", copied);
-            free(copied);
-        }
-        line_reader_close(&reader);
+    struct text_list lines = {0};
+    const bool ok = file_read_lines(path, &lines, error);
+    text_list_add(&copy->texts, "");
+    for (size_t i = 0; i < lines.count; i++) {
+        char *const copied = copy_line(copy, lines.items[i], index > 0);
+        text_append(&copy->texts.items[index], "%s\n", copied);
+        free(copied);
     }
+    text_list_free(&lines);
     free(path);
     free(path_in_home);
     return ok;

@@ -56,15 +56,12 @@ static bool check_order(struct grade_order *order, struct error *error) {
 
 static bool print_course(const char *name, struct error *error) {
     char *const path = course_find(name, error);
-    struct line_reader reader;
-    bool ok = path != NULL && line_reader_open(&reader, path, error);
-    if (ok) {
-        char *line = NULL;
-        while ((ok = line_reader_next(&reader, &line, error)) && line != NULL) {
-            puts(line);
-        }
-        line_reader_close(&reader);
+    struct text_list lines = {0};
+    const bool ok = path != NULL && file_read_lines(path, &lines, error);
+    for (size_t i = 0; i < lines.count; i++) {
+        puts(lines.items[i]);
     }
+    text_list_free(&lines);
     free(path);
     return ok;
 }

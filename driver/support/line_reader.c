@@ -101,3 +101,17 @@ void line_reader_close(struct line_reader *reader) {
     free(reader->text);
     *reader = (struct line_reader){.raw.file = -1};
 }
+
+bool file_read_lines(const char *path, struct text_list *lines, struct error *error) {
+    struct line_reader reader;
+    if (!line_reader_open(&reader, path, error)) {
+        return false;
+    }
+    char *line = NULL;
+    bool ok = true;
+    while ((ok = line_reader_next(&reader, &line, error)) && line != NULL) {
+        text_list_add(lines, line);
+    }
+    line_reader_close(&reader);
+    return ok;
+}

@@ -7,6 +7,7 @@
 #define HEAPMARK_SUPPORT_LINE_READER_H
 
 #include "support/byte_reader.h"
+#include "support/text.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -55,5 +56,8 @@ static inline void line_reader_skip_line(struct line_reader *reader, size_t leng
 void line_reader_blame_damage(struct line_reader *reader, struct error *error);
 
 void line_reader_close(struct line_reader *reader);
+
+/* Adds the lines of a small file. After a failure, the list has those that came before it. */
+bool file_read_lines(const char *path, struct text_list *lines, struct error *error);
 
 #endif

@@ -46,23 +46,6 @@ static void note_line(char *line, struct findings *findings) {
     }
 }
 
-static bool read_makefile(const char *path, struct findings *findings) {
-    struct line_reader reader;
-    struct error ignored; /* the course has a word size too */
-    if (!line_reader_open(&reader, path, &ignored)) {
-        return false;
-    }
-    char *line = NULL;
-    bool ok = true;
-    while ((ok = line_reader_next(&reader, &line, &ignored)) && line != NULL) {
-        char *const copy = text_copy(line);
-        note_line(copy, findings);
-        free(copy);
-    }
-    line_reader_close(&reader);
-    return ok;
-}
-
 uint32_t makefile_bits(void) {
     static const char *const names[] = {"GNUmakefile", "makefile", "Makefile"}; /* make's order */
     size_t i = 0;
@@ -70,7 +53,14 @@ uint32_t makefile_bits(void) {
         i++;
     }
     struct findings found = {0};
-    if (!read_makefile(names[i], &found) || !found.is_for_lab || found.has_conditional_size) {
+    struct text_list lines = {0};
+    struct error ignored; /* the course has a word size too */
+    const bool is_read = file_read_lines(names[i], &lines, &ignored);
+    for (size_t l = 0; l < lines.count; l++) {
+        note_line(lines.items[l], &found);
+    }
+    text_list_free(&lines);
+    if (!is_read || !found.is_for_lab || found.has_conditional_size) {
         return 0;
     }
     if (found.has_32) {

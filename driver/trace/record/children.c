@@ -46,17 +46,6 @@ static char *entry_for(const struct family *family, const char *path) {
     return is_child ? text_format("%" PRId64 " %s", (int64_t)status.st_size, rest) : text_copy("");
 }
 
-static void read_list(const char *path, struct text_list *lines) {
-    struct line_reader reader;
-    struct error ignored; /* without it, nothing is removed */
-    if (line_reader_open(&reader, path, &ignored)) {
-        for (char *line = NULL; line_reader_next(&reader, &line, &ignored) && line != NULL;) {
-            text_list_add(lines, line);
-        }
-        line_reader_close(&reader);
-    }
-}
-
 static bool settle_stale(const struct family *family, const char *path, const char *entry,
                          struct text_list *notes, struct error *error) {
     if (!text_list_has(&family->earlier, entry)) {
@@ -78,7 +67,8 @@ bool children_replace(const char *trace_path, const struct text_list *written,
         path_folder(trace_path), text_format("%.*s.", stem_length(name), name), NULL, {0}};
     family.list_name = text_format(".%schildren", family.stem);
     char *const list_path = path_join(family.folder, family.list_name);
-    read_list(list_path, &family.earlier);
+    struct error ignored; /* without the list, nothing is removed */
+    file_read_lines(list_path, &family.earlier, &ignored);
     struct text_list files = {0};
     folder_list_starting(family.folder, family.stem, &files);
     char *list = NULL;
