@@ -70,8 +70,8 @@ static void read_side_files(char *path, struct side_files *side) {
     char *const folder = path_folder(path);
     struct error error;
     note_unless(heap_maps_read(folder, &side->maps, &error), "heap maps are", &error);
-    note_unless(!path_exists(path) || sheet_read(path, "key", &side->facts, &error),
-                "the machine is", &error);
+    side->facts = sheet_read_facts(path, &error);
+    note_unless(side->facts != NULL || !path_exists(path), "the machine is", &error);
     free(folder);
     free(path);
 }

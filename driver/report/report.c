@@ -18,6 +18,6 @@ void report_free(struct report *report) {
     gc_rows_free(&report->gc);
     heap_maps_free(&report->side.maps);
     heap_maps_free(&report->gc_side.maps);
-    sheet_free(&report->side.facts);
-    sheet_free(&report->gc_side.facts);
+    json_decref(report->side.facts);
+    json_decref(report->gc_side.facts);
 }

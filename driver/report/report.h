@@ -11,7 +11,7 @@
 /* What lies beside results.csv, or in gc/. */
 struct side_files {
     struct heap_maps maps;
-    struct sheet facts; /* run.csv; it has no rows if there is none */
+    json_t *facts; /* run.csv; NULL if there is none */
 };
 
 struct report {

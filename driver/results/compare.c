@@ -279,23 +279,6 @@ struct comparison compare_results(const struct results *old, const struct result
     return result;
 }
 
-/* A run.csv as an object of strings; NULL, with a warning, if it cannot be read. */
-static json_t *read_facts(const char *path, struct text_list *warnings) {
-    struct sheet sheet;
-    struct error error;
-    if (!sheet_read(path, "key", &sheet, &error)) {
-        text_list_add_format(warnings, "whether the machines differ is not known without %s", path);
-        return NULL;
-    }
-    json_t *const facts = json_object();
-    for (const struct sheet_row *row = sheet.rows + 1; row < sheet.rows + sheet.count; row++) {
-        json_object_set_new_nocheck(facts, sheet_cell(&sheet, row, "key"),
-                                    json_string_nocheck(sheet_cell(&sheet, row, "value")));
-    }
-    sheet_free(&sheet);
-    return facts;
-}
-
 static const char *fact_of(const json_t *facts, const char *key) {
     const char *const value = json_string_value(json_object_get(facts, key));
     return value != NULL ? value : "";
@@ -314,8 +297,13 @@ void compare_run_facts(const char *old_path, const char *new_path, struct text_l
         {"machines", "cpu", "cores", "architecture", "kernel", "libc"},
         {"builds", "compiler", "flags"},
         {"settings", "touch", "cold", "memory", "heap_limit_bytes"}};
-    json_t *const old = read_facts(old_path, warnings);
-    json_t *const new = old != NULL ? read_facts(new_path, warnings) : NULL;
+    struct error ignored;
+    json_t *const old = sheet_read_facts(old_path, &ignored);
+    json_t *const new = old != NULL ? sheet_read_facts(new_path, &ignored) : NULL;
+    if (new == NULL) {
+        text_list_add_format(warnings, "whether the machines differ is not known without %s",
+                             old == NULL ? old_path : new_path);
+    }
     for (size_t s = 0; s < COUNT_OF(keys) && new != NULL; s++) {
         for (size_t k = 1; k < COUNT_OF(keys[s]) && keys[s][k] != NULL; k++) {
             compare_fact(old, new, keys[s][k], keys[s][0], warnings);

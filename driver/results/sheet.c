@@ -272,3 +272,17 @@ void sheet_free(struct sheet *sheet) {
     free(sheet->rows);
     *sheet = (struct sheet){0};
 }
+
+json_t *sheet_read_facts(const char *path, struct error *error) {
+    struct sheet sheet;
+    if (!sheet_read(path, "key", &sheet, error)) {
+        return NULL;
+    }
+    json_t *const facts = json_object();
+    for (const struct sheet_row *row = sheet.rows + 1; row < sheet.rows + sheet.count; row++) {
+        json_object_set_new_nocheck(facts, sheet_cell(&sheet, row, "key"),
+                                    json_string_nocheck(sheet_cell(&sheet, row, "value")));
+    }
+    sheet_free(&sheet);
+    return facts;
+}

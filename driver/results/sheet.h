@@ -9,6 +9,8 @@
 #include "support/files.h"
 #include "support/text.h"
 
+#include <jansson.h>
+
 struct sheet_writer {
     struct new_file file;
     bool row_is_started;
@@ -66,5 +68,8 @@ bool sheet_to_number(const struct sheet *sheet, const char *cell, double *number
 bool sheet_is_in(const char *folder, const char *name, const char *column);
 
 void sheet_free(struct sheet *sheet);
+
+/* A run.csv, as an object of strings in the order of its rows; NULL on failure. */
+json_t *sheet_read_facts(const char *path, struct error *error);
 
 #endif

@@ -46,5 +46,5 @@ void html_put_gc(struct html *html) {
     for (size_t t = 0; t < table->grid.traces.count; t++) {
         put_graph(html, table, t);
     }
-    html_facts(html, &html->report->gc_side.facts);
+    html_facts(html, html->report->gc_side.facts);
 }

@@ -149,15 +149,16 @@ void html_rss_note(struct html *html) {
     }
 }
 
-void html_facts(struct html *html, const struct sheet *facts) {
-    if (facts->count == 0) {
+void html_facts(struct html *html, json_t *facts) {
+    if (facts == NULL) {
         html_put(html, "<p>The machine is not known: there was no run.csv to read.</p>\n");
         return;
     }
     html_put(html, "<dl class=facts>");
-    for (size_t i = 1; i < facts->count; i++) {
-        const char *const key = sheet_cell(facts, &facts->rows[i], "key");
-        const char *const value = sheet_cell(facts, &facts->rows[i], "value");
+    const char *key = NULL;
+    const json_t *fact = NULL;
+    json_object_foreach(facts, key, fact) {
+        const char *const value = json_string_value(fact);
         html_wrap(html, "<dt>", key, "");
         html_wrap(html, "<dd>", value, "");
         uint64_t bytes = 0;
@@ -171,6 +172,5 @@ void html_facts(struct html *html, const struct sheet *facts) {
 }
 
 const char *html_fact(const struct html *html, const char *key) {
-    const struct fact *const fact = grid_find(&html->facts, key, "");
-    return fact == NULL ? NULL : fact->value;
+    return json_string_value(json_object_get(html->report->side.facts, key));
 }

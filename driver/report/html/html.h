@@ -5,17 +5,9 @@
 #include "report/plots/plots.h"
 #include "report/rankings.h"
 
-/* A row of run.csv, in the shape that a grid needs. */
-struct fact {
-    const char *key;
-    const char *blank;
-    const char *value;
-};
-
 struct html {
     FILE *stream;
     const struct report *report;
-    struct grid facts;
     size_t picture_bytes; /* so far */
 };
 
@@ -39,7 +31,7 @@ void html_table(struct html *html, const char *id, const struct table *table);
 void html_rss_note(struct html *html);
 
 /* Lists the keys and values of a run.csv. */
-void html_facts(struct html *html, const struct sheet *facts);
+void html_facts(struct html *html, json_t *facts);
 
 /* The value of a key in run.csv, or NULL. */
 const char *html_fact(const struct html *html, const char *key);

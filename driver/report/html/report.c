@@ -36,7 +36,7 @@ static void put_method(struct html *html) {
         html_wrap(html, "<dd>", method[i][1], "\n");
     }
     html_put(html, "</dl>");
-    html_facts(html, &html->report->side.facts);
+    html_facts(html, html->report->side.facts);
     html_put(html, "</div>\n");
 }
 
@@ -133,21 +133,6 @@ static void put_page(struct html *html, const char *style, const char *script) {
     html_put(html, "</main>\n<script>\n%s</script>\n</html>\n", script);
 }
 
-static void write_page(const struct report *report, const char *style, const char *script,
-                       FILE *stream) {
-    const struct sheet *const sheet = &report->side.facts;
-    struct fact *const facts = memory_new(sheet->count, sizeof *facts);
-    for (size_t i = 0; i < sheet->count; i++) {
-        facts[i] = (struct fact){sheet_cell(sheet, &sheet->rows[i], "key"), "",
-                                 sheet_cell(sheet, &sheet->rows[i], "value")};
-    }
-    struct html html = {
-        .stream = stream, .report = report, .facts = grid_make(facts, sheet->count, sizeof *facts)};
-    put_page(&html, style, script);
-    grid_free(&html.facts);
-    free(facts);
-}
-
 static bool read_part(const struct report *report, const char *name, struct contents *part,
                       struct error *error) {
     char *const path = path_join(report->script_folder, name);
@@ -165,7 +150,8 @@ bool html_report_write(const struct report *report, struct error *error) {
               read_part(report, "report.js", &script, error) && interrupt_check(error) &&
               new_file_open(&file, path, error);
     if (ok) {
-        write_page(report, style.bytes, script.bytes, file.stream);
+        put_page(&(struct html){.stream = file.stream, .report = report}, style.bytes,
+                 script.bytes);
         ok = new_file_commit(&file, error);
     }
     free(script.bytes);
