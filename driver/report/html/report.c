@@ -40,53 +40,18 @@ static void put_method(struct html *html) {
     html_put(html, "</div>\n");
 }
 
-static bool has_results(const struct html *html) {
-    return html->report->results->count > 0;
-}
-
-static bool has_programs(const struct html *html) {
-    return html->report->programs.count > 0;
-}
-
-static bool has_apps(const struct html *html) {
-    return html->report->apps.count > 0;
-}
-
-static bool has_gc(const struct html *html) {
-    return html->report->gc.count > 0;
-}
-
-static bool has_latency(const struct html *html) {
-    return html->report->overview.latency_traces > 0;
-}
-
-static bool has_split(const struct html *html) {
-    return html->report->overview.split_traces > 0;
-}
-
-static const struct section {
+struct section {
     const char *id;
     const char *title;
     void (*put)(struct html *html);
-    bool (*is_wanted)(const struct html *html);
-} sections[] = {
-    {"programs", "Whole programs", html_put_programs, has_programs},
-    {"ranking", "Course-style ranking", html_put_ranking, has_results},
-    {"traces", "By trace", html_put_grids, has_results},
-    {"latency", "Latency", html_put_latency, has_latency},
-    {"split", "Where the heap goes", html_put_split, has_split},
-    {"apps", "Real programs", html_put_apps, has_apps},
-    {"failures", "Failures", html_put_failures, has_results},
-    {"pair", "Inside one heap", html_put_pairs, has_results},
-    {"collectors", "Garbage collectors", html_put_gc, has_gc},
-    {"method", "Method and machine", put_method, has_results},
+    bool is_wanted;
 };
 
-static void put_header(struct html *html) {
+static void put_header(struct html *html, const struct section *sections, size_t count) {
     const struct report *const report = html->report;
     const struct ranking *const ranking = &report->ranking;
     html_put(html, "<header><h1>heapmark report</h1><p>");
-    if (has_results(html)) {
+    if (report->results->count > 0) {
         html_put(html, "%zu allocator%s on %zu trace%s", ranking->count,
                  text_plural(ranking->count), ranking->grid.traces.count,
                  text_plural(ranking->grid.traces.count));
@@ -99,8 +64,8 @@ static void put_header(struct html *html) {
         }
     }
     html_put(html, "</p></header>\n<nav>");
-    for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        if (sections[i].is_wanted(html)) {
+    for (size_t i = 0; i < count; i++) {
+        if (sections[i].is_wanted) {
             html_put(html, "<a href=#%s>%s</a>", sections[i].id, sections[i].title);
         }
     }
@@ -113,6 +78,20 @@ static void put_header(struct html *html) {
 }
 
 static void put_page(struct html *html, const char *style, const char *script) {
+    const struct report *const report = html->report;
+    const bool has_results = report->results->count > 0;
+    const struct section sections[] = {
+        {"programs", "Whole programs", html_put_programs, report->programs.count > 0},
+        {"ranking", "Course-style ranking", html_put_ranking, has_results},
+        {"traces", "By trace", html_put_grids, has_results},
+        {"latency", "Latency", html_put_latency, report->overview.latency_traces > 0},
+        {"split", "Where the heap goes", html_put_split, report->overview.split_traces > 0},
+        {"apps", "Real programs", html_put_apps, report->apps.count > 0},
+        {"failures", "Failures", html_put_failures, has_results},
+        {"pair", "Inside one heap", html_put_pairs, has_results},
+        {"collectors", "Garbage collectors", html_put_gc, report->gc.count > 0},
+        {"method", "Method and machine", put_method, has_results},
+    };
     html_put(html,
              OPENING "<meta charset=utf-8>\n"
                      "<meta name=viewport content=\"width=device-width, initial-scale=1\">\n"
@@ -121,10 +100,10 @@ static void put_page(struct html *html, const char *style, const char *script) {
                      "<title>heapmark report</title>\n<link rel=icon href=data:,>\n"
                      "<style>\n%s</style>\n",
              style);
-    put_header(html);
+    put_header(html, sections, COUNT_OF(sections));
     html_put(html, "<main>\n");
     for (size_t i = 0; i < COUNT_OF(sections); i++) {
-        if (sections[i].is_wanted(html)) {
+        if (sections[i].is_wanted) {
             html_put(html, "<section id=%s><h2>%s</h2>\n", sections[i].id, sections[i].title);
             sections[i].put(html);
             html_put(html, "</section>\n");
