@@ -1,9 +1,10 @@
 #include "apps/launch.h"
 
-#include "apps/placement.h"
+#include "preload/shim/protocol.h"
 #include "support/clock.h"
 #include "support/interrupt.h"
 #include "support/process.h"
+#include "support/variables.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -51,7 +52,9 @@ static bool start(const struct launch *launch, const sigset_t *mask, pid_t *chil
     int cause = pipe2(ends, O_CLOEXEC) == 0 ? 0 : errno;
     if (cause == 0) {
         struct text_list environment = {0};
-        placement_environment(launch->variables, &environment);
+        text_list_append(&environment, launch->variables);
+        variables_inherit_rest(&environment,
+                               (const char *const[]){"LD_PRELOAD=", SHIM_VARIABLE_PREFIX, NULL});
         *child = fork();
         if (*child == 0) {
             become(launch, environment.items != NULL ? environment.items : (char *[]){NULL}, mask,

@@ -11,7 +11,7 @@
 
 struct launch {
     const struct text_list *command;
-    const struct text_list *variables; /* NAME=VALUE, on top of our environment */
+    const struct text_list *variables; /* NAME=VALUE, on top of ours, less its preloads */
 
     /*
      * launch_foreground calls this repeatedly while the program runs. It does a little work, and

@@ -111,22 +111,6 @@ bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
            (allocator->plugin_path == NULL || plan_plugin(placement, heap_limit, error));
 }
 
-void placement_environment(const struct text_list *variables, struct text_list *environment) {
-    for (size_t i = 0; i < variables->count; i++) {
-        text_list_add(environment, variables->items[i]);
-    }
-    for (char *const *entry = environ; *entry != NULL; entry++) {
-        bool is_dropped =
-            text_has_prefix(*entry, "LD_PRELOAD=") || text_has_prefix(*entry, SHIM_VARIABLE_PREFIX);
-        for (size_t i = 0; i < variables->count; i++) {
-            is_dropped |= strncmp(*entry, variables->items[i], strcspn(*entry, "=") + 1) == 0;
-        }
-        if (!is_dropped) {
-            text_list_add(environment, *entry);
-        }
-    }
-}
-
 static bool read_log(FILE *log, const char *program, pid_t process, struct testimony *testimony,
                      struct error *error) {
     bool has_arrived = process == 0;

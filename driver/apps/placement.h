@@ -19,9 +19,6 @@ struct placement {
 bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     struct placement *placement, struct error *error);
 
-/* Adds our own environment, without its preloads, and with `variables` in place of its own. */
-void placement_environment(const struct text_list *variables, struct text_list *environment);
-
 /* What the shim said in one run. Each is empty if it did not happen. */
 struct testimony {
     char fault[512];   /* the allocator broke its contract */

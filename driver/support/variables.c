@@ -36,3 +36,19 @@ void variables_inherit(struct text_list *variables, const char *const *patterns)
         free(name);
     }
 }
+
+void variables_inherit_rest(struct text_list *variables, const char *const *dropped) {
+    const size_t given = variables->count;
+    for (char *const *entry = environ; *entry != NULL; entry++) {
+        bool is_dropped = false;
+        for (const char *const *prefix = dropped; *prefix != NULL; prefix++) {
+            is_dropped |= text_has_prefix(*entry, *prefix);
+        }
+        for (size_t i = 0; i < given; i++) {
+            is_dropped |= strncmp(*entry, variables->items[i], strcspn(*entry, "=") + 1) == 0;
+        }
+        if (!is_dropped) {
+            text_list_add(variables, *entry);
+        }
+    }
+}

@@ -11,4 +11,8 @@ void variables_put(struct text_list *variables, const char *name, char separator
 /* Adds those of our own whose names match one of the shell patterns, which end with NULL. */
 void variables_inherit(struct text_list *variables, const char *const *patterns);
 
+/* Adds the rest of our own, but for those that start with a prefix in `dropped`, which ends so too.
+ */
+void variables_inherit_rest(struct text_list *variables, const char *const *dropped);
+
 #endif

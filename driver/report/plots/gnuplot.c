@@ -11,6 +11,7 @@
 #include "support/memory.h"
 #include "support/parallel.h"
 #include "support/process.h"
+#include "support/variables.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -52,21 +53,6 @@ void drawings_add(struct drawings *drawings, char *name, struct drawing drawing)
     drawings->items[drawings->count++] = drawing;
 }
 
-/* Our environment, without the user's locale and gnuplot settings. */
-static void make_environment(struct text_list *environment) {
-    static const char *const dropped[] = {"LC_", "LANG", "GNUTERM=", "GNUPLOT_LIB="};
-    text_list_add(environment, "LC_ALL=C.UTF-8");
-    for (char *const *entry = environ; *entry != NULL; entry++) {
-        bool is_kept = true;
-        for (size_t i = 0; i < COUNT_OF(dropped); i++) {
-            is_kept &= strncmp(*entry, dropped[i], strlen(dropped[i])) != 0;
-        }
-        if (is_kept) {
-            text_list_add(environment, *entry);
-        }
-    }
-}
-
 static bool judge_outcome(struct process_outcome *outcome, const char *script,
                           struct error *error) {
     if (outcome->timed_out) {
@@ -84,8 +70,11 @@ static bool judge_outcome(struct process_outcome *outcome, const char *script,
 
 static bool run(const char *script, const struct text_list *arguments, const char *scratch,
                 struct error *error) {
+    /* The user's locale and gnuplot settings must not change a picture. */
     struct text_list environment = {0};
-    make_environment(&environment);
+    text_list_add(&environment, "LC_ALL=C.UTF-8");
+    variables_inherit_rest(&environment,
+                           (const char *const[]){"LC_", "LANG", "GNUTERM=", "GNUPLOT_LIB=", NULL});
     const struct process_setup setup = {.arguments = (const char *const *)arguments->items,
                                         .environment = (const char *const *)environment.items,
                                         .folder = scratch};
