@@ -3,6 +3,7 @@
 #include "cli/flags.h"
 #include "cli/output.h"
 #include "cli/present.h"
+#include "lab/grading/json.h"
 #include "results/results_csv.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -120,14 +121,6 @@ static void print_table(const struct comparison *comparison, const struct compar
     table_free(&table);
 }
 
-/* JSON can hold only UTF-8. NULL gives null. */
-static json_t *json_of_text(const char *text) {
-    char *const printable = text != NULL ? text_printable(text) : NULL;
-    json_t *const value = json_pack("s?", printable);
-    free(printable);
-    return value;
-}
-
 static json_t *json_of_change(const struct change *change) {
     json_t *const shifts = json_object();
     for (size_t m = 0; m < measure_count; m++) {
@@ -139,8 +132,8 @@ static json_t *json_of_change(const struct change *change) {
                                           shift->is_regression));
         }
     }
-    return json_pack("{so so ss? ss? sb sb sb so}", "allocator", json_of_text(change->allocator),
-                     "trace", json_of_text(change->trace), "old_status",
+    return json_pack("{so so ss? ss? sb sb sb so}", "allocator", json_from_text(change->allocator),
+                     "trace", json_from_text(change->trace), "old_status",
                      change->old != NULL ? status_name(change->old->status) : NULL, "new_status",
                      change->new != NULL ? status_name(change->new->status) : NULL, "trace_differs",
                      change->trace_differs, "changed", change->has_changed, "regression",
@@ -151,17 +144,16 @@ static void print_json(const struct comparison *comparison) {
     json_t *const warnings = json_array();
     json_t *const pairs = json_array();
     for (size_t i = 0; i < comparison->warnings.count; i++) {
-        json_array_append_new(warnings, json_of_text(comparison->warnings.items[i]));
+        json_array_append_new(warnings, json_from_text(comparison->warnings.items[i]));
     }
     for (size_t i = 0; i < comparison->count; i++) {
         json_array_append_new(pairs, json_of_change(&comparison->changes[i]));
     }
     json_t *const whole = memory_checked(json_pack(
-        "{sI sI sI so? so so so so}", "compared", (json_int_t)comparison->common, "unchanged",
+        "{sI sI sI so? ss? ss? so so}", "compared", (json_int_t)comparison->common, "unchanged",
         (json_int_t)comparison->unchanged, "regressions", (json_int_t)comparison->regressions,
-        "machine_ratio", json_real(comparison->machine_ratio), "old_name",
-        json_of_text(comparison->old_name), "new_name", json_of_text(comparison->new_name),
-        "warnings", warnings, "pairs", pairs));
+        "machine_ratio", json_real(comparison->machine_ratio), "old_name", comparison->old_name,
+        "new_name", comparison->new_name, "warnings", warnings, "pairs", pairs));
     json_dumpf(whole, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
     putchar('\n');
     json_decref(whole);

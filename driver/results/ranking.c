@@ -57,7 +57,6 @@ static void choose_traces(struct ranking *ranking, struct trace_use *uses) {
         use->scores_throughput &= weight_scores_throughput(use->weight) || !any_weighs_throughput;
         use->scores_instructions &=
             weight_scores_throughput(use->weight) || !any_weighs_instructions;
-        ranking->instruction_traces += use->scores_instructions;
         ranking->utilization_traces += use->scores_utilization;
         ranking->throughput_traces += use->scores_throughput;
     }

@@ -44,7 +44,6 @@ struct ranking {
     struct text_list left_out;   /* scored ones that nobody finished */
     uint64_t utilization_traces; /* how many traces each overall figure covers */
     uint64_t throughput_traces;
-    uint64_t instruction_traces;
     bool ignores_weights; /* no finished trace was weighted for a figure, so it covers them all */
 };
 

@@ -2,6 +2,7 @@
 
 #include "support/files.h"
 #include "support/home.h"
+#include "trace/files.h"
 
 #include <stdlib.h>
 
@@ -10,7 +11,7 @@ static bool add_traces_in(const char *folder, struct text_list *paths, struct er
     struct text_list names = {0};
     const bool ok = folder_list(folder, &names, error);
     for (size_t i = 0; i < names.count; i++) {
-        if (trace_is_named_as_one(names.items[i])) {
+        if (trace_files_is_named(names.items[i], TRACE_SUFFIX)) {
             text_list_take(paths, path_join(folder, names.items[i]));
         }
     }

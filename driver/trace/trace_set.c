@@ -15,10 +15,6 @@
 /* Threads that read at once. */
 #define READERS 4
 
-bool trace_is_named_as_one(const char *path) {
-    return trace_files_is_named(path, TRACE_SUFFIX);
-}
-
 static size_t count_earlier(const struct text_list *list, size_t index) {
     size_t count = 0;
     for (size_t i = 0; i < index; i++) {

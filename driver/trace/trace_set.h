@@ -20,9 +20,6 @@ bool trace_set_read(const struct text_list *paths, struct trace_set *set, struct
 bool trace_set_read_with_repeats(const struct text_list *paths, struct trace_set *set,
                                  struct error *error);
 
-/* Whether a file of this name is taken from a folder. */
-bool trace_is_named_as_one(const char *path);
-
 /* trace_share, for each. */
 bool trace_set_share(struct trace_set *set, struct error *error);
 

@@ -48,20 +48,20 @@ bool grade_has_in_main(const struct grade *grade, enum part part, const struct f
             findings_find(earlier, &finding->fault, true) != NULL);
 }
 
-char *grade_locate(const struct grade_part *part, const struct finding *finding) {
-    const struct sighting first = finding->sightings[0];
-    const char *const trace = part->rows.rows[first.row].trace;
-    return first.line == UNKNOWN_COUNT
-               ? text_format("%s: %s", trace, finding->sentence)
-               : text_format("%s:%" PRIu64 ": %s", trace, first.line, finding->sentence);
+char *grade_place(const char *trace, uint64_t line, const char *sentence) {
+    return line == UNKNOWN_COUNT ? text_format("%s: %s", trace, sentence)
+                                 : text_format("%s:%" PRIu64 ": %s", trace, line, sentence);
 }
 
 void grade_list_warnings(const struct grade *grade, struct text_list *lines) {
     text_list_append(lines, &grade->warnings);
     for (const struct grade_part *part = grade->parts; part < grade->parts + PART_COUNT; part++) {
         for (size_t i = 0; i < part->findings.count; i++) {
-            if (part->findings.items[i].is_warning) {
-                text_list_take(lines, grade_locate(part, &part->findings.items[i]));
+            const struct finding *const finding = &part->findings.items[i];
+            const struct sighting first = finding->sightings[0];
+            if (finding->is_warning) {
+                text_list_take(lines, grade_place(part->rows.rows[first.row].trace, first.line,
+                                                  finding->sentence));
             }
         }
     }

@@ -71,8 +71,8 @@ void grade_list_warnings(const struct grade *grade, struct text_list *lines);
 /* Whether a finding of the extra credit is at the same place in the code as one of mm.c. */
 bool grade_has_in_main(const struct grade *grade, enum part part, const struct finding *finding);
 
-/* As "TRACE:LINE: SENTENCE", of its first sighting. The caller frees it. */
-char *grade_locate(const struct grade_part *part, const struct finding *finding);
+/* As "TRACE:LINE: SENTENCE", where the line is known. The caller frees it. */
+char *grade_place(const char *trace, uint64_t line, const char *sentence);
 
 /* Whether it has failed, though the course's own driver passes every trace. */
 bool grade_fails_only_strictly(const struct grade *grade);

@@ -150,11 +150,6 @@ static struct checked_file file_of(const struct examination *exam, enum part par
     return file;
 }
 
-static char *locate(const char *trace, uint64_t line, const char *sentence) {
-    return line == UNKNOWN_COUNT ? text_format("%s: %s", trace, sentence)
-                                 : text_format("%s:%" PRIu64 ": %s", trace, line, sentence);
-}
-
 /* The row that the deadline cut short, or else the first that did not pass; NULL if all did. */
 static const struct result *deciding_row(const struct results *rows) {
     const struct result *failure = NULL;
@@ -178,7 +173,7 @@ static void conclude_part(struct grade_part *part, enum part index, bool lacks_s
         part->utilization = index == PART_COLLECTOR ? NAN : formula_utilization(&part->rows);
     } else {
         grade_part_set(part, row->fault == FAULT_DEADLINE ? GRADE_UNFINISHED : GRADE_FAILED,
-                       locate(row->trace, row->line, row->detail));
+                       grade_place(row->trace, row->line, row->detail));
     }
     if (lacks_speed && part->status != GRADE_UNFINISHED) {
         grade_part_set(

@@ -25,18 +25,12 @@ static const struct figure {
     {"handout_traces_passed", offsetof(struct grade, handout_traces_passed)},
 };
 
-/* The grade is DIGEST.json, and each part's rows are DIGEST.PART.csv. */
-static char *stored_path(const char *folder, const struct digest *digest, enum part part) {
-    char *const name = digest_text(digest);
-    char *const path = part == PART_COUNT ? text_format("%s/%s.json", folder, name)
-                                          : text_format("%s/%s.%d.csv", folder, name, (int)part);
-    free(name);
-    return path;
-}
+/* The grade is DIGEST.json, and its other files lie beside it. */
+static const char *const row_suffixes[PART_COUNT] = {"0.csv", "1.csv", "2.csv"};
 
-static char *map_path(const char *folder, const struct digest *digest) {
+static char *stored_path(const char *folder, const struct digest *digest, const char *suffix) {
     char *const name = digest_text(digest);
-    char *const path = text_format("%s/%s.map.csv", folder, name);
+    char *const path = text_format("%s/%s.%s", folder, name, suffix);
     free(name);
     return path;
 }
@@ -67,17 +61,17 @@ static json_t *pack_grade(const struct grade *grade) {
 
 bool stored_grade_save(const char *folder, const struct digest *digest, const struct grade *grade,
                        struct error *error) {
-    char *const picture_path = map_path(folder, digest);
+    char *const picture_path = stored_path(folder, digest, "map.csv");
     bool ok = grade->map == NULL || heap_map_write(grade->map, picture_path, error);
     free(picture_path);
     for (enum part part = 0; ok && part < PART_COUNT; part++) {
-        char *const path = stored_path(folder, digest, part);
+        char *const path = stored_path(folder, digest, row_suffixes[part]);
         const struct results *const rows = &grade->parts[part].rows;
         ok = rows->count == 0 || results_write(rows, path, error);
         free(path);
     }
     /* Last, so that a stored grade which exists is whole. */
-    char *const path = stored_path(folder, digest, PART_COUNT);
+    char *const path = stored_path(folder, digest, "json");
     char *const text = json_to_text(pack_grade(grade), 0);
     ok = ok && file_write_text(folder, path_name(path), text, error);
     free(text);
@@ -111,14 +105,14 @@ static bool load_part(json_t *value, const char *rows_path, struct grade_part *p
 }
 
 bool stored_grade_load(const char *folder, const struct digest *digest, struct grade *grade) {
-    char *const path = stored_path(folder, digest, PART_COUNT);
+    char *const path = stored_path(folder, digest, "json");
     json_t *const root = json_load_file(path, 0, NULL);
     free(path);
     grade_start(grade);
     const char *const diagnostics = json_string_value(json_object_get(root, "diagnostics"));
     bool ok = diagnostics != NULL;
     for (enum part part = 0; ok && part < PART_COUNT; part++) {
-        char *const rows_path = stored_path(folder, digest, part);
+        char *const rows_path = stored_path(folder, digest, row_suffixes[part]);
         ok = load_part(json_array_get(json_object_get(root, "parts"), part), rows_path,
                        &grade->parts[part]);
         free(rows_path);
@@ -133,7 +127,7 @@ bool stored_grade_load(const char *folder, const struct digest *digest, struct g
     }
     if (ok) {
         text_append(&grade->diagnostics, "%s", diagnostics);
-        char *const picture_path = map_path(folder, digest);
+        char *const picture_path = stored_path(folder, digest, "map.csv");
         struct error none; /* not every grade has a map */
         grade->map = heap_map_read(picture_path, &none);
         free(picture_path);
