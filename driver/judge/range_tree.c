@@ -26,12 +26,8 @@ void range_tree_remove(struct range_tree *tree, const struct range *range) {
     tdelete(range, &tree->root, compare_ranges);
 }
 
-static void leave_range(void *range) {
-    (void)range;
-}
-
 void range_tree_clear(struct range_tree *tree) {
-    tdestroy(tree->root, leave_range);
+    tdestroy(tree->root, memory_keep);
     tree->root = NULL;
 }
 

@@ -39,7 +39,7 @@ static size_t *count_alike(const struct results *results) {
             habit_of(row) == 0 ? &row : memory_checked(tsearch(row, &habits, compare_habits));
         counts[*first - results->rows]++;
     }
-    tdestroy(habits, grid_leave_row);
+    tdestroy(habits, memory_keep);
     return counts;
 }
 

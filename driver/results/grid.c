@@ -31,10 +31,6 @@ static bool add_if_new(void **tree, const void *row, int (*compare)(const void *
     return *(const void **)memory_checked(tsearch(row, tree, compare)) == row;
 }
 
-void grid_leave_row(void *row) {
-    (void)row;
-}
-
 struct grid grid_make(const void *rows, size_t count, size_t row_size) {
     struct grid grid = {0};
     void *allocators = NULL;
@@ -49,8 +45,8 @@ struct grid grid_make(const void *rows, size_t count, size_t row_size) {
         }
         add_if_new(&grid.pairs, row, by_both);
     }
-    tdestroy(allocators, grid_leave_row);
-    tdestroy(traces, grid_leave_row);
+    tdestroy(allocators, memory_keep);
+    tdestroy(traces, memory_keep);
     return grid;
 }
 
@@ -63,6 +59,6 @@ void *grid_find(const struct grid *grid, const char *allocator, const char *trac
 void grid_free(struct grid *grid) {
     text_list_free(&grid->allocators);
     text_list_free(&grid->traces);
-    tdestroy(grid->pairs, grid_leave_row);
+    tdestroy(grid->pairs, memory_keep);
     grid->pairs = NULL;
 }

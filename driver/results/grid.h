@@ -23,7 +23,4 @@ void *grid_find(const struct grid *grid, const char *allocator, const char *trac
 
 void grid_free(struct grid *grid);
 
-/* For tdestroy, on a tree that only points to its rows. */
-void grid_leave_row(void *row);
-
 #endif

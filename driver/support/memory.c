@@ -33,3 +33,7 @@ void *memory_extend(void *items, size_t count, size_t item_size) {
     memset(bytes + count * item_size, 0, item_size);
     return bytes;
 }
+
+void memory_keep(void *item) {
+    (void)item;
+}

@@ -24,4 +24,7 @@ __attribute__((returns_nonnull)) void *memory_new(size_t count, size_t item_size
  */
 __attribute__((returns_nonnull)) void *memory_extend(void *items, size_t count, size_t item_size);
 
+/* For tdestroy, on a tree that only points to its items. */
+void memory_keep(void *item);
+
 #endif

@@ -33,7 +33,7 @@ struct transcript {
     struct id_map other_slots;
     struct block *blocks; /* by slot */
     uint32_t slot_count;
-    uint32_t slot_capacity;
+    size_t slot_capacity;
     uint32_t first_spare_slot;
     uint64_t live_bytes;
     FILE *body;
@@ -168,17 +168,10 @@ static uint32_t new_slot(struct transcript *transcript) {
         transcript->blocks[spare].bytes = 0;
         return spare;
     }
-    if (transcript->slot_count + 1 >= transcript->slot_capacity) {
-        const uint32_t capacity = 2 * transcript->slot_capacity + 256;
-        struct block *const larger =
-            large_array_resize(transcript->blocks, capacity, sizeof *larger);
-        if (larger == NULL) {
-            return NO_SLOT;
-        }
-        transcript->blocks = larger;
-        transcript->slot_capacity = capacity;
-    }
-    return ++transcript->slot_count;
+    const size_t count = (size_t)transcript->slot_count + 2; /* slot 0 is never used */
+    return LARGE_ARRAY_FIT(transcript->blocks, &transcript->slot_capacity, count)
+               ? ++transcript->slot_count
+               : NO_SLOT;
 }
 
 static char letter_of_birth(const struct transcript *transcript, const struct heap_call *call) {

@@ -69,12 +69,8 @@ static bool pass_next(struct pass *pass) {
     return status == ARCHIVE_OK || status == ARCHIVE_WARN;
 }
 
-static void keep_node(void *node) {
-    (void)node;
-}
-
 static void pass_end(struct pass *pass) {
-    tdestroy(pass->folders, keep_node);
+    tdestroy(pass->folders, memory_keep);
     archive_read_free(pass->reader);
     uselocale(pass->previous_locale);
     if (pass->utf8 != (locale_t)0) {
