@@ -84,6 +84,28 @@ static void damage_is_fatal_only_to_the_only_path(void **state) {
     assert_files("b", "mm.c=b");
 }
 
+/* A gzip file ends with its checksum and then its length, in four bytes each. */
+static void a_wrong_gzip_checksum_is_damage(void **state) {
+    (void)state;
+    PUT_ARCHIVE("sound.tgz", {"mm.c", .text = "a"});
+    struct contents file;
+    struct error error;
+    assert_true(file_read("sound.tgz", &file, &error));
+    assert_true(file_write("padded.tgz", &(struct contents){file.bytes, file.size + 1}, &error));
+    assert_true(file_write("cut.tgz", &(struct contents){file.bytes, file.size - 1}, &error));
+    file.bytes[file.size - 8] ^= 1;
+    assert_true(file_write("wrong.tgz", &file, &error));
+    free(file.bytes);
+    PUT_ARCHIVE("outer.zip", {"wrong.tgz", .file = "wrong.tgz"});
+    assert_refused("wrong.tgz", "gzip data is cut short or damaged");
+    read_roster("sound.tgz|padded.tgz|cut.tgz|wrong.tgz|outer.zip");
+    assert_files("sound", "mm.c=a");
+    assert_files("padded", "mm.c=a");
+    assert_problem("cut", "cannot be unpacked");
+    assert_problem("wrong", "gzip data is cut short or damaged");
+    assert_problem("outer", "gzip data is cut short or damaged");
+}
+
 static void a_bomb_is_one_students_problem(void **state) {
     (void)state;
     PUT_ARCHIVE("class/a.tgz", {"mm.c", .text = "a"}, {"zeros", .zeros = 257U << 20U});
@@ -102,6 +124,7 @@ int main(void) {
         ROSTER_TEST(names_are_decoded),
         ROSTER_TEST(no_entry_reaches_another_student),
         ROSTER_TEST(damage_is_fatal_only_to_the_only_path),
+        ROSTER_TEST(a_wrong_gzip_checksum_is_damage),
         ROSTER_TEST(a_bomb_is_one_students_problem),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

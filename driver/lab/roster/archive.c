@@ -14,6 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #define BLOCK_SIZE 65536
 #define MAX_ENTRY_NAME 1024
@@ -188,6 +189,26 @@ static void skip_data(struct pass *pass, uint64_t max_bytes) {
     }
 }
 
+/* libarchive ignores gzip's checksums, so zlib reads the file too. Returns the bytes that it saw.
+ */
+static uint64_t check_gzip(struct tree *tree, struct node *node, uint64_t max_bytes) {
+    gzFile file = gzopen(node->path, "rbe");
+    char block[BLOCK_SIZE];
+    uint64_t total = 0;
+    int length = 0;
+    while (gzdirect(file) == 0 && total <= max_bytes && tree_is_sound(tree) &&
+           (length = gzread(file, block, sizeof block)) > 0) {
+        total += (uint64_t)length;
+    }
+    if (gzclose(file) != Z_OK || length < 0) {
+        node->is_corrupt = true;
+        node_set_trouble(node, "cannot be unpacked", "the gzip data is cut short or damaged");
+    } else if (total > max_bytes) {
+        node_set_trouble(node, too_large, NULL);
+    }
+    return total;
+}
+
 static uint64_t less(uint64_t amount, uint64_t spent) {
     return amount > spent ? amount - spent : 0;
 }
@@ -208,8 +229,11 @@ static void list_archive(struct tree *tree, struct node *node, struct allowance 
                 node_set_trouble(node, too_large, NULL);
             }
         }
+        const uint64_t listed = inflated_bytes(&pass);
+        const uint64_t checked =
+            listed > 0 && node->trouble == NULL ? check_gzip(tree, node, allowance->bytes) : 0;
         allowance->entries = less(allowance->entries, entries);
-        allowance->bytes = less(allowance->bytes, inflated_bytes(&pass));
+        allowance->bytes = less(allowance->bytes, checked > listed ? checked : listed);
     }
     pass_end(&pass);
     if (node->trouble != NULL) {
