@@ -3,6 +3,8 @@
 
 #include "support/files.h"
 
+#include <archive.h>
+#include <archive_entry.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -106,6 +108,34 @@ static void a_wrong_gzip_checksum_is_damage(void **state) {
     assert_problem("outer", "gzip data is cut short or damaged");
 }
 
+/* bzip2 keeps a block's checksum at its start, and compares it only at the block's end. */
+static void a_checksum_past_the_end_of_the_tar_is_read(void **state) {
+    (void)state;
+    PUT_ARCHIVE("a.tar", {"mm.c", .text = "a"});
+    assert_int_equal(truncate("a.tar", 1 << 18), 0);
+    struct contents file;
+    struct error error;
+    assert_true(file_read("a.tar", &file, &error));
+    struct archive *const writer = archive_write_new();
+    struct archive_entry *const entry = archive_entry_new();
+    archive_entry_set_filetype(entry, AE_IFREG);
+    archive_write_set_format_raw(writer);
+    archive_write_add_filter_bzip2(writer);
+    assert_int_equal(archive_write_open_filename(writer, "sound.tar.bz2"), ARCHIVE_OK);
+    assert_int_equal(archive_write_header(writer, entry), ARCHIVE_OK);
+    assert_int_equal(archive_write_data(writer, file.bytes, file.size), file.size);
+    assert_int_equal(archive_write_free(writer), ARCHIVE_OK);
+    archive_entry_free(entry);
+    free(file.bytes);
+    assert_true(file_read("sound.tar.bz2", &file, &error));
+    file.bytes[10] ^= 1;
+    assert_true(file_write("wrong.tar.bz2", &file, &error));
+    free(file.bytes);
+    read_roster("sound.tar.bz2|wrong.tar.bz2");
+    assert_files("sound", "mm.c=a");
+    assert_problem("wrong", "cannot be unpacked");
+}
+
 static void a_bomb_is_one_students_problem(void **state) {
     (void)state;
     PUT_ARCHIVE("class/a.tgz", {"mm.c", .text = "a"}, {"zeros", .zeros = 257U << 20U});
@@ -125,6 +155,7 @@ int main(void) {
         ROSTER_TEST(no_entry_reaches_another_student),
         ROSTER_TEST(damage_is_fatal_only_to_the_only_path),
         ROSTER_TEST(a_wrong_gzip_checksum_is_damage),
+        ROSTER_TEST(a_checksum_past_the_end_of_the_tar_is_read),
         ROSTER_TEST(a_bomb_is_one_students_problem),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

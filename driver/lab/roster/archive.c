@@ -38,16 +38,20 @@ static void blame(struct pass *pass, struct node *node) {
     node_set_trouble(node, "cannot be unpacked", archive_error_string(pass->reader));
 }
 
-/* Call pass_end afterwards, even if this fails. */
-static bool pass_begin(struct pass *pass, struct tree *tree, struct node *node) {
+/* A raw pass sees the whole stream as one entry. Call pass_end afterwards, even if this fails. */
+static bool pass_begin(struct pass *pass, struct tree *tree, struct node *node, bool is_raw) {
     *pass = (struct pass){.tree = tree, .node = node};
     /* In the C locale, libarchive drops every name that is not ASCII. */
     pass->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
     pass->previous_locale = uselocale(pass->utf8);
     pass->reader = memory_checked(archive_read_new());
-    /* Only the seekable reader notices a zip that was cut short and so lacks some students. */
-    archive_read_support_format_zip_seekable(pass->reader);
-    archive_read_support_format_tar(pass->reader);
+    if (is_raw) {
+        archive_read_support_format_raw(pass->reader);
+    } else {
+        /* Only the seekable reader notices a zip that was cut short and so lacks some students. */
+        archive_read_support_format_zip_seekable(pass->reader);
+        archive_read_support_format_tar(pass->reader);
+    }
     archive_read_support_filter_gzip(pass->reader);
     archive_read_support_filter_bzip2(pass->reader);
     archive_read_support_filter_xz(pass->reader);
@@ -177,7 +181,7 @@ static uint64_t inflated_bytes(const struct pass *pass) {
 
 /* Skips an entry, but stops at `max_bytes`. libarchive would decompress all of it, however huge. */
 static void skip_data(struct pass *pass, uint64_t max_bytes) {
-    int status = inflated_bytes(pass) > 0 ? ARCHIVE_OK : ARCHIVE_EOF;
+    int status = archive_filter_count(pass->reader) > 1 ? ARCHIVE_OK : ARCHIVE_EOF;
     while (status == ARCHIVE_OK && inflated_bytes(pass) <= max_bytes && tree_is_sound(pass->tree)) {
         const void *block = NULL;
         size_t length = 0;
@@ -189,7 +193,7 @@ static void skip_data(struct pass *pass, uint64_t max_bytes) {
     }
 }
 
-/* libarchive ignores gzip's checksums, so zlib reads the file too. Returns the bytes that it saw.
+/* libarchive ignores gzip's checksums, so zlib reads the file. Returns the bytes that it saw.
  */
 static uint64_t check_gzip(struct tree *tree, struct node *node, uint64_t max_bytes) {
     gzFile file = gzopen(node->path, "rbe");
@@ -203,10 +207,26 @@ static uint64_t check_gzip(struct tree *tree, struct node *node, uint64_t max_by
     if (gzclose(file) != Z_OK || length < 0) {
         node->is_corrupt = true;
         node_set_trouble(node, "cannot be unpacked", "the gzip data is cut short or damaged");
-    } else if (total > max_bytes) {
-        node_set_trouble(node, too_large, NULL);
     }
     return total;
+}
+
+/* A tar may end well before the checksum of its stream. Returns the bytes that it saw. */
+static uint64_t check_stream(struct tree *tree, struct node *node, uint64_t max_bytes) {
+    struct pass pass;
+    uint64_t bytes = 0;
+    const bool is_open = pass_begin(&pass, tree, node, true) && pass_next(&pass);
+    if (is_open && archive_filter_code(pass.reader, 0) == ARCHIVE_FILTER_GZIP) {
+        bytes = check_gzip(tree, node, max_bytes);
+    } else if (is_open) {
+        skip_data(&pass, max_bytes);
+        bytes = inflated_bytes(&pass);
+    }
+    pass_end(&pass);
+    if (bytes > max_bytes) {
+        node_set_trouble(node, too_large, NULL);
+    }
+    return bytes;
 }
 
 static uint64_t less(uint64_t amount, uint64_t spent) {
@@ -216,7 +236,7 @@ static uint64_t less(uint64_t amount, uint64_t spent) {
 static void list_archive(struct tree *tree, struct node *node, struct allowance *allowance) {
     const size_t nodes_before = tree->nodes.count;
     struct pass pass;
-    if (pass_begin(&pass, tree, node)) {
+    if (pass_begin(&pass, tree, node, false)) {
         uint64_t entries = 0;
         while (node->trouble == NULL && pass_next(&pass)) {
             add_entry(&pass);
@@ -231,7 +251,7 @@ static void list_archive(struct tree *tree, struct node *node, struct allowance 
         }
         const uint64_t listed = inflated_bytes(&pass);
         const uint64_t checked =
-            listed > 0 && node->trouble == NULL ? check_gzip(tree, node, allowance->bytes) : 0;
+            listed > 0 && node->trouble == NULL ? check_stream(tree, node, allowance->bytes) : 0;
         allowance->entries = less(allowance->entries, entries);
         allowance->bytes = less(allowance->bytes, checked > listed ? checked : listed);
     }
@@ -316,7 +336,7 @@ static int compare_positions(const void *left, const void *right) {
 static size_t unpack_from(struct tree *tree, struct node *node, size_t first) {
     size_t next = first;
     struct pass pass;
-    bool ok = pass_begin(&pass, tree, node);
+    bool ok = pass_begin(&pass, tree, node, false);
     while (ok && next < node->wanted.count && pass_next(&pass)) {
         struct node *const file = node->wanted.items[next];
         if (file->position == pass.position) {
