@@ -22,14 +22,19 @@ static bool is_hopeless(double seconds, double share, double allowed_seconds) {
 
 struct timing {
     struct pair pair;
-    struct round round;
+    double seconds;
 };
 
 static bool time_once(void *context, struct worker *worker, struct fault *fault,
                       struct error *error) {
     (void)error;
     struct timing *const timing = context;
-    *fault = pair_time_round(&timing->pair, worker, &timing->round);
+    const double cpu_before = worker->watch.last_cpu_seconds;
+    struct round round;
+    *fault = pair_time_round(&timing->pair, worker, &round);
+    /* Sleep counts as it does for the limits, since heapmark has to wait for that too. */
+    const double asleep = worker->watch.own_seconds - (worker->watch.last_cpu_seconds - cpu_before);
+    timing->seconds = 1e-9 * (double)round.nanoseconds + fmax(asleep, 0);
     return true;
 }
 
@@ -46,7 +51,7 @@ double pace_time_calls(const struct pair *pair, bool is_on_glibc, uint32_t reque
     struct fault fault;
     struct error ignored; /* the checked replay goes on, and meets any lasting trouble itself */
     const bool ok = errand_run(&errand, time_once, &timing, &fault, &ignored);
-    return ok && fault.kind == FAULT_NONE ? 1e-9 * (double)timing.round.nanoseconds : 0;
+    return ok && fault.kind == FAULT_NONE ? timing.seconds : 0;
 }
 
 static double allowed_seconds(const struct pace *pace) {
@@ -54,8 +59,7 @@ static double allowed_seconds(const struct pace *pace) {
                 DEFAULT_TIMEOUT_SECONDS);
 }
 
-/* The checked replay waits meanwhile. Doing this each time that its time doubles bounds the cost.
- */
+/* The checked replay waits meanwhile, so this is done only once its time has doubled. */
 static void weigh(struct pace *pace, double share, double own_seconds) {
     const struct pair *const pair = pace->pair;
     if (pace->glibc_seconds == 0) {
