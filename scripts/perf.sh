@@ -176,7 +176,7 @@ default_run() {
 
 measure_bench() {
     local name
-    for _ in {1..5}; do
+    for _ in 1 2 3; do
         default_run this "$heapmark"
         [[ -z ${BESIDE:-} ]] || default_run other "$BESIDE"
     done
