@@ -10,13 +10,13 @@
 
 struct fake {
     char letter;
-    double cost;
+    uint32_t cost;
     uint32_t fails_in_round; /* from 1; or 0 */
     uint32_t slow_sittings;  /* the machine is slow for its first so many */
     uint32_t rounds;
     uint32_t sittings;
     uint32_t departures;
-    size_t medians;
+    uint32_t medians;
 };
 
 /* A letter for each round, and a full stop for each subject's sitting. */
@@ -42,7 +42,7 @@ static bool conclude(struct subject *subject, struct error *error) {
     struct fake *const fake = subject->item;
     tell('.');
     fake->sittings++;
-    fake->medians = subject->sitting_medians.count;
+    fake->medians = (uint32_t)subject->sitting_medians.count;
     assert_int_equal(subject->figures.count, fake->rounds);
     return true;
 }

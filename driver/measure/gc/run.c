@@ -96,7 +96,7 @@ static bool time_all(struct progress *progress, uint32_t jobs, struct error *err
     struct group *const groups = memory_new(count + graphs, sizeof *groups);
     for (size_t i = 0; i < count + graphs; i++) {
         timings[i] = plan_timing(progress, i);
-        const bool is_timed = i >= count || timings[i].row->status == STATUS_OK;
+        const bool is_timed = timings[i].row == NULL || timings[i].row->status == STATUS_OK;
         groups[i] =
             (struct group){timings[i].trial.graph->name, &timings[i], is_timed, .policy = policy};
     }
