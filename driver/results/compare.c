@@ -24,10 +24,10 @@ static struct figure utilization_of(const struct result *row) {
     return (struct figure){value, value - rounding - rss_slack, value + rounding, 0};
 }
 
-/* A few sittings say little of another minute, so each one short of five adds a step of noise. */
+/* A few sittings say little of another minute, so each one not sat adds a step of noise. */
 static struct figure warm_speed_of(const struct result *row) {
     return (struct figure){row->ops_per_second, row->ops_per_second_low, row->ops_per_second_high,
-                           1 + fmax(5 - (double)row->sittings, 0)};
+                           1 + fmax(MAX_SITTINGS - (double)row->sittings, 0)};
 }
 
 /* All its rounds fall in one minute. On a short trace it is mostly the cost of exiting. */
