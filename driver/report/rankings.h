@@ -19,7 +19,4 @@ struct table table_of_rows(const struct results *results);
 struct table table_of_course_ranking(const struct ranking *ranking);
 struct table table_of_program_ranking(const struct program_ranking *ranking);
 
-/* Its notes tell of the failures. */
-struct table table_of_apps(const struct program_ranking *ranking);
-
 #endif

@@ -1,4 +1,5 @@
 #include "report/summary.h"
+#include "report/apps.h"
 
 #include "report/collectors.h"
 #include "report/rankings.h"

@@ -1,3 +1,4 @@
+#include "report/apps.h"
 #include "report/html/sections.h"
 
 #include "report/figures.h"
