@@ -16,28 +16,46 @@ struct outcome {
 typedef struct outcome outcome_finder(const struct program_ranking *ranking, const char *allocator,
                                       const char *program);
 
-struct sums {
-    double count;
-    double log_time;
-    struct margin_sum margins;
-    double log_memory;
-    double utilization;
+/* Of those values that are known. */
+struct sum {
+    double total;
+    uint64_t count;
 };
 
-static const struct ratios unknown = {NAN, NAN, NAN, NAN};
+struct sums {
+    struct sum log_time;
+    struct margin_sum margins;
+    struct sum log_memory;
+    struct sum utilization;
+    struct sum log_end_memory;
+};
+
+static const struct ratios unknown = {NAN, NAN, NAN, NAN, NAN};
+
+static void add_known(struct sum *sum, double value) {
+    if (!isnan(value)) {
+        sum->total += value;
+        sum->count++;
+    }
+}
+
+static double mean_of(struct sum sum) {
+    return sum.count == 0 ? NAN : sum.total / (double)sum.count;
+}
 
 static void add_outcome(struct sums *sums, const struct outcome *outcome) {
-    sums->count++;
-    sums->log_time += log(outcome->ratios.time);
+    add_known(&sums->log_time, log(outcome->ratios.time));
     margin_add(&sums->margins, outcome->ratios.time_margin, outcome->rounds);
-    sums->log_memory += log(outcome->ratios.memory);
-    sums->utilization += outcome->ratios.utilization;
+    add_known(&sums->log_memory, log(outcome->ratios.memory));
+    add_known(&sums->utilization, outcome->ratios.utilization);
+    add_known(&sums->log_end_memory, log(outcome->ratios.end_memory));
 }
 
 static struct ratios means_of(const struct sums *sums) {
-    return (struct ratios){exp(sums->log_time / sums->count),
-                           margin_total(&sums->margins) / sums->count,
-                           exp(sums->log_memory / sums->count), sums->utilization / sums->count};
+    return (struct ratios){exp(mean_of(sums->log_time)),
+                           margin_total(&sums->margins) / (double)sums->log_time.count,
+                           exp(mean_of(sums->log_memory)), mean_of(sums->utilization),
+                           exp(mean_of(sums->log_end_memory))};
 }
 
 static struct program_standing stand(const struct program_ranking *ranking, const char *allocator,
@@ -56,7 +74,12 @@ static struct program_standing stand(const struct program_ranking *ranking, cons
         }
     }
     standing.measured = means_of(&measured);
-    standing.overall = standing.missed > standing.estimated ? unknown : means_of(&overall);
+    standing.overall = unknown;
+    if (standing.missed == standing.estimated) {
+        standing.overall = means_of(&overall);
+        standing.covered = (struct coverage){overall.log_memory.count, overall.utilization.count,
+                                             overall.log_end_memory.count};
+    }
     if (standing.estimated > 0) {
         standing.overall.time_margin = NAN; /* no interval covers the doubt of an estimate */
     }
@@ -105,6 +128,13 @@ static double known_bytes(uint64_t bytes) {
     return bytes == UNKNOWN_COUNT || bytes == 0 ? NAN : (double)bytes;
 }
 
+double end_memory_ratio(uint64_t bytes, uint64_t baseline_bytes) {
+    return bytes == UNKNOWN_COUNT || baseline_bytes == UNKNOWN_COUNT
+               ? NAN
+               : fmax((double)bytes, LEAST_END_BYTES) /
+                     fmax((double)baseline_bytes, LEAST_END_BYTES);
+}
+
 /* ---- Traces of program size */
 
 static struct outcome replay_outcome(const struct program_ranking *ranking, const char *allocator,
@@ -122,7 +152,7 @@ static struct outcome replay_outcome(const struct program_ranking *ranking, cons
         {base->fresh_ops_per_second / rate,
          margin_of_interval(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high),
          bytes / known_bytes(base->fresh_peak_rss_bytes),
-         known_bytes((is_ok ? row : base)->peak_payload_bytes) / bytes},
+         known_bytes((is_ok ? row : base)->peak_payload_bytes) / bytes, NAN},
         row->fresh_rounds,
         !is_ok && !isnan(rate)};
 }
@@ -180,7 +210,7 @@ struct ratios app_ratios(const struct program_ranking *ranking, const struct app
     const struct app_row *const base = app_row_of(ranking, APPS_BASELINE, row->program);
     return (struct ratios){
         ranking->is_by_mean ? row->ratio_to_glibc : row->fastest_seconds / base->fastest_seconds,
-        NAN, known_bytes(row->peak_rss_bytes) / known_bytes(base->peak_rss_bytes), NAN};
+        NAN, known_bytes(row->peak_rss_bytes) / known_bytes(base->peak_rss_bytes), NAN, NAN};
 }
 
 static struct outcome app_outcome(const struct program_ranking *ranking, const char *allocator,

@@ -14,16 +14,28 @@ struct ratios {
     double time;
     double time_margin; /* half the width of its 95% interval, as a share of it */
     double memory;
-    double utilization; /* peak payload over peak resident memory */
+    double utilization; /* the most bytes in use over peak resident memory */
+    double end_memory;
+};
+
+/* Less than this at the end counts as this much, as a ratio of a few pages would mean nothing. */
+#define LEAST_END_BYTES (UINT64_C(1) << 20U)
+
+/* A mean of memory goes over the programs that have the figure. These say how many do. */
+struct coverage {
+    uint64_t memory;
+    uint64_t utilization;
+    uint64_t end_memory;
 };
 
 struct program_standing {
     const char *allocator;
-    struct ratios overall;  /* over every program, with estimates; unknown if it lacks one */
-    struct ratios measured; /* over those that it finished */
-    uint64_t missed;        /* programs that it did not finish */
-    uint64_t estimated;     /* those of them that have an estimate */
-    bool is_tied;           /* its time cannot be told from that of the first of its group */
+    struct ratios overall;   /* over every program, with estimates; unknown if one has no time */
+    struct coverage covered; /* by `overall` */
+    struct ratios measured;  /* over those that it finished */
+    uint64_t missed;         /* programs that it did not finish */
+    uint64_t estimated;      /* those of them that have an estimate */
+    bool is_tied;            /* its time cannot be told from that of the first of its group */
 };
 
 /* It points into the rows. */
@@ -44,6 +56,9 @@ void program_ranking_make(const struct results *results, struct program_ranking 
 
 void program_ranking_of_apps(const struct app_rows *rows, struct program_ranking *ranking);
 void program_ranking_free(struct program_ranking *ranking);
+
+/* One end_rss_bytes over another; NAN if either is unknown. */
+double end_memory_ratio(uint64_t bytes, uint64_t baseline_bytes);
 
 /* ---- For a ranking of apps */
 
