@@ -25,7 +25,8 @@
  * Compatibility: fields are only ever appended, to the descriptor and to the host, and each
  * carries its own size. A plugin built against this header loads in every later heapmark.
  *
- * The host never makes two calls at once, so a plugin needs no locks.
+ * A plugin needs no locks: unless it has the flag HEAPMARK_THREAD_SAFE, the host never makes two
+ * calls at once.
  */
 #ifndef HEAPMARK_PLUGIN_H
 #define HEAPMARK_PLUGIN_H
@@ -125,6 +126,15 @@ typedef void heapmark_visit_fn(void *context, const void *start, size_t bytes,
  */
 #define HEAPMARK_FIXED_ARENA 2U
 
+/*
+ * A flag for an allocator that several threads may call at once; any other is put behind one lock.
+ * One thread may free or resize the block of another, even of one that has exited. The host's
+ * functions are safe on any thread, though two calls of grow may then return bytes that are not
+ * adjacent. init, check and walk never run beside another call, and the threads of one replay have
+ * exited before the next init.
+ */
+#define HEAPMARK_THREAD_SAFE 4U
+
 struct heapmark_plugin {
     uint32_t abi_version; /* HEAPMARK_PLUGIN_HEADER sets these two */
     uint32_t struct_size;
@@ -134,7 +144,7 @@ struct heapmark_plugin {
     const char *name;
     const char *summary; /* one line */
     uint32_t alignment;  /* of every payload; a power of two */
-    uint32_t flags;      /* 0, HEAPMARK_OWN_MEMORY or HEAPMARK_FIXED_ARENA */
+    uint32_t flags;      /* 0, or flags from above joined with | */
 
     /*
      * Sets up an allocator with no blocks, and returns false if it cannot. It is called before

@@ -8,7 +8,8 @@
 
 static const struct sample no_walk = {.allocated_bytes = UNKNOWN_COUNT,
                                       .free_bytes = UNKNOWN_COUNT,
-                                      .largest_free_bytes = UNKNOWN_COUNT};
+                                      .largest_free_bytes = UNKNOWN_COUNT,
+                                      .resident_bytes = UNKNOWN_COUNT};
 
 uint32_t history_column_count(const struct trace *trace) {
     return trace->count < HEAP_MAP_COLUMNS ? trace->count : HEAP_MAP_COLUMNS;

@@ -192,6 +192,8 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     struct result *const row = pair->row;
     row->memory_basis = pair_basis(pair);
     row->weight = trace->weight;
+    row->threads = trace->thread_count;
+    row->threads_at_once = trace->threads_at_once;
     row->alignment = pair->allocator->description->alignment;
     pair->fault = find_obstacle(pair);
     if (pair->fault.kind != FAULT_NONE) {
@@ -228,6 +230,7 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     /* Where requests may fail, the trace's peak payload is not what was live. */
     if (!trace->conformance.tolerates_null && !trace->conformance.replays_twice) {
         row->peak_payload_bytes = trace->peak_payload_bytes;
+        row->peak_touched_bytes = trace->peak_touched_bytes;
         fill_in_memory(pair, &verdict);
     }
     pair->address_sum = verdict.address_sum;

@@ -61,6 +61,9 @@ enum fault_kind {
     FAULT_CLIENT_REQUEST,
     FAULT_COUNT_LOST,
 
+    /* A failure that shows only when threads call at once. */
+    FAULT_RACE, /* effect, and the fields of that kind */
+
     /* Warnings: the row stays ok, unless a course says otherwise. warnings.h counts them. */
     FAULT_WROTE_PAST_BREAK,  /* address; amount: how far beyond the heap's last byte */
     FAULT_WROTE_BELOW_HEAP,  /* address; amount: how far below the heap's first byte; frames */
@@ -73,6 +76,8 @@ enum fault_kind {
     FAULT_FAULTY_WHEN_FULL,   /* the same */
     FAULT_UNDECLARED_ARENA,   /* heap_bytes */
     FAULT_THROUGH_MALLOC,     /* amount: the calls that it lacks, as a set of call_bit */
+    FAULT_BEHIND_LOCK,
+    FAULT_RAN_AHEAD,
     FAULT_NOT_RESIDENT,
 
     /* Why a trace was not run. */

@@ -86,7 +86,8 @@ static char *tell_failed_check(const struct fault *fault, const char *subject) {
 static char *tell_kind(const struct fault *fault, const struct trace *trace, const char *subject) {
     switch (fault->kind) {
     case FAULT_NONE:
-    case FAULT_NOT_COUNTED: /* of these three, the effect is told */
+    case FAULT_NOT_COUNTED: /* of these four, the effect is told */
+    case FAULT_RACE:
     case FAULT_LARGER_ARENA_FAILS:
     case FAULT_FAULTY_WHEN_FULL:
     case FAULT_STALE_POINTER: /* these five are object_sentence.c's */
@@ -237,6 +238,14 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
                            fault->amount == call_bit(CALL_CALLOC)     ? "calloc"
                            : fault->amount == call_bit(CALL_MEMALIGN) ? "memalign"
                                                                       : "calloc or memalign");
+    case FAULT_BEHIND_LOCK:
+        return text_copy(fault->is_in_lab_file
+                             ? "a lab file is closed to threads, so one thread made every request"
+                             : "the allocator lacks HEAPMARK_THREAD_SAFE, so the trace's threads "
+                               "called it behind one lock");
+    case FAULT_RAN_AHEAD:
+        return text_copy("running free, the threads held more at once than in the recorded order, "
+                         "and the allocator returned NULL; a larger --heap-limit may help");
     case FAULT_NOT_RESIDENT:
         return text_copy("less private memory was resident than the payloads need, so they were "
                          "shared or swapped out");
@@ -325,7 +334,7 @@ static char *tell(const struct fault *fault, const struct trace *trace) {
     return fault_sentence_on(fault, trace, name_stage(fault, trace).text);
 }
 
-/* What comes before the words of a warning's effect. NULL for a kind that has no effect. */
+/* What comes before the words of a fault's effect. NULL for a kind that has no effect. */
 static const char *lead_in(enum fault_kind kind) {
     static_assert(DIRTY_BYTE == 0x7F, "the sentence names it");
     switch (kind) {
@@ -334,6 +343,9 @@ static const char *lead_in(enum fault_kind kind) {
     case FAULT_NEEDS_ZEROED_HEAP:
         return "the allocator reads heap bytes that it never wrote, and counts on their being "
                "zero: with 0x7f in each, ";
+    case FAULT_RACE:
+        return "a race: the trace passes in its recorded order, but with its threads running "
+               "free, ";
     case FAULT_LARGER_ARENA_FAILS:
         return "a larger arena than the smallest can fail: ";
     case FAULT_FAULTY_WHEN_FULL:
@@ -357,10 +369,12 @@ char *fault_sentence(const struct fault *fault, const struct trace *trace) {
 
 char *fault_remark(const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
-    const char *const label = fault->kind == FAULT_NOT_COUNTED      ? "no count"
-                              : fault->kind == FAULT_NOT_RESIDENT   ? "no utilization"
-                              : fault->kind == FAULT_THROUGH_MALLOC ? "note"
-                                                                    : "warning";
+    const bool is_note = fault->kind == FAULT_THROUGH_MALLOC || fault->kind == FAULT_BEHIND_LOCK;
+    const char *const label = fault->kind == FAULT_NOT_COUNTED    ? "no count"
+                              : fault->kind == FAULT_RAN_AHEAD    ? "no time"
+                              : fault->kind == FAULT_NOT_RESIDENT ? "no utilization"
+                              : is_note                           ? "note"
+                                                                  : "warning";
     char *const remark = text_format("%s: %s", label, sentence);
     free(sentence);
     return remark;

@@ -20,7 +20,7 @@ enum memory_basis {
 /* A figure that was not measured is UNKNOWN_COUNT or NAN, and an empty cell in the file. */
 #define UNKNOWN_COUNT UINT64_MAX
 
-/* The heap after one request. The last three need a block walk. */
+/* The heap after one request. The three that follow heap_bytes need a block walk. */
 struct sample {
     uint64_t request; /* from 1 */
     uint64_t line;
@@ -29,6 +29,7 @@ struct sample {
     uint64_t allocated_bytes; /* in used blocks, with their tags and padding */
     uint64_t free_bytes;
     uint64_t largest_free_bytes;
+    uint64_t resident_bytes; /* from the resident pass */
 };
 
 #define MAX_SITTINGS 5
@@ -44,7 +45,11 @@ struct result {
     uint64_t warning_kinds; /* as a set of fault_bit; it has no column */
     uint64_t culprit_line;  /* of the request that did the damage, if it showed only later */
     uint64_t ops;
+    uint64_t threads;
+    uint64_t threads_at_once;
+    uint64_t cores; /* that the threads were timed on; unknown for a trace that is not threaded */
     uint64_t peak_payload_bytes;
+    uint64_t peak_touched_bytes; /* the same, less the bytes that the program never used */
     uint64_t peak_heap_bytes;
     double utilization;
     enum memory_basis memory_basis;
@@ -58,6 +63,7 @@ struct result {
     double fresh_ops_per_second_high;
     uint64_t fresh_rounds;
     uint64_t fresh_peak_rss_bytes;
+    uint64_t end_rss_bytes; /* before any closing frees */
 
     /*
      * On a row that was skipped as too slow: the fresh figures of the trace's first requests,

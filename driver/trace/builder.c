@@ -10,6 +10,7 @@ void trace_builder_start(struct trace_builder *builder, struct trace *trace, con
     *trace = (struct trace){.path = text_copy(path),
                             .name = text_printable(path_name(path)),
                             .weight = WEIGHT_BOTH,
+                            .lane_count = MAIN_LANE + 1,
                             .slot_count = NULL_SLOT + 1};
     *builder = (struct trace_builder){.trace = trace};
 }
@@ -132,6 +133,9 @@ bool trace_builder_add_written(struct trace_builder *builder, const struct writt
         return FAIL(error, "a trace holds at most %" PRIu32 " requests; split it",
                     TRACE_MAX_REQUESTS);
     }
+    if (builder->has_thread_exited) {
+        return trace_builder_refuse_exited(builder, error);
+    }
     struct request request = {.slot = id_map_get(&builder->live_slots, id), .id_byte = (uint8_t)id};
     const bool is_live = request.slot != NULL_SLOT;
     enum request_kind kind = REQUEST_FREE;
@@ -162,6 +166,8 @@ bool trace_builder_add_written(struct trace_builder *builder, const struct writt
 }
 
 void trace_builder_finish(struct trace_builder *builder) {
+    trace_builder_finish_marks(builder->trace);
+    id_map_free(&builder->lanes);
     id_map_free(&builder->live_slots);
     large_array_free(builder->slot_bytes);
     *builder = (struct trace_builder){0};

@@ -14,12 +14,19 @@ struct trace_builder {
     uint32_t slot_capacity;
     uint32_t first_spare_slot;
     uint64_t live_bytes;
+
+    size_t mark_capacity;
+    struct id_map lanes; /* by thread */
+    uint16_t spare_lanes[TRACE_MAX_LANES];
+    uint32_t spare_lane_count;
+    uint64_t thread; /* that makes the next request */
+    bool has_thread_exited;
 };
 
 /* Starts `trace` empty, with weight 1. */
 void trace_builder_start(struct trace_builder *builder, struct trace *trace, const char *path);
 
-/* A request as a file has it. */
+/* A request or a mark as a file has it. The first number of a mark is in `id`. */
 struct written_request {
     char letter;
     uint64_t id;
@@ -39,6 +46,15 @@ static inline bool trace_builder_add(struct trace_builder *builder, char letter,
                                      error);
 }
 
+/* The same, for a mark. */
+bool trace_builder_mark(struct trace_builder *builder, const struct written_request *written,
+                        struct error *error);
+
+/* The line that the next request or mark will have once the trace is written. */
+static inline uint32_t trace_builder_next_line(const struct trace_builder *builder) {
+    return TRACE_HEADER_LINES + builder->trace->count + builder->trace->mark_count + 1;
+}
+
 /* Prefetches the slot of `id`. Call it some time after id_map_prefetch of the same id. */
 static inline void trace_builder_prefetch(const struct trace_builder *builder, uint64_t id) {
     const struct id_map *const map = &builder->live_slots;
@@ -47,7 +63,11 @@ static inline void trace_builder_prefetch(const struct trace_builder *builder, u
     }
 }
 
-/* Frees the builder's tables; the trace stays. */
+/* Completes the trace, and frees the builder's tables. */
 void trace_builder_finish(struct trace_builder *builder);
+
+/* Private to builder.c and builder_marks.c. */
+bool trace_builder_refuse_exited(const struct trace_builder *builder, struct error *error);
+void trace_builder_finish_marks(struct trace *trace);
 
 #endif

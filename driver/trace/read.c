@@ -183,7 +183,7 @@ static bool add_request(struct parser *parser, char letter, uint64_t id, uint8_t
                     "; split it, or correct the count",
                     parser->header[HEADER_REQUESTS], TRACE_MAX_REQUESTS);
     }
-    if (parser->count >= LOOK_AHEAD && !add_oldest(parser, error)) {
+    if (parser->count - parser->builder.trace->count == LOOK_AHEAD && !add_oldest(parser, error)) {
         return false;
     }
     parser->waiting[parser->count++ % LOOK_AHEAD] =
@@ -214,14 +214,45 @@ static bool take_plain_requests(struct parser *parser, struct line_reader *reade
     return true;
 }
 
+static char letter_at(const char *at) {
+    return (char)(*at >= 'A' && *at <= 'Z' ? *at - 'A' + 'a' : *at);
+}
+
+static bool is_mark(const char *at) {
+    return mark_is_letter(letter_at(at)) && is_word_end(at + 1);
+}
+
+static bool parse_mark(struct parser *parser, const char *at, struct error *error) {
+    struct written_request mark = {.letter = letter_at(at), .line = parser->line};
+    const bool is_use = mark.letter == MARK_USE;
+    const bool is_pause = mark.letter == MARK_PAUSE;
+    const char *const form = is_use ? "ID BYTES" : is_pause ? "MILLISECONDS" : "THREAD";
+    const char *const first = is_use ? "block id" : is_pause ? "number of milliseconds" : "thread";
+    at = skip_blanks(at + 1);
+    for (uint32_t i = 0; i < (is_use ? 2U : 1U); i++) {
+        if (is_line_end(at)) {
+            return FAIL(error, "a number is missing; write '%c %s'", mark.letter, form);
+        }
+        if (!parse_number(&at, i == 0 ? first : "size", i == 0 ? &mark.id : &mark.bytes, error)) {
+            return false;
+        }
+    }
+    if (!is_line_end(at)) {
+        return FAIL(error, "unexpected '%s' after '%c %s'; start a comment with #",
+                    word_at(at).text, mark.letter, form);
+    }
+    return add_all_waiting(parser, error) && trace_builder_mark(&parser->builder, &mark, error);
+}
+
 static bool parse_request(struct parser *parser, const char *at, struct error *error) {
-    const char letter = (char)(*at | 0x20);
+    const char letter = letter_at(at);
     enum request_kind kind = REQUEST_FREE;
     if (!request_kind_of(letter, false, &kind) || !is_word_end(at + 1)) {
-        return FAIL(error,
-                    "unknown request '%s'; write 'a ID SIZE', 'r ID SIZE' or 'f ID', or else 'c ID "
-                    "SIZE' or 'm ID ALIGN SIZE'",
-                    word_at(at).text);
+        return FAIL(
+            error,
+            "unknown request '%s'; write 'a ID SIZE', 'r ID SIZE' or 'f ID', or else 'c ID "
+            "SIZE', 'm ID ALIGN SIZE', 't THREAD', 'x THREAD', 'p MILLISECONDS' or 'u ID BYTES'",
+            word_at(at).text);
     }
     at = skip_blanks(at + 1);
     if (parser->count == 0 && *at >= 'A' && *at <= 'Z' && is_digit(at[1])) {
@@ -273,7 +304,8 @@ static bool parse_line(struct parser *parser, const char *line, struct error *er
         return true;
     }
     if (parser->header_length == HEADER_FIELDS) {
-        if (count == parser->header[HEADER_REQUESTS]) {
+        if (count == parser->header[HEADER_REQUESTS] &&
+            (parser->surplus_lines > 0 || !is_mark(at))) {
             parser->surplus_lines++;
             return true;
         }
@@ -282,7 +314,7 @@ static bool parse_line(struct parser *parser, const char *line, struct error *er
     } else if (has_partial_header(parser)) {
         return refuse_partial_header(parser, error);
     }
-    return parse_request(parser, at, error);
+    return is_mark(at) ? parse_mark(parser, at, error) : parse_request(parser, at, error);
 }
 
 static bool check_ending(const struct parser *parser, struct error *error) {
@@ -370,12 +402,12 @@ bool trace_read(const char *path, struct trace *trace, struct error *error) {
     trace_builder_start(&parser.builder, trace, path);
     parser.builder.expected = guess_count(path);
     const bool ok = parse_file(&parser, &reader, error);
+    trace_builder_finish(&parser.builder);
     if (ok) {
         finish_trace(&parser, trace);
     } else {
         trace_free(trace);
     }
-    trace_builder_finish(&parser.builder);
     line_reader_close(&reader);
     return ok;
 }

@@ -1,6 +1,7 @@
 #include "trace/trace.h"
 
 #include "support/large_array.h"
+#include "support/memory.h"
 #include "trace/shared.h"
 
 #include <inttypes.h>
@@ -12,14 +13,30 @@ static size_t request_bytes(const struct trace *trace) {
     return trace->count * sizeof *trace->requests;
 }
 
+static size_t shared_bytes(const struct trace *trace) {
+    return request_bytes(trace) + trace->mark_count * sizeof *trace->marks;
+}
+
 bool trace_share(struct trace *trace, struct error *error) {
-    if (!trace->is_shared) {
-        struct request *const requests = shared_array_make(trace->requests, request_bytes(trace),
-                                                           trace->path, &trace->shared_file, error);
-        trace->is_shared = requests != NULL;
-        trace->requests = requests != NULL ? requests : trace->requests;
+    if (trace->is_shared) {
+        return true;
     }
-    return trace->is_shared;
+    if (trace->mark_count > 0) {
+        trace->requests =
+            memory_checked(large_array_resize(trace->requests, shared_bytes(trace), 1));
+        memcpy(trace->requests + trace->count, trace->marks,
+               trace->mark_count * sizeof *trace->marks);
+    }
+    struct request *const requests = shared_array_make(trace->requests, shared_bytes(trace),
+                                                       trace->path, &trace->shared_file, error);
+    if (requests == NULL) {
+        return false;
+    }
+    large_array_free(trace->marks);
+    trace->requests = requests;
+    trace->marks = (struct mark *)(requests + trace->count);
+    trace->is_shared = true;
+    return true;
 }
 
 bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
@@ -54,9 +71,18 @@ uint32_t trace_find_call(const struct trace *trace, uint32_t calls) {
     return index;
 }
 
+uint64_t trace_thread_of(const struct trace *trace, uint32_t index) {
+    uint64_t thread = 0;
+    for (uint32_t m = 0; m < trace->mark_count && trace->marks[m].before <= index; m++) {
+        thread = trace->marks[m].kind == MARK_THREAD ? trace->marks[m].amount : thread;
+    }
+    return thread;
+}
+
 uint32_t trace_count_unbalanced(const struct trace *trace) {
+    const uint32_t marked = trace->mark_count > 0 ? trace->marks[trace->mark_count - 1].before : 0;
     uint32_t count = trace->count;
-    while (count > 1 && !request_traits(&trace->requests[count - 1]).has_size &&
+    while (count > 1 && count > marked && !request_traits(&trace->requests[count - 1]).has_size &&
            (count == trace->count || trace->ids[count - 1] < trace->ids[count])) {
         count--;
     }
@@ -78,14 +104,27 @@ struct request_text trace_request_text(const struct trace *trace, uint32_t index
     return spelled;
 }
 
+struct request_text trace_mark_text(const struct trace *trace, const struct mark *mark) {
+    struct request_text spelled;
+    if (mark->kind == MARK_USE) {
+        snprintf(spelled.text, sizeof spelled.text, "u %" PRIu64 " %" PRIu64,
+                 trace->ids[mark->subject], mark->amount);
+    } else {
+        snprintf(spelled.text, sizeof spelled.text, "%c %" PRIu64, (char)mark->kind, mark->amount);
+    }
+    return spelled;
+}
+
 void trace_free(struct trace *trace) {
     if (trace->is_shared) {
-        shared_array_free(trace->requests, request_bytes(trace), trace->shared_file);
+        shared_array_free(trace->requests, shared_bytes(trace), trace->shared_file);
     } else {
+        large_array_free(trace->marks);
         large_array_free(trace->requests);
     }
     free(trace->path);
     free(trace->name);
+    large_array_free(trace->untouched);
     large_array_free(trace->ids);
     large_array_free(trace->lines);
     text_list_free(&trace->notes);

@@ -4,6 +4,7 @@
 
 #include "support/error.h"
 #include "support/text.h"
+#include "trace/mark.h"
 #include "trace/request.h"
 #include "trace/weight.h"
 
@@ -39,7 +40,16 @@ struct trace {
     uint64_t *ids;   /* of each request, as written */
     uint32_t *lines; /* of each request */
 
+    uint32_t mark_count;
+    struct mark *marks;
+    uint64_t *untouched; /* by request: bytes of its block that go unused. NULL if none do */
+    uint64_t pause_milliseconds; /* in all */
+    uint32_t lane_count;
+    uint32_t thread_count;    /* with the main thread, if that makes a request */
+    uint32_t threads_at_once; /* of those */
+
     uint64_t peak_payload_bytes; /* UINT64_MAX if the sum overflows */
+    uint64_t peak_touched_bytes; /* the same, of the bytes that are used */
     uint32_t peak_request;       /* the first after which the payload is at its peak */
     uint32_t slot_count;
     uint32_t calls;            /* that it makes, as a set of call_bit */
@@ -54,20 +64,33 @@ static inline bool trace_makes(const struct trace *trace, enum call call) {
     return (trace->calls & call_bit(call)) != 0;
 }
 
+/* Whether it has any thread but the main one. */
+static inline bool trace_is_threaded(const struct trace *trace) {
+    return trace->lane_count > 1;
+}
+
+/* How much of the block that a request gives is used. */
+static inline uint64_t trace_touched_bytes(const struct trace *trace, uint32_t index) {
+    return trace->requests[index].bytes - (trace->untouched != NULL ? trace->untouched[index] : 0);
+}
+
+/* The number of the thread that makes a request. It searches, so it is only for messages. */
+uint64_t trace_thread_of(const struct trace *trace, uint32_t index);
+
 /* The first request that makes one of these calls, of which it must make one. */
 uint32_t trace_find_call(const struct trace *trace, uint32_t calls);
 
-/* Moves the requests into a read-only memory file, `shared_file`, that workers can map. */
+/* Moves the requests, and the marks after them, into `shared_file`, which workers can map. */
 bool trace_share(struct trace *trace, struct error *error);
 
-/* One trace's requests after another's, shared, for a worker that replays them all. It has no ids.
- */
+/* One trace's requests after another's, shared, for one worker. It has no ids and no marks. */
 bool trace_share_joined(const struct trace *const *parts, size_t count, struct trace *joined,
                         struct error *error);
 
 /*
  * How many requests come before the frees that only balance the trace. Recorders and the courses'
  * tools add those at the end, in the order of their ids, for the blocks that a program never freed.
+ * They come after every mark.
  */
 uint32_t trace_count_unbalanced(const struct trace *trace);
 
@@ -77,6 +100,7 @@ struct request_text {
 };
 
 struct request_text trace_request_text(const struct trace *trace, uint32_t index);
+struct request_text trace_mark_text(const struct trace *trace, const struct mark *mark);
 
 void trace_free(struct trace *trace);
 

@@ -22,8 +22,12 @@ void trace_write(const struct trace *trace, FILE *stream) {
      */
     fprintf(stream, "%d\n%" PRIu64 "\n%" PRIu32 "\n0\n", (int)trace->weight, id_count(trace),
             trace->count);
-    for (uint32_t i = 0; i < trace->count && interrupt_signal() == 0; i++) {
-        fputs(trace_request_text(trace, i).text, stream);
+    for (uint32_t i = 0, m = 0;
+         i + m < trace->count + trace->mark_count && interrupt_signal() == 0;) {
+        const bool is_mark = m < trace->mark_count && trace->marks[m].before == i;
+        fputs(is_mark ? trace_mark_text(trace, &trace->marks[m++]).text
+                      : trace_request_text(trace, i++).text,
+              stream);
         fputc('\n', stream);
     }
 }

@@ -1,4 +1,5 @@
-/* Writes a trace as a .rep file that the courses' drivers read too. */
+/* Writes a trace as a .rep file that the courses' drivers read too, unless it has marks, `c` or
+ * `m`. */
 #ifndef HEAPMARK_TRACE_WRITE_H
 #define HEAPMARK_TRACE_WRITE_H
 

@@ -103,8 +103,9 @@ static void check_descriptor(const struct loaded *loaded) {
     if ((plugin->alignment & (plugin->alignment - 1)) != 0) {
         channel_give_up("its alignment, %" PRIu32 ", is not a power of two", plugin->alignment);
     }
-    const uint32_t known = HEAPMARK_OWN_MEMORY | (loaded->is_collector ? 0 : HEAPMARK_FIXED_ARENA);
-    if (plugin->flags == (HEAPMARK_OWN_MEMORY | HEAPMARK_FIXED_ARENA)) {
+    const uint32_t known = HEAPMARK_OWN_MEMORY |
+                           (loaded->is_collector ? 0 : HEAPMARK_FIXED_ARENA | HEAPMARK_THREAD_SAFE);
+    if ((plugin->flags & HEAPMARK_OWN_MEMORY) != 0 && (plugin->flags & HEAPMARK_FIXED_ARENA) != 0) {
         channel_give_up("it has both HEAPMARK_OWN_MEMORY and HEAPMARK_FIXED_ARENA; keep one");
     }
     if ((plugin->flags & ~known) != 0) {

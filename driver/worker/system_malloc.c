@@ -89,7 +89,7 @@ struct heapmark_plugin system_malloc(const char *library) {
         .name = library == NULL ? "glibc" : basename(library),
         .summary = summary,
         .alignment = _Alignof(max_align_t),
-        .flags = HEAPMARK_OWN_MEMORY,
+        .flags = HEAPMARK_OWN_MEMORY | HEAPMARK_THREAD_SAFE,
         .init = init_system,
         .malloc = malloc,
         .free = free,

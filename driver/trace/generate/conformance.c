@@ -17,7 +17,7 @@ struct script {
 };
 
 static void request(struct script *script, char letter, uint64_t id, uint64_t bytes) {
-    const uint32_t line = TRACE_HEADER_LINES + script->builder.trace->count + 1;
+    const uint32_t line = trace_builder_next_line(&script->builder);
     script->ok =
         script->ok && trace_builder_add(&script->builder, letter, id, bytes, line, script->error);
 }
@@ -122,7 +122,7 @@ static void write_calloc_and_alignment(struct script *script) {
             const bool is_aligned = (id + round) % 2 == 0;
             const struct written_request written = {
                 is_aligned ? 'm' : 'c', id, sizes[id / 2],
-                TRACE_HEADER_LINES + script->builder.trace->count + 1,
+                trace_builder_next_line(&script->builder),
                 (uint8_t)(is_aligned ? (id / 2 + 3 * round) % 14 : 0)};
             script->ok =
                 script->ok && trace_builder_add_written(&script->builder, &written, script->error);

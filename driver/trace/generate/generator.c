@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 static void emit(struct generator *generator, char letter, uint32_t id, uint64_t bytes) {
-    const uint32_t line = TRACE_HEADER_LINES + generator->builder.trace->count + 1;
+    const uint32_t line = trace_builder_next_line(&generator->builder);
     generator->has_failed =
         generator->has_failed || !interrupt_check(generator->error) ||
         !trace_builder_add(&generator->builder, letter, id, bytes, line, generator->error);

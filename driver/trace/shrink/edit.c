@@ -86,7 +86,7 @@ static bool copy_step(struct copy *copy, const struct request *request, struct s
     if (*new_id == UNBORN && !is_null) {
         *new_id = copy->block_count++;
     }
-    const uint32_t line = TRACE_HEADER_LINES + copy->builder.trace->count + 1;
+    const uint32_t line = trace_builder_next_line(&copy->builder);
     const struct written_request written = {step.letter, is_null ? TRACE_NULL_ID : *new_id,
                                             step.bytes, line, step.alignment_shift};
     return trace_builder_add_written(&copy->builder, &written, error);
