@@ -22,6 +22,7 @@ printf -- '--1-- %s\n' 'malloc(8) = 0x10' 'calloc(2,8) = 0x20' 'realloc(0x10,9) 
 printf '%s\n' 'v 10400 3' 'X p' 'I 1000 9' 'a 10 1' '+ 0' '+ 0' '- 0' >"$corpus/import/heaptrack"
 printf '\12\6\12\4\10\0\20\11\12\10\32\6\10\1\20\0\30\40\12\4\22\2\10\1\20\1' >"$corpus/import/malloc-bench"
 printf '%s\n' 'c 0 9' 'm 1 64 9' 'r 1 99' 'f 0' >"$corpus/trace/calls"
+printf '%s\n' 't 1' 'a 0 9' 'u 0 4' 't 2' 'x 1' 'r 0 99' 'p 5' 'x 2' 't 0' 'f 0' >"$corpus/trace/marks"
 
 for workload in gcbench splay queue cycles; do
     "$build/heapmark" trace generate $workload -n 100 -o "$corpus/graph/$workload"

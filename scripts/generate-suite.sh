@@ -27,3 +27,14 @@ trace power-law power-law --seed 16 --requests 16000
 trace ramp ramp --seed 17 --requests 12000
 trace peaks peaks --seed 18 --requests 12000
 trace plateau plateau --seed 19 --requests 12000
+
+# Weight 0 keeps these out of the course-style ranking.
+threaded() {
+    mkdir -p "$folder/threads"
+    "$heapmark" trace generate "$@" --weight 0 --requests 30000 |
+        zstd -19 --quiet --force -o "$folder/threads/$1.rep.zst"
+}
+
+threaded producer --seed 21
+threaded bursts --seed 22
+threaded relay --seed 23

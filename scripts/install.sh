@@ -62,6 +62,7 @@ for part in allocators/*/; do
 done
 put 644 share/heapmark/traces traces/*.rep*
 put 644 share/heapmark/traces/programs traces/programs/*.rep*
+put 644 share/heapmark/traces/threads traces/threads/*.rep*
 put 644 share/heapmark/plots plots/*
 put 644 share/heapmark/courses driver/lab/courses/*.ini
 

@@ -45,6 +45,22 @@ static void print_histogram(const char *title, const struct histogram *histogram
     table_free(&table);
 }
 
+static void print_marks(const struct trace *trace, const struct trace_profile *profile) {
+    if (trace->untouched != NULL) {
+        printf("  peak touched  %" PRIu64 " bytes\n", trace->peak_touched_bytes);
+    }
+    if (trace_is_threaded(trace)) {
+        printf("  threads       %" PRIu32 " (at most %" PRIu32 " at once, %" PRIu64 " exit%s)\n",
+               trace->thread_count, trace->threads_at_once, profile->thread_exits,
+               text_plural(profile->thread_exits));
+        printf("  handed on     %" PRIu64 " block%s freed or resized by another thread\n",
+               profile->handed_blocks, text_plural(profile->handed_blocks));
+    }
+    if (trace->pause_milliseconds > 0) {
+        printf("  pauses        %" PRIu64 " ms in all\n", trace->pause_milliseconds);
+    }
+}
+
 static void print_info(const struct trace *trace, const struct terminal *terminal) {
     static const char *const weights[] = {
         [WEIGHT_NONE] = "checked but not scored",
@@ -69,6 +85,7 @@ static void print_info(const struct trace *trace, const struct terminal *termina
            trace->lines[trace->peak_request]);
     printf("  live blocks   %" PRIu64 " at most, %" PRIu64 " at the end\n",
            profile.peak_live_blocks, profile.never_freed);
+    print_marks(trace, &profile);
     printf("  weight        %d (%s)\n", (int)trace->weight, weights[trace->weight]);
     print_histogram("sizes in bytes", &profile.sizes, terminal);
     print_histogram("lifetimes of freed blocks, in requests", &profile.lifetimes, terminal);

@@ -73,8 +73,11 @@ static void present(struct reproduction *reproduction, const struct trace *origi
     *row->shrink_command = '\0';
     printf("Wrote %s: %" PRIu32 " request%s, from %" PRIu32 ".\n", row->trace, small->count,
            text_plural(small->count), original->count);
-    for (uint32_t i = 0; small->count <= MOST_LISTED_REQUESTS && i < small->count; i++) {
-        printf("  line %2" PRIu32 ":  %s\n", small->lines[i], trace_request_text(small, i).text);
+    const uint32_t lines = small->count + small->mark_count;
+    for (uint32_t i = 0, m = 0; lines <= MOST_LISTED_REQUESTS && i + m < lines;) {
+        printf("  line %2" PRIu32 ":  ", TRACE_HEADER_LINES + i + m + 1);
+        puts(trace_is_mark_next(small, i, m) ? trace_mark_text(small, &small->marks[m++]).text
+                                             : trace_request_text(small, i++).text);
     }
     summary_print_problems(&reproduction->rows, output_terminal());
     if (reproduction->is_cut_short) {
@@ -198,7 +201,8 @@ enum exit_status command_trace_shrink(int count, char **arguments) {
         .synopsis = "-a ALLOC TRACE -o FILE",
         .description =
             "Reduces a trace on which an allocator fails to a small one on which it fails "
-            "in the\nsame way. The courses' own drivers can read the result.\nIt also reduces a "
+            "in the\nsame way. The courses' own drivers can read the result, unless it needs "
+            "threads.\nIt also reduces a "
             "graph on which a collector fails.",
         .example = "heapmark trace shrink -a mm.c traces/random-bal.rep -o small.rep",
         .flags = flags,

@@ -62,8 +62,10 @@ static void hear_return(struct history *history, const struct judge *judge, uint
         __builtin_prefetch(&history->slot_bytes[request[LOOK_AHEAD].slot]);
     }
     uint64_t *const bytes = &history->slot_bytes[request->slot];
-    history->payload_bytes += request->bytes - *bytes;
-    *bytes = request->bytes;
+    const uint64_t counted =
+        judge->rules.basis == BASIS_RSS ? trace_touched_bytes(trace, index) : request->bytes;
+    history->payload_bytes += counted - *bytes;
+    *bytes = counted;
     if (judge->rules.basis != BASIS_RSS && request_traits(request).has_size) {
         const struct sample now = sample_now(history, judge);
         consider_fullest(history, &now);

@@ -15,21 +15,23 @@
 
 static void fill_in_memory(struct pair *pair, const struct verdict *verdict) {
     struct result *const row = pair->row;
+    const uint64_t needed =
+        row->memory_basis == BASIS_RSS ? row->peak_touched_bytes : row->peak_payload_bytes;
     row->peak_heap_bytes = verdict->peak_heap_bytes;
     if (row->memory_basis == BASIS_HEAP) {
         row->growth_calls = verdict->growth_calls;
-    } else if (row->memory_basis == BASIS_RSS && row->peak_heap_bytes < row->peak_payload_bytes) {
+    } else if (row->memory_basis == BASIS_RSS && row->peak_heap_bytes < needed) {
         /* A payload can share a page that was resident before the replay; but not many. */
         const uint64_t page = (uint64_t)getpagesize();
-        if (row->peak_payload_bytes - row->peak_heap_bytes > 2 * page) {
+        if (needed - row->peak_heap_bytes > 2 * page) {
             pair_warn(pair, fault_at(FAULT_NOT_RESIDENT, STAGE_AFTER_LAST, NO_REQUEST));
             row->peak_heap_bytes = UNKNOWN_COUNT;
             return;
         }
-        row->peak_heap_bytes = (row->peak_payload_bytes + page - 1) / page * page;
+        row->peak_heap_bytes = (needed + page - 1) / page * page;
     }
     if (row->peak_heap_bytes > 0) {
-        row->utilization = (double)row->peak_payload_bytes / (double)row->peak_heap_bytes;
+        row->utilization = (double)needed / (double)row->peak_heap_bytes;
     }
 }
 
@@ -166,6 +168,9 @@ static bool fill_in_history(struct pair *pair, struct history *history, struct e
 }
 
 static void note_stand_ins(struct pair *pair) {
+    if (trace_is_threaded(pair->trace) && !pair_calls_at_once(pair)) {
+        pair_warn(pair, fault_at(FAULT_BEHIND_LOCK, STAGE_SETUP, NO_REQUEST));
+    }
     const uint32_t lacked = pair->trace->calls & ~pair->allocator->description->calls;
     if (lacked != 0) {
         struct fault note =

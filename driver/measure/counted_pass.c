@@ -72,6 +72,7 @@ static bool run_counter(struct counted_pair *counted, struct error *error) {
     counted->allocator.terms.count_file = counted->log[1];
     struct errand errand = pair_errand(&counted->pair);
     errand.job.addresses_only = 1;
+    errand.job.lane_count = 1; /* callgrind switches the count on and off for one thread only */
     errand.job.is_counted = errand.job.is_steady = 1;
     const bool ok = errand_run(&errand, replay, counted, &counted->verdict.fault, error);
     close(counted->log[0]);

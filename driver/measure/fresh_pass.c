@@ -4,8 +4,6 @@ struct rounds {
     const struct pair *pair;
     uint32_t requests; /* that are replayed */
     struct sample_taken latest;
-    double resident_bytes[MOST_FRESH_ROUNDS];
-    size_t count;
 };
 
 /* `outcome` is that of the order before, after whose failure nothing more is done. */
@@ -21,11 +19,9 @@ static enum worker_outcome go_on(struct worker *worker, enum worker_outcome outc
 static bool replay(void *context, struct worker *worker, struct fault *fault, struct error *error) {
     (void)error;
     struct rounds *const rounds = context;
+    pair_limit_rounds(rounds->pair, worker);
     enum worker_outcome outcome = go_on(worker, WORKER_DONE, ORDER_PREPARE);
-    const uint64_t own_bytes = process_rss_bytes(worker->process, false);
     outcome = go_on(worker, outcome, ORDER_FRESH);
-    /* Once anything is unmapped, the kernel has only a rough note of the peak. */
-    const uint64_t peak_bytes = process_rss_bytes(worker->process, true);
     const double replay_seconds = worker->watch.own_seconds;
     outcome = go_on(worker, outcome, ORDER_CLEAR);
     const struct round round = worker->board->round;
@@ -35,8 +31,6 @@ static bool replay(void *context, struct worker *worker, struct fault *fault, st
         const double seconds = fmax((double)round.nanoseconds, 1) * 1e-9 + worker_end(worker);
         rounds->latest.figure = rounds->requests / seconds;
         rounds->latest.cost_seconds = fmax(worker->life_seconds, replay_seconds);
-        rounds->resident_bytes[rounds->count] =
-            peak_bytes > own_bytes ? (double)(peak_bytes - own_bytes) : 0;
     }
     return true;
 }
@@ -59,30 +53,21 @@ static bool take(struct subject *subject, struct sample_taken *sample, struct er
     }
     subject->is_out = !verdict_is_ok(&verdict);
     if (subject->is_out) {
-        pair_reject(pair, &verdict);
+        pair_stop_timing(pair, verdict);
     }
-    rounds->count++;
     *sample = rounds->latest;
     return true;
 }
 
 static bool conclude(struct subject *subject, struct error *error) {
     (void)error;
-    struct rounds *const rounds = subject->state;
-    const struct pair *const pair = rounds->pair;
-    struct result *const row = pair->row;
+    struct result *const row = ((const struct pair *)subject->item)->row;
     const struct estimate estimate =
         estimate_geometric_mean(subject->figures.values, subject->figures.count);
     row->fresh_ops_per_second = estimate.median;
     row->fresh_ops_per_second_low = estimate.low;
     row->fresh_ops_per_second_high = estimate.high;
     row->fresh_rounds = subject->figures.count;
-    /* The kernel's count lags by dozens of pages, and a huge payload is not written whole. */
-    statistics_sort(rounds->resident_bytes, rounds->count);
-    const uint64_t resident = (uint64_t)rounds->resident_bytes[rounds->count / 2];
-    if (pair->measures_fresh_memory && resident >= pair->trace->peak_payload_bytes) {
-        row->fresh_peak_rss_bytes = resident;
-    }
     return true;
 }
 

@@ -11,7 +11,6 @@
 
 #define MOST_FRESH_ROUNDS 40
 
-/* Its policy must have a limit on rounds, of that many at most. */
 extern const struct way fresh_way;
 
 #endif

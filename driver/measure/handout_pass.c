@@ -37,6 +37,7 @@ static bool replay_logged(struct session *session, struct turn *turn, bool is_fo
     job.requests_before = turn->requests_before;
     job.requests_after = session->joined.count - job.requests_before - job.request_count;
     job.slot_count = session->joined.slot_count; /* timed replays keep their table */
+    job.mark_count = 0;                          /* the joined trace has none */
     job.payloads = checks->payloads;
     job.addresses_only = !is_for_validity;
     job.keeps_heap = session->has_used_heap;

@@ -48,6 +48,7 @@ double pace_time_calls(const struct pair *pair, bool is_on_glibc, uint32_t reque
     struct errand errand = pair_errand(&timing.pair);
     errand.job.request_count = requests;
     errand.job.writes_payloads = 0;
+    errand.job.lane_count = 1; /* by the wall clock, a busy machine would decide */
     struct fault fault;
     struct error ignored; /* the checked replay goes on, and meets any lasting trouble itself */
     const bool ok = errand_run(&errand, time_once, &timing, &fault, &ignored);

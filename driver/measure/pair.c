@@ -35,6 +35,29 @@ enum memory_basis pair_basis(const struct pair *pair) {
     return pair->settings->measures_resident ? BASIS_RSS : allocator_basis(pair->allocator);
 }
 
+bool pair_has_threads(const struct pair *pair) {
+    return trace_is_threaded(pair->trace) && !pair->allocator->terms.has_lab_contract;
+}
+
+bool pair_calls_at_once(const struct pair *pair) {
+    return pair_has_threads(pair) &&
+           (pair->allocator->description->flags & HEAPMARK_THREAD_SAFE) != 0;
+}
+
+static void add_marks(const struct pair *pair, struct job *job) {
+    const struct trace *const trace = pair->trace;
+    const struct allocator *const allocator = pair->allocator;
+    job->marks_place = trace->marks_place;
+    job->mark_count = trace->mark_count;
+    job->lane_count = pair_has_threads(pair) ? trace->lane_count : 1;
+    /* Neither glibc, heapmark's own designs nor a lab file can tell that time has passed. */
+    job->waits_out_pauses = allocator->plugin_path != NULL && !allocator->is_built_in &&
+                            !allocator->terms.has_lab_contract;
+    if (job->waits_out_pauses != 0 || allocator->preload_path != NULL) {
+        job->pause_milliseconds = trace->pause_milliseconds;
+    }
+}
+
 struct job pair_job(const struct pair *pair) {
     const struct trace *const trace = pair->trace;
     const struct settings *const settings = pair->settings;
@@ -44,7 +67,8 @@ struct job pair_job(const struct pair *pair) {
         .request_count = trace->count,
         .slot_count = trace->slot_count,
         .has_lab_heap = pair->allocator->terms.has_lab_heap || pair->is_reference,
-        .counts_libc_bytes = !pair->allocator->terms.has_lab_contract,
+        /* Each thread takes a little from libc's malloc itself. */
+        .counts_libc_bytes = !pair->allocator->terms.has_lab_contract && !pair_has_threads(pair),
         /* Many large blocks could fill the machine as surely as one huge one. */
         .sample_above_bytes = trace->peak_payload_bytes <= 2 * GIBIBYTE ? 64 * MEBIBYTE : MEBIBYTE,
         .padded_from = allocator_has(pair->allocator, CALL_MEMALIGN)
@@ -74,6 +98,7 @@ struct job pair_job(const struct pair *pair) {
         job.heap_base = HEAP_BASE_32;
         job.heap_limit = job.heap_limit < HEAP_LIMIT_32 ? job.heap_limit : HEAP_LIMIT_32;
     }
+    add_marks(pair, &job);
     memcpy(job.options, pair->allocator->options, sizeof job.options);
     return job;
 }
@@ -114,8 +139,36 @@ void pair_warn(struct pair *pair, struct fault warning) {
     }
 }
 
+void pair_stop_timing(struct pair *pair, struct verdict verdict) {
+    struct fault *const fault = &verdict.fault;
+    if (fault->kind == FAULT_RAN_AHEAD) {
+        pair_warn(pair, *fault);
+        return;
+    }
+    if (pair_calls_at_once(pair) && fault->stage == STAGE_TIMING &&
+        fault->kind != FAULT_INIT_FAILED_IN_TIMING) {
+        fault->effect = fault->kind;
+        fault->kind = FAULT_RACE;
+    }
+    pair_reject(pair, &verdict);
+}
+
+static struct fault describe_damage(const struct trace *trace, struct damage damage) {
+    if (damage.request >= trace->count || damage.block >= trace->count) {
+        return fault_at(FAULT_DAMAGED_LOG, STAGE_TIMING, NO_REQUEST);
+    }
+    struct fault fault = fault_at(FAULT_OVERWRITTEN, STAGE_TIMING, damage.request);
+    fault.block = damage.block;
+    fault.span.end = trace->requests[damage.block].bytes;
+    fault.amount = damage.offset;
+    return fault;
+}
+
 struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
                               enum worker_outcome outcome, const struct round *round) {
+    if (pair_has_threads(pair) && worker->board->damage.is_found != 0) {
+        return describe_damage(pair->trace, worker->board->damage);
+    }
     if (outcome != WORKER_DONE) {
         return loss_describe(worker, outcome, STAGE_TIMING, NO_REQUEST);
     }
@@ -123,15 +176,20 @@ struct fault pair_judge_round(const struct pair *pair, const struct worker *work
     if (round->init_failed != 0) {
         kind = FAULT_INIT_FAILED_IN_TIMING;
     } else if (!pair->is_reference && round->null_returns > pair->null_returns) {
-        kind = FAULT_NULL_IN_TIMING;
+        const bool lacks_room = round->was_refused != 0 || pair->arena.bytes != 0;
+        kind = pair_has_threads(pair) && lacks_room ? FAULT_RAN_AHEAD : FAULT_NULL_IN_TIMING;
     }
     return fault_at(kind, STAGE_TIMING, NO_REQUEST);
 }
 
-struct fault pair_time_round(const struct pair *pair, struct worker *worker, struct round *round) {
+void pair_limit_rounds(const struct pair *pair, struct worker *worker) {
     if (!pair->is_reference) {
         worker->round_seconds = worker->hang_seconds + ROUND_PATIENCE * pair->checked_seconds;
     }
+}
+
+struct fault pair_time_round(const struct pair *pair, struct worker *worker, struct round *round) {
+    pair_limit_rounds(pair, worker);
     worker->board->round = (struct round){0};
     worker_order(worker, ORDER_TIME);
     const enum worker_outcome outcome = worker_await(worker, NULL);
@@ -166,7 +224,8 @@ static struct fault locate_loss(const struct judge *judge, const struct worker *
         return loss_describe(worker, outcome, phase == PHASE_WALK ? STAGE_WALK : STAGE_CHECK,
                              done - 1);
     }
-    return loss_describe(worker, outcome, STAGE_REQUEST, current);
+    const bool is_in_exit = phase == PHASE_THREAD_EXIT && trace_is_threaded(judge->trace);
+    return loss_describe(worker, outcome, is_in_exit ? STAGE_THREAD_EXIT : STAGE_REQUEST, current);
 }
 
 struct audience {

@@ -18,9 +18,7 @@ struct pair {
     void (*on_pace)(const struct pair *pair, double share, double seconds_left);
     void *pace_context;
 
-    /* What timing adds to throughput and fresh time. */
-    bool measures_latency;
-    bool measures_fresh_memory;
+    bool measures_latency; /* in the timed pass */
 
     /* For a plugin with a fixed arena, the one that all its replays get; see arena.h. */
     struct arena arena;
@@ -44,6 +42,12 @@ struct pair {
 
 enum memory_basis pair_basis(const struct pair *pair);
 
+/* Whether the trace's threads are real ones. A lab file's sandbox is closed to them. */
+bool pair_has_threads(const struct pair *pair);
+
+/* Whether they also call the allocator at once when they run free, and not behind one lock. */
+bool pair_calls_at_once(const struct pair *pair);
+
 /* A job for a fully checked replay; the timed pass and the search for a culprit adjust it. */
 struct job pair_job(const struct pair *pair);
 
@@ -54,7 +58,13 @@ struct errand pair_timed_errand(const struct pair *pair);
 void pair_reject(struct pair *pair, const struct verdict *verdict);
 void pair_warn(struct pair *pair, struct fault warning); /* a row that has failed stays as it is */
 
-/* What became of an ORDER_TIME or an ORDER_FRESH, whose round the worker has reported. */
+/* After a fault in a timed round. One of threads that call at once is a race. */
+void pair_stop_timing(struct pair *pair, struct verdict verdict);
+
+/* Has the worker end a round that takes far longer than the checked replay did. */
+void pair_limit_rounds(const struct pair *pair, struct worker *worker);
+
+/* What became of an order that logs nothing, and whose round the worker has reported. */
 struct fault pair_judge_round(const struct pair *pair, const struct worker *worker,
                               enum worker_outcome outcome, const struct round *round);
 

@@ -1,7 +1,9 @@
 #include "measure/partial_pass.h"
 
 #include "measure/fresh_pass.h"
+#include "measure/resident_pass.h"
 #include "support/memory.h"
+#include "support/parallel.h"
 
 #include <stdlib.h>
 
@@ -38,7 +40,7 @@ static const struct pair *choose_baseline(const struct group *group) {
 static struct group prepare(struct part *part) {
     part->trace = *part->wholes[SLOW]->trace;
     part->trace.count = (uint32_t)part->wholes[SLOW]->row->ops;
-    part->trace.peak_payload_bytes = 1; /* unknown, but a figure of 0 is none */
+    part->trace.peak_touched_bytes = 1; /* unknown, but a figure of 0 is none */
     for (size_t side = 0; side < SIDE_COUNT; side++) {
         part->rows[side] =
             (struct result){.status = STATUS_OK, .fresh_peak_rss_bytes = UNKNOWN_COUNT};
@@ -47,7 +49,14 @@ static struct group prepare(struct part *part) {
         part->pairs[side].row = &part->rows[side];
         part->pairs[side].null_returns = UINT64_MAX; /* the checked pass has judged this part */
     }
-    return (struct group){part->trace.name, part->pairs, SIDE_COUNT, .policy = policy};
+    return (struct group){part->trace.name, part->pairs, SIDE_COUNT, .policy = policy,
+                          .needs_all_cores = trace_is_threaded(&part->trace)};
+}
+
+static bool measure_memory(void *parts, size_t index, struct error *error) {
+    struct part *const part = (struct part *)parts + index / SIDE_COUNT;
+    return !resident_pass_suits(part->wholes[SLOW]->trace) ||
+           resident_pass(&part->pairs[index % SIDE_COUNT], error);
 }
 
 static double resident_bytes(const struct result *row) {
@@ -66,7 +75,7 @@ static void fill_in_estimates(const struct part *part) {
                                               rows[SLOW].fresh_ops_per_second /
                                               rows[BASELINE].fresh_ops_per_second;
         /* No allocator can hold less than the payloads. */
-        const double least = (double)part->wholes[SLOW]->trace->peak_payload_bytes;
+        const double least = (double)part->wholes[SLOW]->trace->peak_touched_bytes;
         row->estimated_fresh_peak_rss_bytes =
             isnan(bytes) ? UNKNOWN_COUNT : (uint64_t)fmax(bytes, least);
     }
@@ -79,7 +88,8 @@ bool partial_pass(const struct sampler *fresh, struct error *error) {
         const struct pair *const pairs = fresh->groups[g].items;
         const struct pair *const baseline = choose_baseline(&fresh->groups[g]);
         for (size_t i = 0; baseline != NULL && i < fresh->groups[g].count; i++) {
-            if (pairs[i].row->fault == FAULT_SLOW_BY_DESIGN && pairs[i].measures_fresh_memory) {
+            if (pairs[i].row->fault == FAULT_SLOW_BY_DESIGN &&
+                trace_stands_for_program(pairs[i].trace)) {
                 parts = memory_extend(parts, count, sizeof *parts);
                 parts[count++] = (struct part){.wholes = {&pairs[i], baseline}};
             }
@@ -91,7 +101,8 @@ bool partial_pass(const struct sampler *fresh, struct error *error) {
     for (size_t i = 0; i < count; i++) {
         sampler.groups[i] = prepare(&parts[i]);
     }
-    const bool ok = sampler_run(&sampler, error);
+    const bool ok = sampler_run(&sampler, error) &&
+                    parallel_for(count * SIDE_COUNT, sampler.jobs, measure_memory, parts, error);
     for (size_t i = 0; i < count; i++) {
         if (ok) {
             fill_in_estimates(&parts[i]);

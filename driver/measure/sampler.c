@@ -21,7 +21,8 @@ struct sampling {
     struct seat **seats; /* by group, then by item */
     uint32_t turn;       /* from 1: how often the sittings have gone round */
     uint32_t planned_turns;
-    atomic_bool has_sat; /* anyone, in this turn */
+    bool is_for_all_cores; /* the groups that need them sit last in each turn */
+    atomic_bool has_sat;   /* anyone, in this turn */
 };
 
 /* The sum of the subject's sittings at that speed or above. One of unknown speed counts. */
@@ -144,6 +145,9 @@ static bool sit_if_due(void *context, size_t index, struct error *error) {
     const struct sampler *const sampler = sampling->sampler;
     const struct group *const group = &sampler->groups[index];
     struct seat *const seats = sampling->seats[index];
+    if (group->needs_all_cores != sampling->is_for_all_cores) {
+        return true;
+    }
     bool is_wanted = false;
     for (struct seat *seat = seats; seat != seats + group->count; seat++) {
         seat->is_taken = is_due(seat, sampling->turn);
@@ -158,7 +162,9 @@ static bool sit_if_due(void *context, size_t index, struct error *error) {
         sampler->way->activity, .done = (sampling->turn - 1) * groups + index,
         .total = (size_t)fmax(sampling->turn, sampling->planned_turns) * groups};
     step_announce(sampler->on_step, step, "%s", group->name);
-    struct core_claim core = sampler->way->is_pinned ? core_claim() : (struct core_claim){0};
+    struct core_claim core = core_claim(!sampler->way->is_pinned ? NEEDS_NO_CORE
+                                        : group->needs_all_cores ? NEEDS_ALL_CORES
+                                                                 : NEEDS_ONE_CORE);
     const bool ok = sit(sampler->way, seats, group->count, error);
     core_release(&core);
     return ok;
@@ -200,7 +206,10 @@ bool sampler_run(const struct sampler *sampler, struct error *error) {
     for (bool is_over = false; ok && !is_over;) {
         sampling.turn++;
         sampling.has_sat = false;
+        sampling.is_for_all_cores = false;
         ok = parallel_for(groups, jobs, sit_if_due, &sampling, error);
+        sampling.is_for_all_cores = true;
+        ok = ok && parallel_for(groups, 1, sit_if_due, &sampling, error);
         is_over = (!sampling.has_sat && sampling.turn >= sampling.planned_turns) ||
                   (sampler->is_decided != NULL && sampler->is_decided(sampler->context));
     }

@@ -59,7 +59,7 @@ struct way {
     const char *activity;
     size_t item_size;
     size_t state_size;
-    bool is_pinned; /* a sitting, and each process that it starts, has one core to itself */
+    bool is_pinned; /* a sitting, and each process that it starts, has its cores to itself */
     bool (*take)(struct subject *subject, struct sample_taken *sample, struct error *error);
     /* After each sitting of a subject that is not out. */
     bool (*conclude)(struct subject *subject, struct error *error);
@@ -72,7 +72,8 @@ struct group {
     void *items;
     size_t count;
     struct policy policy;
-    bool is_cut_short; /* set if a limit ended a subject's sampling */
+    bool needs_all_cores; /* and not one, so no other group sits meanwhile */
+    bool is_cut_short;    /* set if a limit ended a subject's sampling */
 };
 
 struct sampler {

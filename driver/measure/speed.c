@@ -3,8 +3,11 @@
 #include "measure/fresh_pass.h"
 #include "measure/machine.h"
 #include "measure/partial_pass.h"
+#include "measure/resident_pass.h"
 #include "measure/timed_pass.h"
+#include "runner/cores.h"
 #include "support/memory.h"
+#include "support/parallel.h"
 
 #include <stdlib.h>
 
@@ -58,14 +61,14 @@ static struct policy warm_policy(const struct run *run, const struct trace *trac
     return policy;
 }
 
-/* A short trace gets only the fewest rounds, since no ranking rests on its fresh figure. */
+/* A trace gets only the fewest rounds if no ranking rests on its fresh figure. */
 static struct policy fresh_policy(const struct run *run, const struct trace *trace) {
     size_t programs = 0;
     for (size_t t = 0; t < run->traces->count; t++) {
-        programs += trace_is_of_program_size(&run->traces->traces[t]);
+        programs += trace_stands_for_program(&run->traces->traces[t]);
     }
     struct policy policy = policy_for(run, fresh_allowance, programs);
-    policy.most_rounds = trace_is_of_program_size(trace) ? MOST_FRESH_ROUNDS : FEWEST_ROUNDS;
+    policy.most_rounds = trace_stands_for_program(trace) ? MOST_FRESH_ROUNDS : FEWEST_ROUNDS;
     return policy;
 }
 
@@ -90,6 +93,24 @@ static bool sample(const struct run *run, struct sampler *sampler, const struct 
     return sampler_run(sampler, error);
 }
 
+struct watching {
+    const struct run *run;
+    struct pair *pairs;
+};
+
+static bool measure_memory(void *context, size_t index, struct error *error) {
+    const struct watching *const watching = context;
+    const struct run *const run = watching->run;
+    struct pair *const pair = &watching->pairs[index];
+    const struct run_step step = {"memory", .done = index,
+                                  .total = run->traces->count * run->allocator_count};
+    if (!resident_pass_suits(pair->trace)) {
+        return true;
+    }
+    step_announce(run->on_step, step, "%s on %s", pair->allocator->label, pair->trace->name);
+    return resident_pass(pair, error);
+}
+
 static void estimate_page_fault_share(struct result *row, double fault_seconds) {
     const double share =
         (double)row->page_faults * fault_seconds * row->ops_per_second / (double)row->ops;
@@ -101,22 +122,28 @@ bool speed_measure(const struct run *run, struct pair *pairs, uint32_t jobs, str
     const size_t allocators = run->allocator_count;
     const bool looks_closely = run->settings.looks_closely;
     for (struct pair *pair = pairs; pair != pairs + traces * allocators; pair++) {
-        pair->measures_latency = looks_closely && !pair->trace->is_optional;
-        pair->measures_fresh_memory = trace_is_of_program_size(pair->trace);
+        const bool is_threaded = trace_is_threaded(pair->trace);
+        pair->measures_latency = looks_closely && !pair->trace->is_optional && !is_threaded;
+        pair->row->cores = is_threaded ? cores_count() : UNKNOWN_COUNT;
     }
     struct sampler sampler = {.groups = memory_new(traces, sizeof *sampler.groups),
                               .group_count = traces,
                               .jobs = jobs < TRACES_AT_ONCE ? jobs : TRACES_AT_ONCE,
                               .on_step = run->on_step};
     for (size_t t = 0; t < traces; t++) {
-        sampler.groups[t] = (struct group){.name = run->traces->traces[t].name,
-                                           .items = &pairs[t * allocators],
-                                           .count = allocators};
+        sampler.groups[t] =
+            (struct group){.name = run->traces->traces[t].name,
+                           .items = &pairs[t * allocators],
+                           .count = allocators,
+                           .needs_all_cores = trace_is_threaded(&run->traces->traces[t])};
     }
     qsort(sampler.groups, traces, sizeof *sampler.groups, longest_first);
-    const bool ok = sample(run, &sampler, &timed_way, warm_policy, error) &&
-                    (!looks_closely || (sample(run, &sampler, &fresh_way, fresh_policy, error) &&
-                                        partial_pass(&sampler, error)));
+    const bool ok =
+        sample(run, &sampler, &timed_way, warm_policy, error) &&
+        (!looks_closely || (sample(run, &sampler, &fresh_way, fresh_policy, error) &&
+                            parallel_for(traces * allocators, sampler.jobs, measure_memory,
+                                         &(struct watching){run, pairs}, error) &&
+                            partial_pass(&sampler, error)));
     const double fault_seconds = machine_page_fault_seconds();
     for (size_t i = 0; i < traces * allocators; i++) {
         estimate_page_fault_share(pairs[i].row, fault_seconds);

@@ -1,4 +1,4 @@
-/* Times the pairs of a run, warm and fresh. This is where bench's policies are settled. */
+/* Times a run's pairs, warm and fresh, and measures their memory. bench's policies are here. */
 #ifndef HEAPMARK_MEASURE_SPEED_H
 #define HEAPMARK_MEASURE_SPEED_H
 

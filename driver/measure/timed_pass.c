@@ -48,7 +48,8 @@ static struct fault order_round(struct racer *racer, bool is_first) {
         const double seconds = racer->worker.watch.own_seconds;
         racer->replay_seconds = seconds / (double)(racer->round.replays + rewarms);
         racer->needs_recheck |=
-            racer->round.replays_differ != 0 || racer->round.address_sum != pair->address_sum;
+            !pair_has_threads(pair) &&
+            (racer->round.replays_differ != 0 || racer->round.address_sum != pair->address_sum);
     }
     return fault;
 }
@@ -82,7 +83,7 @@ static bool replay_logged(void *context, struct worker *worker, struct fault *fa
 /* How many replays are timed depends on the machine, so the handout's fixed few decide. */
 static void reject(struct pair *pair, const struct verdict *verdict) {
     if (!pair->is_passed_by_handout) {
-        pair_reject(pair, verdict);
+        pair_stop_timing(pair, *verdict);
         return;
     }
     if (pair->forgiven.kind == FAULT_NONE) {

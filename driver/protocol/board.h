@@ -32,15 +32,16 @@ enum {
 #define WORKER_LOCATE_SIGNAL SIGVTALRM
 
 enum order {
-    ORDER_NONE,          /* is never sent */
-    ORDER_CHECK = 'c',   /* one replay, logged */
-    ORDER_TIME = 't',    /* one round of timed replays */
-    ORDER_PREPARE = 'p', /* the tables for ORDER_FRESH */
-    ORDER_FRESH = 'f',   /* the process's one replay, timed, with the payloads used */
-    ORDER_CLEAR = 'r',   /* free those tables, so that what is left is the allocator's */
-    ORDER_LATENCY = 'l', /* one replay that logs how long each request took */
-    ORDER_EXIT = 'e',    /* with status 0, and no reply */
-    ORDER_GO_ON = 'g'    /* the log has been read and emptied */
+    ORDER_NONE,           /* is never sent */
+    ORDER_CHECK = 'c',    /* one replay, logged */
+    ORDER_TIME = 't',     /* one round of timed replays */
+    ORDER_PREPARE = 'p',  /* the tables for ORDER_FRESH */
+    ORDER_FRESH = 'f',    /* the process's one replay, timed, with the payloads used */
+    ORDER_CLEAR = 'r',    /* free those tables, so that what is left is the allocator's */
+    ORDER_RESIDENT = 'm', /* first the tables; then the process's one replay, up to stop_request */
+    ORDER_LATENCY = 'l',  /* one replay that logs how long each request took */
+    ORDER_EXIT = 'e',     /* with status 0, and no reply */
+    ORDER_GO_ON = 'g'     /* the log has been read and emptied */
 };
 
 enum reply {
@@ -59,6 +60,7 @@ enum phase {
     PHASE_WRITING_PAYLOAD, /* after a request */
     PHASE_HEAP_CHECK,
     PHASE_WALK,
+    PHASE_THREAD_EXIT,
     PHASE_TIMING
 };
 
@@ -74,7 +76,16 @@ struct round {
     uint64_t moves;                 /* of objects */
     uint64_t yardstick_nanoseconds; /* the longer of those before and after the replays */
     uint32_t replays_differ;        /* in their address sums */
-    uint32_t init_failed;
+    uint16_t init_failed;
+    uint16_t was_refused; /* the host has denied the plugin memory, in a free run */
+};
+
+/* A payload whose stamp has changed, in a free run. */
+struct damage {
+    uint64_t offset;
+    uint32_t request; /* that found it */
+    uint32_t block;   /* the request that gave it */
+    uint64_t is_found;
 };
 
 /* In steps of the yardstick a second; 0 if the clock missed it. */
@@ -97,9 +108,10 @@ struct board {
     _Atomic uint32_t phase;
     _Atomic uint32_t log_length;
     _Atomic uint32_t step; /* of a graph, in a checked replay */
-    uint32_t unused;
 
     /* How the worker ended. */
+    uint32_t is_denied; /* it gave up because the machine would not start a thread */
+    struct damage damage;
     uint32_t signal;
     uint32_t is_rejected; /* board->message says why */
     uint32_t has_fault_address;
@@ -114,6 +126,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146424, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146472, "32-bit and 64-bit code must agree on the layout");
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "plugin.h"
 #include "protocol/counting.h"
+#include "trace/mark.h"
 #include "trace/request.h"
 
 #define TIMELINE_SAMPLES 80
@@ -56,9 +57,14 @@ struct job {
     uint32_t slot_count;
     uint32_t requests_before; /* of other traces, in a file that holds several */
     uint32_t requests_after;
-    uint16_t has_lab_heap;      /* see runner/terms.h */
-    uint16_t counts_libc_bytes; /* what the plugin takes from libc's malloc is part of its heap */
-    uint32_t is_debugged;       /* there is no parent: one checked replay is run, for gdb */
+    uint32_t marks_place; /* how many requests the file has before its marks */
+    uint32_t mark_count;
+    uint32_t lane_count;         /* 1 has the main thread make every request */
+    uint32_t waits_out_pauses;   /* where they matter; a steady library decides that for itself */
+    uint64_t pause_milliseconds; /* for the parent: all that the trace has */
+    uint16_t has_lab_heap;       /* see runner/terms.h */
+    uint16_t counts_libc_bytes;  /* what the plugin takes from libc's malloc is part of its heap */
+    uint32_t is_debugged;        /* there is no parent: one checked replay is run, for gdb */
 
     /* For ORDER_CHECK. */
     uint64_t sample_above_bytes; /* a larger payload is checked in samples */
@@ -74,7 +80,7 @@ struct job {
     uint32_t
         even_samples; /* if not 0, there is also one at the peak payload and at sample_request */
     uint32_t sample_request;
-    uint32_t stop_request; /* if debugged */
+    uint32_t stop_request; /* if debugged, and for ORDER_RESIDENT */
     uint16_t inverts_pattern;
     uint16_t tolerates_null;
     uint32_t dirty_bytes;      /* this much of a lab's heap starts as DIRTY_BYTE, not as zero */
@@ -99,6 +105,10 @@ struct job {
 
     struct graph_job graph;
 };
+
+static inline bool job_has_threads(const struct job *job) {
+    return job->lane_count > 1;
+}
 
 /* The most that the worker's own tables take. */
 #define TABLE_BYTES_PER_REQUEST 64

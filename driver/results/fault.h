@@ -108,7 +108,8 @@ enum fault_stage {
     STAGE_WALK,  /* the plugin's, after the request */
     STAGE_AFTER_LAST,
     STAGE_EARLIER_CALL, /* it is not known which */
-    STAGE_TIMING
+    STAGE_TIMING,
+    STAGE_THREAD_EXIT /* before the request */
 };
 
 /* What it took to bring the fault out, if a plain replay does not. */

@@ -245,7 +245,7 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
                                "called it behind one lock");
     case FAULT_RAN_AHEAD:
         return text_copy("running free, the threads held more at once than in the recorded order, "
-                         "and the allocator returned NULL; a larger --heap-limit may help");
+                         "and memory ran out, so timing stopped; a larger --heap-limit may help");
     case FAULT_NOT_RESIDENT:
         return text_copy("less private memory was resident than the payloads need, so they were "
                          "shared or swapped out");
@@ -371,7 +371,6 @@ char *fault_remark(const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
     const bool is_note = fault->kind == FAULT_THROUGH_MALLOC || fault->kind == FAULT_BEHIND_LOCK;
     const char *const label = fault->kind == FAULT_NOT_COUNTED    ? "no count"
-                              : fault->kind == FAULT_RAN_AHEAD    ? "no time"
                               : fault->kind == FAULT_NOT_RESIDENT ? "no utilization"
                               : is_note                           ? "note"
                                                                   : "warning";

@@ -74,6 +74,8 @@ struct phrase name_stage(const struct fault *fault, const struct trace *trace) {
         return (struct phrase){"the allocator"};
     case STAGE_EARLIER_CALL:
         return (struct phrase){"an earlier call"};
+    case STAGE_THREAD_EXIT:
+        return (struct phrase){"the exit of a thread"};
     case STAGE_TIMING:
         return (struct phrase){"a timed replay"};
     }

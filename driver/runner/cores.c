@@ -2,6 +2,7 @@
 
 #include "support/clock.h"
 #include "support/interrupt.h"
+#include "support/memory.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -68,8 +69,7 @@ static bool is_taken(int lock, uint32_t core) {
     return bind(lock, (const struct sockaddr *)&name, sizeof name) != 0 && errno == EADDRINUSE;
 }
 
-static uint32_t wait_for_core(int lock) {
-    const cpu_set_t cores = claimable_cores();
+static uint32_t wait_for_core(int lock, cpu_set_t cores) {
     static atomic_bool has_lost_patience; /* the holder may be suspended; once is enough */
     const double deadline = clock_seconds() + (has_lost_patience ? 0 : PATIENCE_SECONDS);
     uint32_t chosen = 0;
@@ -89,23 +89,45 @@ static uint32_t wait_for_core(int lock) {
     return chosen;
 }
 
-struct core_claim core_claim(void) {
-    const struct core_claim claim = {true, socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0),
-                                     allowed_cores()};
-    const uint32_t core = wait_for_core(claim.lock);
+static cpu_set_t only(uint32_t core) {
     cpu_set_t one;
     CPU_ZERO(&one);
     CPU_SET(core, &one);
-    sched_setaffinity(0, sizeof one, &one);
+    return one;
+}
+
+static uint32_t claim_one_of(struct core_claim *claim, cpu_set_t cores) {
+    claim->locks = memory_extend(claim->locks, claim->count, sizeof *claim->locks);
+    claim->locks[claim->count] = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    return wait_for_core(claim->locks[claim->count++], cores);
+}
+
+struct core_claim core_claim(enum core_need need) {
+    struct core_claim claim = {.allowed = allowed_cores()};
+    if (need == NEEDS_ONE_CORE) {
+        const cpu_set_t one = only(claim_one_of(&claim, claimable_cores()));
+        sched_setaffinity(0, sizeof one, &one);
+    } else if (need == NEEDS_ALL_CORES) {
+        /* Always in one order, so that two who need them all never wait for each other. */
+        const cpu_set_t cores = claimable_cores();
+        for (uint32_t core = CPU_SETSIZE; core-- > 0;) {
+            if (CPU_ISSET(core, &cores)) {
+                claim_one_of(&claim, only(core));
+            }
+        }
+    }
     return claim;
 }
 
 void core_release(struct core_claim *claim) {
-    if (claim->is_held) {
+    if (claim->count > 0) {
         sched_setaffinity(0, sizeof claim->allowed, &claim->allowed);
-        close(claim->lock);
     }
-    claim->is_held = false;
+    for (size_t i = 0; i < claim->count; i++) {
+        close(claim->locks[i]);
+    }
+    free(claim->locks);
+    *claim = (struct core_claim){0};
 }
 
 /* Linux heeds this from 6.12 on. Before 2.41, glibc has neither the calls nor their struct. */

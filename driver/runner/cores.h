@@ -12,18 +12,21 @@ uint32_t cores_count(void);
 /* The same, but the threads of one physical core count as one, since they slow each other. */
 uint32_t cores_count_claimable(void);
 
+enum core_need {
+    NEEDS_NO_CORE,
+    NEEDS_ONE_CORE, /* this thread, and the processes that it starts, then run only there */
+    NEEDS_ALL_CORES
+};
+
 /* A zeroed one holds nothing. */
 struct core_claim {
-    bool is_held;
-    int lock;
+    int *locks;
+    size_t count;
     cpu_set_t allowed; /* before it */
 };
 
-/*
- * Waits for a core that no other heapmark is timing on; after a minute it shares one. Until it is
- * released, this thread and the processes that it starts run there alone.
- */
-struct core_claim core_claim(void);
+/* Waits for cores that no other heapmark is timing on; after a minute it shares them. */
+struct core_claim core_claim(enum core_need need);
 void core_release(struct core_claim *claim);
 
 /* Asks the kernel to let the process run for a whole round of timing at a time. */

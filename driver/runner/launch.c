@@ -1,5 +1,6 @@
 #include "runner/launch.h"
 
+#include "protocol/steady.h"
 #include "runner/bubblewrap.h"
 #include "runner/callgrind.h"
 #include "runner/syscall_filter.h"
@@ -120,6 +121,9 @@ static bool start(const struct text_list *command, const struct worker_setup *se
         /* heapmark-steady.so is the last descriptor, since LD_PRELOAD cannot hold every path. */
         text_list_add_format(&environment, "LD_PRELOAD=/proc/self/fd/%zu:%s",
                              process.file_count - 1, setup->preload_path);
+        if (job_has_threads(&setup->job)) {
+            text_list_add(&environment, STEADY_THREADS_VARIABLE "=1");
+        }
     } else if (setup->preload_path != NULL) {
         text_list_add_format(&environment, "LD_PRELOAD=%s", setup->preload_path);
     }

@@ -2,6 +2,7 @@
 
 #include "support/clock.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdio.h>
@@ -44,9 +45,27 @@ uint64_t process_rss_bytes(pid_t process, bool at_peak) {
 }
 
 /* Not if it waits for a core or a disk, or has been stopped: those are the machine's doing. */
-static bool is_asleep(pid_t process) {
-    const struct status_file status = read_status(process);
+static bool is_thread_asleep(pid_t thread) {
+    const struct status_file status = read_status(thread);
     return *status.text == '\0' || strstr(status.text, "\nState:\tS") != NULL;
+}
+
+static bool is_asleep(pid_t process) {
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/task", (int)process);
+    bool are_all = is_thread_asleep(process);
+    DIR *const threads = are_all ? opendir(path) : NULL;
+    if (threads != NULL) {
+        for (const struct dirent *one = NULL; are_all && (one = readdir(threads)) != NULL;) {
+            are_all = is_thread_asleep((pid_t)strtol(one->d_name, NULL, 10));
+        }
+        closedir(threads);
+    }
+    return are_all;
+}
+
+double stopwatch_sleep_seconds(double seconds) {
+    return SLEEP_SHARE * seconds;
 }
 
 static double cpu_seconds_of(pid_t process) {

@@ -25,6 +25,9 @@ struct stopwatch stopwatch_start(pid_t process);
 /* Brings it up to date. A worker that `has_replied` sleeps only because it waits for us. */
 void stopwatch_look(struct stopwatch *watch, bool has_replied);
 
+/* How much of a worker's own time that much sleep is. */
+double stopwatch_sleep_seconds(double seconds);
+
 /* The process's resident memory, with its page tables; 0 if that cannot be read. */
 uint64_t process_resident_bytes(pid_t process);
 

@@ -45,11 +45,12 @@ static bool open_channels(int channel[2], int output[2], struct error *error) {
 bool worker_start(struct worker *worker, const struct worker_setup *setup,
                   const struct settings *settings, struct error *error) {
     const bool is_shown = setup->job.shows_output != 0;
+    const double paused = stopwatch_sleep_seconds(1e-3 * (double)setup->job.pause_milliseconds);
     *worker = (struct worker){.plugin_path = setup->plugin_path,
                               .terms = setup->terms,
                               .skips_frames = settings->skips_frames,
-                              .hang_seconds = settings_hang_seconds(settings),
-                              .timeout_seconds = settings_timeout_seconds(settings),
+                              .hang_seconds = settings_hang_seconds(settings) + paused,
+                              .timeout_seconds = settings_timeout_seconds(settings) + paused,
                               .round_seconds = INFINITY,
                               .watch = stopwatch_start(0),
                               .echo = is_shown ? settings->allocator_output : NULL};
@@ -196,7 +197,7 @@ static enum worker_outcome check_time(struct worker *worker, double last_progres
     const double spent = worker->watch.own_seconds;
     const double stalled = spent - last_progress;
     const bool logs_requests = worker->order != ORDER_TIME && worker->order != ORDER_LATENCY &&
-                               worker->order != ORDER_FRESH;
+                               worker->order != ORDER_FRESH && worker->order != ORDER_RESIDENT;
     const double whole_limit = logs_requests ? worker->timeout_seconds
                                              : fmin(worker->timeout_seconds, worker->round_seconds);
     if (logs_requests && stalled > worker->hang_seconds) {

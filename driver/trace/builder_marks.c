@@ -197,6 +197,7 @@ void trace_builder_finish_marks(struct trace *trace) {
         trace->thread_count = trace->threads_at_once = 1;
         return;
     }
+    trace->marks_place = trace->count;
     count_threads(trace);
     settle_uses(trace);
     if (trace->untouched != NULL) {

@@ -17,6 +17,8 @@ struct trace_profile {
     uint64_t calls[CALL_COUNT];
     uint64_t peak_live_blocks;
     uint64_t never_freed;
+    uint64_t handed_blocks; /* freed or resized by another thread than the one that last had them */
+    uint64_t thread_exits;
     struct histogram sizes;     /* of every request that has one */
     struct histogram lifetimes; /* requests from a block's birth to its free, through reallocs */
 };

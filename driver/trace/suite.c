@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-/* The short traces lie in traces/ itself, and the programs in traces/programs/. */
+/* The short traces lie in traces/ itself, and those that stand for programs in its folders. */
 static bool add_traces_in(const char *folder, struct text_list *paths, struct error *error) {
     struct text_list names = {0};
     const bool ok = folder_list(folder, &names, error);
@@ -25,14 +25,18 @@ bool suite_read(const char *folder, bool with_programs, struct trace_set *set,
     struct text_list paths = {0};
     char *const root = folder != NULL ? text_copy(folder) : home_path("traces");
     char *const programs = path_join(root, "programs");
+    char *const threads = path_join(root, "threads");
     bool ok = add_traces_in(root, &paths, error);
     const size_t short_count = paths.count;
-    ok = ok && (!with_programs || add_traces_in(programs, &paths, error)) &&
+    ok = ok &&
+         (!with_programs ||
+          (add_traces_in(programs, &paths, error) && add_traces_in(threads, &paths, error))) &&
          trace_set_read(&paths, set, error);
     for (size_t t = short_count; t < set->count; t++) {
         set->traces[t].is_optional = true;
     }
     text_list_free(&paths);
+    free(threads);
     free(programs);
     free(root);
     return ok;

@@ -1,4 +1,4 @@
-/* The project's own traces: short ones, as the courses have, and whole runs of real programs. */
+/* The project's own traces: short ones, as the courses have, whole programs, and threads. */
 #ifndef HEAPMARK_TRACE_SUITE_H
 #define HEAPMARK_TRACE_SUITE_H
 

@@ -71,14 +71,6 @@ uint32_t trace_find_call(const struct trace *trace, uint32_t calls) {
     return index;
 }
 
-uint64_t trace_thread_of(const struct trace *trace, uint32_t index) {
-    uint64_t thread = 0;
-    for (uint32_t m = 0; m < trace->mark_count && trace->marks[m].before <= index; m++) {
-        thread = trace->marks[m].kind == MARK_THREAD ? trace->marks[m].amount : thread;
-    }
-    return thread;
-}
-
 uint32_t trace_count_unbalanced(const struct trace *trace) {
     const uint32_t marked = trace->mark_count > 0 ? trace->marks[trace->mark_count - 1].before : 0;
     uint32_t count = trace->count;

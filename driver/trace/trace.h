@@ -42,7 +42,8 @@ struct trace {
 
     uint32_t mark_count;
     struct mark *marks;
-    uint64_t *untouched; /* by request: bytes of its block that go unused. NULL if none do */
+    uint32_t marks_place; /* the count of requests, kept for a copy that is cut short */
+    uint64_t *untouched;  /* by request: bytes of its block that go unused. NULL if none do */
     uint64_t pause_milliseconds; /* in all */
     uint32_t lane_count;
     uint32_t thread_count;    /* with the main thread, if that makes a request */
@@ -74,8 +75,11 @@ static inline uint64_t trace_touched_bytes(const struct trace *trace, uint32_t i
     return trace->requests[index].bytes - (trace->untouched != NULL ? trace->untouched[index] : 0);
 }
 
-/* The number of the thread that makes a request. It searches, so it is only for messages. */
-uint64_t trace_thread_of(const struct trace *trace, uint32_t index);
+/* Whether a mark comes next in its file, after so many requests and so many marks. */
+static inline bool trace_is_mark_next(const struct trace *trace, uint32_t requests,
+                                      uint32_t marks) {
+    return marks < trace->mark_count && trace->marks[marks].before == requests;
+}
 
 /* The first request that makes one of these calls, of which it must make one. */
 uint32_t trace_find_call(const struct trace *trace, uint32_t calls);
@@ -104,8 +108,9 @@ struct request_text trace_mark_text(const struct trace *trace, const struct mark
 
 void trace_free(struct trace *trace);
 
-static inline bool trace_is_of_program_size(const struct trace *trace) {
-    return trace->count >= PROGRAM_SIZE_REQUESTS;
+/* Whether a ranking of programs rests on it: it is of program size, or threaded. */
+static inline bool trace_stands_for_program(const struct trace *trace) {
+    return trace->count >= PROGRAM_SIZE_REQUESTS || trace_is_threaded(trace);
 }
 
 #endif

@@ -24,9 +24,8 @@ void trace_write(const struct trace *trace, FILE *stream) {
             trace->count);
     for (uint32_t i = 0, m = 0;
          i + m < trace->count + trace->mark_count && interrupt_signal() == 0;) {
-        const bool is_mark = m < trace->mark_count && trace->marks[m].before == i;
-        fputs(is_mark ? trace_mark_text(trace, &trace->marks[m++]).text
-                      : trace_request_text(trace, i++).text,
+        fputs(trace_is_mark_next(trace, i, m) ? trace_mark_text(trace, &trace->marks[m++]).text
+                                              : trace_request_text(trace, i++).text,
               stream);
         fputc('\n', stream);
     }

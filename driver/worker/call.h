@@ -2,9 +2,11 @@
 #ifndef HEAPMARK_WORKER_CALL_H
 #define HEAPMARK_WORKER_CALL_H
 
-#include "worker/channel.h"
+#include "worker/marks.h"
 
 #include <string.h>
+
+#define CACHE_LINE_BYTES 64
 
 /* A size that a 32-bit worker cannot express must fail, and not wrap round. */
 static inline size_t call_size(uint64_t bytes) {
@@ -45,10 +47,16 @@ static inline void *call_plugin_in_full(const struct heapmark_plugin *plugin,
                                         const struct request *request, void *block) {
     void *const payload = call_plugin(plugin, request, block);
     if (request->kind == REQUEST_CALLOC && plugin->calloc == NULL && payload != NULL) {
-        const uint64_t most = board->job.sample_above_bytes;
-        memset(payload, 0, (size_t)(request->bytes < most ? request->bytes : most));
+        memset(payload, 0, marks_touched_bytes(request, board->job.sample_above_bytes));
     }
     return payload;
+}
+
+/* As a program does before it frees the block. */
+static inline void call_read_payload(const volatile uint8_t *start, size_t bytes) {
+    for (size_t offset = 0; offset < bytes; offset += CACHE_LINE_BYTES) {
+        (void)start[offset];
+    }
 }
 
 #endif

@@ -80,6 +80,9 @@ static void unmap_guarded(void *inner, size_t bytes) {
 
 static size_t trace_file_bytes(void) {
     const struct job *const job = &board->job;
+    if (job->mark_count > 0) {
+        return job->marks_place * sizeof *requests + job->mark_count * sizeof(struct mark);
+    }
     return ((size_t)job->requests_before + job->request_count + job->requests_after) *
            sizeof *requests;
 }
@@ -90,6 +93,10 @@ const struct request *channel_requests(void) {
                                           WORKER_TRACE_FILE));
     }
     return requests + board->job.requests_before;
+}
+
+const struct mark *channel_marks(void) {
+    return (const struct mark *)(channel_requests() + board->job.marks_place);
 }
 
 void channel_free_requests(void) {

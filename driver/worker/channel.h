@@ -36,6 +36,7 @@ static inline void channel_set_phase(enum phase phase) {
 
 /* The trace, read-only. */
 const struct request *channel_requests(void);
+const struct mark *channel_marks(void);
 void channel_free_requests(void);
 
 /*

@@ -6,6 +6,7 @@
 #include <dlfcn.h>
 #include <limits.h>
 #include <link.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,6 +21,8 @@ enum {
 
 /* A copy, as the argument lies on the stack, which the plugin may overwrite. Empty for none. */
 static char watched_path[PATH_MAX];
+
+static _Atomic pthread_t followed_thread;
 
 static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *visited) {
     int is_exact = 0;
@@ -47,6 +50,15 @@ static void note_frames(void) {
 
 void crash_note_signal(int number, siginfo_t *information, void *context) {
     (void)context;
+    /* A race may crash several threads at once. The first tells of it. */
+    static _Atomic pthread_t teller;
+    pthread_t earlier = 0;
+    if (!atomic_compare_exchange_strong(&teller, &earlier, pthread_self())) {
+        while (pthread_equal(earlier, pthread_self()) == 0) {
+            pause();
+        }
+        _exit(EXIT_FAILURE);
+    }
     board->signal = (uint32_t)number;
     /* Other codes, such as that of a non-canonical address, come with no address. */
     if ((number == SIGSEGV || number == SIGBUS) && information->si_code > 0 &&
@@ -56,6 +68,22 @@ void crash_note_signal(int number, siginfo_t *information, void *context) {
     }
     note_frames();
     _exit(EXIT_FAILURE);
+}
+
+static void note_place(int number, siginfo_t *information, void *context) {
+    const pthread_t followed = followed_thread;
+    if (followed == 0 || pthread_equal(followed, pthread_self()) != 0) {
+        crash_note_signal(number, information, context);
+    }
+    pthread_kill(followed, number);
+}
+
+void crash_follow_this_thread(void) {
+    atomic_store_explicit(&followed_thread, pthread_self(), memory_order_relaxed);
+}
+
+void crash_watch_thread(void *stack) {
+    sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = CRASH_STACK_BYTES}, NULL);
 }
 
 /* One from outside ends the worker as if it were not caught, which tells heapmark to try again. */
@@ -78,24 +106,26 @@ void heapmark_worker_reject(const char *reason) {
 }
 
 void crash_watch(const char *plugin_path) {
-    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, WORKER_LOCATE_SIGNAL};
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
     snprintf(watched_path, sizeof watched_path, "%s", plugin_path != NULL ? plugin_path : "");
     const struct rlimit no_core = {0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
     atexit(note_frames);
 
-    /* A stack of its own, for when the fault is a stack overflow. */
-    static uint8_t stack[65536];
-    sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    static uint8_t stack[CRASH_STACK_BYTES];
+    crash_watch_thread(stack);
     struct sigaction action = {.sa_sigaction = crash_note_signal,
-                               .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND)};
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK};
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         sigaction(signals[i], &action, NULL);
     }
+    action.sa_sigaction = note_place;
+    sigaction(WORKER_LOCATE_SIGNAL, &action, NULL);
     /* In the sandbox, a worker cannot send itself any of these. */
     static const int sendable[] = {SIGTERM, SIGINT, SIGHUP, SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2};
     const bool is_free = board->filter_length == 0 && board->job.has_lab_heap == 0;
     action.sa_sigaction = note_own_signal;
+    action.sa_flags |= (int)SA_RESETHAND;
     for (size_t i = 0; is_free && i < sizeof sendable / sizeof *sendable; i++) {
         sigaction(sendable[i], &action, NULL);
     }

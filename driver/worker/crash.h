@@ -4,8 +4,16 @@
 
 #include <signal.h>
 
+#define CRASH_STACK_BYTES 65536
+
 /* `plugin_path` may be NULL. */
 void crash_watch(const char *plugin_path);
+
+/* Gives this thread a stack of that size, for when the fault is a stack overflow. */
+void crash_watch_thread(void *stack);
+
+/* Until another thread calls it, this is the one that tells heapmark where the worker is. */
+void crash_follow_this_thread(void);
 
 /* The handler of a fatal signal. */
 __attribute__((noreturn)) void crash_note_signal(int number, siginfo_t *information, void *context);

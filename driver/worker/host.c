@@ -5,6 +5,7 @@
 #include "worker/mappings.h"
 #include "worker/strays.h"
 
+#include <pthread.h>
 #include <string.h>
 #include <sys/mman.h>
 
@@ -12,6 +13,7 @@
 
 static bool logs_changes;
 static uint64_t limit;
+static bool has_refused;
 
 static void log_change(struct event event) {
     if (logs_changes) {
@@ -24,6 +26,7 @@ static bool is_within_limit(size_t bytes) {
 }
 
 static void *refuse(size_t bytes, bool is_by_kernel) {
+    has_refused = true;
     if (logs_changes) {
         channel_log((struct event){.kind = EVENT_REFUSED,
                                    .code = is_by_kernel ? mappings_refusal() : REFUSAL_HEAP_LIMIT,
@@ -88,6 +91,41 @@ static bool host_unmap(void *start, size_t bytes) {
     return is_unmapped;
 }
 
+/* The same four, for a plugin that may call them from several threads at once. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void *locked_grow(size_t bytes) {
+    pthread_mutex_lock(&lock);
+    void *const old_break = host_grow(bytes);
+    pthread_mutex_unlock(&lock);
+    return old_break;
+}
+
+static bool locked_shrink(size_t bytes) {
+    pthread_mutex_lock(&lock);
+    const bool is_shrunk = host_shrink(bytes);
+    pthread_mutex_unlock(&lock);
+    return is_shrunk;
+}
+
+static void *locked_map(size_t bytes) {
+    pthread_mutex_lock(&lock);
+    void *const start = host_map(bytes);
+    pthread_mutex_unlock(&lock);
+    return start;
+}
+
+static bool locked_unmap(void *start, size_t bytes) {
+    pthread_mutex_lock(&lock);
+    const bool is_unmapped = host_unmap(start, bytes);
+    pthread_mutex_unlock(&lock);
+    return is_unmapped;
+}
+
+bool host_has_refused(void) {
+    return has_refused;
+}
+
 void host_check_room(void) {
     const size_t for_code_and_stack = (size_t)32 << 20U;
     const size_t bytes = LAB_MAPPED_BYTES + for_code_and_stack +
@@ -104,13 +142,15 @@ void host_check_room(void) {
 }
 
 bool host_start(const struct heapmark_plugin *plugin, bool is_logged) {
-    static struct heapmark_host host = {.struct_size = sizeof host,
-                                        .grow = host_grow,
-                                        .shrink = host_shrink,
-                                        .map = host_map,
-                                        .unmap = host_unmap};
+    static struct heapmark_host host;
     static uint64_t options[HEAPMARK_MAX_OPTIONS];
-    host.page_size = (uint32_t)page_size();
+    const bool is_shared = (plugin->flags & HEAPMARK_THREAD_SAFE) != 0;
+    host = (struct heapmark_host){.struct_size = sizeof host,
+                                  .page_size = (uint32_t)page_size(),
+                                  .grow = is_shared ? locked_grow : host_grow,
+                                  .shrink = is_shared ? locked_shrink : host_shrink,
+                                  .map = is_shared ? locked_map : host_map,
+                                  .unmap = is_shared ? locked_unmap : host_unmap};
     memcpy(options, board->job.options, sizeof options);
     logs_changes = is_logged;
     limit = board->job.heap_limit;

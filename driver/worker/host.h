@@ -10,4 +10,7 @@ void host_check_room(void);
 /* Takes back all memory and calls the plugin's init. With `is_logged`, every change is an event. */
 bool host_start(const struct heapmark_plugin *plugin, bool is_logged);
 
+/* Whether it has ever denied the plugin memory. */
+bool host_has_refused(void);
+
 #endif

@@ -78,6 +78,8 @@ int main(int argument_count, char **arguments) {
             replay_fresh(&plugin);
         } else if (order == ORDER_CLEAR) {
             replay_fresh_clear();
+        } else if (order == ORDER_RESIDENT) {
+            replay_resident(&plugin);
         } else if (order == ORDER_LATENCY) {
             replay_latency(&plugin);
         } else {

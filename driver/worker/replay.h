@@ -18,6 +18,9 @@ void replay_fresh_prepare(void);
 void replay_fresh(const struct heapmark_plugin *plugin);
 void replay_fresh_clear(void);
 
+/* The first call makes the tables. Each later one takes the process's one replay further. */
+void replay_resident(const struct heapmark_plugin *plugin);
+
 void replay_latency(const struct heapmark_plugin *plugin);
 
 /* A graph's checked replay: logs where objects are, and stops at the first that is not as it was.

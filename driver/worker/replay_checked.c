@@ -11,6 +11,7 @@
 #include "worker/resident.h"
 #include "worker/strays.h"
 #include "worker/system_malloc.h"
+#include "worker/turns.h"
 #include "worker/write_trap.h"
 
 #include <stdio.h>
@@ -42,10 +43,11 @@ struct replay {
 };
 
 static struct payload payload_of(const struct replay *replay, const struct block *block) {
+    const struct request *const sizer = &replay->requests[block->last_size];
     const uint64_t bytes =
         block->start == NULL
             ? 0
-            : request_bytes_asked(&replay->requests[block->last_size], replay->job.padded_from);
+            : request_bytes_asked(sizer, replay->job.padded_from) - marks_untouched_bytes(sizer);
     const struct payload_checks checks = replay->job.payloads;
     return (struct payload){
         .start = block->start,
@@ -297,6 +299,14 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
     return true;
 }
 
+static bool replay_stretch(void *replay, uint32_t first, uint32_t end) {
+    bool ok = true;
+    for (uint32_t i = first; ok && i < end; i++) {
+        ok = replay_request(replay, i) && inspect_after(replay, i);
+    }
+    return ok;
+}
+
 /* True if the whole trace was replayed. */
 static bool replay_all(struct replay *replay) {
     channel_set_phase(PHASE_INIT);
@@ -308,10 +318,7 @@ static bool replay_all(struct replay *replay) {
         return false;
     }
     channel_log((struct event){.kind = EVENT_INIT, .value = is_started});
-    bool ok = is_started;
-    for (uint32_t i = 0; ok && i < replay->job.request_count; i++) {
-        ok = replay_request(replay, i) && inspect_after(replay, i);
-    }
+    bool ok = is_started && turns_go_on(replay->job.request_count);
     const bool checks_leftovers = replay->job.payloads.skips_at_end == 0;
     for (uint32_t slot = 0; ok && checks_leftovers && slot < replay->job.slot_count; slot++) {
         ok = is_intact(replay, slot);
@@ -332,6 +339,7 @@ void replay_checked(const struct heapmark_plugin *plugin) {
     replay.counts_libc_bytes =
         !replay.samples_resident && replay.checks_payloads && replay.job.counts_libc_bytes != 0;
     replay.own_libc_bytes = replay.counts_libc_bytes ? system_malloc_used_bytes() : 0;
+    turns_prepare(replay_stretch, &replay, replay.samples_resident);
     if (replay.job.second_replay != SECOND_REPLAY_NEVER) {
         globals_before_init(plugin);
     }
@@ -342,6 +350,9 @@ void replay_checked(const struct heapmark_plugin *plugin) {
         channel_log((struct event){.kind = EVENT_END});
         const bool is_followed =
             !replay.checks_payloads || replay.job.second_replay != SECOND_REPLAY_NEVER;
+        if (is_followed) {
+            turns_finish();
+        }
         const bool frees_leftovers = has_own_memory && is_followed;
         for (uint32_t slot = 0; frees_leftovers && slot < replay.job.slot_count; slot++) {
             plugin->free(replay.blocks[slot].start);

@@ -4,14 +4,13 @@
 #include "support/clock.h"
 #include "worker/call.h"
 #include "worker/channel.h"
+#include "worker/free_run.h"
 #include "worker/heap.h"
 #include "worker/host.h"
 
 #include <limits.h>
 #include <string.h>
 #include <sys/prctl.h>
-
-#define CACHE_LINE_BYTES 64
 
 struct used_block {
     uint8_t *start;
@@ -46,14 +45,22 @@ static void plan_walk(uint32_t first, uint32_t slot_count, uint8_t *is_seen) {
     }
 }
 
-void replay_fresh_prepare(void) {
-    const struct job *const job = &board->job;
+static void plan_walks(const struct job *job) {
+    marks_prepare();
     blocks = channel_new_table(job->slot_count, sizeof *blocks);
     walks = channel_new_table(job->request_count, sizeof *walks);
     uint8_t *const is_seen = channel_new_table(job->slot_count, sizeof *is_seen);
     for (uint32_t first = 0; job->request_count - first > job->slot_count;
          first += job->slot_count) {
         plan_walk(first, job->slot_count, is_seen);
+    }
+}
+
+void replay_fresh_prepare(void) {
+    if (job_has_threads(&board->job)) {
+        free_run_prepare();
+    } else {
+        plan_walks(&board->job);
     }
     prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); /* the same page size for every allocator */
     heap_release_when_lowered();
@@ -78,12 +85,6 @@ static void take_walk(const uint32_t *slots, uint32_t count) {
     }
 }
 
-static void read_payload(const struct used_block *block) {
-    for (size_t offset = 0; offset < block->bytes; offset += CACHE_LINE_BYTES) {
-        (void)*(const volatile uint8_t *)(block->start + offset);
-    }
-}
-
 /* Returns how many requests got NULL. */
 static uint64_t call_and_use(const struct heapmark_plugin *plugin, const struct job *job,
                              uint32_t first, uint32_t end) {
@@ -92,18 +93,28 @@ static uint64_t call_and_use(const struct heapmark_plugin *plugin, const struct 
     for (const struct request *request = requests + first; request != requests + end; request++) {
         struct used_block *const block = &blocks[request->slot];
         if (!request_traits(request).has_size) {
-            read_payload(block);
+            call_read_payload(block->start, block->bytes);
         }
         const size_t kept = request_keeps_data(request) ? block->bytes : 0;
         block->start = call_plugin_in_full(plugin, request, block->start);
         nulls += request_traits(request).has_size && block->start == NULL;
-        const uint64_t asked = block->start == NULL ? 0 : request->bytes;
-        block->bytes = (size_t)(asked < job->sample_above_bytes ? asked : job->sample_above_bytes);
+        block->bytes =
+            block->start == NULL ? 0 : marks_touched_bytes(request, job->sample_above_bytes);
         if (block->bytes > kept) {
             memset(block->start + kept, 0x80, block->bytes - kept);
         }
     }
     return nulls;
+}
+
+static void replay_and_walk(const struct heapmark_plugin *plugin, const struct job *job,
+                            struct round *round) {
+    for (uint32_t first = 0; first < job->request_count; first += job->slot_count) {
+        const bool is_last = job->request_count - first <= job->slot_count;
+        round->null_returns += call_and_use(plugin, job, first,
+                                            is_last ? job->request_count : first + job->slot_count);
+        take_walk(walks + first, is_last ? 0 : job->slot_count);
+    }
 }
 
 void replay_fresh(const struct heapmark_plugin *plugin) {
@@ -112,19 +123,22 @@ void replay_fresh(const struct heapmark_plugin *plugin) {
     channel_set_phase(PHASE_TIMING);
     const uint64_t start = clock_cpu_nanoseconds();
     round.init_failed = !host_start(plugin, false);
-    for (uint32_t first = 0; round.init_failed == 0 && first < job.request_count;
-         first += job.slot_count) {
-        const bool is_last = job.request_count - first <= job.slot_count;
-        round.null_returns +=
-            call_and_use(plugin, &job, first, is_last ? job.request_count : first + job.slot_count);
-        take_walk(walks + first, is_last ? 0 : job.slot_count);
+    if (round.init_failed == 0 && !job_has_threads(&job)) {
+        replay_and_walk(plugin, &job, &round);
     }
     round.nanoseconds = clock_cpu_nanoseconds() - start;
+    if (round.init_failed == 0 && job_has_threads(&job)) {
+        free_run(plugin, true, &round);
+    }
     board->round = round;
 }
 
 void replay_fresh_clear(void) {
-    channel_free_table(blocks, board->job.slot_count, sizeof *blocks);
-    channel_free_table(walks, board->job.request_count, sizeof *walks);
+    if (job_has_threads(&board->job)) {
+        free_run_clear();
+    } else {
+        channel_free_table(blocks, board->job.slot_count, sizeof *blocks);
+        channel_free_table(walks, board->job.request_count, sizeof *walks);
+    }
     channel_free_requests();
 }

@@ -3,6 +3,7 @@
 #include "support/clock.h"
 #include "worker/call.h"
 #include "worker/channel.h"
+#include "worker/free_run.h"
 #include "worker/host.h"
 #include "worker/resident.h"
 #include "worker/system_malloc.h"
@@ -63,8 +64,7 @@ static struct returns make_calls_and_write(const struct heapmark_plugin *plugin,
         all.nulls += one.nulls;
         size_t *const written = &tables.written[request->slot];
         const size_t from = request_keeps_data(request) ? *written : 0;
-        *written = (size_t)(request->bytes < job->sample_above_bytes ? request->bytes
-                                                                     : job->sample_above_bytes);
+        *written = marks_touched_bytes(request, job->sample_above_bytes);
         if (*written > from && one.nulls == 0) {
             memset((uint8_t *)tables.payloads[request->slot] + from, 0x80, *written - from);
         }
@@ -96,6 +96,11 @@ static void make_tables(const struct job *job) {
     }
     tables.payloads = channel_new_table(job->slot_count, sizeof *tables.payloads);
     tables.is_left_live = channel_new_table(job->slot_count, sizeof *tables.is_left_live);
+    if (job_has_threads(job)) {
+        free_run_prepare();
+        return;
+    }
+    marks_prepare();
     const struct request *const requests = channel_requests();
     for (uint32_t i = 0; i < job->request_count; i++) {
         tables.is_left_live[requests[i].slot] = request_gives_block(&requests[i]);
@@ -109,6 +114,7 @@ static void make_tables(const struct job *job) {
 /* An allocator with its own memory cannot be reset in any other way. */
 static void free_leftovers(const struct heapmark_plugin *plugin, const struct job *job) {
     if ((plugin->flags & HEAPMARK_OWN_MEMORY) != 0) {
+        free_run_free_leftovers(plugin);
         for (uint32_t slot = 0; slot < job->slot_count; slot++) {
             if (tables.is_left_live[slot] != 0) {
                 plugin->free(tables.payloads[slot]);
@@ -120,14 +126,9 @@ static void free_leftovers(const struct heapmark_plugin *plugin, const struct jo
     }
 }
 
-/* Adds one replay to `round`. */
-static bool replay_once(const struct heapmark_plugin *plugin, const struct job *job,
-                        struct round *round) {
+static void time_calls(const struct heapmark_plugin *plugin, const struct job *job,
+                       struct round *round) {
     const struct request *const requests = channel_requests();
-    if (!host_start(plugin, false)) {
-        round->init_failed = 1;
-        return false;
-    }
     const uint64_t cpu_start = clock_read(CLOCK_THREAD_CPUTIME_ID);
     const uint64_t start = clock_nanoseconds();
     const struct returns returns =
@@ -138,15 +139,29 @@ static bool replay_once(const struct heapmark_plugin *plugin, const struct job *
     const uint64_t cpu = clock_read(CLOCK_THREAD_CPUTIME_ID) - cpu_start;
     /* The wall clock is finer. CPU time, read around it, is less only if the worker lost its core.
      */
-    const uint64_t spent = cpu != 0 && cpu < wall ? cpu : wall;
-    round->nanoseconds += spent;
-    if (round->least_nanoseconds == 0 || spent < round->least_nanoseconds) {
-        round->least_nanoseconds = spent;
-    }
-
+    round->nanoseconds += cpu != 0 && cpu < wall ? cpu : wall;
     round->replays_differ |= round->replays > 0 && round->address_sum != returns.address_sum;
     round->address_sum = returns.address_sum;
     round->null_returns = returns.nulls > round->null_returns ? returns.nulls : round->null_returns;
+}
+
+/* Adds one replay to `round`. */
+static bool replay_once(const struct heapmark_plugin *plugin, const struct job *job,
+                        struct round *round) {
+    if (!host_start(plugin, false)) {
+        round->init_failed = 1;
+        return false;
+    }
+    const uint64_t before = round->nanoseconds;
+    if (job_has_threads(job)) {
+        free_run(plugin, job->writes_payloads != 0, round);
+    } else {
+        time_calls(plugin, job, round);
+    }
+    const uint64_t spent = round->nanoseconds - before;
+    if (round->least_nanoseconds == 0 || spent < round->least_nanoseconds) {
+        round->least_nanoseconds = spent;
+    }
     round->replays++;
     free_leftovers(plugin, job);
     return true;
@@ -187,7 +202,9 @@ void replay_timed(const struct heapmark_plugin *plugin) {
     }
     round.yardstick_nanoseconds = yardstick_nanoseconds(round.yardstick_nanoseconds);
     round.page_faults = resident_page_faults() - faults_before;
-    const uint64_t helped = round.replays > 0 ? take_helpers_nanoseconds() / round.replays : 0;
+    const uint64_t helped = round.replays > 0 && !job_has_threads(&job)
+                                ? take_helpers_nanoseconds() / round.replays
+                                : 0;
     round.replays -= warm_up_replays;
     round.nanoseconds = less_clock(round.nanoseconds, round.replays) + helped * round.replays;
     round.least_nanoseconds = less_clock(round.least_nanoseconds, 1) + helped;

@@ -1,7 +1,8 @@
 /*
  * heapmark-steady.so stands before a malloc library in a replay whose figures must be repeatable.
  * Such libraries release memory by the clock, draw random numbers and size their tables by the
- * number of cores. Here time goes by the requests, the numbers are seeded, and there is one core.
+ * number of cores. Here time goes by the requests and pauses, the numbers are seeded, and a trace
+ * without threads has one core.
  */
 #include "protocol/steady.h"
 
@@ -10,6 +11,7 @@
 #include <errno.h>
 #include <sched.h>
 #include <stdarg.h>
+#include <stdlib.h>
 #include <sys/random.h>
 #include <sys/single_threaded.h>
 #include <sys/syscall.h>
@@ -29,6 +31,25 @@ static struct timespec start;
 
 static uint64_t nanoseconds;
 static struct random numbers;
+static bool are_threads_the_workers;
+
+/* A library's own thread has the kernel wake it at a time that it reads here. */
+static bool needs_true_clock(void) {
+    return __libc_single_threaded == 0 && !are_threads_the_workers;
+}
+
+static bool has_true_cores(void) {
+    return getenv(STEADY_THREADS_VARIABLE) != NULL;
+}
+
+EXPORTED void heapmark_steady_expect_threads(void) {
+    are_threads_the_workers = !needs_true_clock();
+}
+
+EXPORTED bool heapmark_steady_pause(uint64_t milliseconds) {
+    nanoseconds += milliseconds * (SECOND / 1000);
+    return !needs_true_clock();
+}
 
 EXPORTED void heapmark_steady_tick(void) {
     nanoseconds += TICK_NANOSECONDS;
@@ -36,8 +57,7 @@ EXPORTED void heapmark_steady_tick(void) {
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 EXPORTED int clock_gettime(clockid_t clock, struct timespec *now) {
-    /* A library's own thread has the kernel wake it at a time that it reads here. */
-    if (__libc_single_threaded == 0) {
+    if (needs_true_clock()) {
         return (int)syscall(SYS_clock_gettime, clock, now);
     }
     if (start.tv_sec == 0) {
@@ -58,8 +78,10 @@ EXPORTED int gettimeofday(struct timeval *restrict now, void *restrict zone) {
 }
 
 EXPORTED int sched_getaffinity(pid_t process, size_t bytes, cpu_set_t *cores) {
-    (void)process;
     CPU_ZERO_S(bytes, cores);
+    if (has_true_cores()) {
+        return syscall(SYS_sched_getaffinity, process, bytes, cores) < 0 ? -1 : 0;
+    }
     CPU_SET_S(0, bytes, cores);
     return 0;
 }

@@ -59,6 +59,18 @@ void generator_free(struct generator *generator, uint32_t id) {
     }
 }
 
+void generator_mark(struct generator *generator, enum trace_mark_kind kind, uint64_t number) {
+    const struct written_request mark = {(char)kind, number,
+                                         .line = trace_builder_next_line(&generator->builder)};
+    generator->has_failed =
+        generator->has_failed || !trace_builder_mark(&generator->builder, &mark, generator->error);
+}
+
+uint64_t generator_uniform_size(struct generator *generator) {
+    return random_between(&generator->random, generator->recipe.min_bytes,
+                          generator->recipe.max_bytes);
+}
+
 uint32_t generator_pick(struct generator *generator) {
     if (generator->live_count == 0) {
         return NO_BLOCK;

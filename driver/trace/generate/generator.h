@@ -36,6 +36,12 @@ uint32_t generator_malloc(struct generator *generator, uint64_t bytes);
 void generator_realloc(struct generator *generator, uint32_t id, uint64_t bytes);
 void generator_free(struct generator *generator, uint32_t id);
 
+/* A mark that has one number. It is no request. */
+void generator_mark(struct generator *generator, enum trace_mark_kind kind, uint64_t number);
+
+/* Any size of the recipe's, each as likely as the next. */
+uint64_t generator_uniform_size(struct generator *generator);
+
 /* A live block chosen at random, or NO_BLOCK. */
 uint32_t generator_pick(struct generator *generator);
 

@@ -2,16 +2,12 @@
 #include "trace/generate/generator.h"
 
 #include "support/memory.h"
+#include "trace/generate/threaded.h"
 
 #include <stdlib.h>
 
 static bool happens(struct generator *generator, uint64_t percent) {
     return random_between(&generator->random, 1, 100) <= percent;
-}
-
-static uint64_t uniform_size(struct generator *generator) {
-    return random_between(&generator->random, generator->recipe.min_bytes,
-                          generator->recipe.max_bytes);
 }
 
 /* A power law: starting at `low`, the value doubles again with a chance of `percent` in 100. */
@@ -49,7 +45,7 @@ static void spend_odd_request(struct generator *generator, uint32_t id, uint64_t
 static void run_random(struct generator *generator) {
     while (generator_can_malloc(generator)) {
         if (happens(generator, 62)) {
-            generator_malloc(generator, uniform_size(generator));
+            generator_malloc(generator, generator_uniform_size(generator));
         } else {
             generator_free(generator, generator_pick(generator));
         }
@@ -65,7 +61,7 @@ static void run_coalescing(struct generator *generator) {
         uint64_t count = random_between(&generator->random, 2, MOST_PIECES);
         uint64_t total = 0;
         for (uint64_t i = 0; i < count; i++) {
-            const uint64_t bytes = uniform_size(generator);
+            const uint64_t bytes = generator_uniform_size(generator);
             pieces[i] = generator_malloc(generator, bytes);
             total += bytes;
         }
@@ -102,9 +98,10 @@ static void run_realloc(struct generator *generator) {
     const uint32_t buffer = generator_malloc(generator, bytes);
     uint32_t neighbour = NO_BLOCK;
     while (generator_spare(generator) > 0) {
-        bytes += uniform_size(generator);
+        bytes += generator_uniform_size(generator);
         generator_realloc(generator, buffer, bytes);
-        const uint32_t next_neighbour = generator_malloc(generator, uniform_size(generator));
+        const uint32_t next_neighbour =
+            generator_malloc(generator, generator_uniform_size(generator));
         generator_free(generator, neighbour);
         neighbour = next_neighbour;
     }
@@ -199,6 +196,11 @@ const struct pattern trace_patterns[] = {
     {"peaks", "phases that each build up data and drop nearly all of it", 12, 16384, run_peaks},
     {"plateau", "live data builds up, then holds level while blocks are replaced", 12, 16384,
      run_plateau},
+    {"producer", "one thread allocates, and another frees", 16, 1024, threaded_run_producer},
+    {"bursts", "eight threads in turn each build up data and drop nearly all", 16, 1024,
+     threaded_run_bursts},
+    {"relay", "threads replace blocks, then hand them on to a new one and exit", 16, 1024,
+     threaded_run_relay},
     {0},
 };
 

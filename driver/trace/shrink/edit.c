@@ -34,6 +34,8 @@ static struct step edited_step(const struct edit *edit, const struct trace *trac
         return step;
     }
     switch (edit->kind) {
+    case EDIT_DROP_MARKS:
+        break;
     case EDIT_DROP_BLOCKS:
     case EDIT_DROP_REQUESTS:
         step.letter = DROPPED;
@@ -55,6 +57,9 @@ static struct step edited_step(const struct edit *edit, const struct trace *trac
 }
 
 bool edit_changes(const struct edit *edit, const struct trace *trace) {
+    if (edit->kind == EDIT_DROP_MARKS) {
+        return edit->start < edit->end;
+    }
     for (uint32_t i = 0; i < trace->count; i++) {
         const struct step before = step_of(&trace->requests[i]);
         const struct step after = edited_step(edit, trace, i);
@@ -69,7 +74,47 @@ struct copy {
     struct trace_builder builder;
     uint32_t *new_ids; /* by the old trace's slot */
     uint32_t block_count;
+    uint64_t thread; /* of the next request, whose mark is written only if it is needed */
 };
+
+static bool add_mark(struct copy *copy, uint32_t kind, uint64_t number, uint64_t bytes,
+                     struct error *error) {
+    const struct written_request mark = {(char)kind, number, bytes,
+                                         .line = trace_builder_next_line(&copy->builder)};
+    return trace_builder_mark(&copy->builder, &mark, error);
+}
+
+static bool copy_use(struct copy *copy, const struct trace *trace, const struct mark *mark,
+                     struct error *error) {
+    const uint32_t id = copy->new_ids[trace->requests[mark->subject].slot];
+    const uint32_t slot = id == UNBORN ? NULL_SLOT : id_map_get(&copy->builder.live_slots, id);
+    return slot == NULL_SLOT || mark->amount >= copy->builder.slot_bytes[slot] ||
+           add_mark(copy, MARK_USE, id, mark->amount, error);
+}
+
+static bool copy_mark(struct copy *copy, const struct edit *edit, const struct trace *trace,
+                      uint32_t index, struct error *error) {
+    const struct mark *const mark = &trace->marks[index];
+    /* Without their exits, there could be too many threads. */
+    const bool is_needed = mark->kind == MARK_EXIT && trace->thread_count >= TRACE_MAX_LANES;
+    if (edit->kind == EDIT_DROP_MARKS && index >= edit->start && index < edit->end && !is_needed) {
+        return true;
+    }
+    switch ((enum trace_mark_kind)mark->kind) {
+    case MARK_THREAD:
+        copy->thread = mark->amount;
+        break;
+    case MARK_EXIT:
+        copy->thread = copy->thread == mark->amount ? 0 : copy->thread;
+        return id_map_get(&copy->builder.lanes, mark->amount) == 0 ||
+               add_mark(copy, MARK_EXIT, mark->amount, 0, error);
+    case MARK_PAUSE:
+        return add_mark(copy, MARK_PAUSE, mark->amount, 0, error);
+    case MARK_USE:
+        return copy_use(copy, trace, mark, error);
+    }
+    return true;
+}
 
 static bool copy_step(struct copy *copy, const struct request *request, struct step step,
                       struct error *error) {
@@ -81,6 +126,10 @@ static bool copy_step(struct copy *copy, const struct request *request, struct s
     }
     if (step.letter == DROPPED) {
         return true;
+    }
+    if (copy->thread != copy->builder.thread &&
+        !add_mark(copy, MARK_THREAD, copy->thread, 0, error)) {
+        return false;
     }
     const bool is_null = request->slot == NULL_SLOT;
     if (*new_id == UNBORN && !is_null) {
@@ -98,8 +147,13 @@ bool edit_apply(const struct edit *edit, const struct trace *trace, struct trace
     trace_builder_start(&copy.builder, edited, trace->path);
     copy.builder.expected = trace->count;
     bool ok = true;
-    for (uint32_t i = 0; ok && i < trace->count; i++) {
-        ok = copy_step(&copy, &trace->requests[i], edited_step(edit, trace, i), error);
+    for (uint32_t i = 0, m = 0; ok && i + m < trace->count + trace->mark_count;) {
+        if (trace_is_mark_next(trace, i, m)) {
+            ok = copy_mark(&copy, edit, trace, m++, error);
+        } else {
+            ok = copy_step(&copy, &trace->requests[i], edited_step(edit, trace, i), error);
+            i++;
+        }
     }
     trace_builder_finish(&copy.builder);
     free(copy.new_ids);

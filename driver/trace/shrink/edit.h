@@ -5,7 +5,8 @@
 #include "trace/trace.h"
 
 enum edit_kind {
-    EDIT_DROP_BLOCKS,   /* start and end are ids here, and requests in the other kinds */
+    EDIT_DROP_BLOCKS,   /* start and end are ids here */
+    EDIT_DROP_MARKS,    /* and marks here; in the other kinds, they are requests */
     EDIT_DROP_REQUESTS, /* a block that loses its malloc starts at its next realloc, if any */
     EDIT_MAKE_PLAIN,    /* only what every driver replays: no size of 0, and births by malloc */
     EDIT_HALVE_SIZES,
@@ -25,7 +26,8 @@ bool edit_changes(const struct edit *edit, const struct trace *trace);
 
 /*
  * In `edited`, each block has an id of its own, counted from 0 in order of birth, and the lines are
- * those of its file once it is written. On failure there is nothing to free.
+ * those of its file once it is written. A thread that makes no request is left out. On failure
+ * there is nothing to free.
  */
 bool edit_apply(const struct edit *edit, const struct trace *trace, struct trace *edited,
                 uint32_t *block_count, struct error *error);

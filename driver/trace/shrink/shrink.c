@@ -22,6 +22,12 @@ static uint32_t lesser(uint32_t left, uint32_t right) {
     return left < right ? left : right;
 }
 
+/* A mark that was dropped comes back if the request after it would have no thread. */
+static bool is_smaller(const struct edit *edit, const struct trace *edited,
+                       const struct trace *old) {
+    return edit->kind != EDIT_DROP_MARKS || edited->mark_count < old->mark_count;
+}
+
 /* True if the edit was kept. */
 static bool try_edit(struct search *search, struct edit edit) {
     if (search->is_over || !edit_changes(&edit, &search->best)) {
@@ -33,7 +39,7 @@ static bool try_edit(struct search *search, struct edit edit) {
     /* The courses' drivers refuse a trace without a block. */
     search->has_error =
         !edit_apply(&edit, &search->best, &candidate, &block_count, search->error) ||
-        (block_count > 0 &&
+        (block_count > 0 && is_smaller(&edit, &candidate, &search->best) &&
          !search->test->ask(search->test->context, &candidate, &answer, search->error));
     search->is_over = search->has_error || answer.ends_search;
     if (search->has_error || !answer.fails) {
@@ -59,7 +65,9 @@ static void cut_at_failure(struct search *search) {
 }
 
 static uint32_t extent(const struct search *search, enum edit_kind kind) {
-    return kind == EDIT_DROP_BLOCKS ? search->block_count : search->best.count;
+    return kind == EDIT_DROP_BLOCKS  ? search->block_count
+           : kind == EDIT_DROP_MARKS ? search->best.mark_count
+                                     : search->best.count;
 }
 
 /* From the end, so that an edit does not renumber what is still to be tried. */
@@ -132,8 +140,10 @@ static void reduce(struct search *search) {
     do {
         kept_before = search->edits_kept;
         cut_at_failure(search);
+        try_edit(search, (struct edit){.kind = EDIT_DROP_MARKS, .end = search->best.mark_count});
         try_everywhere(search, (struct edit){.kind = EDIT_DROP_BLOCKS});
         try_everywhere(search, (struct edit){.kind = EDIT_DROP_REQUESTS});
+        try_everywhere(search, (struct edit){.kind = EDIT_DROP_MARKS});
         try_everywhere(search, (struct edit){.kind = EDIT_MAKE_PLAIN});
         if (search->edits_kept == kept_before) {
             lower_sizes(search);
