@@ -49,6 +49,15 @@ static void copy_descriptor(const struct descriptor_header *descriptor,
            descriptor->struct_size < kind->size ? descriptor->struct_size : kind->size);
 }
 
+/* libc takes them from its malloc at their first use, which would look like the plugin's doing. */
+static void make_thread_locals(void *library) {
+    size_t module_and_offset[2] = {0, 0};
+    if (dlinfo(library, RTLD_DI_TLS_MODID, module_and_offset) == 0 && module_and_offset[0] != 0) {
+        void *(*const find)(size_t *) = (void *(*)(size_t *))dlsym(RTLD_DEFAULT, "__tls_get_addr");
+        find(module_and_offset);
+    }
+}
+
 static struct loaded open_file(const char *path) {
     /* Deep binding, so that a helper named like something in libc is still the plugin's own. */
     void *const library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
@@ -60,6 +69,7 @@ static struct loaded open_file(const char *path) {
                             : "; if that is in another file, name the file in a line such as // "
                               "heapmark-build: pool.c");
     }
+    make_thread_locals(library);
     const struct descriptor_header *const plugin = dlsym(library, "heapmark_plugin");
     const struct descriptor_header *const collector = dlsym(library, "heapmark_collector");
     struct loaded loaded = {.is_collector = plugin == NULL};

@@ -239,6 +239,20 @@ static void bad_traces_are_refused_with_line_and_cause(void **state) {
         {"a 0 8\nf 0 8\n", ":2: unexpected '8'"},
         {"a 0 0\n\na 0 8\n", ":3: block 0 is allocated again while it is still live from line 1"},
         {"a 0 8\nf 1\nx\n", ":2: block 1 is freed but"},
+        {"t\n", ":1: a number is missing; write 't THREAD'"},
+        {"a 0 8\nu 0\n", ":2: a number is missing; write 'u ID BYTES'"},
+        {"p 1.5\n", ":1: the number of milliseconds '1.5' is not a whole number"},
+        {"p 60001\n", ":1: a pause is at most 60000 milliseconds"},
+        {"t 1 a 0 8\n", ":1: unexpected 'a' after 't THREAD'"},
+        {"t 1\np 5\n", "the trace has no requests"},
+        {"a 0 8\nx 0\n", ":2: 'x 0' would end the main thread"},
+        {"a 0 8\nx 1\n", ":2: thread 1 exits but never began"},
+        {"t 1\nx 1\nx 1\n", ":3: thread 1 exits twice, first at line 2"},
+        {"t 1\nx 1\na 0 8\n", ":3: this request is on thread 1, which exited at line 2"},
+        {"t 1\nt 2\nx 1\nt 1\n", ":4: thread 1 exited at line 3"},
+        {"t 1\nf 0\nt 2\na 0 8\n", ":2: block 0 is freed but was never allocated"},
+        {"a 0 8\nf 0\nu 0 4\n", ":3: block 0 is used but is not live"},
+        {"a 0 8\nu 0 9\n", ":2: block 0 has 8 bytes, so 9 cannot be used"},
         {"f 3\n", ":1: block 3 is freed but was never allocated"},
         {"a 0 8\nr 0 0\nf 0\n", ":3: block 0 is freed twice, first at line 2"},
     };
@@ -293,6 +307,7 @@ static void closing_frees_are_those_whose_ids_rise(void **state) {
                  {"a 0 8\na 1 8\nf 0\nf 1\n", 2},
                  {"a 0 8\na 1 8\na 2 8\na 3 8\nf 3\nf 1\nf 0\nf 2\n", 6},
                  {"a 0 8\nf 0\na 1 8\nr 1 0\n", 4},
+                 {"a 0 8\na 1 8\nf 0\np 0\nf 1\n", 3},
                  {"f -1\n", 1}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct trace trace = read_path(scratch_text(cases[i].text));
@@ -301,12 +316,47 @@ static void closing_frees_are_those_whose_ids_rise(void **state) {
     }
 }
 
+static void marks_are_not_requests(void **state) {
+    (void)state;
+    struct trace trace = read_path(scratch_text(
+        "1\n2\n4\n0\nT 70 # a worker\r\na 0 900\nu 0 1\nu\t0 100\nr 0 5000\nt 3\na 1 50\nx 70\n"
+        "t 4\nu 0 300\nP 20\nf 0\nx 3\np 5\nf 1\nt 70\n"));
+    assert_int_equal(trace.count, 4);
+    assert_int_equal(trace.mark_count, 10);
+    assert_int_equal(trace.thread_count, 3);
+    assert_int_equal(trace.threads_at_once, 2);
+    assert_int_equal(trace.pause_milliseconds, 25);
+    assert_int_equal(trace_touched_bytes(&trace, 0), 100);
+    assert_int_equal(trace_touched_bytes(&trace, 1), 300);
+    assert_int_equal(trace.peak_payload_bytes, 5050);
+    assert_int_equal(trace.peak_touched_bytes, 350);
+    trace_free(&trace);
+}
+
+static void the_limit_is_on_threads_alive_at_once(void **state) {
+    (void)state;
+    char *text = text_copy("a 0 8\n");
+    for (uint32_t thread = 1; thread < TRACE_MAX_LANES; thread++) {
+        text_append(&text, "t %" PRIu32 "\n", thread);
+    }
+    text_append(&text, "x 5\nt 5000\n");
+    struct trace trace = read_path(scratch_text(text));
+    assert_int_equal(trace.thread_count, TRACE_MAX_LANES + 1);
+    assert_int_equal(trace.threads_at_once, TRACE_MAX_LANES);
+    trace_free(&trace);
+    text_append(&text, "t 5001\n");
+    assert_refused(scratch_text(text), ":1027: a trace has at most 1024 threads alive at once");
+    free(text);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(typed_and_saved_forms_read_alike),
         cmocka_unit_test(utf16_reads_in_both_orders_with_or_without_a_mark),
         cmocka_unit_test(lines_are_counted_right_across_every_buffer_boundary),
         cmocka_unit_test(the_quick_parser_agrees_with_the_full_one),
+        cmocka_unit_test(marks_are_not_requests),
+        cmocka_unit_test(the_limit_is_on_threads_alive_at_once),
         cmocka_unit_test(closing_frees_are_those_whose_ids_rise),
         cmocka_unit_test(each_dialect_gives_its_weight),
         cmocka_unit_test(the_public_traces_oddities_replay_as_their_drivers_do),
