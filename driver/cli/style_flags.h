@@ -6,9 +6,12 @@
 
 /* For a table of flags. `style` points to a struct transcript_style. */
 #define STYLE_FLAGS(style)                                                                         \
-    {"no-realloc", 0,                                                                              \
-     FLAG_SWITCH,  &(style)->splits_realloc,                                                       \
-     NULL,         "write each realloc as a malloc and a free"},                                   \
+    {"full",      0,                                                                               \
+     FLAG_SWITCH, &(style)->is_full,                                                               \
+     NULL,        "keep threads, pauses and touched bytes; implies --keep-calls"},                 \
+        {"no-realloc", 0,                                                                          \
+         FLAG_SWITCH,  &(style)->splits_realloc,                                                   \
+         NULL,         "write each realloc as a malloc and a free"},                               \
     {                                                                                              \
         "keep-calls", 0, FLAG_SWITCH, &(style)->keeps_calls, NULL,                                 \
             "keep calloc and alignments, which no course's driver reads"                           \

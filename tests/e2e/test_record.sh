@@ -90,7 +90,8 @@ test_threads_merge_into_one_valid_order() {
     build_scenes
     GLIBC_TUNABLES=glibc.malloc.arena_max=1:glibc.malloc.tcache_count=0 record 0 ./scenes threads
     is_strict out.rep
-    like "$(head -n 1 stderr)" '*out.rep: from scenes, * bytes'
+    like "$(head -n 1 stderr)" '*out.rep: from scenes, * bytes, 5 threads'
+    mentions "$(sed -n 2p stderr)" 5 memory --full
     equal "$(grep -c '^[ar] ' out.rep)" $((4 * 30000 + 4))
     equal "$(requests out.3-scenes.rep)" 'a 0 222 f 0'
 }

@@ -84,7 +84,7 @@ static struct trace finished(const struct growing_log *log, struct transcript *t
     struct trace trace;
     const char *const path = scratch_text("");
     assert_non_null(transcript);
-    assert_true(record_read_rest(log->path, words_read, transcript, &error));
+    assert_true(record_read_rest(log->path, &words_read, transcript, &error));
     assert_true(transcript_save(transcript, path, &error));
     assert_true(trace_read(path, &trace, &error));
     transcript_free(transcript);
@@ -160,7 +160,7 @@ static void damage_is_left_for_the_last_reading_to_name(void **state) {
 
     struct error error;
     struct transcript *const transcript = transcript_new((struct transcript_style){0}, &error);
-    assert_false(record_read_rest(log->path, 0, transcript, &error));
+    assert_false(record_read_rest(log->path, &(uint64_t){0}, transcript, &error));
     assert_contains(error.message, "the log is damaged");
     transcript_free(transcript);
 }

@@ -116,17 +116,11 @@ OPERATORS(DEFINE_NEW, DEFINE_DELETE)
 
 #define LIST_FORM(name, ...) &name##_form,
 
-static const void *library_of(const void *function) {
-    Dl_info information;
-    return function != NULL && dladdr(function, &information) != 0 ? information.dli_fbase : NULL;
-}
-
 void record_find_operators(const void *next_malloc) {
     static struct form *const forms[] = {OPERATORS(LIST_FORM, LIST_FORM) NULL};
-    const void *const allocator = library_of(next_malloc);
     for (struct form *const *form = forms; *form != NULL; form++) {
         (*form)->next = dlsym(RTLD_NEXT, (*form)->symbol);
-        (*form)->bypasses_malloc = library_of((*form)->next) == allocator;
+        (*form)->bypasses_malloc = record_share_library((*form)->next, next_malloc);
     }
     /* The program must not see our failures. The second call frees the message. */
     dlerror();

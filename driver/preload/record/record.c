@@ -1,6 +1,7 @@
-/* The malloc family. */
+/* The malloc family, and the ends of the process. */
 #include "preload/record/record.h"
 
+#include "preload/record/events.h"
 #include "preload/record/writer.h"
 
 #include <dlfcn.h>
@@ -19,12 +20,22 @@ static struct {
     void *(*aligned_alloc)(size_t alignment, size_t size);
     int (*posix_memalign)(void **block, size_t alignment, size_t size);
     void *(*valloc)(size_t size);
+    void (*exit_at_once)(int status);
 } next;
 
 /* The other models of thread storage may call malloc. */
 static __thread bool is_inside __attribute__((tls_model("initial-exec")));
 static __thread const void *volatile last_block __attribute__((tls_model("initial-exec")));
 static bool has_started;
+
+static const void *library_of(const void *function) {
+    Dl_info information;
+    return function != NULL && dladdr(function, &information) != 0 ? information.dli_fbase : NULL;
+}
+
+bool record_share_library(const void *function, const void *other) {
+    return library_of(function) == library_of(other);
+}
 
 /* Another library's constructor may allocate before ours runs. No thread can start before that. */
 __attribute__((noinline)) static void start(void) {
@@ -38,9 +49,12 @@ __attribute__((noinline)) static void start(void) {
     next.aligned_alloc = dlsym(RTLD_NEXT, "aligned_alloc");
     next.posix_memalign = dlsym(RTLD_NEXT, "posix_memalign");
     next.valloc = dlsym(RTLD_NEXT, "valloc");
+    next.exit_at_once = dlsym(RTLD_NEXT, "_exit");
     record_find_execs();
     record_find_operators(next.malloc);
-    writer_start();
+    /* An allocator that has none would leave us glibc's, which cannot read its blocks. */
+    usable_size_fn *const usable_size = dlsym(RTLD_NEXT, "malloc_usable_size");
+    events_start(record_share_library(usable_size, next.malloc) ? usable_size : NULL);
 }
 
 /* Returns false in a nested call, as when calloc calls malloc. Only the outer call is logged. */
@@ -68,11 +82,18 @@ __attribute__((constructor)) static void on_load(void) {
     leave(is_outermost);
 }
 
-static void log_event(bool is_outermost, enum record_kind kind, const void *block, uint64_t size) {
+/* A signal handler may exit in the middle of a call, and then the log is left as it is. */
+__attribute__((destructor)) static void on_end(void) {
+    const bool is_outermost = enter();
+    if (is_outermost) {
+        events_log_end();
+    }
+    leave(is_outermost);
+}
+
+static void log_event(bool is_outermost, enum record_kind kind, void *block, uint64_t size) {
     if (is_outermost && block != NULL) {
-        const bool is_locked = writer_lock();
-        writer_add(kind, block, size, NULL);
-        writer_unlock(is_locked);
+        events_log(kind, block, size);
     }
 }
 
@@ -126,6 +147,24 @@ EXPORTED void free(void *block) {
     leave(is_outermost);
 }
 
+/*
+ * C23's sizes are only hints, so free serves. The next library that has these calls may not be the
+ * one that allocated the block.
+ */
+EXPORTED void free_sized(void *block, size_t size);
+EXPORTED void free_aligned_sized(void *block, size_t alignment, size_t size);
+
+void free_sized(void *block, size_t size) {
+    (void)size;
+    free(block);
+}
+
+void free_aligned_sized(void *block, size_t alignment, size_t size) {
+    (void)alignment;
+    (void)size;
+    free(block);
+}
+
 EXPORTED void *calloc(size_t count, size_t size) {
     const bool is_outermost = enter();
     return leave_with(is_outermost, next.calloc(count, size), zeroed(count * size));
@@ -136,15 +175,7 @@ EXPORTED void *realloc(void *old_block, size_t size) {
     if (!is_outermost || old_block == NULL) {
         return leave_with(is_outermost, next.realloc(old_block, size), size);
     }
-    /* Locked across the call, or another thread could get the old address and log it first. */
-    const bool is_locked = writer_lock();
-    void *const block = next.realloc(old_block, size);
-    if (block != NULL) {
-        writer_add(RECORD_REALLOC, block, size, old_block);
-    } else if (size == 0) {
-        writer_add(RECORD_FREE, old_block, 0, NULL);
-    }
-    writer_unlock(is_locked);
+    void *const block = events_realloc(next.realloc, old_block, size);
     leave(is_outermost);
     return block;
 }
@@ -185,6 +216,17 @@ EXPORTED void *valloc(size_t size) {
 EXPORTED void *pvalloc(size_t size) {
     const size_t page = (size_t)getpagesize();
     return valloc(size > SIZE_MAX - page ? SIZE_MAX : (size + page - 1) / page * page);
+}
+
+/* These two run no destructors. */
+EXPORTED void _exit(int status) {
+    on_end();
+    next.exit_at_once(status);
+    __builtin_unreachable();
+}
+
+EXPORTED void _Exit(int status) {
+    _exit(status);
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

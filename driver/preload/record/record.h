@@ -22,6 +22,9 @@ typedef void delete_fn(void *block, size_t second, size_t third);
 void *record_new(new_fn *next_new, size_t size, size_t second, size_t third, bool is_aligned);
 void record_delete(delete_fn *next_delete, void *block, size_t second, size_t third);
 
+/* Whether both are functions of one library. */
+bool record_share_library(const void *function, const void *other);
+
 /* Each looks up, once, the real functions that its file wraps. */
 void record_find_operators(const void *next_malloc);
 void record_find_execs(void);

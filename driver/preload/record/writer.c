@@ -26,6 +26,7 @@ struct writer {
 static struct writer idle_writer = {.has_stopped = true};
 static struct writer *writer = &idle_writer;
 static char folder[PATH_MAX];
+static struct record_plan *plan;
 
 /* Not getenv: shells define their own, which may allocate. */
 static bool find_folder(void) {
@@ -37,6 +38,29 @@ static bool find_folder(void) {
         }
     }
     return false;
+}
+
+static bool map_plan(void) {
+    char path[sizeof folder + sizeof RECORD_PLAN_NAME];
+    snprintf(path, sizeof path, "%s/" RECORD_PLAN_NAME, folder);
+    const int file = open(path, O_RDWR | O_CLOEXEC);
+    if (file < 0) {
+        return false;
+    }
+    void *const mapping = mmap(NULL, sizeof *plan, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    close(file);
+    plan = mapping != MAP_FAILED ? mapping : NULL;
+    return plan != NULL;
+}
+
+static bool is_past_deadline(void) {
+    return clock_nanoseconds() >= record_deadline(plan);
+}
+
+static void allow_huge_pages(bool is_allowed) {
+    if (plan->turns_off_huge_pages) {
+        prctl(PR_SET_THP_DISABLE, (unsigned long)!is_allowed, 0UL, 0UL, 0UL);
+    }
 }
 
 /* Names the log by pid and start time. exec keeps both, and a reused pid has another start time. */
@@ -82,6 +106,7 @@ static bool open_log(void) {
     prctl(PR_GET_NAME, log->header.name);
     log->header.pid = getpid();
     writer->log = log;
+    allow_huge_pages(false);
     return true;
 }
 
@@ -111,6 +136,17 @@ static bool flush_window(void) {
     return header->stop_cause == 0;
 }
 
+void writer_stop(int cause) {
+    const int saved_errno = errno;
+    if (cause != 0 && !writer->has_stopped) {
+        writer->log->header.stop_cause = cause;
+    }
+    writer->room = 0;
+    allow_huge_pages(true);
+    __atomic_store_n(&writer->has_stopped, true, __ATOMIC_RELEASE);
+    errno = saved_errno;
+}
+
 __attribute__((noinline)) static bool make_room(void) {
     if (writer->has_stopped) {
         return false;
@@ -119,19 +155,22 @@ __attribute__((noinline)) static bool make_room(void) {
     /* open and pwrite are cancellation points, which malloc must not be. */
     int cancel_state = 0;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
-    const bool ok = writer->log == NULL ? open_log() : flush_window();
+    const bool ok = writer->log == NULL ? !is_past_deadline() && open_log() : flush_window();
     pthread_setcancelstate(cancel_state, NULL);
     errno = saved_errno;
-    writer->has_stopped = !ok;
-    writer->room = ok ? RECORD_WINDOW_WORDS : 0;
+    writer->room = RECORD_WINDOW_WORDS;
+    if (!ok) {
+        writer_stop(0);
+    }
     return ok;
 }
 
-void writer_start(void) {
+struct record_plan *writer_start(void) {
     const int saved_errno = errno;
-    struct writer *const fresh = find_folder() ? mmap(NULL, sizeof *fresh, PROT_READ | PROT_WRITE,
-                                                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
-                                               : MAP_FAILED;
+    struct writer *const fresh =
+        find_folder() && map_plan()
+            ? mmap(NULL, sizeof *fresh, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+            : MAP_FAILED;
     if (fresh != MAP_FAILED) {
         /* This also covers _Fork and clone, which run no fork handlers. */
         madvise(fresh, sizeof *fresh, MADV_WIPEONFORK);
@@ -139,6 +178,7 @@ void writer_start(void) {
         make_room();
     }
     errno = saved_errno;
+    return plan;
 }
 
 void writer_forget(void) {
@@ -157,6 +197,20 @@ void writer_unlock(bool is_locked) {
     }
 }
 
+bool writer_has_stopped(void) {
+    return __atomic_load_n(&writer->has_stopped, __ATOMIC_ACQUIRE);
+}
+
+/* After vfork, the log is still the parent's. */
+bool writer_has_own_log(void) {
+    return writer->log != NULL && writer->log->header.pid == getpid();
+}
+
+struct record_header *writer_header(void) {
+    const bool is_open = writer->log != NULL ? !writer->has_stopped : make_room();
+    return is_open ? &writer->log->header : NULL;
+}
+
 void writer_add(enum record_kind kind, const void *block, uint64_t size, const void *old_block) {
     if (writer->room < RECORD_REALLOC && !make_room()) {
         return;
@@ -171,9 +225,13 @@ void writer_add(enum record_kind kind, const void *block, uint64_t size, const v
     __atomic_store_n(&log->header.total_words, log->header.total_words + kind, __ATOMIC_RELEASE);
 }
 
+void writer_mark(enum record_mark mark, const void *block, uint64_t amount) {
+    writer_add(RECORD_MALLOC, block, amount | (uint64_t)mark << RECORD_MANNER_SHIFT, NULL);
+}
+
 void writer_name_successor(const char *path) {
-    /* After vfork, the log is still the parent's. */
-    if (writer->log != NULL && writer->log->header.pid == getpid()) {
+    /* After the deadline the log is final, whatever the process goes on to run. */
+    if (writer_has_own_log() && (*path == '\0' || !is_past_deadline())) {
         char *const successor = writer->log->header.successor;
         const char *const slash = strrchr(path, '/');
         strncpy(successor, slash != NULL ? slash + 1 : path,

@@ -31,10 +31,37 @@ static bool refuse_damage(struct error *error) {
 static struct heap_call birth_of(uint64_t address, uint64_t word) {
     const uint64_t manner = word >> RECORD_MANNER_SHIFT;
     return (struct heap_call){.new_address = address,
-                              .bytes = word & ((UINT64_C(1) << RECORD_MANNER_SHIFT) - 1),
+                              .bytes = word & RECORD_SIZE_MASK,
                               .alignment =
                                   manner >= 1 && manner <= 64 ? UINT64_C(1) << (manner - 1) : 0,
                               .is_zeroed = manner == RECORD_ZEROED};
+}
+
+/* All of the event's words are there. */
+static bool add_event(const uint64_t *words, struct transcript *transcript, struct error *error) {
+    const uint64_t kind = words[0] & RECORD_KIND_MASK;
+    const uint64_t address = words[0] >> RECORD_KIND_BITS;
+    if (kind != RECORD_MALLOC && kind != RECORD_REALLOC) {
+        return kind == RECORD_FREE
+                   ? transcript_add(transcript, (struct heap_call){.old_address = address}, error)
+                   : refuse_damage(error);
+    }
+    struct heap_call call = birth_of(address, words[1]);
+    switch (words[1] >> RECORD_MANNER_SHIFT) {
+    case RECORD_THREAD:
+        transcript_switch(transcript, call.bytes);
+        return true;
+    case RECORD_EXIT:
+        return transcript_exit(transcript, call.bytes, error);
+    case RECORD_PAUSE:
+        transcript_pause(transcript, call.bytes);
+        return true;
+    case RECORD_TOUCHED:
+        return transcript_touch(transcript, address, call.bytes, error);
+    default:
+        call.old_address = kind == RECORD_REALLOC ? words[2] >> RECORD_KIND_BITS : 0;
+        return transcript_add(transcript, call, error);
+    }
 }
 
 /* Adds the whole events among `count` words, and says how many words they took. */
@@ -42,19 +69,10 @@ static bool add_events(const uint64_t *words, size_t count, size_t *taken,
                        struct transcript *transcript, struct error *error) {
     size_t at = 0;
     while (at < count && at + (words[at] & RECORD_KIND_MASK) <= count) {
-        const uint64_t kind = words[at] & RECORD_KIND_MASK;
-        const uint64_t address = words[at] >> RECORD_KIND_BITS;
-        struct heap_call call = {.old_address = address};
-        if (kind == RECORD_MALLOC || kind == RECORD_REALLOC) {
-            call = birth_of(address, words[at + 1]);
-            call.old_address = kind == RECORD_REALLOC ? words[at + 2] >> RECORD_KIND_BITS : 0;
-        } else if (kind != RECORD_FREE) {
-            return refuse_damage(error);
-        }
-        if (!transcript_add(transcript, call, error)) {
+        if (!add_event(words + at, transcript, error)) {
             return false;
         }
-        at += kind;
+        at += words[at] & RECORD_KIND_MASK;
     }
     *taken = at;
     return true;
@@ -111,15 +129,21 @@ bool record_read_flushed(const char *path, uint64_t *words_read, uint64_t end,
     return ok;
 }
 
-static bool add_window(const struct record_log *log, struct transcript *transcript,
-                       struct error *error) {
-    const size_t count = (size_t)(log->header.total_words - log->header.flushed_words);
+static bool add_window(const struct record_log *log, uint64_t *words_read,
+                       struct transcript *transcript, struct error *error) {
+    const struct record_header *const header = &log->header;
+    if (*words_read < header->flushed_words || *words_read > header->total_words) {
+        return refuse_damage(error);
+    }
+    const uint64_t *const words = log->window + (*words_read - header->flushed_words);
+    const size_t count = (size_t)(header->total_words - *words_read);
     size_t taken = 0;
-    return add_events(log->window, count, &taken, transcript, error) &&
+    *words_read = header->total_words;
+    return add_events(words, count, &taken, transcript, error) &&
            (taken == count || refuse_damage(error));
 }
 
-bool record_read_rest(const char *path, uint64_t words_read, struct transcript *transcript,
+bool record_read_rest(const char *path, uint64_t *words_read, struct transcript *transcript,
                       struct error *error) {
     int file = -1;
     if (!open_log(path, &file, error)) {
@@ -127,9 +151,8 @@ bool record_read_rest(const char *path, uint64_t words_read, struct transcript *
     }
     struct record_log *const log = memory_new(1, sizeof *log);
     const bool ok = (take_snapshot(file, log) || refuse_damage(error)) &&
-                    add_flushed(file, &words_read, log->header.flushed_words, transcript, error) &&
-                    (words_read == log->header.flushed_words || refuse_damage(error)) &&
-                    add_window(log, transcript, error);
+                    add_flushed(file, words_read, log->header.flushed_words, transcript, error) &&
+                    add_window(log, words_read, transcript, error);
     free(log);
     close(file);
     return ok;

@@ -15,8 +15,8 @@ bool record_read_header(const char *path, struct record_header *header);
 bool record_read_flushed(const char *path, uint64_t *words_read, uint64_t end,
                          struct transcript *transcript, struct error *error);
 
-/* Adds every event after the first `words_read` words, flushed or not. */
-bool record_read_rest(const char *path, uint64_t words_read, struct transcript *transcript,
+/* Adds every event from word *words_read, flushed or not, and moves *words_read past them. */
+bool record_read_rest(const char *path, uint64_t *words_read, struct transcript *transcript,
                       struct error *error);
 
 #endif

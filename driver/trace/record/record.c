@@ -1,21 +1,28 @@
 #include "trace/record/record.h"
 
+#include "support/clock.h"
 #include "support/files.h"
 #include "support/home.h"
 #include "support/memory.h"
 #include "trace/record/children.h"
+#include "trace/record/ending.h"
 #include "trace/record/read.h"
 #include "trace/write.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* After the deadline, for a process that was just then starting its log. */
+#define GRACE_NANOSECONDS (20 * RECORD_MILLISECOND)
+
 struct process_log {
     char *path;
+    bool is_first; /* of the process that heapmark started */
     struct record_header header;
 };
 
@@ -46,18 +53,43 @@ static bool find_logs(struct recording *recording, struct error *error) {
     return ok;
 }
 
+static void add_notes(struct recording *recording, const struct process_log *log, const char *path,
+                      const struct transcript_totals *totals, uint64_t unmeasured_blocks) {
+    char *const description = transcript_describe(totals);
+    text_list_add_format(&recording->notes, "%s: from %s, %s", path, log->header.name, description);
+    free(description);
+    char *const warning = transcript_warn_of_threads(totals, recording->order->style);
+    if (warning != NULL) {
+        text_list_add_format(&recording->notes, "%s: %s", path, warning);
+    }
+    free(warning);
+    if (unmeasured_blocks > 0) {
+        text_list_add_format(&recording->notes,
+                             "%s: %" PRIu64 " large block%s could not be looked at in the end, as "
+                             "after a fatal signal, and will be replayed as wholly touched; to "
+                             "stop a recording without a signal, use --seconds",
+                             path, unmeasured_blocks, text_plural(unmeasured_blocks));
+    }
+}
+
 /* Writes nothing if the process allocated nothing. */
 static bool convert(struct recording *recording, const struct process_log *log, const char *path,
                     bool *is_written, struct error *error) {
-    uint64_t words_read = 0;
-    struct transcript *transcript = follower_take(&recording->follower, &log->header, &words_read);
+    struct log_ending ending = {.path = log->path,
+                                .end_nanoseconds = record_deadline(recording->plan),
+                                .lasted_until_end = log->is_first};
+    struct transcript *transcript =
+        follower_take(&recording->follower, &log->header, &ending.words_read);
     if (transcript == NULL) {
         transcript = transcript_new(recording->order->style, error);
     }
     if (transcript == NULL) {
         return false;
     }
-    bool ok = record_read_rest(log->path, words_read, transcript, error);
+    /* A log that was cut off says nothing of how its process ended. */
+    const bool has_ending = recording->order->style.is_full && log->header.stop_cause == 0;
+    bool ok = record_read_rest(log->path, &ending.words_read, transcript, error) &&
+              (!has_ending || record_add_ending(&ending, transcript, error));
     if (!ok) {
         error_prefix(error, "%s: ", path);
     }
@@ -66,10 +98,7 @@ static bool convert(struct recording *recording, const struct process_log *log, 
     *is_written = ok && !is_empty;
     if (*is_written) {
         const struct transcript_totals totals = transcript_totals(transcript);
-        char *const description = transcript_describe(&totals);
-        text_list_add_format(&recording->notes, "%s: from %s, %s", path, log->header.name,
-                             description);
-        free(description);
+        add_notes(recording, log, path, &totals, ending.unmeasured_blocks);
     }
     transcript_free(transcript);
     return ok;
@@ -111,8 +140,14 @@ static bool convert_children(struct recording *recording, const struct process_l
 }
 
 static bool convert_first(struct recording *recording, const struct process_log *log,
-                          struct error *error) {
+                          bool has_stopped, struct error *error) {
     const char *const path = recording->order->trace_path;
+    if (has_stopped && (log == NULL || log->header.total_words == 0)) {
+        return FAIL(error,
+                    "%s was not written: the recording stopped before it saw %s allocate; record "
+                    "for longer",
+                    path, recording->order->command.items[0]);
+    }
     if (log == NULL || *log->header.successor != '\0') {
         return FAIL(error,
                     "%s was not written: the recorder did not get into %s; the program must be "
@@ -131,6 +166,12 @@ static bool check_complete(const struct recording *recording, struct error *erro
     static const char advice[] = "check the room in TMPDIR, and ulimit -a";
     for (size_t i = 0; i < recording->log_count; i++) {
         const struct record_header *const header = &recording->logs[i].header;
+        if (header->stop_cause == RECORD_TOO_MANY_THREADS) {
+            return FAIL(error,
+                        "the trace of %s stops early, where more than %u threads were alive at "
+                        "once; leave out --full, or run it with fewer",
+                        header->name, TRACE_MAX_LANES);
+        }
         if (header->stop_cause != 0) {
             return FAIL(error, "the trace of %s stops early, as its log could not grow: %s; %s",
                         header->name, strerror(header->stop_cause), advice);
@@ -144,18 +185,34 @@ bool recording_advance(struct recording *recording, pid_t pid) {
     return follower_step(&recording->follower, recording->folder, pid);
 }
 
+bool recording_has_stopped(const struct recording *recording) {
+    return clock_nanoseconds() - GRACE_NANOSECONDS >= record_deadline(recording->plan);
+}
+
+/* A process that goes on keeps its log mapped, and with that the whole file on the disk. */
+static void empty_logs(const struct recording *recording) {
+    for (size_t i = 0; i < recording->log_count; i++) {
+        (void)!truncate(recording->logs[i].path, sizeof(struct record_log));
+    }
+}
+
 bool recording_save(struct recording *recording, pid_t pid, struct error *error) {
+    const uint64_t now = clock_nanoseconds();
+    const bool has_stopped = now >= record_deadline(recording->plan);
+    record_stop_by(recording->plan, now);
     if (!find_logs(recording, error)) {
         return false;
     }
     const struct process_log *first = NULL;
     for (size_t i = 0; i < recording->log_count && first == NULL; i++) {
-        first = recording->logs[i].header.pid == pid ? &recording->logs[i] : NULL;
+        recording->logs[i].is_first = recording->logs[i].header.pid == pid;
+        first = recording->logs[i].is_first ? &recording->logs[i] : NULL;
     }
     /* The children's traces are worth having even when a launcher has none. */
-    const bool has_first = convert_first(recording, first, error);
-    return convert_children(recording, first, has_first, error) &&
-           check_complete(recording, error) && has_first;
+    const bool has_first = convert_first(recording, first, has_stopped, error);
+    const bool ok = convert_children(recording, first, has_first, error);
+    empty_logs(recording);
+    return ok && check_complete(recording, error) && has_first;
 }
 
 /*
@@ -205,7 +262,9 @@ bool recording_open(struct recording *recording, const struct record_order *orde
         return false;
     }
     text_list_add_format(&recording->variables, RECORD_FOLDER_VARIABLE "=%s", recording->folder);
-    return true;
+    recording->plan =
+        record_plan_new(recording->folder, order->style.is_full, order->limits, error);
+    return recording->plan != NULL;
 }
 
 void recording_close(struct recording *recording) {
@@ -214,6 +273,7 @@ void recording_close(struct recording *recording) {
     }
     free(recording->logs);
     follower_free(&recording->follower);
+    record_plan_free(recording->plan);
     folder_drop_scratch(recording->folder);
     if (recording->recorder_file >= 0) {
         close(recording->recorder_file);

@@ -5,6 +5,7 @@
 #include "support/error.h"
 #include "support/text.h"
 #include "trace/record/follow.h"
+#include "trace/record/plan.h"
 
 #include <sys/types.h>
 
@@ -13,6 +14,7 @@ struct record_order {
     /* For the last program that the first process ran. Children get out.1-NAME.rep and so on. */
     const char *trace_path;
     struct transcript_style style;
+    struct record_limits limits;
 };
 
 struct recording {
@@ -23,6 +25,7 @@ struct recording {
     const struct record_order *order;
     char *folder;
     int recorder_file;
+    struct record_plan *plan;
     struct process_log *logs; /* oldest first */
     size_t log_count;
     size_t lost_logs;
@@ -36,7 +39,13 @@ bool recording_open(struct recording *recording, const struct record_order *orde
 /* While process `pid` runs, does a little of recording_save's work. False if there was none. */
 bool recording_advance(struct recording *recording, pid_t pid);
 
-/* Once process `pid` has ended. False if it got no trace, or any trace is incomplete. */
+/* Whether a limit has stopped the recording, so that it is time for recording_save. */
+bool recording_has_stopped(const struct recording *recording);
+
+/*
+ * Once, when process `pid` has ended or the recording has stopped. False if that process got no
+ * trace, or any trace is incomplete.
+ */
 bool recording_save(struct recording *recording, pid_t pid, struct error *error);
 
 void recording_close(struct recording *recording);
