@@ -22,6 +22,7 @@ _heapmark() {
                 sed -n 's/^\([^ ]\+\) .*/\1/p')
             ;;
         *:--course) choices='cse351 csapp cmu2015 cmu2017 psu473' ;;
+        bench:--threads) choices='1,2,4' ;;
         grade:--format) choices='gradescope autolab' ;;
         compare:--format) choices='text markdown json' ;;
         'trace generate:generate') choices=$(sed -n 's/^  \([a-z][a-z-]*\)   *.*/\1/p' <<<"$help") ;;

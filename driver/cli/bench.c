@@ -4,11 +4,13 @@
 #include "cli/output.h"
 #include "cli/present.h"
 #include "cli/run_facts.h"
+#include "cli/thread_counts.h"
 #include "lab/output/class_files.h"
 #include "report/summary.h"
 #include "results/results_csv.h"
 #include "results/timeline.h"
 #include "support/files.h"
+#include "support/interrupt.h"
 #include "support/memory.h"
 #include "trace/generate/conformance.h"
 
@@ -24,6 +26,7 @@
 struct bench_order {
     struct text_list specs;
     struct text_list trace_paths;
+    struct text_list threads;
     const char *folder;
     const char *heap_maps;
     const char *memory;
@@ -34,25 +37,35 @@ struct bench_order {
     bool shows_output;
 };
 
-static bool write_figures(const struct run *run, const struct results *results,
+struct figures {
+    struct results results;
+    struct scaling_rows scaling;
+};
+
+static bool write_figures(const struct run *run, const struct figures *figures,
                           const struct draft *draft, struct error *error) {
+    const struct results *const results = &figures->results;
+    char *const scaling_path = path_join(draft->path, SCALING_FILE);
     char *const results_path = path_join(draft->path, RESULTS_FILE);
     char *const facts_path = path_join(draft->path, FACTS_FILE);
     char *const timeline_path = path_join(draft->path, TIMELINE_FILE);
-    const bool ok = results_write(results, results_path, error) &&
-                    run_facts_write(run, facts_path, error) &&
-                    timeline_write(results, timeline_path, error) &&
-                    heap_maps_write(run->maps, draft->path, error);
+    const bool ok =
+        results_write(results, results_path, error) && run_facts_write(run, facts_path, error) &&
+        timeline_write(results, timeline_path, error) &&
+        heap_maps_write(run->maps, draft->path, error) &&
+        (figures->scaling.count == 0 || scaling_rows_write(&figures->scaling, scaling_path, error));
+    free(scaling_path);
     free(results_path);
     free(facts_path);
     free(timeline_path);
     return ok;
 }
 
-static bool save(const struct run *run, struct results *results, const char *folder,
+static bool save(const struct run *run, struct figures *figures, const char *folder,
                  struct error *error) {
+    struct results *const results = &figures->results;
     struct draft draft;
-    bool ok = draft_open(&draft, folder, error) && write_figures(run, results, &draft, error);
+    bool ok = draft_open(&draft, folder, error) && write_figures(run, figures, &draft, error);
     if (ok) {
         present_drop_run(&draft);
         ok = run->settings.is_timed ? present_folder(&draft, RESULTS_FILE, results, error)
@@ -104,15 +117,22 @@ static bool choose_maps(const struct bench_order *order, struct run *run, struct
     return FAIL(error, "--heap-maps needs none, worst or all, not '%s'", order->heap_maps);
 }
 
+/* If the copies cannot be run, as when memory runs out, the run before them is still saved. */
+static bool scale_and_save(const struct run *run, const struct scaling_plan *plan,
+                           const char *folder, struct figures *figures, struct error *error) {
+    const bool is_scaled = scaling_measure(plan, run, &figures->results, &figures->scaling, error);
+    return (is_scaled || interrupt_signal() == 0) && save(run, figures, folder, error) && is_scaled;
+}
+
 /* Leaves the results empty unless the run finished. Nothing is written until all input is read. */
-static bool measure_and_save(const struct bench_order *order, struct results *results,
-                             struct error *error) {
+static bool measure_and_save(const struct bench_order *order, const struct scaling_plan *plan,
+                             struct figures *figures, struct error *error) {
     struct allocator_set allocators;
     struct trace_set traces = {0};
     bool ok =
         inputs_open_allocators(&order->specs, &order->settings, &order->lab, &allocators, error) &&
         inputs_read_traces(&order->trace_paths, order->settings.is_timed, &traces, error) &&
-        folder_make(order->folder, error) &&
+        scaling_check(plan, &traces, error) && folder_make(order->folder, error) &&
         (!wants_conformance(order, &allocators) ||
          conformance_add(&traces, has_optional_calls(&allocators), order->folder, error));
     inputs_note_tuning(&allocators);
@@ -123,8 +143,8 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
                       .traces = &traces,
                       .settings = order->settings,
                       .on_step = order->shows_output ? NULL : output_progress};
-    ok = ok && choose_maps(order, &run, error) && run_measure(&run, results, error) &&
-         save(&run, results, order->folder, error);
+    ok = ok && choose_maps(order, &run, error) && run_measure(&run, &figures->results, error) &&
+         scale_and_save(&run, plan, order->folder, figures, error);
     output_end_progress();
     heap_maps_free(&maps);
     trace_set_free(&traces);
@@ -133,30 +153,36 @@ static bool measure_and_save(const struct bench_order *order, struct results *re
 }
 
 static enum exit_status carry_out(const struct bench_order *order) {
-    struct results results = {0};
+    struct figures figures = {0};
+    struct scaling_plan plan;
     struct error error;
     if (order->memory != NULL && !order->settings.measures_resident &&
         !text_equal(order->memory, "heap")) {
         error_set(&error, "--memory needs heap or rss, not '%s'", order->memory);
         return output_error(&error);
     }
-    const bool ok = measure_and_save(order, &results, &error);
-    enum exit_status status = EXIT_ALL_WELL;
-    if (results.count > 0) {
-        summary_print(&results, order->is_verbose,
-                      output_terminal()); /* even if they could not be saved */
+    const bool ok = thread_counts_plan(&order->threads, &order->trace_paths, &plan, &error) &&
+                    measure_and_save(order, &plan, &figures, &error);
+    if (figures.results.count > 0) { /* even if they could not be saved */
+        summary_print(&figures.results, order->is_verbose, output_terminal());
+        summary_print_scaling(&figures.scaling, order->is_verbose, output_terminal());
     }
-    for (size_t i = 0; i < results.count; i++) {
-        status = status_is_failure(results.rows[i].status) ? EXIT_ALLOCATOR_FAILED : status;
+    bool has_failure = false;
+    for (size_t i = 0; i < figures.results.count; i++) {
+        has_failure |= status_is_failure(figures.results.rows[i].status);
     }
-    results_free(&results);
-    return ok ? status : output_error(&error);
+    for (size_t i = 0; i < figures.scaling.count; i++) {
+        has_failure |= status_is_failure(figures.scaling.rows[i].status);
+    }
+    scaling_rows_free(&figures.scaling);
+    results_free(&figures.results);
+    return !ok ? output_error(&error) : has_failure ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_WELL;
 }
 
 static enum exit_status parse_and_run(struct usage usage, struct bench_order order, int count,
                                       char **arguments) {
     struct settings *const settings = &order.settings;
-    /* check has all but the last three, and bench all but the first. */
+    /* check has all but the last four, and bench all but the first. */
     const struct flag flags[] = {
         {"conformance", 0, FLAG_SWITCH, &order.adds_conformance, NULL,
          "add the conformance set to the traces given"},
@@ -189,16 +215,19 @@ static enum exit_status parse_and_run(struct usage usage, struct bench_order ord
          "write each payload while timing"},
         {"cold", 0, FLAG_SWITCH, &settings->starts_cold, NULL,
          "give pages back to the kernel between replays"},
+        {"threads", 0, FLAG_LIST, &order.threads, "LIST",
+         "such as 1,2,4: also time that many copies at once"},
     };
     usage.synopsis = "[-a ALLOC]... [-o DIR] [TRACE|DIR]...";
     usage.flags = settings->is_timed ? flags + 1 : flags;
-    usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 1 : 3);
+    usage.flag_count = COUNT_OF(flags) - (settings->is_timed ? 1 : 4);
     usage.most_operands = SIZE_MAX;
     order.trace_paths = flags_parse(&usage, count, arguments);
     settings->allocator_output = order.shows_output ? stderr : NULL;
     settings->looks_closely = true;
     settings->measures_resident = order.memory != NULL && text_equal(order.memory, "rss");
     const enum exit_status status = carry_out(&order);
+    text_list_free(&order.threads);
     text_list_free(&order.specs);
     return status;
 }
@@ -207,7 +236,9 @@ enum exit_status command_bench(int count, char **arguments) {
     const struct usage usage = {
         .command = "bench",
         .description = "Checks and times each allocator on each trace, prints a ranking, and "
-                       "writes\nDIR/results.csv and the plots.\n\n" ALLOC_HELP,
+                       "writes\nDIR/results.csv and the plots. With --threads it also writes "
+                       "scaling.csv and a plot\nof how each allocator scales; of the suite, it "
+                       "copies three traces.\n\n" ALLOC_HELP,
         .example = "heapmark bench -a explicit:fit=best -a glibc -o best-fit"};
     const struct bench_order order = {.folder = "results", .settings.is_timed = true};
     return parse_and_run(usage, order, count, arguments);

@@ -3,6 +3,7 @@
 #include "cli/output.h"
 #include "report/html/report.h"
 #include "report/plots/plots.h"
+#include "report/programs.h"
 #include "report/rankings.h"
 #include "report/summary.h"
 #include "results/results_csv.h"
@@ -19,7 +20,11 @@ bool present_holds_run(const char *folder) {
 
 void present_drop_run(struct draft *draft) {
     text_list_add_words(&draft->dropped,
-                        RANKING_FILE " " PROGRAM_RANKING_FILE " " FACTS_FILE " " TIMELINE_FILE);
+                        RANKING_FILE " " PROGRAM_RANKING_FILE " " THREAD_RANKING_FILE " " FACTS_FILE
+                                     " " TIMELINE_FILE);
+    if (scaling_is_in(draft->folder)) {
+        text_list_add(&draft->dropped, SCALING_FILE);
+    }
     heap_maps_list(draft->folder, "", &draft->dropped);
     plots_list_files(draft->folder, &draft->dropped);
     html_report_list(draft->folder, &draft->dropped);
@@ -36,14 +41,20 @@ static bool write_table(struct table table, const struct draft *draft, const cha
 
 bool present_rankings(const struct results *results, struct draft *draft, struct error *error) {
     struct ranking ranking;
-    struct program_ranking programs;
+    struct program_ranking one_thread;
+    struct program_ranking threaded;
     ranking_make(results, &ranking);
-    program_ranking_make(results, &programs);
-    text_list_add(&draft->dropped, PROGRAM_RANKING_FILE);
+    program_ranking_make(results, PROGRAMS_ONE_THREAD, &one_thread);
+    program_ranking_make(results, PROGRAMS_THREADED, &threaded);
+    const struct program_ranking *const first = one_thread.count > 0 ? &one_thread : &threaded;
+    text_list_add_words(&draft->dropped, PROGRAM_RANKING_FILE " " THREAD_RANKING_FILE);
     const bool ok = write_table(table_of_course_ranking(&ranking), draft, RANKING_FILE, error) &&
-                    (programs.count == 0 || write_table(table_of_program_ranking(&programs), draft,
-                                                        PROGRAM_RANKING_FILE, error));
-    program_ranking_free(&programs);
+                    (first->count == 0 || write_table(table_of_program_ranking(first), draft,
+                                                      PROGRAM_RANKING_FILE, error)) &&
+                    (threaded.count == 0 || write_table(table_of_program_ranking(&threaded), draft,
+                                                        THREAD_RANKING_FILE, error));
+    program_ranking_free(&threaded);
+    program_ranking_free(&one_thread);
     ranking_free(&ranking);
     return ok;
 }
@@ -87,6 +98,10 @@ static void read_results(const struct draft *draft, bool are_given, struct repor
         note_unless(!path_exists(path) || timeline_read(path, results, &error), "the timelines are",
                     &error);
         read_side_files(beside(text_copy(path), FACTS_FILE), &report->side);
+        char *const folder = path_folder(path);
+        note_unless(scaling_rows_read_in(folder, &report->scaling_rows, &error), "scaling is",
+                    &error);
+        free(folder);
     }
     free(path);
 }

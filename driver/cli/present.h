@@ -14,7 +14,7 @@ bool present_holds_run(const char *folder);
 /* Has the draft drop each file in its folder that belongs with results.csv. */
 void present_drop_run(struct draft *draft);
 
-/* Writes ranking.csv, and program-ranking.csv if there is such a ranking. */
+/* Writes ranking.csv, and program-ranking.csv and thread-ranking.csv if it has their traces. */
 bool present_rankings(const struct results *results, struct draft *draft, struct error *error);
 
 /*

@@ -38,15 +38,22 @@ static bool report_folder(const char *folder, const char *path, bool is_verbose,
     const bool is_open = !draws || draft_open(&draft, folder, error);
     const bool ok = read_main_file(folder, path, &file, error) && is_open &&
                     (!draws || present_folder(&draft, NULL, &file.results, error));
+    struct scaling_rows scaling = {0};
+    struct error ignored; /* present_folder has told of it */
+    if (draws) {
+        scaling_rows_read_in(folder, &scaling, &ignored);
+    }
     draft_close(&draft, ok ? NULL : error);
     const struct terminal *const terminal = output_terminal();
     if (file.results.count > 0) {
         summary_print(&file.results, is_verbose, terminal);
+        summary_print_scaling(&scaling, is_verbose, terminal);
     } else if (file.gc.count > 0) {
         summary_print_gc(&file.gc, is_verbose, terminal);
     } else if (file.apps.count > 0) {
         present_apps_table(&file.apps);
     }
+    scaling_rows_free(&scaling);
     results_free(&file.results);
     gc_rows_free(&file.gc);
     app_rows_free(&file.apps);
@@ -80,8 +87,9 @@ enum exit_status command_report(int count, char **arguments) {
     const struct usage usage = {
         .command = "report",
         .synopsis = "DIR",
-        .description = "Reads DIR/results.csv, prints the ranking, and writes the plots and "
-                       "report.html in DIR.\nThe report takes in apps.csv and gc.csv too.",
+        .description =
+            "Reads DIR/results.csv, prints the ranking, and writes the plots and "
+            "report.html in DIR.\nThe report takes in scaling.csv, apps.csv and gc.csv too.",
         .example = "heapmark report results",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -4,6 +4,11 @@
 
 #include "results/result.h"
 
+/* NAN if the count is unknown. */
+static inline double figure_of(uint64_t count) {
+    return count == UNKNOWN_COUNT ? NAN : (double)count;
+}
+
 /* Three digits and a unit: 51.2k, 512M. */
 char *figure_throughput(double ops_per_second);
 

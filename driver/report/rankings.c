@@ -1,5 +1,6 @@
 #include "report/rankings.h"
 
+#include "report/columns.h"
 #include "report/figures.h"
 #include "support/memory.h"
 
@@ -10,25 +11,6 @@ enum {
     MOST_NAMED_TRACES = 6,
     USUAL_ALIGNMENT = 16
 };
-
-#define TIE_NOTE "= A tie with the nearest numbered row above."
-
-/* Each of these is a heading or NULL, a kind, a name in the CSV file or NULL, and its decimals. */
-#define SHOWN(heading, kind, key, decimals)                                                        \
-    { heading, kind, key, decimals, false }
-#define SPARE(heading, key, decimals)                                                              \
-    { heading, COLUMN_FIGURE, key, decimals, true }
-#define FILED(key, decimals)                                                                       \
-    { NULL, COLUMN_FIGURE, key, decimals, false }
-
-static double figure_of(uint64_t count) {
-    return count == UNKNOWN_COUNT ? NAN : (double)count;
-}
-
-static void add_place(struct table *table, size_t index, bool is_ranked, bool is_tied) {
-    table_add_figure(table, is_ranked ? (double)index + 1 : NAN,
-                     is_tied ? text_copy("=") : text_format("%zu", index + 1));
-}
 
 enum style style_of_status(enum status status) {
     return status_is_failure(status) ? STYLE_BAD : status == STATUS_OK ? STYLE_GOOD : STYLE_PLAIN;
@@ -58,12 +40,6 @@ static void note_left_out(struct table *table, const struct text_list *names) {
     free(text);
 }
 
-static void note_if(struct table *table, bool is_needed, const char *note) {
-    if (is_needed) {
-        text_list_add(&table->notes, note);
-    }
-}
-
 struct table table_of_rows(const struct results *results) {
     static const struct column spares[] = {SPARE("M requests/s", NULL, 0),
                                            SPARE("instructions", NULL, 0)};
@@ -80,6 +56,32 @@ struct table table_of_rows(const struct results *results) {
         add_utilization(&table, row->utilization, row->memory_basis);
         add_throughput(&table, row->ops_per_second, row->page_fault_share);
         table_add_number(&table, figure_of(row->instructions), 0, "");
+    }
+    return table;
+}
+
+static void add_bytes(struct table *table, uint64_t bytes) {
+    table_add_figure(table, figure_of(bytes), figure_bytes((double)bytes));
+}
+
+struct table table_of_fresh_rows(const struct results *results) {
+    static const struct column spares[] = {SPARE("threads", NULL, 0), SPARE("fresh time", NULL, 0),
+                                           SPARE("fresh peak", NULL, 0),
+                                           SPARE("at the end", NULL, 0)};
+    struct table table = table_start("nn", (const char *const[]){"allocator", "trace"});
+    table_add_columns(&table, spares, COUNT_OF(spares));
+    for (const struct result *row = results->rows; row != results->rows + results->count; row++) {
+        if (row->status == STATUS_OK &&
+            (result_is_threaded(row) || row->fresh_peak_rss_bytes != UNKNOWN_COUNT ||
+             row->end_rss_bytes != UNKNOWN_COUNT)) {
+            const double nanoseconds = 1e9 * (double)row->ops / row->fresh_ops_per_second;
+            table_add(&table, STYLE_PLAIN, "%s", row->allocator);
+            table_add(&table, STYLE_PLAIN, "%s", row->trace);
+            table_add_number(&table, figure_of(row->threads), 0, "");
+            table_add_figure(&table, nanoseconds, figure_latency(nanoseconds));
+            add_bytes(&table, row->fresh_peak_rss_bytes);
+            add_bytes(&table, row->end_rss_bytes);
+        }
     }
     return table;
 }
@@ -189,84 +191,5 @@ struct table table_of_course_ranking(const struct ranking *ranking) {
     for (size_t i = 0; i < COUNT_OF(legend); i++) {
         note_if(&table, is_needed[i], legend[i]);
     }
-    return table;
-}
-
-/* ---- Whole programs */
-
-static const struct column program_columns[] = {
-    FILED("rank", 0),
-    SHOWN("#", COLUMN_FIGURE, NULL, 0),
-    SHOWN("allocator", COLUMN_NAME, "allocator", 0),
-    FILED("time_ratio", 4),
-    FILED("time_margin", 4),
-    FILED("memory_ratio", 4),
-    FILED("rss_utilization", 6),
-    FILED("tied", 0),
-    FILED("traces_missed", 0),
-    FILED("traces", 0),
-    SHOWN(NULL, COLUMN_WORDS, "baseline", 0),
-    FILED("traces_estimated", 0),
-    SHOWN("time", COLUMN_RATIO, "overall_time_ratio", 4),
-    SHOWN("+/-", COLUMN_FIGURE, NULL, 0),
-    SHOWN("memory", COLUMN_RATIO, "overall_memory_ratio", 4),
-    SHOWN("utilization", COLUMN_FIGURE, "overall_rss_utilization", 6),
-    SHOWN("", COLUMN_WORDS, NULL, 0),
-};
-
-static void add_program_standing(struct table *table, const struct program_ranking *ranking,
-                                 size_t index) {
-    const struct program_standing *const standing = &ranking->standings[index];
-    const struct ratios *const overall = &standing->overall;
-    const struct ratios *const measured = &standing->measured;
-    const size_t traces = ranking->programs.count;
-    const char *const mark = standing->estimated > 0 ? "~" : "";
-    TABLE_ADD_VALUES(table, isnan(fmin(overall->time, measured->time)) ? NAN : (double)index + 1);
-    add_place(table, index, !isnan(overall->time), standing->is_tied);
-    table_add(table, STYLE_PLAIN, "%s", standing->allocator);
-    TABLE_ADD_VALUES(table, measured->time, measured->time_margin, measured->memory,
-                     measured->utilization, standing->is_tied, (double)standing->missed,
-                     (double)traces);
-    table_add(table, STYLE_PLAIN, "%s", ranking->baseline);
-    TABLE_ADD_VALUES(table, (double)standing->estimated);
-    table_add_figure(table, overall->time, text_format("%s%.2f", mark, overall->time));
-    table_add_number(table, overall->time_margin > 0 ? overall->time * overall->time_margin : NAN,
-                     2, "");
-    table_add_figure(table, overall->memory, text_format("%s%.2f", mark, overall->memory));
-    table_add_figure(table, overall->utilization,
-                     text_format("%s%.1f%%", mark, 100 * overall->utilization));
-    if (standing->missed > 0) {
-        table_add(table, STYLE_PLAIN, "%s %" PRIu64 " of %zu",
-                  isnan(overall->time) ? "missed" : "estimated on", standing->missed, traces);
-    } else {
-        table_add(table, STYLE_PLAIN, "%s", "");
-    }
-}
-
-struct table table_of_program_ranking(const struct program_ranking *ranking) {
-    struct table table = {.title = text_copy("Whole programs"),
-                          .caption =
-                              text_copy("use this to choose an allocator for a real program.")};
-    table_add_columns(&table, program_columns, COUNT_OF(program_columns));
-    bool has_tie = false;
-    bool has_estimate = false;
-    bool has_gap = false;
-    for (size_t i = 0; i < ranking->count; i++) {
-        const struct program_standing *const standing = &ranking->standings[i];
-        add_program_standing(&table, ranking, i);
-        has_tie |= standing->is_tied;
-        has_estimate |= standing->estimated > 0 && !isnan(standing->overall.time);
-        has_gap |= isnan(standing->overall.time);
-    }
-    text_list_add_format(
-        &table.notes,
-        "Fresh time and peak resident memory over %s's, as geometric means over %zu trace%s.",
-        ranking->baseline, ranking->programs.count, text_plural(ranking->programs.count));
-    text_list_add(&table.notes, "Lower is better.");
-    note_if(&table, has_tie, TIE_NOTE);
-    note_if(&table, has_estimate,
-            "~ Comes in part from the start of a trace, where a design that searches is at its "
-            "fastest.");
-    note_if(&table, has_gap, "One that has no figure for some trace has no mean.");
     return table;
 }

@@ -3,7 +3,10 @@
 void report_work_out(struct report *report) {
     ranking_make(report->results, &report->ranking);
     overview_make(&report->ranking, &report->overview);
-    program_ranking_make(report->results, &report->programs);
+    for (enum program_kind kind = 0; kind < PROGRAM_KIND_COUNT; kind++) {
+        program_ranking_make(report->results, kind, &report->programs[kind]);
+    }
+    scaling_make(&report->scaling_rows, &report->scaling);
     program_ranking_of_apps(&report->apps, &report->app_ranking);
     gc_table_make(&report->gc, &report->gc_table);
 }
@@ -11,9 +14,13 @@ void report_work_out(struct report *report) {
 void report_free(struct report *report) {
     gc_table_free(&report->gc_table);
     program_ranking_free(&report->app_ranking);
-    program_ranking_free(&report->programs);
+    scaling_free(&report->scaling);
+    for (enum program_kind kind = 0; kind < PROGRAM_KIND_COUNT; kind++) {
+        program_ranking_free(&report->programs[kind]);
+    }
     overview_free(&report->overview);
     ranking_free(&report->ranking);
+    scaling_rows_free(&report->scaling_rows);
     app_rows_free(&report->apps);
     gc_rows_free(&report->gc);
     heap_maps_free(&report->side.maps);

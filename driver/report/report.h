@@ -6,6 +6,7 @@
 #include "results/gc_table.h"
 #include "results/heap_map.h"
 #include "results/program_ranking.h"
+#include "results/scaling.h"
 #include "results/sheet.h"
 
 /* What lies beside results.csv, or in gc/. */
@@ -23,6 +24,7 @@ struct report {
     /* Any of these may be empty. The report owns all but the results. */
     struct results *results;
     struct side_files side;
+    struct scaling_rows scaling_rows;
     struct app_rows apps;
     struct gc_rows gc;
     struct side_files gc_side;
@@ -30,7 +32,8 @@ struct report {
     /* report_work_out makes the rest. */
     struct ranking ranking;
     struct overview overview;
-    struct program_ranking programs;
+    struct program_ranking programs[PROGRAM_KIND_COUNT];
+    struct scaling scaling;
     struct program_ranking app_ranking;
     struct gc_table gc_table;
 };

@@ -2,13 +2,13 @@
 #include "report/apps.h"
 
 #include "report/collectors.h"
+#include "report/problems.h"
+#include "report/programs.h"
 #include "report/rankings.h"
-#include "support/memory.h"
+#include "report/scaling.h"
 
 #include <inttypes.h>
-#include <search.h>
 #include <stdlib.h>
-#include <string.h>
 
 static void print_and_free(struct table table, const char *ending,
                            const struct terminal *terminal) {
@@ -17,80 +17,80 @@ static void print_and_free(struct table table, const char *ending,
     table_free(&table);
 }
 
-/* A habit shows on many traces, with other addresses each time. So does a slow design. */
-static uint64_t habit_of(const struct result *row) {
-    return row->fault == FAULT_SLOW_BY_DESIGN ? fault_bit(row->fault)
-           : row->status == STATUS_OK         ? row->warning_kinds
-                                              : 0;
-}
-
-static int compare_habits(const void *left, const void *right) {
-    const struct result *const a = left;
-    const struct result *const b = right;
-    const int order = strcmp(a->allocator, b->allocator);
-    return order != 0 ? order : (habit_of(a) > habit_of(b)) - (habit_of(a) < habit_of(b));
-}
-
-/* For each row, on how many traces it stands for its habit: 0 if an earlier row does that. */
-static size_t *count_alike(const struct results *results) {
-    size_t *const counts = memory_new(results->count, sizeof *counts);
-    void *habits = NULL;
-    for (const struct result *row = results->rows; row != results->rows + results->count; row++) {
-        const struct result *const *const first =
-            habit_of(row) == 0 ? &row : memory_checked(tsearch(row, &habits, compare_habits));
-        counts[*first - results->rows]++;
+static void print_problem(const struct problem *problem, const struct terminal *terminal) {
+    const struct result *const row = problem->row;
+    char *const allocators = text_list_join(&problem->allocators, ", ");
+    fprintf(terminal->stream, "%s on %s", allocators, row->trace);
+    free(allocators);
+    if (row->line != UNKNOWN_COUNT) {
+        fprintf(terminal->stream, ":%" PRIu64, row->line);
     }
-    tdestroy(habits, memory_keep);
-    return counts;
+    fputs(": ", terminal->stream);
+    terminal_write(terminal, style_of_status(row->status), status_name(row->status));
+    fprintf(terminal->stream, "%s%s\n", *row->detail == '\0' ? "" : ": ", row->detail);
+    const size_t more = problem->traces.count - 1;
+    if (more > 0) {
+        fprintf(terminal->stream, "  Likewise on %zu more trace%s.\n", more, text_plural(more));
+    }
+    if (*row->shrink_command != '\0') {
+        fprintf(terminal->stream, "  To shrink it: %s\n", row->shrink_command);
+    }
 }
 
 void summary_print_problems(const struct results *results, const struct terminal *terminal) {
-    size_t *const counts = count_alike(results);
-    const char *gap = "\n";
-    for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if ((row->status == STATUS_OK && *row->detail == '\0') || counts[i] == 0) {
-            continue;
-        }
-        fprintf(terminal->stream, "%s%s on %s", gap, row->allocator, row->trace);
-        if (row->line != UNKNOWN_COUNT) {
-            fprintf(terminal->stream, ":%" PRIu64, row->line);
-        }
-        fputs(": ", terminal->stream);
-        terminal_write(terminal, style_of_status(row->status), status_name(row->status));
-        fprintf(terminal->stream, "%s%s\n", *row->detail == '\0' ? "" : ": ", row->detail);
-        const size_t more = counts[i] - 1;
-        if (more > 0) {
-            fprintf(terminal->stream, "  Likewise on %zu more trace%s.\n", more, text_plural(more));
-        }
-        if (*row->shrink_command != '\0') {
-            fprintf(terminal->stream, "  To shrink it: %s\n", row->shrink_command);
-        }
-        gap = "";
+    struct problems problems = problems_of(results);
+    fputs(problems.count > 0 ? "\n" : "", terminal->stream);
+    for (size_t i = 0; i < problems.count; i++) {
+        print_problem(&problems.items[i], terminal);
     }
-    free(counts);
+    problems_free(&problems);
+}
+
+static void print_rows(const struct results *results, const struct terminal *terminal) {
+    print_and_free(table_of_rows(results), "\n", terminal);
+    const struct table fresh = table_of_fresh_rows(results);
+    print_and_free(fresh, fresh.cell_count > 0 ? "\n" : "", terminal);
 }
 
 void summary_print(const struct results *results, bool is_verbose,
                    const struct terminal *terminal) {
     struct ranking ranking;
-    struct program_ranking programs;
     ranking_make(results, &ranking);
-    program_ranking_make(results, &programs);
     if (is_verbose || ranking.count == 1) {
-        print_and_free(table_of_rows(results), "\n", terminal);
+        print_rows(results, terminal);
+    }
+    bool has_programs = false;
+    for (enum program_kind kind = 0; kind < PROGRAM_KIND_COUNT; kind++) {
+        struct program_ranking programs;
+        program_ranking_make(results, kind, &programs);
+        if (programs.count > 0) {
+            print_and_free(table_of_program_ranking(&programs), "\n", terminal);
+            has_programs = true;
+        }
+        program_ranking_free(&programs);
     }
     struct table course = table_of_course_ranking(&ranking);
-    if (programs.count > 0) {
-        print_and_free(table_of_program_ranking(&programs), "\n", terminal);
-    } else { /* one ranking alone needs no title */
+    if (!has_programs) { /* one ranking alone needs no title */
         free(course.title);
         course.title = NULL;
     }
     print_and_free(course, "", terminal);
     summary_print_problems(results, terminal);
-    program_ranking_free(&programs);
     ranking_free(&ranking);
+}
+
+void summary_print_scaling(const struct scaling_rows *rows, bool is_verbose,
+                           const struct terminal *terminal) {
+    struct scaling scaling;
+    scaling_make(rows, &scaling);
+    if (scaling.count > 0) {
+        fputc('\n', terminal->stream);
+        if ((is_verbose || scaling.count == 1) && scaling.grid.traces.count > 1) {
+            print_and_free(table_of_scaling_by_trace(&scaling), "\n", terminal);
+        }
+        print_and_free(table_of_scaling(&scaling), "", terminal);
+    }
+    scaling_free(&scaling);
 }
 
 void summary_print_apps(const struct app_rows *rows, const struct terminal *terminal) {

@@ -5,6 +5,7 @@
 #include "report/table.h"
 #include "results/apps.h"
 #include "results/gc_rows.h"
+#include "results/scaling.h"
 
 /* The rankings and the problems. Each row is listed too if `is_verbose` or there is one allocator.
  */
@@ -12,6 +13,10 @@ void summary_print(const struct results *results, bool is_verbose, const struct 
 
 /* Every row that is not ok or has a remark, with its line and cause. */
 void summary_print_problems(const struct results *results, const struct terminal *terminal);
+
+/* Follows summary_print. Nothing if there are no rows. */
+void summary_print_scaling(const struct scaling_rows *rows, bool is_verbose,
+                           const struct terminal *terminal);
 
 void summary_print_apps(const struct app_rows *rows, const struct terminal *terminal);
 

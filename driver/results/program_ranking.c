@@ -11,6 +11,7 @@ struct outcome {
     struct ratios ratios;
     uint64_t rounds;
     bool is_estimate;
+    bool is_behind_lock;
 };
 
 typedef struct outcome outcome_finder(const struct program_ranking *ranking, const char *allocator,
@@ -66,6 +67,7 @@ static struct program_standing stand(const struct program_ranking *ranking, cons
     for (size_t p = 0; p < ranking->programs.count; p++) {
         const struct outcome outcome = find(ranking, allocator, ranking->programs.items[p]);
         add_outcome(&overall, &outcome);
+        standing.is_behind_lock |= outcome.is_behind_lock;
         if (outcome.is_estimate || isnan(outcome.ratios.time)) {
             standing.missed++;
             standing.estimated += outcome.is_estimate;
@@ -135,45 +137,104 @@ double end_memory_ratio(uint64_t bytes, uint64_t baseline_bytes) {
                      fmax((double)baseline_bytes, LEAST_END_BYTES);
 }
 
-/* ---- Traces of program size */
+/* ---- Traces */
+
+/* A pair that has no row, or has failed, gets one without figures. */
+static const struct result *row_of(const struct program_ranking *ranking, const char *allocator,
+                                   const char *trace) {
+    static const struct result blank = {.status = STATUS_SKIPPED,
+                                        .estimated_fresh_ops_per_second = NAN,
+                                        .estimated_fresh_peak_rss_bytes = UNKNOWN_COUNT,
+                                        .fresh_ops_per_second_low = NAN,
+                                        .fresh_ops_per_second_high = NAN};
+    const struct result *const row = grid_find(&ranking->grid, allocator, trace);
+    return row == NULL || status_is_failure(row->status) ? &blank : row;
+}
+
+static bool is_measured(const struct result *row) {
+    return row->status == STATUS_OK && !isnan(row->fresh_ops_per_second);
+}
+
+static uint64_t peak_of(const struct result *row) {
+    return is_measured(row) && row->fresh_peak_rss_bytes > 0 ? row->fresh_peak_rss_bytes
+                                                             : UNKNOWN_COUNT;
+}
+
+static uint64_t end_of(const struct result *row) {
+    return is_measured(row) ? row->end_rss_bytes : UNKNOWN_COUNT;
+}
+
+static uint64_t bytes_in_use(const struct result *row) {
+    return row->peak_touched_bytes != UNKNOWN_COUNT ? row->peak_touched_bytes
+                                                    : row->peak_payload_bytes;
+}
 
 static struct outcome replay_outcome(const struct program_ranking *ranking, const char *allocator,
                                      const char *trace) {
-    const struct result *const base = grid_find(&ranking->grid, ranking->baseline, trace);
-    const struct result *const row = grid_find(&ranking->grid, allocator, trace);
-    if (row == NULL || status_is_failure(row->status)) {
-        return (struct outcome){.ratios = unknown};
-    }
-    const bool is_ok = row->status == STATUS_OK && !isnan(row->fresh_ops_per_second);
+    const struct result *const base = row_of(ranking, ranking->baseline, trace);
+    const struct result *const row = row_of(ranking, allocator, trace);
+    const bool is_ok = is_measured(row);
     const double rate = is_ok ? row->fresh_ops_per_second : row->estimated_fresh_ops_per_second;
-    const double bytes =
-        known_bytes(is_ok ? row->fresh_peak_rss_bytes : row->estimated_fresh_peak_rss_bytes);
+    const double bytes = known_bytes(is_ok ? peak_of(row) : row->estimated_fresh_peak_rss_bytes);
     return (struct outcome){
         {base->fresh_ops_per_second / rate,
          margin_of_interval(row->fresh_ops_per_second_low, row->fresh_ops_per_second_high),
-         bytes / known_bytes(base->fresh_peak_rss_bytes),
-         known_bytes((is_ok ? row : base)->peak_payload_bytes) / bytes, NAN},
+         bytes / known_bytes(peak_of(row_of(ranking, ranking->memory_baseline, trace))),
+         known_bytes(bytes_in_use(is_ok ? row : base)) / bytes,
+         end_memory_ratio(end_of(row),
+                          end_of(row_of(ranking, ranking->end_memory_baseline, trace)))},
         row->fresh_rounds,
-        !is_ok && !isnan(rate)};
+        !is_ok && !isnan(rate),
+        result_is_behind_lock(row)};
 }
 
-static struct text_list programs_finished(const struct grid *grid, const char *allocator) {
+static struct text_list programs_finished(const struct program_ranking *ranking,
+                                          const char *allocator) {
     struct text_list programs = {0};
-    for (size_t t = 0; t < grid->traces.count; t++) {
-        const struct result *const row = grid_find(grid, allocator, grid->traces.items[t]);
-        if (row != NULL && row->status == STATUS_OK && row->ops >= PROGRAM_SIZE_REQUESTS &&
-            !isnan(row->fresh_ops_per_second)) {
+    for (size_t t = 0; t < ranking->grid.traces.count; t++) {
+        const struct result *const row = row_of(ranking, allocator, ranking->grid.traces.items[t]);
+        if (is_measured(row) && result_is_threaded(row) == ranking->is_threaded &&
+            (ranking->is_threaded || row->ops >= PROGRAM_SIZE_REQUESTS)) {
             text_list_add(&programs, row->trace);
         }
     }
     return programs;
 }
 
-void program_ranking_make(const struct results *results, struct program_ranking *ranking) {
-    *ranking = (struct program_ranking){.grid = GRID_OF(results)};
+static size_t count_known(const struct program_ranking *ranking, const char *allocator,
+                          uint64_t (*figure_of)(const struct result *row)) {
+    size_t count = 0;
+    for (size_t p = 0; p < ranking->programs.count; p++) {
+        count += figure_of(row_of(ranking, allocator, ranking->programs.items[p])) != UNKNOWN_COUNT;
+    }
+    return count;
+}
+
+/* If the baseline has the figure on no trace, the first allocator that has it on the most. */
+static const char *baseline_for(const struct program_ranking *ranking,
+                                uint64_t (*figure_of)(const struct result *row)) {
+    const char *chosen = ranking->baseline;
+    if (count_known(ranking, chosen, figure_of) > 0) {
+        return chosen;
+    }
+    size_t most = 0;
+    for (size_t i = 0; i < ranking->grid.allocators.count; i++) {
+        const size_t count = count_known(ranking, ranking->grid.allocators.items[i], figure_of);
+        if (count > most) {
+            most = count;
+            chosen = ranking->grid.allocators.items[i];
+        }
+    }
+    return chosen;
+}
+
+void program_ranking_make(const struct results *results, enum program_kind kind,
+                          struct program_ranking *ranking) {
+    *ranking = (struct program_ranking){.grid = GRID_OF(results),
+                                        .is_threaded = kind == PROGRAMS_THREADED};
     for (size_t i = 0; i < ranking->grid.allocators.count; i++) {
         const char *const allocator = ranking->grid.allocators.items[i];
-        struct text_list programs = programs_finished(&ranking->grid, allocator);
+        struct text_list programs = programs_finished(ranking, allocator);
         if (programs.count + text_equal(allocator, APPS_BASELINE) > ranking->programs.count) {
             const struct text_list beaten = ranking->programs;
             ranking->programs = programs;
@@ -183,6 +244,8 @@ void program_ranking_make(const struct results *results, struct program_ranking 
         text_list_free(&programs);
     }
     if (ranking->programs.count > 0) {
+        ranking->memory_baseline = baseline_for(ranking, peak_of);
+        ranking->end_memory_baseline = baseline_for(ranking, end_of);
         rank(ranking, replay_outcome);
     }
 }

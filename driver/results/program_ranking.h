@@ -1,7 +1,7 @@
 /*
  * The rankings that tell what a real program would run best on: time and resident memory, each as
- * a geometric mean of ratios to a baseline. The programs are either the traces of program size, by
- * their fresh figures, or the real ones of apps.csv.
+ * a geometric mean of ratios to a baseline. The programs are either traces, by their fresh figures,
+ * or the real ones of apps.csv.
  */
 #ifndef HEAPMARK_RESULTS_PROGRAM_RANKING_H
 #define HEAPMARK_RESULTS_PROGRAM_RANKING_H
@@ -36,6 +36,7 @@ struct program_standing {
     uint64_t missed;         /* programs that it did not finish */
     uint64_t estimated;      /* those of them that have an estimate */
     bool is_tied;            /* its time cannot be told from that of the first of its group */
+    bool is_behind_lock;
 };
 
 /* It points into the rows. */
@@ -45,14 +46,24 @@ struct program_ranking {
     size_t count;
     struct text_list programs; /* those that the baseline finished */
     const char *baseline;
+    const char *memory_baseline; /* each is the baseline, unless that has the figure on no trace */
+    const char *end_memory_baseline;
+    bool is_threaded;
     bool is_by_mean; /* because apps.csv lacks the fastest runs */
 };
 
+enum program_kind {
+    PROGRAMS_ONE_THREAD, /* traces of program size */
+    PROGRAMS_THREADED,   /* of any length */
+    PROGRAM_KIND_COUNT
+};
+
 /*
- * The baseline is glibc, or else the first allocator that finished the most traces of program size.
+ * The baseline is glibc, or else the first allocator that finished the most traces of that kind.
  * Without such a trace there are no standings.
  */
-void program_ranking_make(const struct results *results, struct program_ranking *ranking);
+void program_ranking_make(const struct results *results, enum program_kind kind,
+                          struct program_ranking *ranking);
 
 void program_ranking_of_apps(const struct app_rows *rows, struct program_ranking *ranking);
 void program_ranking_free(struct program_ranking *ranking);

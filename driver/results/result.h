@@ -42,7 +42,7 @@ struct result {
     char *detail;          /* never NULL */
     enum fault_kind fault; /* the failure, the first warning, or why the trace was not run */
     enum fault_trigger trigger;
-    uint64_t warning_kinds; /* as a set of fault_bit; it has no column */
+    uint64_t warning_kinds; /* as a set of fault_bit */
     uint64_t culprit_line;  /* of the request that did the damage, if it showed only later */
     uint64_t ops;
     uint64_t threads;
@@ -123,6 +123,20 @@ void result_fail(struct result *result, const struct fault *fault, const struct 
 
 /* Tells of every warning in the detail of a row that is ok. Its other columns are of the first. */
 void result_warn(struct result *result, const struct warnings *warnings, const struct trace *trace);
+
+static inline bool result_is_threaded(const struct result *result) {
+    return result->cores != UNKNOWN_COUNT ||
+           (result->threads != UNKNOWN_COUNT && result->threads > 1);
+}
+
+static inline bool result_is_behind_lock(const struct result *result) {
+    return (result->warning_kinds & fault_bit(FAULT_BEHIND_LOCK)) != 0;
+}
+
+/* False if either is unknown. */
+static inline bool threads_exceed_cores(uint64_t threads_at_once, uint64_t cores) {
+    return threads_at_once != UNKNOWN_COUNT && threads_at_once > cores;
+}
 
 /* NAN if they were not counted. */
 double result_instructions_per_request(const struct result *result);

@@ -108,6 +108,17 @@ int schema_compare(const void *left, const void *right, void *schema) {
     return order;
 }
 
+static void put_fault_set(struct sheet_writer *writer, uint64_t set) {
+    char *names = text_copy("");
+    for (enum fault_kind kind = FAULT_NONE + 1; kind < FAULT_KIND_COUNT; kind++) {
+        if ((set & fault_bit(kind)) != 0) {
+            text_append(&names, "%s%s", *names != '\0' ? " " : "", fault_name(kind));
+        }
+    }
+    sheet_put_text(writer, names);
+    free(names);
+}
+
 bool schema_write(const struct schema *schema, const void *rows, size_t count, const char *path,
                   struct error *error) {
     struct sheet_writer writer;
@@ -126,6 +137,8 @@ bool schema_write(const struct schema *schema, const void *rows, size_t count, c
                 sheet_put_count(&writer, *(const uint64_t *)value_of(row, field));
             } else if (is_double(field)) {
                 sheet_put_number(&writer, *(const double *)value_of(row, field), field->decimals);
+            } else if (field->type == FIELD_FAULT_SET) {
+                put_fault_set(&writer, *(const uint64_t *)value_of(row, field));
             } else {
                 sheet_put_text(&writer, text_of(row, field));
             }
@@ -160,6 +173,18 @@ static const char *parse_figure(const struct sheet *sheet, const struct field *f
     return is_read && *number >= 0 ? NULL : "a plain number, 0 or more";
 }
 
+/* A name that only a later release knows counts as FAULT_NONE, so that the set still differs. */
+static uint64_t parse_fault_set(const char *cell) {
+    struct text_list names = {0};
+    text_list_add_words(&names, cell);
+    uint64_t set = 0;
+    for (size_t i = 0; i < names.count; i++) {
+        set |= fault_bit(fault_kind_named(names.items[i]));
+    }
+    text_list_free(&names);
+    return set;
+}
+
 static const char *parse_cell(const struct sheet *sheet, const struct field *field,
                               const char *cell, void *value) {
     switch (field->type) {
@@ -178,6 +203,9 @@ static const char *parse_cell(const struct sheet *sheet, const struct field *fie
         return memory_basis_named(cell) < BASIS_COUNT ? NULL : "heap, rss or arena";
     case FIELD_FAULT:
         *(enum fault_kind *)value = fault_kind_named(cell);
+        return NULL;
+    case FIELD_FAULT_SET:
+        *(uint64_t *)value = parse_fault_set(cell);
         return NULL;
     case FIELD_TRIGGER:
         *(enum fault_trigger *)value = trigger_named(cell);

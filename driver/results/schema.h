@@ -20,6 +20,7 @@ enum field_type {
     FIELD_STATUS,
     FIELD_BASIS,
     FIELD_FAULT,
+    FIELD_FAULT_SET, /* uint64_t, of fault_bit; never a key */
     FIELD_TRIGGER,
     FIELD_IS_MALLOC
 };

@@ -31,6 +31,7 @@ static const struct field fields[] = {
     SAMPLE(largest_free_bytes, 0),
     FIELD(internal_fragmentation, FIELD_NUMBER, 6, IS_DERIVED),
     FIELD(external_fragmentation, FIELD_NUMBER, 6, IS_DERIVED),
+    SAMPLE(resident_bytes, 0),
 };
 
 static const struct schema schema = {

@@ -82,7 +82,7 @@ static void programs_are_ranked_by_the_geometric_mean_over_glibc(void **state) {
                                           "glibc,q,ok,200000,0.5,rss,1,50,100,99,101,100\n"
                                           "glibc,short,ok,99999,0.5,rss,1,50,100,,,\n");
     struct program_ranking ranking;
-    program_ranking_make(&results, &ranking);
+    program_ranking_make(&results, PROGRAMS_ONE_THREAD, &ranking);
     const struct program_standing *const standings = ranking.standings;
     assert_string_equal(ranking.baseline, "glibc");
     assert_int_equal(ranking.programs.count, 2);
@@ -110,7 +110,7 @@ static void a_tie_is_with_the_first_of_the_group(void **state) {
     struct ranking course;
     struct program_ranking programs;
     ranking_make(&warm, &course);
-    program_ranking_make(&fresh, &programs);
+    program_ranking_make(&fresh, PROGRAMS_ONE_THREAD, &programs);
     for (size_t i = 0; i < 4; i++) {
         assert_int_equal(course.standings[i].is_tied, i % 2);
         assert_int_equal(programs.standings[i].is_tied, i % 2);
@@ -155,7 +155,7 @@ static void short_traces_give_no_ranking_of_programs(void **state) {
     (void)state;
     struct results results = parsed(FRESH "glibc,short,ok,99999,0.5,rss,1,50,100,,,\n");
     struct program_ranking ranking;
-    program_ranking_make(&results, &ranking);
+    program_ranking_make(&results, PROGRAMS_ONE_THREAD, &ranking);
     assert_int_equal(ranking.count, 0);
     program_ranking_free(&ranking);
     results_free(&results);

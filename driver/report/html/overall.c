@@ -2,6 +2,8 @@
 #include "report/html/sections.h"
 
 #include "report/figures.h"
+#include "report/programs.h"
+#include "report/scaling.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -62,13 +64,38 @@ static void put_purpose(struct html *html, const struct table *table) {
     html_wrap(html, "", table->caption + 1, "</p>\n");
 }
 
-void html_put_programs(struct html *html) {
-    struct table table = table_of_program_ranking(&html->report->programs);
+static void put_programs(struct html *html, enum program_kind kind, const char *id) {
+    const struct program_ranking *const ranking = &html->report->programs[kind];
+    struct table table = table_of_program_ranking(ranking);
     put_purpose(html, &table);
-    char *const traces = text_list_join(&html->report->programs.programs, ", ");
+    char *const traces = text_list_join(&ranking->programs, ", ");
     text_list_add_format(&table.notes, "An orange bar is cut short. The traces are %s.", traces);
     free(traces);
-    put_and_free(html, "programs-table", table);
+    put_and_free(html, id, table);
+}
+
+void html_put_programs(struct html *html) {
+    put_programs(html, PROGRAMS_ONE_THREAD, "programs-table");
+}
+
+void html_put_threaded(struct html *html) {
+    put_programs(html, PROGRAMS_THREADED, "threads-table");
+    html_put_threaded_grids(html);
+}
+
+void html_put_scaling(struct html *html) {
+    const struct scaling *const scaling = &html->report->scaling;
+    const struct table table = table_of_scaling(scaling);
+    put_purpose(html, &table);
+    html_put(html, "<div class=beside>");
+    html_picture(html, "Speedup against threads, for each allocator", SCALING_PLOT);
+    put_and_free(html, "scaling-table", table);
+    html_put(html, "</div>\n");
+    if (scaling->grid.traces.count > 1) {
+        html_put(html, "<details><summary>Each trace</summary>");
+        put_and_free(html, "scaling-traces-table", table_of_scaling_by_trace(scaling));
+        html_put(html, "</details>\n");
+    }
 }
 
 void html_put_ranking(struct html *html) {

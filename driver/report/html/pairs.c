@@ -1,20 +1,18 @@
 #include "report/html/sections.h"
 
 #include "report/figures.h"
+#include "report/problems.h"
+#include "report/scaling.h"
 #include "support/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool has_problem(const struct result *row) {
-    return row->status != STATUS_OK || *row->detail != '\0';
-}
-
-static void put_problem(struct html *html, const struct result *row) {
+static void put_problem(struct html *html, const struct result *row, const char *allocators) {
     html_put(html, "<div class=problem><p><span class=\"tag%s\">%s</span> ",
              status_is_failure(row->status) ? " bad" : "", status_name(row->status));
-    html_wrap(html, "<b class=name>", row->allocator, "</b> on ");
+    html_wrap(html, "<b class=name>", allocators, "</b> on ");
     html_wrap(html, "<span class=name>", row->trace, "</span>");
     if (row->line != UNKNOWN_COUNT) {
         html_put(html, ", line %" PRIu64, row->line);
@@ -29,33 +27,53 @@ static void put_problem(struct html *html, const struct result *row) {
     html_put(html, "</div>\n");
 }
 
-/* Returns how many there are; they are written only if `is_shown`. */
-static size_t put_problems(struct html *html, bool are_failures, bool is_shown) {
-    const struct results *const results = html->report->results;
-    size_t count = 0;
-    for (size_t i = 0; i < results->count; i++) {
-        const struct result *const row = &results->rows[i];
-        if (has_problem(row) && status_is_failure(row->status) == are_failures) {
-            count++;
-            if (is_shown) {
-                put_problem(html, row);
-            }
+static void put_problems(struct html *html, const struct problems *problems, bool are_failures) {
+    for (const struct problem *one = problems->items; one != problems->items + problems->count;
+         one++) {
+        if (status_is_failure(one->row->status) != are_failures) {
+            continue;
+        }
+        char *const allocators = text_list_join(&one->allocators, ", ");
+        put_problem(html, one->row, allocators);
+        free(allocators);
+        if (one->traces.count > 1) {
+            char *const others = text_list_join(
+                &(struct text_list){one->traces.items + 1, one->traces.count - 1}, ", ");
+            html_wrap(html, "<p class=note>Likewise on ", others, ".</p>\n");
+            free(others);
         }
     }
-    return count;
 }
 
 void html_put_failures(struct html *html) {
-    if (put_problems(html, true, true) == 0) {
+    struct problems problems = problems_of(html->report->results);
+    size_t failures = 0;
+    size_t remarks = 0;
+    for (size_t i = 0; i < problems.count; i++) {
+        *(status_is_failure(problems.items[i].row->status) ? &failures : &remarks) +=
+            problems.items[i].pairs;
+    }
+    const struct scaling *const scaling = &html->report->scaling;
+    uint64_t on_copies = 0;
+    for (size_t i = 0; i < scaling->count; i++) {
+        on_copies += scaling->curves[i].failed;
+    }
+    put_problems(html, &problems, true);
+    if (on_copies > 0) {
+        html_put(html,
+                 "<p><span class=\"tag bad\">failed</span> %" PRIu64 " run%s on copies of a trace: "
+                 "see <a href=#scaling>" SCALING_TITLE "</a>.</p>\n",
+                 on_copies, text_plural(on_copies));
+    } else if (failures == 0) {
         html_put(html, "<p>No allocator failed on any trace.</p>\n");
     }
-    const size_t remarks = put_problems(html, false, false);
     if (remarks > 0) {
         html_put(html, "<details><summary>%zu pair%s not run, or with a remark</summary>", remarks,
                  text_plural(remarks));
-        put_problems(html, false, true);
+        put_problems(html, &problems, false);
         html_put(html, "</details>\n");
     }
+    problems_free(&problems);
 }
 
 /* Nothing if `value` is NAN. It frees `text`. */
@@ -67,14 +85,24 @@ static void put_figure(struct html *html, const char *title, double value, char 
     free(text);
 }
 
+static void put_bytes(struct html *html, const char *title, uint64_t bytes) {
+    put_figure(html, title, figure_of(bytes), figure_bytes((double)bytes));
+}
+
 static void put_figures(struct html *html, const struct result *row) {
-    const double heap = row->peak_heap_bytes == UNKNOWN_COUNT ? NAN : (double)row->peak_heap_bytes;
     html_put(html, "<dl class=figures>");
     put_figure(html, "Utilization", row->utilization,
                figure_share(row->utilization, row->memory_basis));
     static const char *const heap_titles[BASIS_COUNT] = {
         [BASIS_HEAP] = "Peak heap", [BASIS_RSS] = "Peak resident (rss)*", [BASIS_ARENA] = "Arena"};
-    put_figure(html, heap_titles[row->memory_basis], heap, figure_bytes(heap));
+    put_bytes(html, heap_titles[row->memory_basis], row->peak_heap_bytes);
+    put_bytes(html, "Fresh resident peak", row->fresh_peak_rss_bytes);
+    put_bytes(html, "Resident at the end", row->end_rss_bytes);
+    if (result_is_threaded(row)) {
+        put_figure(
+            html, "Threads", figure_of(row->threads),
+            text_format("%" PRIu64 ", %" PRIu64 " at once", row->threads, row->threads_at_once));
+    }
     put_figure(html, "Internal fragmentation", row->internal_fragmentation,
                figure_share(row->internal_fragmentation, BASIS_HEAP));
     put_figure(html, "External fragmentation", row->external_fragmentation,
@@ -154,8 +182,8 @@ static void put_pair(struct html *html, const size_t *maps, size_t rank, size_t 
     }
     const size_t map = maps[row - html->report->results->rows];
     html_put(html, "<template id=pair-%zu-%zu%s>", rank, trace, map != SIZE_MAX ? " data-map" : "");
-    if (has_problem(row)) {
-        put_problem(html, row);
+    if (row_has_problem(row)) {
+        put_problem(html, row, row->allocator);
     }
     put_figures(html, row);
     put_pictures(html, row, map);

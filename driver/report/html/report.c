@@ -1,6 +1,8 @@
 #include "report/html/report.h"
 
 #include "report/html/sections.h"
+#include "report/programs.h"
+#include "report/scaling.h"
 #include "support/files.h"
 #include "support/interrupt.h"
 #include "support/memory.h"
@@ -16,11 +18,18 @@ static const char *const method[][2] = {
                  "for alignment, overlap and damage, and the first fault ends the pair."},
     {"Utilization", "Peak live payload over the peak of the break plus mappings. It repeats "
                     "exactly. Figures with an asterisk are over resident memory (rss) instead."},
-    {"Throughput", "The median of short rounds, which the allocators take in turn on one core. "
-                   "The checks are not timed."},
+    {"Throughput", "The median of short rounds, which the allocators take in turn, on one core "
+                   "unless the trace has threads. The checks are not timed."},
     {"Fresh time",
      "The geometric mean of single replays, each in a new process that writes every payload "
      "and reads it when it is freed, and now and then goes through the live blocks."},
+    {"Resident memory", "On a long trace or a large heap, a replay in a new process that keeps the "
+                        "trace's pauses, and touches what the program touched. The end is before "
+                        "the frees that only balance the trace."},
+    {"Threads", "A threaded trace is checked, and its memory measured, on real threads in the "
+                "recorded order. It is timed on the wall clock and on all cores, where a thread "
+                "waits only for a block that another hands it; a fault that shows only then is a "
+                "race. A plugin that is not thread-safe runs behind one lock."},
     {"Latency", "A pass of its own times each request, and subtracts the clock's cost. A short "
                 "trace is replayed several times, and each request gets its median."},
     {"Fragmentation",
@@ -81,7 +90,11 @@ static void put_page(struct html *html, const char *style, const char *script) {
     const struct report *const report = html->report;
     const bool has_results = report->results->count > 0;
     const struct section sections[] = {
-        {"programs", "Whole programs", html_put_programs, report->programs.count > 0},
+        {"programs", PROGRAMS_TITLE, html_put_programs,
+         report->programs[PROGRAMS_ONE_THREAD].count > 0},
+        {"threads", THREADED_TITLE, html_put_threaded,
+         report->programs[PROGRAMS_THREADED].count > 0},
+        {"scaling", SCALING_TITLE, html_put_scaling, report->scaling.count > 0},
         {"ranking", "Course-style ranking", html_put_ranking, has_results},
         {"traces", "By trace", html_put_grids, has_results},
         {"latency", "Latency", html_put_latency, report->overview.latency_traces > 0},

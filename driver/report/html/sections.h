@@ -6,6 +6,8 @@
 
 /* overall.c has those with a row for each allocator. */
 void html_put_programs(struct html *html);
+void html_put_threaded(struct html *html);
+void html_put_scaling(struct html *html);
 void html_put_ranking(struct html *html);
 void html_put_latency(struct html *html);
 void html_put_split(struct html *html);
@@ -13,6 +15,9 @@ void html_put_apps(struct html *html);
 
 /* Utilization and throughput, with allocators down and traces across. */
 void html_put_grids(struct html *html);
+
+/* The same for the memory and time on each threaded trace, as a mean hides a blowup on one. */
+void html_put_threaded_grids(struct html *html);
 
 /* Every row that is not ok or has a remark, with its line, cause and shrink command. */
 void html_put_failures(struct html *html);

@@ -9,6 +9,7 @@
 layout_fn pareto_lay_out;
 layout_fn latency_lay_out;
 layout_fn split_lay_out;
+layout_fn scaling_lay_out;
 layout_fn apps_lay_out;
 layout_fn map_lay_out;      /* allocators down and traces across; the variant is a map_figure */
 layout_fn timeline_lay_out; /* the index is that of a row with samples */

@@ -33,6 +33,7 @@ static void add_main_plots(const struct report *report, struct drawings *drawing
                  {"throughput", map_lay_out, MAP_THROUGHPUT, map_has_throughput(report->results)},
                  {"latency", latency_lay_out, 0, report->overview.latency_traces > 0},
                  {"split", split_lay_out, 0, report->overview.split_traces > 0},
+                 {SCALING_PLOT, scaling_lay_out, 0, report->scaling.count > 0},
                  {APPS_PLOT, apps_lay_out, 0, report->apps.count > 0}};
     for (size_t i = 0; i < COUNT_OF(plots); i++) {
         if (plots[i].is_wanted) {
@@ -102,7 +103,8 @@ static void list_series(const char *folder, const char *prefix, enum drawing_fil
 }
 
 void plots_list_files(const char *folder, struct text_list *names) {
-    static const char *const plots[] = {"pareto", "utilization", "throughput", "latency", "split"};
+    static const char *const plots[] = {"pareto",  "utilization", "throughput",
+                                        "latency", "split",       SCALING_PLOT};
     for (size_t i = 0; i < COUNT_OF(plots); i++) {
         gnuplot_list_files(plots[i], folder, names);
     }

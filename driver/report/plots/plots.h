@@ -4,6 +4,7 @@
 
 #include "report/plots/layouts.h"
 
+#define SCALING_PLOT "scaling"
 #define APPS_PLOT "apps"
 
 /* Formats for the names of series. They count from 1, as the rows of results.csv or the maps do. */
@@ -18,7 +19,7 @@ bool plots_draw(const struct report *report, struct text_list *written, struct e
 /* Such as gc/time-1. The caller frees it. */
 char *plots_gc_name(const struct gc_table *table, enum gc_plot plot, size_t trace);
 
-/* Adds the files in `folder` that were drawn from results.csv and timeline.csv. */
+/* Adds the files in `folder` that were drawn from results.csv and the files that go with it. */
 void plots_list_files(const char *folder, struct text_list *names);
 
 /* Adds those that were drawn from gc.csv, and its heap maps. */

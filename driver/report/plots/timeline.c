@@ -45,7 +45,10 @@ static void put_point(struct sheet_writer *writer, double value, double ceiling)
     }
 }
 
-static void put_sample(struct page *page, const struct sample *sample, bool is_measured) {
+/* `resident` is the latest sample that has resident memory, so that its line has no gaps; or NULL.
+ */
+static void put_sample(struct page *page, const struct sample *sample, bool is_measured,
+                       const struct sample *resident) {
     struct sheet_writer *const writer = &page->marks;
     const bool is_walked = sample->allocated_bytes != UNKNOWN_COUNT;
     sheet_put_count(writer, sample->request);
@@ -55,18 +58,24 @@ static void put_sample(struct page *page, const struct sample *sample, bool is_m
     put_point(writer, sample_internal_fragmentation(sample), page->y2_high);
     put_point(writer, sample_external_fragmentation(sample), page->y2_high);
     put_point(writer, is_measured ? (double)sample->heap_bytes : NAN, INFINITY);
+    sheet_put_count(writer, resident != NULL ? resident->request : 0);
+    put_point(writer, resident != NULL ? (double)resident->resident_bytes : NAN, INFINITY);
     sheet_end_row(writer);
 }
 
 /* A row of zeros at each end closes the areas. The script goes by the order of the columns. */
 static void put_marks(const struct result *row, struct page *page) {
-    sheet_put_header(&page->marks, "request payload allocated heap internal external outline");
-    put_sample(page, &(struct sample){0}, false);
+    sheet_put_header(
+        &page->marks,
+        "request payload allocated heap internal external outline resident_request resident");
+    put_sample(page, &(struct sample){0}, false, NULL);
+    const struct sample *resident = NULL;
     for (size_t i = 0; i < row->sample_count; i++) {
-        put_sample(page, &row->samples[i], true);
+        resident = row->samples[i].resident_bytes != UNKNOWN_COUNT ? &row->samples[i] : resident;
+        put_sample(page, &row->samples[i], true, resident);
     }
     put_sample(page, &(struct sample){.request = row->samples[row->sample_count - 1].request},
-               false);
+               false, NULL);
 }
 
 void timeline_lay_out(const struct drawing *drawing, struct page *page) {
@@ -80,6 +89,10 @@ void timeline_lay_out(const struct drawing *drawing, struct page *page) {
         page->x_high = fmax(page->x_high, (double)sample->request);
         page->y_high = fmax(page->y_high, (double)sample->heap_bytes);
         page->y_high = fmax(page->y_high, (double)sample->payload_bytes);
+        if (sample->resident_bytes != UNKNOWN_COUNT) {
+            page->y_high = fmax(page->y_high, (double)sample->resident_bytes);
+            page->x_low = 1; /* tells the script that there is such a line */
+        }
     }
     page->y_high *= 1.03;
     const bool is_walked = page->y2_high > 0;
@@ -93,6 +106,10 @@ void timeline_lay_out(const struct drawing *drawing, struct page *page) {
     }
     if (row->memory_basis == BASIS_RSS) {
         page_add_note(page, "The heap here is resident memory (rss): only roughly comparable.");
+    }
+    if (page->x_low > 0) {
+        page_add_note(
+            page, "Resident is from a replay in a new process, which keeps the trace's pauses.");
     }
     put_marks(row, page);
 }
