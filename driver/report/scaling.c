@@ -33,7 +33,10 @@ static void add_step_columns(struct table *table, const struct scaling *scaling)
                           1);
         free(heading);
     }
-    table_add_columns(table, &(struct column){.heading = "speedup", .kind = COLUMN_FIGURE}, 1);
+    table_add_columns(table,
+                      &(struct column){.heading = scaling->step_count > 1 ? "speedup" : NULL,
+                                       .kind = COLUMN_FIGURE},
+                      1);
 }
 
 static void add_mean(struct table *table, double value, char *text, bool has_gap) {
@@ -87,10 +90,12 @@ static void note_figures(struct table *table, const struct scaling *scaling) {
     text_list_add_format(&table->notes, "Requests a second of all threads together, %s %s.",
                          traces->count == 1 ? "on" : "as geometric means over", names);
     free(names);
-    text_list_add_format(&table->notes,
-                         "Speedup is from %" PRIu64 " to %" PRIu64
-                         ". No block passes from one copy to another.",
-                         scaling->steps[0].threads, last->threads);
+    if (scaling->step_count > 1) {
+        text_list_add_format(&table->notes, "Speedup is from %" PRIu64 " to %" PRIu64 ".",
+                             scaling->steps[0].threads, last->threads);
+    }
+    text_list_add(&table->notes,
+                  "No block passes between copies, so this leaves out what handing one on costs.");
     note_if(table, last->threads_at_once > last->threads,
             "The headings count copies, and a copy of a threaded trace has all of its threads.");
     note_if(table, scaling->step_count > MOST_SHOWN_STEPS,

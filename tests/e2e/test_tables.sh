@@ -115,3 +115,97 @@ test_a_slow_design_has_a_marked_mean_over_every_trace() {
     done
     equal "$(cells out/program-ranking.csv overall_time_ratio allocator=broken)" ''
 }
+
+# fresh_rows ROW...: each is allocator, trace, requests, fresh rate, peak, end, touched, threads, cores.
+fresh_rows() {
+    without_plots
+    mkdir -p out
+    {
+        echo allocator,trace,ops,fresh_ops_per_second,fresh_peak_rss_bytes,end_rss_bytes,peak_touched_bytes,threads_at_once,cores,status,utilization,memory_basis,ops_per_second,peak_payload_bytes
+        printf '%s,ok,0.5,heap,1,50\n' "$@"
+    } >out/results.csv
+    heapmark 0 report out
+}
+
+# ranked TITLE ALLOCATOR: its line in that table, without its place.
+ranked() {
+    sed -n "/^$1:/,\$p" stdout | awk -v name="$2" '$2 == name { $1 = ""; print; exit }' | xargs
+}
+
+test_threaded_traces_of_any_length_are_ranked_apart() {
+    fresh_rows glibc,p,100000,8,100,,,1, glibc,t,9,8,100,,,4,2 \
+        mine,p,100000,4,200,,,1, mine,t,9,16,400,,20,4,2
+    equal "$(ranked 'Whole programs' mine)" 'mine 2.00 - 2.00 25.0%'
+    equal "$(ranked 'Threaded programs' mine)" 'mine 0.50 - 4.00 5.0%'
+    has stdout 'trace record --full'
+    has stdout 'More threads than cores on 1 trace (up to 4 on 2)'
+    equal "$(cells out/program-ranking.csv time_ratio allocator=mine)" 2.0000
+    equal "$(cells out/thread-ranking.csv time_ratio allocator=mine)" 0.5000
+    like "$(sed -n '/id=threads-peak-table/,/<\/table>/p' out/report.html | tr -d '\n')" '*<button>t<*>100 B<*>400 B<*'
+    equal "$(grep 'id=threads-peak-table' out/report.html | grep -o 'class=trace' | wc -l)" 1
+
+    fresh_rows glibc,t,9,8,100,,,2,2
+    lacks stdout 'Whole programs'
+    lacks stdout 'than cores'
+    cmp out/program-ranking.csv out/thread-ranking.csv
+    fresh_rows glibc,p,100000,8,100,,,1,
+    [[ ! -e out/thread-ranking.csv ]]
+}
+
+test_memory_at_the_end_has_a_ratio_even_near_nothing() {
+    fresh_rows glibc,p,100000,8,100,0,,1, tidy,p,100000,8,100,4096,,1, keeper,p,100000,8,100,$((8 << 20)),,1,
+    equal "$(ranked 'Whole programs' keeper)" 'keeper 1.00 - 1.00 8.00 50.0%'
+    equal "$(cells out/program-ranking.csv overall_end_memory_ratio | xargs)" '1.0000 8.0000 1.0000'
+}
+
+test_one_missing_figure_blanks_no_column() {
+    fresh_rows glibc,{p,q},100000,8,100,,,1, whole,{p,q},100000,8,200,,,1, \
+        holed,p,100000,8,400,,,1, holed,q,100000,8,,,,1,
+    equal "$(ranked 'Whole programs' whole)" 'whole 1.00 - 2.00 25.0%'
+    equal "$(ranked 'Whole programs' holed)" 'holed 1.00 - ^4.00 ^12.5%'
+    has stdout '^ A mean over fewer traces'
+    equal "$(cells out/program-ranking.csv memory_traces | xargs)" '2 1 2'
+
+    fresh_rows glibc,p,100000,8,100,,,1, glibc,q,100000,8,,,,1, whole,{p,q},100000,8,200,,,1,
+    equal "$(ranked 'Whole programs' whole)" 'whole 1.00 - ^2.00 25.0%'
+
+    fresh_rows glibc,p,100000,8,,,,1, first,p,100000,8,200,,,1, second,p,100000,8,100,,,1,
+    equal "$(ranked 'Whole programs' second)" 'second 1.00 - 0.50 50.0%'
+    has stdout "so that is over first's"
+    equal "$(cells out/program-ranking.csv memory_baseline allocator=second)" first
+}
+
+test_a_short_trace_shows_its_fresh_memory_among_the_rows() {
+    fresh_rows glibc,xz,507,1014,$((3 << 20)),$((1 << 20)),,1, glibc,tiny,9,8,,,,1,
+    equal "$(grep -A 2 'fresh peak' stdout | tail -n 2 | xargs)" 'glibc xz 500 ms 3.00 MiB 1.00 MiB'
+    has out/report.html '<dt>Resident at the end<dd>1.00 MiB'
+}
+
+test_the_lock_is_told_once() {
+    without_plots
+    trace a.rep 't 1' 'a 0 8' 't 2' 'f 0'
+    trace b.rep 'a 0 8' 't 1' 'a 1 8' 'f 0'
+    heapmark 0 check -a tlsf -a bins -a glibc -o out a.rep b.rep
+    equal "$(result warnings allocator=bins | xargs)" 'behind-lock behind-lock'
+    like "$(grep lock stdout)" 'tlsf, bins on a.rep: ok: *one lock'
+    equal "$(grep -c lock stdout) $(tail -n 1 stdout | xargs)" '1 Likewise on 1 more trace.'
+    mv stdout first
+    heapmark 0 report out
+    cmp first stdout
+    equal "$(sed -n '/id=failures/,/<\/section>/p' out/report.html | grep -c 'one lock')" 1
+
+    # Another warning beside it is still told.
+    sed -i '/^bins,b.rep/s/behind-lock\(\r\?\)$/bad-walk behind-lock\1/' out/results.csv
+    heapmark 0 report out
+    has stdout 'bins on b.rep: ok'
+}
+
+test_resident_memory_is_a_line_in_the_timeline_where_it_is_known() {
+    trace big.rep 'a 0 3000000' 'a 1 8' 'f 0' 'a 2 8' 'f 1'
+    trace small.rep 'a 0 8'
+    heapmark 0 bench -a tlsf --budget 0.002 --heap-maps none -o out big.rep small.rep
+    holds "$(cells out/timeline.csv resident_bytes trace=big.rep request=2) > 2900000"
+    equal "$(cells out/timeline.csv resident_bytes trace=small.rep)" ''
+    has out/timelines/1.svg '>resident<'
+    lacks out/timelines/2.svg '>resident<'
+}
