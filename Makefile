@@ -201,7 +201,7 @@ $(BUILD)/heapmark-shim.so: PRELOAD_LTO = $(if $(findstring clang,$(CC)),,-flto)
 # These load into other people's programs, so they need only libc and get no sanitizer.
 $(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*/*) driver/trace/record/log.h \
     driver/trace/record/pages.h driver/trace/mark.h \
-    driver/protocol/steady.h driver/support/random.h allocators/plugin.h $(BUILD)/flags
+    driver/protocol/steady.h driver/support/random.h driver/support/clock.h allocators/plugin.h $(BUILD)/flags
 	$(call announce,cc) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(INCLUDES) -shared -fPIC \
 	    -fvisibility=hidden -fno-builtin -fexceptions $(PRELOAD_LTO) -static-libgcc -Wl,-z,now $(LDFLAGS) \
 	    $(wildcard driver/preload/$*/*.c) -o $@

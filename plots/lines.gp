@@ -1,6 +1,7 @@
-# What gc-time.gp, gc-pauses.gp and gc-mmu.gp share: a line for each allocator, and its key.
+# What the plots of collectors and apps-memory.gp share: a line for each allocator, and its key.
 # Not run by itself: they load page.gp, set "x_label", "y_label" and the axes, and load this.
 # The first y2_high texts are the lines' names. A blank one has no points.
+# A page with an x_high has lines of many samples, of which only some are marked.
 
 set border 3 linecolor rgb "#9aa3ad"
 set tics nomirror scale 0 textcolor rgb muted
@@ -29,6 +30,6 @@ do for [t = 1:|Terminals|] {
     }
     plot for [i = 1:line_count] marks using (column("line") == i ? column("x") : NaN):"y" \
         with linespoints linewidth 1.5 linecolor rgb colour(i) pointtype shape(i) \
-        pointsize 0.8 * point_scale
+        pointsize 0.8 * point_scale pointinterval (x_high > 0 ? 12 : 1)
     unset output
 }

@@ -72,7 +72,8 @@ static char *describe_failure(const struct ending *ending, const struct testimon
 static void judge(const struct launch *launch, const struct ending *ending,
                   const struct testimony *testimony, struct attempt_outcome *outcome) {
     *outcome = (struct attempt_outcome){.seconds = ending->seconds,
-                                        .peak_rss_bytes = ending->peak_rss_bytes};
+                                        .was_locked = testimony->was_locked,
+                                        .overrides = testimony->overrode};
     if (*testimony->fault != '\0' || ending->flooded) {
         outcome->status = STATUS_INVALID;
     } else if (ending->timed_out) {
@@ -88,9 +89,24 @@ static void judge(const struct launch *launch, const struct ending *ending,
     free(text);
 }
 
-static void add_variables(struct text_list *list, const struct attempt_order *order) {
+/* If the largest process was killed or left running, the shim has spoken only for smaller ones. */
+static void add_memory(const struct watch *watch, const struct ending *ending,
+                       const struct testimony *testimony, struct attempt_outcome *outcome) {
+    const uint64_t peak = testimony->peak_rss_bytes;
+    const uint64_t lag = (UINT64_C(1) << 20U) + peak / 16; /* of the kernel's counts */
+    outcome->peak_rss_bytes = peak > ending->peak_rss_bytes ? peak : ending->peak_rss_bytes;
+    outcome->end_rss_bytes = UNKNOWN_COUNT;
+    outcome->watch = *watch;
+    if (peak > 0 && peak + lag >= watch->most_bytes) {
+        outcome->end_rss_bytes = testimony->end_rss_bytes;
+        watch_end(&outcome->watch, testimony->end_clock, testimony->end_rss_bytes);
+    }
+}
+
+static void add_variables(struct text_list *list, const struct attempt_order *order,
+                          enum placing placing) {
     text_list_append(list, &order->program->variables);
-    text_list_append(list, &order->placement->variables);
+    placement_add_variables(order->placement, placing, list);
 }
 
 static struct launch plan(const struct attempt_order *order, const struct run_files *files,
@@ -107,16 +123,20 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
                      struct error *error) {
     struct run_files files = name_files(order->scratch_folder);
     struct text_list variables = {0};
-    add_variables(&variables, order);
-    const struct launch launch = plan(order, &files, &order->program->command, &variables);
+    add_variables(&variables, order, PLACING_WATCHED);
+    struct watch watch = {0};
+    struct launch launch = plan(order, &files, &order->program->command, &variables);
+    launch.watch = &watch;
     struct ending ending;
     struct testimony testimony;
-    /* A run that timed out may not have loaded the shim yet, so no proof is asked of it. */
-    const bool ok = launch_captured(&launch, &ending, error) &&
-                    placement_review(order->placement, order->program->name,
-                                     ending.timed_out ? 0 : ending.process, &testimony, error);
+    /* A run that failed may not have got as far as the shim, and gives no figures anyway. */
+    const bool ok =
+        launch_captured(&launch, &ending, error) &&
+        placement_review(order->placement, order->program->name,
+                         ending.wait_status != 0 ? 0 : ending.process, &testimony, error);
     if (ok) {
         judge(&launch, &ending, &testimony, outcome);
+        add_memory(&watch, &ending, &testimony, outcome);
     }
     text_list_free(&variables);
     free_files(&files);
@@ -131,7 +151,7 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
 static char *hyperfine_line(const struct attempt_order *order) {
     struct text_list words = {0};
     text_list_add(&words, "--");
-    add_variables(&words, order);
+    add_variables(&words, order, order->overrides ? PLACING_TIMED : PLACING_TIMED_UNRIVALLED);
     if (strchr(order->program->command.items[0], '=') != NULL) {
         /* env takes a word with '=' for a setting, so nice starts this program instead. */
         text_list_add_words(&words, "nice -n 0 --");

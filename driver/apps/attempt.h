@@ -5,6 +5,7 @@
 #include "apps/hyperfine.h"
 #include "apps/placement.h"
 #include "apps/program.h"
+#include "apps/watch.h"
 #include "support/digest.h"
 
 struct attempt_order {
@@ -13,6 +14,7 @@ struct attempt_order {
     const char *scratch_folder; /* for what the program prints */
     double timeout_seconds;
     const struct hyperfine *hyperfine;
+    bool overrides; /* for attempt_timed: what attempt_checked found */
 };
 
 struct attempt_outcome {
@@ -20,7 +22,13 @@ struct attempt_outcome {
     char detail[768];
     struct digest output;
     double seconds;
-    uint64_t peak_rss_bytes; /* not from attempt_timed */
+    bool was_locked; /* its threads took turns at the plugin */
+
+    /* Not from attempt_timed. The memory is that of the largest process. */
+    bool overrides; /* the preloads displace an allocator that the program links */
+    uint64_t peak_rss_bytes;
+    uint64_t end_rss_bytes; /* UNKNOWN_COUNT if that process did not exit by itself */
+    struct watch watch;
 };
 
 /*
@@ -28,7 +36,7 @@ struct attempt_outcome {
  * take effect. A run that failed is reported in `outcome`.
  */
 
-/* Runs the program directly, to get its peak memory and its stderr. The time is rough. */
+/* Runs the program directly, under watch, to get its memory and its stderr. The time is rough. */
 bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *outcome,
                      struct error *error);
 

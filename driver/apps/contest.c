@@ -23,6 +23,7 @@ enum {
 };
 
 #define VARYING_DETAIL "Output not compared: it differs from run to run on glibc."
+#define LOCKED_DETAIL "Its threads ran behind one lock, as the plugin lacks HEAPMARK_THREAD_SAFE."
 
 struct entrant {
     struct contest *contest;
@@ -53,9 +54,10 @@ static double timeout_for(const struct contest *contest, size_t index) {
 }
 
 static struct attempt_order order_for(const struct contest *contest, size_t index) {
-    return (struct attempt_order){contest->program, &contest->rules->placements[index],
-                                  contest->scratch_folder, timeout_for(contest, index),
-                                  &contest->rules->hyperfine};
+    return (struct attempt_order){
+        contest->program,           &contest->rules->placements[index],
+        contest->scratch_folder,    timeout_for(contest, index),
+        &contest->rules->hyperfine, contest->entrants[index].first.overrides};
 }
 
 static bool is_wrong(const struct contest *contest, const struct attempt_outcome *outcome) {
@@ -159,6 +161,20 @@ static bool play(struct contest *contest, struct error *error) {
     return ok && sampler_run(&(struct sampler){&program_way, &group, 1, .jobs = 1}, error);
 }
 
+static void add_figures(const struct contest *contest, const struct entrant *entrant,
+                        struct app_row *row) {
+    row->mean_seconds = entrant->mean;
+    row->stddev_seconds = entrant->deviation;
+    row->ratio_to_glibc = entrant->mean / contest->entrants[0].mean;
+    row->peak_rss_bytes = entrant->first.peak_rss_bytes;
+    row->runs = entrant->runs;
+    row->fastest_seconds = entrant->fastest;
+    row->end_rss_bytes = entrant->first.end_rss_bytes;
+    for (size_t i = 0; i < entrant->first.watch.count; i++) {
+        app_row_add_sample(row, entrant->first.watch.samples[i]);
+    }
+}
+
 static void add_row(const struct contest *contest, size_t index, struct app_rows *rows) {
     const struct entrant *const entrant = &contest->entrants[index];
     const char *const allocator = contest->rules->placements[index].allocator->label;
@@ -168,14 +184,12 @@ static void add_row(const struct contest *contest, size_t index, struct app_rows
     } else if (entrant->first.status != STATUS_OK) {
         app_rows_add(rows, allocator, program, entrant->first.status, entrant->first.detail);
     } else {
-        struct app_row *const row = app_rows_add(rows, allocator, program, STATUS_OK,
-                                                 contest->compares_output ? "" : VARYING_DETAIL);
-        row->mean_seconds = entrant->mean;
-        row->stddev_seconds = entrant->deviation;
-        row->ratio_to_glibc = entrant->mean / contest->entrants[0].mean;
-        row->peak_rss_bytes = entrant->first.peak_rss_bytes;
-        row->runs = entrant->runs;
-        row->fastest_seconds = entrant->fastest;
+        const bool was_locked = entrant->first.was_locked;
+        char *const detail = text_format("%s%s%s", contest->compares_output ? "" : VARYING_DETAIL,
+                                         was_locked && !contest->compares_output ? " " : "",
+                                         was_locked ? LOCKED_DETAIL : "");
+        add_figures(contest, entrant, app_rows_add(rows, allocator, program, STATUS_OK, detail));
+        free(detail);
     }
 }
 

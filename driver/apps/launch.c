@@ -15,7 +15,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static const struct timespec check_interval = {.tv_nsec = 50000000};
+#define CHECK_INTERVAL_SECONDS 0.05
+
 static const struct timespec idle_interval = {.tv_nsec = 5000000};
 
 static bool redirect(int stream, const char *path, int flags) {
@@ -122,7 +123,12 @@ static void supervise(const struct launch *launch, const sigset_t *awaited, stru
     double last_look = clock_seconds();
     while (!process_has_ended(ending->process) && interrupt_signal() == 0 && !ending->timed_out &&
            !ending->flooded) {
-        sigtimedwait(awaited, NULL, &check_interval);
+        double pause = CHECK_INTERVAL_SECONDS;
+        if (launch->watch != NULL) {
+            watch_look(launch->watch, ending->process);
+            pause = fmin(pause, watch_pause_seconds(launch->watch));
+        }
+        sigtimedwait(awaited, NULL, &(struct timespec){.tv_nsec = (long)(pause * 1e9)});
         ending->seconds += clock_seconds_awake(&last_look);
         ending->timed_out = ending->seconds > launch->timeout_seconds;
         ending->flooded = is_flooded(launch->output_path) || is_flooded(launch->errors_path);

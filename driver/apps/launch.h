@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_APPS_LAUNCH_H
 #define HEAPMARK_APPS_LAUNCH_H
 
+#include "apps/watch.h"
 #include "support/error.h"
 #include "support/text.h"
 
@@ -25,6 +26,7 @@ struct launch {
     const char *output_path;
     const char *errors_path;
     double timeout_seconds;
+    struct watch *watch; /* gets its memory over time; may be NULL */
 };
 
 struct ending {

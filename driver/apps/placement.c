@@ -42,7 +42,7 @@ static bool add_preload(struct placement *placement, const char *file, struct te
     return ok;
 }
 
-/* A malloc library is preloaded before the shim, which then only checks that it is in use. */
+/* A malloc library is preloaded before the shim, which then only makes up for what it lacks. */
 static bool plan_preloads(struct placement *placement, struct error *error) {
     const char *const library = placement->allocator->preload_path;
     char *const shim = home_path("heapmark-shim.so");
@@ -89,6 +89,10 @@ static bool plan_log(struct placement *placement, struct error *error) {
     return true;
 }
 
+static bool is_glibc(const struct allocator *allocator) {
+    return allocator->plugin_path == NULL && allocator->preload_path == NULL;
+}
+
 bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     struct placement *placement, struct error *error) {
     *placement = (struct placement){.allocator = allocator};
@@ -98,17 +102,43 @@ bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     "the file is written for 64 bits, add --bits 64",
                     allocator->label);
     }
-    text_list_append(&placement->variables, &allocator->variables);
-    if (allocator->plugin_path == NULL && allocator->preload_path == NULL) {
-        const bool keeps_pages = allocator->options[0] != 0;
-        if (keeps_pages) {
-            text_list_add_format(&placement->variables, "MALLOC_TRIM_THRESHOLD_=%td", PTRDIFF_MAX);
-            text_list_add(&placement->variables, "MALLOC_MMAP_MAX_=0");
-        }
-        return true;
+    text_list_append(&placement->settings, &allocator->variables);
+    const bool keeps_pages = is_glibc(allocator) && allocator->options[0] != 0;
+    if (keeps_pages) {
+        text_list_add_format(&placement->settings, "MALLOC_TRIM_THRESHOLD_=%td", PTRDIFF_MAX);
+        text_list_add(&placement->settings, "MALLOC_MMAP_MAX_=0");
     }
     return plan_preloads(placement, error) && plan_log(placement, error) &&
            (allocator->plugin_path == NULL || plan_plugin(placement, heap_limit, error));
+}
+
+void placement_add_variables(const struct placement *placement, enum placing placing,
+                             struct text_list *variables) {
+    text_list_append(variables, &placement->settings);
+    if (placing != PLACING_TIMED_UNRIVALLED || !is_glibc(placement->allocator)) {
+        text_list_append(variables, &placement->variables);
+    }
+    if (placing == PLACING_WATCHED) {
+        text_list_add(variables, SHIM_WATCH_VARIABLE "=1");
+    }
+}
+
+static void hear(enum shim_event event, const char *sentence, struct testimony *testimony) {
+    if (event == SHIM_FAULT) {
+        snprintf(testimony->fault, sizeof testimony->fault, "%s", sentence);
+    } else if (event == SHIM_REFUSED) {
+        snprintf(testimony->refusal, sizeof testimony->refusal, "%s", sentence);
+    } else if (event == SHIM_ENDED) {
+        char *rest = NULL;
+        const uint64_t peak = strtoull(sentence, &rest, 10);
+        if (peak >= testimony->peak_rss_bytes) {
+            testimony->peak_rss_bytes = peak;
+            testimony->end_rss_bytes = strtoull(rest, &rest, 10);
+            testimony->end_clock = 1e-9 * (double)strtoull(rest, NULL, 10);
+        }
+    }
+    testimony->was_locked |= event == SHIM_LOCKED;
+    testimony->overrode |= event == SHIM_OVERRODE;
 }
 
 static bool read_log(FILE *log, const char *program, pid_t process, struct testimony *testimony,
@@ -122,14 +152,13 @@ static bool read_log(FILE *log, const char *program, pid_t process, struct testi
             continue;
         }
         if (line[0] == SHIM_BYPASSED) {
-            return FAIL(error, "%s", space + 1);
+            char *const cause = text_printable(space + 1);
+            error_set(error, "%s", cause);
+            free(cause);
+            return false;
         }
         has_arrived |= line[0] == SHIM_ARRIVED && strtol(line + 1, NULL, 10) == process;
-        if (line[0] == SHIM_FAULT) {
-            snprintf(testimony->fault, sizeof testimony->fault, "%s", space + 1);
-        } else if (line[0] == SHIM_REFUSED) {
-            snprintf(testimony->refusal, sizeof testimony->refusal, "%s", space + 1);
-        }
+        hear((enum shim_event)line[0], space + 1, testimony);
     }
     return has_arrived || FAIL(error,
                                "the preload did not take effect in %s; it may have failed to "
@@ -140,9 +169,6 @@ static bool read_log(FILE *log, const char *program, pid_t process, struct testi
 bool placement_review(const struct placement *placement, const char *program, pid_t process,
                       struct testimony *testimony, struct error *error) {
     *testimony = (struct testimony){0};
-    if (placement->log_path == NULL) {
-        return true;
-    }
     FILE *const log = fopen(placement->log_path, "r+e");
     if (log == NULL) {
         return FAIL(error, "%s: %s", placement->log_path, strerror(errno));
@@ -163,6 +189,7 @@ void placement_close(struct placement *placement) {
     }
     folder_drop_scratch(placement->scratch_folder);
     free(placement->log_path);
+    text_list_free(&placement->settings);
     text_list_free(&placement->variables);
     *placement = (struct placement){0};
 }

@@ -8,8 +8,9 @@
 
 struct placement {
     const struct allocator *allocator;
-    struct text_list variables; /* NAME=VALUE, for the program alone */
-    char *scratch_folder;       /* NULL for glibc, which needs no preload */
+    struct text_list settings;  /* NAME=VALUE: the allocator's own */
+    struct text_list variables; /* those that bring in the preloads */
+    char *scratch_folder;
     char *log_path;
     int held_files[2];
     size_t held_count;
@@ -19,15 +20,34 @@ struct placement {
 bool placement_open(const struct allocator *allocator, uint64_t heap_limit,
                     struct placement *placement, struct error *error);
 
+enum placing {
+    PLACING_WATCHED, /* the shim also looks for any part that another allocator serves */
+    PLACING_TIMED,
+    PLACING_TIMED_UNRIVALLED /* a watched run overrode nothing, so glibc needs no preload */
+};
+
+/* Adds what to set for the program alone, as NAME=VALUE. */
+void placement_add_variables(const struct placement *placement, enum placing placing,
+                             struct text_list *variables);
+
 /* What the shim said in one run. Each is empty if it did not happen. */
 struct testimony {
     char fault[512];   /* the allocator broke its contract */
     char refusal[512]; /* it was refused memory */
+    bool was_locked;   /* threads took turns at a plugin that is not thread-safe */
+
+    /* From a watched run: whether the preloads displaced an allocator that the program links. */
+    bool overrode;
+
+    /* From a watched run: of the processes that exited, the one that had been largest. */
+    uint64_t peak_rss_bytes;
+    uint64_t end_rss_bytes;
+    double end_clock; /* as clock_seconds gives it */
 };
 
 /*
- * After a run, reads the shim's log and empties it. Fails if the shim stopped a process for using
- * another allocator, or if `process` never loaded this one. A `process` of 0 skips the second
+ * After a run, reads the shim's log and empties it. Fails if another allocator served some
+ * of the program, or if `process` never loaded this one. A `process` of 0 skips the second
  * check.
  */
 bool placement_review(const struct placement *placement, const char *program, pid_t process,

@@ -110,9 +110,12 @@ static bool save(const struct app_rows *rows, const char *folder, struct error *
     struct draft draft;
     bool ok = draft_open(&draft, folder, error);
     if (ok) {
-        gnuplot_list_files(APPS_PLOT, folder, &draft.dropped);
+        plots_list_apps_files(folder, &draft.dropped);
         char *const path = path_join(draft.path, APPS_FILE);
-        ok = app_rows_write(rows, path, error) && present_folder(&draft, APPS_FILE, NULL, error);
+        char *const timeline = path_join(draft.path, APPS_TIMELINE_FILE);
+        ok = app_rows_write(rows, path, error) && app_rows_write_timeline(rows, timeline, error) &&
+             present_folder(&draft, APPS_FILE, NULL, error);
+        free(timeline);
         free(path);
     }
     draft_close(&draft, ok ? NULL : error);
@@ -153,7 +156,7 @@ enum exit_status command_apps(int count, char **arguments) {
         .synopsis = "[-a ALLOC]... [-o DIR] [-- PROGRAM [ARGUMENT]...]",
         .description = "Times your command, or a few built-in programs, on each allocator with "
                        "hyperfine.\nEvery run must exit with 0 and print what it prints on glibc. "
-                       "Writes DIR/apps.csv\nand a plot, and adds them to the report in DIR.",
+                       "Writes DIR/apps.csv\nand plots, and adds them to the report in DIR.",
         .example = "heapmark apps -a tlsf -a slab -- sort /etc/passwd",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -112,6 +112,11 @@ static void read_apps_and_gc(const struct draft *draft, struct report *report) {
     char *const gc = draft_find(draft, GC_FILE);
     note_unless(!path_exists(apps) || app_rows_read(apps, &report->apps, &error),
                 "real programs are", &error);
+    char *const timeline = beside(text_copy(apps), APPS_TIMELINE_FILE);
+    note_unless(report->apps.count == 0 || !path_exists(timeline) ||
+                    app_rows_read_timeline(timeline, &report->apps, &error),
+                "the programs' memory over time is", &error);
+    free(timeline);
     note_unless(!path_exists(gc) || gc_rows_read(gc, &report->gc, &error), "collectors are",
                 &error);
     if (report->gc.count > 0) {

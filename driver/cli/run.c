@@ -36,11 +36,13 @@ static bool run_on(const struct allocator *allocator, const struct run_order *or
                    int *wait_status, struct error *error) {
     const char *const program = order->command.items[0];
     struct placement placement;
-    const struct launch launch = {.command = &order->command, .variables = &placement.variables};
+    struct text_list variables = {0};
+    const struct launch launch = {.command = &order->command, .variables = &variables};
     struct ending ending;
     struct testimony testimony;
-    const bool ok = placement_open(allocator, order->settings.heap_limit, &placement, error) &&
-                    program_inputs_allow(allocator, &order->lab, error) &&
+    const bool is_placed = placement_open(allocator, order->settings.heap_limit, &placement, error);
+    placement_add_variables(&placement, PLACING_WATCHED, &variables);
+    const bool ok = is_placed && program_inputs_allow(allocator, &order->lab, error) &&
                     launch_foreground(&launch, &ending, error) &&
                     placement_review(&placement, program, ending.process, &testimony, error);
     if (ok) {
@@ -48,6 +50,7 @@ static bool run_on(const struct allocator *allocator, const struct run_order *or
         *wait_status =
             *testimony.fault != '\0' ? W_EXITCODE(EXIT_ALLOCATOR_FAILED, 0) : ending.wait_status;
     }
+    text_list_free(&variables);
     placement_close(&placement);
     return ok;
 }

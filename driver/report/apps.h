@@ -5,7 +5,7 @@
 #include "report/table.h"
 #include "results/program_ranking.h"
 
-/* Its notes tell of the failures. */
+/* Its notes give the rows' details. */
 struct table table_of_apps(const struct program_ranking *ranking);
 
 #endif

@@ -6,7 +6,14 @@
 #include "support/error.h"
 
 #define APPS_FILE "apps.csv"
+#define APPS_TIMELINE_FILE "apps-timeline.csv"
 #define APPS_BASELINE "glibc"
+
+/* The program's largest process, at one moment of the untimed run. */
+struct app_sample {
+    double seconds;
+    uint64_t resident_bytes;
+};
 
 struct app_row {
     char *allocator;
@@ -19,6 +26,11 @@ struct app_row {
     uint64_t peak_rss_bytes;
     uint64_t runs;
     double fastest_seconds; /* NAN in a file without that column */
+    uint64_t end_rss_bytes;
+
+    /* These go in apps-timeline.csv, in the order of time. */
+    struct app_sample *samples;
+    size_t sample_count;
 };
 
 /* Owns its rows. A zeroed table is empty. */
@@ -31,10 +43,17 @@ struct app_rows {
 struct app_row *app_rows_add(struct app_rows *rows, const char *allocator, const char *program,
                              enum status status, const char *detail);
 
+void app_row_add_sample(struct app_row *row, struct app_sample sample);
+
 bool app_rows_write(const struct app_rows *rows, const char *path, struct error *error);
 
 /* A failure leaves the table empty. */
 bool app_rows_read(const char *path, struct app_rows *rows, struct error *error);
+
+bool app_rows_write_timeline(const struct app_rows *rows, const char *path, struct error *error);
+
+/* Gives its samples to the rows, which have none yet. */
+bool app_rows_read_timeline(const char *path, struct app_rows *rows, struct error *error);
 
 void app_rows_free(struct app_rows *rows);
 

@@ -255,8 +255,17 @@ void program_ranking_make(const struct results *results, enum program_kind kind,
 const struct app_row *app_row_of(const struct program_ranking *ranking, const char *allocator,
                                  const char *program) {
     static char no_text[] = "";
-    static const struct app_row blank = {no_text, no_text, STATUS_SKIPPED, no_text,       NAN,
-                                         NAN,     NAN,     UNKNOWN_COUNT,  UNKNOWN_COUNT, NAN};
+    static const struct app_row blank = {no_text,
+                                         no_text,
+                                         STATUS_SKIPPED,
+                                         no_text,
+                                         NAN,
+                                         NAN,
+                                         NAN,
+                                         UNKNOWN_COUNT,
+                                         UNKNOWN_COUNT,
+                                         NAN,
+                                         .end_rss_bytes = UNKNOWN_COUNT};
     const struct app_row *const row = grid_find(&ranking->grid, allocator, program);
     return row != NULL ? row : &blank;
 }
@@ -273,7 +282,8 @@ struct ratios app_ratios(const struct program_ranking *ranking, const struct app
     const struct app_row *const base = app_row_of(ranking, APPS_BASELINE, row->program);
     return (struct ratios){
         ranking->is_by_mean ? row->ratio_to_glibc : row->fastest_seconds / base->fastest_seconds,
-        NAN, known_bytes(row->peak_rss_bytes) / known_bytes(base->peak_rss_bytes), NAN, NAN};
+        NAN, known_bytes(row->peak_rss_bytes) / known_bytes(base->peak_rss_bytes), NAN,
+        end_memory_ratio(row->end_rss_bytes, base->end_rss_bytes)};
 }
 
 static struct outcome app_outcome(const struct program_ranking *ranking, const char *allocator,

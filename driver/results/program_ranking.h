@@ -86,7 +86,7 @@ double app_seconds(const struct program_ranking *ranking, const struct app_row *
 /* Says which time that is, to follow "Time of". */
 const char *app_time_name(const struct program_ranking *ranking);
 
-/* That time and the peak resident memory, over glibc's. */
+/* That time, and the resident memory at the peak and at the end, over glibc's. */
 struct ratios app_ratios(const struct program_ranking *ranking, const struct app_row *row);
 
 #endif

@@ -6,6 +6,12 @@ program() {
     cc -D_GNU_SOURCE -w -fno-builtin -include stdio.h -include stdlib.h -x c - -o "$1" "${@:3}" <<<"$2"
 }
 
+# family [FLAG]...
+# shellcheck disable=SC2120 # most callers have none
+family() {
+    cc -D_GNU_SOURCE -w -fno-builtin -pthread "$ROOT/tests/programs/family.c" -o family "$@"
+}
+
 # script NAME LINE...
 script() {
     printf '%s\n' '#!/bin/sh' "${@:2}" >"$1"

@@ -108,6 +108,74 @@ test_the_figures_are_the_programs_own() {
     left_nothing
 }
 
+# ./app touches 120 MiB, frees 80 of them, and then does what its argument says.
+spiking_program() {
+    program app '#include <signal.h>
+        #include <string.h>
+        #include <unistd.h>
+        int main(int count, char **words) { char *spike = memset(malloc(80 << 20), 1, 80 << 20);
+            memset(malloc(40 << 20), 1, 40 << 20); usleep(200000); free(spike);
+            if (*words[1] == 0x5f) _exit(0);
+            if (*words[1] == 0x6b) raise(SIGKILL); }'
+}
+
+# is_mebibytes BYTES COUNT: with room for the program's code.
+is_mebibytes() {
+    holds "$1 > $2 * 2^20 && $1 < ($2 + 8) * 2^20"
+}
+
+test_memory_at_the_end_is_that_of_the_largest_process() {
+    spiking_program
+    apps 0 -a mmap-only -a minimal --runs 1 -- ./app return
+    is_mebibytes "$(row glibc peak_rss_bytes)" 120
+    is_mebibytes "$(row glibc end_rss_bytes)" 40
+    is_mebibytes "$(row mmap-only end_rss_bytes)" 40
+    is_mebibytes "$(row minimal end_rss_bytes)" 120
+    like "$(grep ^minimal stdout)" '* 12? MiB * 12? MiB * [23].??'
+
+    script wrapper './app "$1"' 'cat /dev/null'
+    apps 0 -a glibc --runs 1 -- ./wrapper _exit
+    is_mebibytes "$(row glibc end_rss_bytes)" 40
+    cells out/apps-timeline.csv resident_bytes allocator=glibc program=wrapper >samples
+    equal "$(tail -n 1 samples)" "$(row glibc end_rss_bytes)"
+    holds "$(sort -n samples | tail -n 1) > 60 * 2^20 && $(wc -l <samples) <= 129"
+
+    apps 0 -a glibc --runs 1 -- ./wrapper kill
+    equal "$(row glibc status end_rss_bytes)" ok,
+}
+
+test_the_report_draws_memory_over_time_and_no_missing_figure_blanks_a_column() {
+    mkdir out
+    trace out/apps.csv allocator,program,status,mean_seconds,ratio_to_glibc,peak_rss_bytes,end_rss_bytes \
+        glibc,one,ok,0.2,1,9000000,8000000 '<b>,one,ok,0.1,0.5,9000000,2000000' \
+        glibc,two,ok,0.2,1,9000000,8000000 '<b>,two,ok,0.1,0.5,9000000,'
+    trace out/apps-timeline.csv allocator,program,seconds,resident_bytes \
+        '<b>,two,0.1,9000000' '<b>,two,0,1000' absent,one,0,1000
+    heapmark 0 report out
+    equal "$(awk '/ ms / { print $1, $NF }' stdout | xargs)" '<b> ~0.25 glibc 1.00'
+    has out/apps-memory-2.svg '&lt;b'
+    lacks out/apps-memory-2.svg glibc
+    [[ -s out/apps-memory-2.png && ! -e out/apps-memory-1.svg ]]
+    has out/report.html 'resident memory over time'
+
+    echo glibc,one,soon,1 >>out/apps-timeline.csv
+    heapmark 0 report out
+    has stderr 'apps-timeline.csv:5: seconds is'
+    script app true
+    apps 0 -a glibc --runs 1 -- ./app
+    [[ ! -e out/apps-memory-2.svg ]]
+}
+
+test_a_row_says_when_threads_took_turns_at_the_plugin() {
+    program app '#include <pthread.h>
+        int main(void) { pthread_t other; pthread_create(&other, NULL, malloc, (void *)8);
+            return pthread_join(other, NULL); }' -pthread
+    apps 0 -a tlsf -a "$PLUGINS/own_lists.so" --runs 1 -- ./app
+    like "$(row tlsf status detail)" 'ok,*one lock*'
+    equal "$(row glibc detail)$(row "$PLUGINS/own_lists.so" detail)" ''
+    like "$(<stdout)" '*app on tlsf: *one lock*'
+}
+
 test_a_slow_allocator_gets_fewer_runs() {
     script app '[ -z "$HEAPMARK_SHIM_PLUGIN" ] || sleep 0.4'
     apps 0 -a tlsf -- ./app

@@ -6,10 +6,6 @@ source "$ROOT/tests/e2e/lab.sh"
 # shellcheck source=tests/e2e/programs.sh
 source "$ROOT/tests/e2e/programs.sh"
 
-family() {
-    cc -D_GNU_SOURCE -w -fno-builtin -pthread "$ROOT/tests/programs/family.c" -o family
-}
-
 # on_submission STATUS FOLDER ARGUMENT...
 on_submission() {
     heapmark "$1" run -a "$2/mm.c" --allow-partial-sandbox "${@:3}"

@@ -11,12 +11,13 @@
 #include "preload/shim/sizes.h"
 
 #include <errno.h>
+#include <stdatomic.h>
 #include <string.h>
 
 static struct heapmark_plugin plugin;
 static size_t most_bytes;
 static size_t most_plain_bytes;
-static bool is_heap_plain; /* no payload in it has had a note */
+static atomic_bool is_heap_plain; /* no payload in it has had a note */
 
 void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_request) {
     plugin = *started;
@@ -69,7 +70,9 @@ static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
     }
     if (shift > 0 || !can_ask_plugin(payload)) {
         shim_sizes_set(payload, (struct size_note){bytes, shift > 0});
-        is_heap_plain &= !shim_host_is_in_heap(payload);
+        if (shim_blocks_is_plain(payload)) {
+            is_heap_plain = false;
+        }
     }
     return payload;
 }
@@ -96,7 +99,8 @@ void *shim_blocks_allocate_plain(size_t bytes) {
 }
 
 bool shim_blocks_is_plain(const void *payload) {
-    return shim_host_is_in_heap(payload) && is_heap_plain;
+    return USUALLY(shim_host_is_in_heap(payload)) &&
+           USUALLY(atomic_load_explicit(&is_heap_plain, memory_order_relaxed));
 }
 
 void shim_blocks_release_plain(void *payload) {
@@ -156,11 +160,15 @@ static void *resize_by_plugin(uint8_t *payload, size_t bytes) {
         return NULL;
     }
     const size_t common = padding > 0 ? bytes_in_common(payload, bytes) : 0;
+    /* The note goes first: once the block has moved, another thread may be given its address. */
+    const struct size_note note = shim_sizes_take(payload);
     uint8_t *const start = plugin.realloc(payload - old_shift, bytes + padding);
     if (start == NULL) {
+        if (note.bytes > 0) {
+            shim_sizes_set(payload, note);
+        }
         return NULL;
     }
-    shim_sizes_take(payload);
     const size_t shift = shift_for(start, SHIM_GRANULE);
     if (shift != old_shift) {
         memmove(start + shift, start + old_shift, common);

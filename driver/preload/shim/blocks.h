@@ -1,6 +1,7 @@
 /*
  * Serves any alignment, and realloc, from a plugin that may offer neither. The plugin is never
- * asked for 0 bytes or given NULL. A request that fails sets errno. The caller holds the lock.
+ * asked for 0 bytes or given NULL. A request that fails sets errno. The caller holds the lock,
+ * unless the plugin is thread-safe.
  *
  * Most requests and payloads are *plain*: they need no padding and no note, and pass straight to
  * the plugin. None is until the plugin has started.

@@ -3,8 +3,11 @@
 #include "preload/shim/log.h"
 #include "support/range.h"
 
+#include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/single_threaded.h>
 #include <unistd.h>
 
 /* The same address as in a worker, because some submissions depend on it. */
@@ -17,12 +20,34 @@
 /* Writing this much is quicker than asking which of its pages are in use. */
 #define SMALL_ZEROING_BYTES ((size_t)128 << 10U)
 
+enum {
+    REMEMBERED_MAPPINGS = 32 /* as each of many threads may have just made one */
+};
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static bool is_locked;
+
 static struct heapmark_host host;
 static size_t most_bytes;
 static size_t break_bytes;
 static _Atomic size_t writable_bytes;
 static size_t mapped_bytes;
-static struct range last_mapping; /* empty once anything has been unmapped */
+static struct range last_mappings[REMEMBERED_MAPPINGS]; /* each is empty once a part is unmapped */
+static size_t mapping_count;
+
+void shim_host_lock(void) {
+    if (__libc_single_threaded == 0) {
+        pthread_mutex_lock(&lock);
+        is_locked = true;
+    }
+}
+
+void shim_host_unlock(void) {
+    if (is_locked) {
+        is_locked = false;
+        pthread_mutex_unlock(&lock);
+    }
+}
 
 static size_t whole_units(size_t bytes, size_t unit) {
     return (bytes + unit - 1) / unit * unit;
@@ -34,10 +59,9 @@ static bool has_room_for(size_t bytes) {
 }
 
 static void *refuse(const char *reason) {
-    static bool is_logged;
-    if (!is_logged) {
-        is_logged = true;
-        shim_log(SHIM_REFUSED, reason);
+    static atomic_bool is_logged;
+    if (!atomic_exchange(&is_logged, true)) {
+        shim_log(SHIM_REFUSED, "%s", reason);
     }
     return NULL;
 }
@@ -72,7 +96,7 @@ static bool make_writable(size_t bytes) {
     return true;
 }
 
-static void *grow(size_t bytes) {
+static void *raise_break(size_t bytes) {
     if (bytes > 0 && !has_room_for(bytes)) {
         return refuse("the heap reached its limit");
     }
@@ -83,7 +107,7 @@ static void *grow(size_t bytes) {
     return HEAP_START + break_bytes - bytes;
 }
 
-static bool shrink(size_t bytes) {
+static bool lower_break(size_t bytes) {
     if (bytes > break_bytes) {
         return false;
     }
@@ -96,10 +120,21 @@ static bool shrink(size_t bytes) {
     return true;
 }
 
-static void *map(size_t bytes) {
-    if (bytes == 0) {
-        return NULL;
-    }
+static void *grow(size_t bytes) {
+    shim_host_lock();
+    void *const old_break = raise_break(bytes);
+    shim_host_unlock();
+    return old_break;
+}
+
+static bool shrink(size_t bytes) {
+    shim_host_lock();
+    const bool ok = lower_break(bytes);
+    shim_host_unlock();
+    return ok;
+}
+
+static void *add_mapping(size_t bytes) {
     if (!has_room_for(bytes)) {
         return refuse("the heap reached its limit");
     }
@@ -108,21 +143,44 @@ static void *map(size_t bytes) {
         return refuse("the kernel refused a mapping");
     }
     mapped_bytes += whole_units(bytes, host.page_size);
-    last_mapping = (struct range){(uintptr_t)start, (uintptr_t)start + bytes};
+    last_mappings[mapping_count++ % REMEMBERED_MAPPINGS] =
+        (struct range){(uintptr_t)start, (uintptr_t)start + bytes};
+    return start;
+}
+
+static void *map(size_t bytes) {
+    shim_host_lock();
+    void *const start = bytes > 0 ? add_mapping(bytes) : NULL;
+    shim_host_unlock();
     return start;
 }
 
 static bool unmap(void *start, size_t bytes) {
-    if (bytes > mapped_bytes || munmap(start, bytes) != 0) {
-        return false;
+    shim_host_lock();
+    const bool ok = bytes <= mapped_bytes && munmap(start, bytes) == 0;
+    mapped_bytes -= ok ? whole_units(bytes, host.page_size) : 0;
+    for (struct range *at = last_mappings; ok && at < last_mappings + REMEMBERED_MAPPINGS; at++) {
+        if (at->start < (uintptr_t)start + bytes && (uintptr_t)start < at->end) {
+            *at = (struct range){0, 0};
+        }
     }
-    last_mapping = (struct range){0, 0};
-    mapped_bytes -= whole_units(bytes, host.page_size);
-    return true;
+    shim_host_unlock();
+    return ok;
 }
 
 static bool lies_in(struct range range, uintptr_t start, size_t bytes) {
     return start >= range.start && start < range.end && bytes <= range.end - start;
+}
+
+static bool is_known_as_ours(uintptr_t start, size_t bytes) {
+    shim_host_lock();
+    const struct range heap = {(uintptr_t)HEAP_START, (uintptr_t)HEAP_START + break_bytes};
+    bool is_ours = lies_in(heap, start, bytes);
+    for (size_t i = 0; i < REMEMBERED_MAPPINGS; i++) {
+        is_ours |= lies_in(last_mappings[i], start, bytes);
+    }
+    shim_host_unlock();
+    return is_ours;
 }
 
 /* An absent page may be in swap, so it is dropped, which also makes it read as zero. */
@@ -155,9 +213,7 @@ bool shim_host_is_in_heap(const void *address) {
 
 void shim_host_zero(void *start, size_t bytes) {
     const uintptr_t address = (uintptr_t)start;
-    const struct range heap = {(uintptr_t)HEAP_START, (uintptr_t)HEAP_START + break_bytes};
-    if (bytes < SMALL_ZEROING_BYTES ||
-        !(lies_in(heap, address, bytes) || lies_in(last_mapping, address, bytes))) {
+    if (bytes < SMALL_ZEROING_BYTES || !is_known_as_ours(address, bytes)) {
         memset(start, 0, bytes);
         return;
     }

@@ -1,4 +1,4 @@
-/* The heap and the mappings that a plugin gets inside a real program. */
+/* The heap and the mappings that a plugin gets inside a real program. Any thread may call. */
 #ifndef HEAPMARK_PRELOAD_SHIM_HOST_H
 #define HEAPMARK_PRELOAD_SHIM_HOST_H
 
@@ -16,7 +16,10 @@ void shim_host_hear_null(void);
 /* Zeroes memory from a plugin. Of the host's own, it brings in no page that was never used. */
 void shim_host_zero(void *start, size_t bytes);
 
-/* It needs no lock. */
+/* Between these two no other thread is in the host, so that a fork copies it whole. */
+void shim_host_lock(void);
+void shim_host_unlock(void);
+
 bool shim_host_is_in_heap(const void *address);
 
 #endif

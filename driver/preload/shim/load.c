@@ -1,13 +1,15 @@
 #include "preload/shim/load.h"
 
+#include "preload/shim/audit.h"
 #include "preload/shim/blocks.h"
+#include "preload/shim/children.h"
+#include "preload/shim/ending.h"
 #include "preload/shim/host.h"
 #include "preload/shim/log.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <gnu/lib-names.h>
-#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,20 +26,6 @@ static void read_numbers(void) {
         numbers[i] = strtoull(at, &end, 10);
         at = *end == ',' ? end + 1 : NULL;
     }
-}
-
-/* Whether malloc comes from the file `server`. Only a malloc in the program can override it. */
-static bool is_served_by(const char *server) {
-    void *const library = dlopen(server, RTLD_LAZY | RTLD_NOLOAD);
-    void *const in_use = dlsym(RTLD_DEFAULT, "malloc");
-    if (library == NULL || in_use == dlsym(library, "malloc")) {
-        return library != NULL;
-    }
-    /* A non-PIE program that takes malloc's address has a stub named malloc. That is harmless. */
-    Dl_info place;
-    const ElfW(Sym) *symbol = NULL;
-    return dladdr1(in_use, &place, (void **)&symbol, RTLD_DL_SYMENT) != 0 && symbol != NULL &&
-           symbol->st_shndx == SHN_UNDEF;
 }
 
 static void report_exit(int status, void *unused) {
@@ -80,8 +68,9 @@ static struct heapmark_plugin open_plugin(const char *path) {
     return plugin;
 }
 
-static void start_plugin(const char *path) {
+static enum shim_service start_plugin(const char *path) {
     read_numbers();
+    shim_audit_mark_plugin();
     const struct heapmark_host *const host = shim_host_start(numbers[SHIM_HEAP_LIMIT]);
     if (host == NULL) {
         shim_stop(SHIM_BYPASSED, "its heap cannot be mapped in %s: %s",
@@ -102,23 +91,25 @@ static void start_plugin(const char *path) {
     }
     shim_blocks_start(&plugin,
                       numbers[SHIM_HAS_LAB_CONTRACT] != 0 ? LARGEST_LAB_REQUEST : PTRDIFF_MAX);
+    shim_audit_mark_plugin();
+    return (plugin.flags & HEAPMARK_THREAD_SAFE) != 0 ? SHIM_THREAD_SAFE : SHIM_BEHIND_LOCK;
 }
 
-bool shim_load(void) {
+enum shim_service shim_load(void) {
     shim_log_start();
     const char *const server = getenv(SHIM_SERVER_VARIABLE);
     if (server == NULL) {
         shim_stop(SHIM_BYPASSED, "%s was started without " SHIM_SERVER_VARIABLE,
                   program_invocation_short_name);
     }
-    if (!is_served_by(server)) {
-        shim_stop(SHIM_BYPASSED, "%s has a malloc of its own, or could not load the preloaded one",
-                  program_invocation_short_name);
-    }
-    shim_log(SHIM_ARRIVED, "");
+    shim_audit_malloc(server);
+    shim_log(SHIM_ARRIVED, "%s", "");
     const char *const path = getenv(SHIM_PLUGIN_VARIABLE);
-    if (path != NULL) {
-        start_plugin(path);
+    const enum shim_service service = path != NULL ? start_plugin(path) : SHIM_WITHOUT_PLUGIN;
+    if (getenv(SHIM_WATCH_VARIABLE) != NULL) {
+        shim_audit_imports(shim_stop);
+        shim_children_watch();
+        shim_ending_watch();
     }
-    return path != NULL;
+    return service;
 }

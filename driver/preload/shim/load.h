@@ -2,9 +2,14 @@
 #ifndef HEAPMARK_PRELOAD_SHIM_LOAD_H
 #define HEAPMARK_PRELOAD_SHIM_LOAD_H
 
-#include <stdbool.h>
+enum shim_service {
+    SHIM_STARTING,
+    SHIM_WITHOUT_PLUGIN,
+    SHIM_BEHIND_LOCK, /* with these two, a plugin is ready for shim_blocks */
+    SHIM_THREAD_SAFE
+};
 
-/* True if there is a plugin, now ready for shim_blocks. A failure ends the process. */
-bool shim_load(void);
+/* A failure ends the process. */
+enum shim_service shim_load(void);
 
 #endif

@@ -1,5 +1,6 @@
 #include "preload/shim/log.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdarg.h>
@@ -23,19 +24,33 @@ void shim_log_start(void) {
 
 /* The file is opened each time, because programs close descriptors that they do not know. */
 static bool append(enum shim_event event, const char *sentence) {
+    if (*log_path == '\0') { /* another library's constructor has run before ours */
+        shim_log_start();
+    }
     const int file = open(log_path, O_WRONLY | O_APPEND | O_CLOEXEC);
     if (file < 0) {
         return false;
     }
     char line[SENTENCE_BYTES + 32];
     snprintf(line, sizeof line, "%c%d %s\n", (char)event, getpid(), sentence);
+    /* A file's name may hold a line end. */
+    for (char *end = strchr(line, '\n'); end[1] != '\0'; end = strchr(end, '\n')) {
+        *end = '?';
+    }
     const bool is_written = write(file, line, strlen(line)) > 0;
     close(file);
     return is_written;
 }
 
-void shim_log(enum shim_event event, const char *sentence) {
+void shim_log(enum shim_event event, const char *format, ...) {
+    const int saved = errno;
+    char sentence[SENTENCE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
     append(event, sentence);
+    errno = saved;
 }
 
 void shim_stop(enum shim_event event, const char *format, ...) {

@@ -7,10 +7,14 @@
 /* Finds the log while the environment is still as heapmark made it. */
 void shim_log_start(void);
 
-void shim_log(enum shim_event event, const char *sentence);
+/* It allocates nothing, and keeps errno. */
+__attribute__((format(printf, 2, 3))) void shim_log(enum shim_event event, const char *format, ...);
 
 /* Logs the event and ends the process. */
 __attribute__((noreturn, format(printf, 2, 3))) void shim_stop(enum shim_event event,
                                                                const char *format, ...);
+
+/* Either of those two. */
+typedef void shim_report_fn(enum shim_event event, const char *format, ...);
 
 #endif

@@ -1,13 +1,17 @@
 /*
- * heapmark-shim.so: the malloc family on top of a plugin, for a real program.
+ * heapmark-shim.so: the basic calls of the malloc family on top of a plugin, for a real program.
  *
- * glibc serves what the plugin cannot: requests made before it is loaded, and from inside it.
+ * What is beneath serves if there is no plugin, and what a plugin cannot: requests made before it
+ * is loaded, and from inside it.
  */
+#include "preload/shim/beneath.h"
 #include "preload/shim/blocks.h"
+#include "preload/shim/host.h"
 #include "preload/shim/load.h"
+#include "preload/shim/log.h"
+#include "preload/shim/objects.h"
 #include "preload/shim/sizes.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <malloc.h>
 #include <pthread.h>
@@ -15,17 +19,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/single_threaded.h>
-#include <unistd.h>
-
-#define EXPORTED __attribute__((visibility("default")))
-
-void *glibc_memalign(size_t alignment, size_t bytes) __asm__("__libc_memalign");
-void *glibc_calloc(size_t count, size_t item_bytes) __asm__("__libc_calloc");
-void *glibc_realloc(void *payload, size_t bytes) __asm__("__libc_realloc");
-void glibc_free(void *payload) __asm__("__libc_free");
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static atomic_bool is_ready;
+static _Atomic enum shim_service service;
+static const struct malloc_calls *beneath; /* once the shim has started */
 
 /* With any other TLS model, a thread's first access may call malloc. */
 static _Thread_local struct {
@@ -34,19 +31,36 @@ static _Thread_local struct {
     bool entered_for_fork;
 } self __attribute__((tls_model("initial-exec")));
 
-static bool needs_no_lock(void) {
+static bool is_alone(void) {
     return (uint8_t)__libc_single_threaded > self.is_inside; /* both in one branch */
+}
+
+static bool shares_plugin(void) {
+    return service == SHIM_THREAD_SAFE && !self.is_inside;
+}
+
+static bool can_call_plugin(void) {
+    return service > SHIM_WITHOUT_PLUGIN && !self.is_inside;
+}
+
+static void take_lock(void) {
+    static bool is_logged;
+    pthread_mutex_lock(&lock);
+    if (!is_logged) {
+        is_logged = true;
+        shim_log(SHIM_LOCKED, "%s", "");
+    }
 }
 
 /* False if the plugin cannot be called now. Like glibc, it skips the lock until a thread starts. */
 static bool enter(void) {
-    if (self.is_inside || !atomic_load_explicit(&is_ready, memory_order_acquire)) {
+    if (!can_call_plugin()) {
         return false;
     }
     self.is_inside = true;
-    self.holds_lock = __libc_single_threaded == 0;
+    self.holds_lock = __libc_single_threaded == 0 && service == SHIM_BEHIND_LOCK;
     if (self.holds_lock) {
-        pthread_mutex_lock(&lock);
+        take_lock();
     }
     return true;
 }
@@ -58,11 +72,14 @@ static void leave(void) {
     self.is_inside = false;
 }
 
+/* A thread-safe plugin guards its own locks, with handlers that run outside these. */
 static void before_fork(void) {
     self.entered_for_fork = enter();
+    shim_host_lock();
 }
 
 static void after_fork(void) {
+    shim_host_unlock();
     if (self.entered_for_fork) {
         leave();
     }
@@ -74,7 +91,7 @@ static void after_fork(void) {
  */
 static void guard_forks(void) {
     static atomic_bool is_guarded;
-    if (!atomic_exchange(&is_guarded, true)) {
+    if (service == SHIM_STARTING && !atomic_exchange(&is_guarded, true)) {
         pthread_atfork(before_fork, after_fork, after_fork);
     }
 }
@@ -82,35 +99,61 @@ static void guard_forks(void) {
 __attribute__((constructor)) static void start(void) {
     const int saved = errno;
     guard_forks();
-    atomic_store(&is_ready, shim_load());
+    beneath = shim_beneath();
+    service = shim_load();
     errno = saved;
 }
 
+/* For a new request that is not the plugin's. */
+static const struct malloc_calls *elsewhere(void) {
+    guard_forks();
+    return shim_beneath();
+}
+
+/* The plugin can be called. */
 OUT_OF_LINE FLATTENED static void *allocate(size_t bytes, size_t alignment) {
-    if (!enter()) {
-        guard_forks();
-        return glibc_memalign(alignment, bytes);
-    }
+    enter();
     void *const payload = shim_blocks_allocate(bytes, alignment);
     leave();
     return payload;
 }
 
-static void *allocate_usual(size_t bytes) {
-    if (!USUALLY(needs_no_lock() && shim_blocks_is_plain_request(bytes))) {
-        return allocate(bytes, SHIM_GRANULE);
-    }
+static void *allocate_plain(size_t bytes) {
     self.is_inside = true;
     void *const payload = shim_blocks_allocate_plain(bytes);
     self.is_inside = false;
     return payload;
 }
 
+OUT_OF_LINE FLATTENED static void *allocate_unusual(size_t bytes) {
+    if (shares_plugin() && shim_blocks_is_plain_request(bytes)) {
+        return allocate_plain(bytes);
+    }
+    return can_call_plugin() ? allocate(bytes, SHIM_GRANULE) : elsewhere()->malloc(bytes);
+}
+
+static void *allocate_usual(size_t bytes) {
+    if (USUALLY(is_alone() && shim_blocks_is_plain_request(bytes))) {
+        return allocate_plain(bytes);
+    }
+    return service == SHIM_WITHOUT_PLUGIN ? beneath->malloc(bytes) : allocate_unusual(bytes);
+}
+
+static void release_plain(void *payload) {
+    self.is_inside = true;
+    shim_blocks_release_plain(payload);
+    self.is_inside = false;
+}
+
 /* errno is kept, as the plugin may be a student's, whose printf can change it. */
 OUT_OF_LINE FLATTENED static void release(void *payload) {
+    if (shares_plugin() && shim_blocks_is_plain(payload)) {
+        release_plain(payload);
+        return;
+    }
     const int saved = errno;
     if (!shim_blocks_owns(payload)) {
-        glibc_free(payload);
+        shim_beneath()->free(payload);
     } else if (enter()) { /* or the plugin is in the middle of a call, and the payload is leaked */
         shim_blocks_release(payload);
         leave();
@@ -130,11 +173,11 @@ static size_t size_of(void *payload) {
 
 OUT_OF_LINE FLATTENED static void *resize(void *payload, size_t bytes) {
     if (!shim_blocks_owns(payload)) {
-        return glibc_realloc(payload, bytes);
+        return shim_beneath()->realloc(payload, bytes);
     }
     if (!enter()) {
         const size_t old_bytes = size_of(payload);
-        void *const copy = glibc_memalign(SHIM_GRANULE, bytes);
+        void *const copy = shim_beneath()->malloc(bytes);
         return copy != NULL ? memcpy(copy, payload, bytes < old_bytes ? bytes : old_bytes) : NULL;
     }
     void *const moved = shim_blocks_resize(payload, bytes);
@@ -143,7 +186,7 @@ OUT_OF_LINE FLATTENED static void *resize(void *payload, size_t bytes) {
 }
 
 /* As glibc does, it takes any alignment up to the next power of two. */
-static void *allocate_aligned(size_t bytes, size_t least_alignment) {
+static void *allocate_aligned(size_t least_alignment, size_t bytes) {
     if (least_alignment > SIZE_MAX / 2 + 1) {
         errno = EINVAL;
         return NULL;
@@ -155,12 +198,6 @@ static void *allocate_aligned(size_t bytes, size_t least_alignment) {
     return allocate(bytes, alignment);
 }
 
-/* SIZE_MAX, which nothing serves, on overflow. */
-static size_t product(size_t count, size_t item_bytes) {
-    size_t bytes = 0;
-    return __builtin_mul_overflow(count, item_bytes, &bytes) ? SIZE_MAX : bytes;
-}
-
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
 
 EXPORTED FLATTENED void *malloc(size_t bytes) {
@@ -168,10 +205,10 @@ EXPORTED FLATTENED void *malloc(size_t bytes) {
 }
 
 EXPORTED FLATTENED void free(void *payload) {
-    if (USUALLY(needs_no_lock() && shim_blocks_is_plain(payload))) {
-        self.is_inside = true;
-        shim_blocks_release_plain(payload);
-        self.is_inside = false;
+    if (USUALLY(is_alone() && shim_blocks_is_plain(payload))) {
+        release_plain(payload);
+    } else if (service == SHIM_WITHOUT_PLUGIN) {
+        beneath->free(payload);
     } else if (payload != NULL) {
         release(payload);
     }
@@ -179,15 +216,17 @@ EXPORTED FLATTENED void free(void *payload) {
 
 EXPORTED FLATTENED void *calloc(size_t count, size_t item_bytes) {
     if (!enter()) {
-        guard_forks();
-        return glibc_calloc(count, item_bytes);
+        return elsewhere()->calloc(count, item_bytes);
     }
-    void *const payload = shim_blocks_allocate_zeroed(product(count, item_bytes));
+    void *const payload = shim_blocks_allocate_zeroed(shim_sizes_product(count, item_bytes));
     leave();
     return payload;
 }
 
 EXPORTED FLATTENED void *realloc(void *payload, size_t bytes) {
+    if (service <= SHIM_WITHOUT_PLUGIN) {
+        return elsewhere()->realloc(payload, bytes);
+    }
     if (payload == NULL) {
         return allocate_usual(bytes);
     }
@@ -198,46 +237,25 @@ EXPORTED FLATTENED void *realloc(void *payload, size_t bytes) {
     return resize(payload, bytes);
 }
 
-/* Calls realloc by name, because a preloaded library may have realloc but no reallocarray. */
-EXPORTED void *reallocarray(void *payload, size_t count, size_t item_bytes) {
-    void *(*volatile const public_realloc)(void *, size_t) = realloc;
-    return public_realloc(payload, product(count, item_bytes));
-}
-
 EXPORTED void *memalign(size_t alignment, size_t bytes) {
-    return allocate_aligned(bytes, alignment);
+    return (can_call_plugin() ? allocate_aligned : elsewhere()->memalign)(alignment, bytes);
 }
 
 EXPORTED void *aligned_alloc(size_t alignment, size_t bytes) {
-    return allocate_aligned(bytes, alignment);
+    return (can_call_plugin() ? allocate_aligned : elsewhere()->aligned_alloc)(alignment, bytes);
 }
 
 EXPORTED int posix_memalign(void **result, size_t alignment, size_t bytes) {
-    if (alignment < sizeof(void *) || (alignment & (alignment - 1)) != 0) {
-        return EINVAL;
-    }
-    void *const payload = allocate_aligned(bytes, alignment);
-    if (payload == NULL) {
-        return ENOMEM;
-    }
-    *result = payload;
-    return 0;
-}
-
-EXPORTED void *valloc(size_t bytes) {
-    return allocate(bytes, (size_t)getpagesize());
-}
-
-EXPORTED void *pvalloc(size_t bytes) {
-    const size_t page = (size_t)getpagesize();
-    return allocate(product(bytes / page + (bytes % page != 0), page), page);
+    return can_call_plugin()
+               ? shim_beneath_posix_memalign(allocate_aligned, result, alignment, bytes)
+               : elsewhere()->posix_memalign(result, alignment, bytes);
 }
 
 EXPORTED size_t malloc_usable_size(void *payload) {
     if (payload == NULL || shim_blocks_owns(payload)) {
         return payload != NULL ? size_of(payload) : 0;
     }
-    return ((size_t(*)(void *))dlsym(RTLD_NEXT, "malloc_usable_size"))(payload);
+    return shim_beneath()->malloc_usable_size(payload);
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -45,8 +45,11 @@ __attribute__((cold, noinline)) static uint8_t *make_entry(const void *payload) 
         shim_stop(SHIM_FAULT, "the kernel refused memory for the table of sizes; check ulimit -v");
     }
     madvise(table, bytes, MADV_NOHUGEPAGE);
-    atomic_store_explicit(&tables[region_of(payload)], table, memory_order_release);
-    return table + place_of(payload);
+    uint8_t *none = NULL;
+    if (!atomic_compare_exchange_strong(&tables[region_of(payload)], &none, table)) {
+        munmap(table, bytes); /* another thread was first */
+    }
+    return find_entry(payload);
 }
 
 static struct size_note decode(const uint8_t *entry) {

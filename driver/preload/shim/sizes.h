@@ -22,7 +22,13 @@ struct size_note {
     bool is_shifted;
 };
 
-/* The caller holds the lock for these two. */
+/* SIZE_MAX, which nothing serves, on overflow. */
+static inline size_t shim_sizes_product(size_t count, size_t item_bytes) {
+    size_t bytes = 0;
+    return __builtin_mul_overflow(count, item_bytes, &bytes) ? SIZE_MAX : bytes;
+}
+
+/* Threads may call all of these at once, each for a payload that the plugin holds to be live. */
 void shim_sizes_set(const void *payload, struct size_note note);
 struct size_note shim_sizes_take(const void *payload);
 

@@ -161,8 +161,14 @@ void html_put_split(struct html *html) {
 }
 
 void html_put_apps(struct html *html) {
-    html_put(html, "<p>Whole programs, timed by hyperfine in <code>heapmark apps</code>. The two "
+    html_put(html, "<p>Whole programs, timed by hyperfine in <code>heapmark apps</code>. The "
                    "ratios are geometric means over the programs.</p>\n");
     html_picture(html, "Time and memory of real programs by allocator", APPS_PLOT);
     put_and_free(html, "apps-table", table_of_apps(&html->report->app_ranking));
+    html_put(html, "<div class=halves>");
+    for (size_t p = 0; p < html->report->app_ranking.grid.traces.count; p++) {
+        html_picture(html, "A program's resident memory over time", APPS_MEMORY_PREFIX "%zu",
+                     p + 1);
+    }
+    html_put(html, "</div>\n");
 }

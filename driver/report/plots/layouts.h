@@ -11,9 +11,10 @@ layout_fn latency_lay_out;
 layout_fn split_lay_out;
 layout_fn scaling_lay_out;
 layout_fn apps_lay_out;
-layout_fn map_lay_out;      /* allocators down and traces across; the variant is a map_figure */
-layout_fn timeline_lay_out; /* the index is that of a row with samples */
-layout_fn gc_lay_out;       /* the index is that of a graph, and the variant a gc_plot */
+layout_fn apps_memory_lay_out; /* the index is that of a program */
+layout_fn map_lay_out;         /* allocators down and traces across; the variant is a map_figure */
+layout_fn timeline_lay_out;    /* the index is that of a row with samples */
+layout_fn gc_lay_out;          /* the index is that of a graph, and the variant a gc_plot */
 
 /* The subject is a struct heap_map, and the variant the memory_basis of its peak. */
 layout_fn heap_lay_out;
@@ -32,6 +33,8 @@ enum gc_plot {
 
 /* Whether any allocator has both figures. */
 bool pareto_has_points(const struct ranking *ranking);
+
+bool apps_memory_has_points(const struct program_ranking *ranking, size_t program);
 
 bool gc_plot_has_points(const struct gc_table *table, enum gc_plot plot, size_t trace);
 

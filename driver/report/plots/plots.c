@@ -73,6 +73,13 @@ bool plots_draw(const struct report *report, struct text_list *written, struct e
             }
         }
     }
+    for (size_t p = 0; p < report->app_ranking.grid.traces.count; p++) {
+        if (apps_memory_has_points(&report->app_ranking, p)) {
+            drawings_add(&drawings, text_format(APPS_MEMORY_PREFIX "%zu", p + 1),
+                         (struct drawing){"apps-memory", FILES_SVG_PNG, apps_memory_lay_out, report,
+                                          .index = p});
+        }
+    }
     for (size_t i = 0; i < report->results->count; i++) {
         if (report->results->rows[i].sample_count > 0) {
             drawings_add(
@@ -109,6 +116,11 @@ void plots_list_files(const char *folder, struct text_list *names) {
         gnuplot_list_files(plots[i], folder, names);
     }
     list_series(folder, "timelines/", FILES_SVG, names);
+}
+
+void plots_list_apps_files(const char *folder, struct text_list *names) {
+    gnuplot_list_files(APPS_PLOT, folder, names);
+    list_series(folder, APPS_MEMORY_PREFIX, FILES_SVG_PNG, names);
 }
 
 void plots_list_gc_files(const char *folder, struct text_list *names) {

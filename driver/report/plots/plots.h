@@ -6,6 +6,7 @@
 
 #define SCALING_PLOT "scaling"
 #define APPS_PLOT "apps"
+#define APPS_MEMORY_PREFIX "apps-memory-" /* and the program's place in apps.csv, from 1 */
 
 /* Formats for the names of series. They count from 1, as the rows of results.csv or the maps do. */
 #define TIMELINE_NAME "timelines/%zu"
@@ -21,6 +22,9 @@ char *plots_gc_name(const struct gc_table *table, enum gc_plot plot, size_t trac
 
 /* Adds the files in `folder` that were drawn from results.csv and the files that go with it. */
 void plots_list_files(const char *folder, struct text_list *names);
+
+/* Adds those that were drawn from apps.csv and apps-timeline.csv. */
+void plots_list_apps_files(const char *folder, struct text_list *names);
 
 /* Adds those that were drawn from gc.csv, and its heap maps. */
 void plots_list_gc_files(const char *folder, struct text_list *names);
