@@ -31,7 +31,7 @@ test_bench_opens_on_the_programs_and_skips_a_design_too_slow_for_them() {
     holds "$(result estimated_from_ops status=skipped | sort -n | head -n 1) > 12000"
     holds "$(result estimated_fresh_ops_per_second status=skipped trace=cc1.rep.zst) * 2 <\
         $(result fresh_ops_per_second status=ok trace=cc1.rep.zst)"
-    equal "$(result fault status=skipped | uniq -c | xargs)" '7 slow-by-design'
+    equal "$(result fault status=skipped threads=1 | uniq -c | xargs)" '7 slow-by-design'
     equal "$(cells out/program-ranking.csv traces_missed | xargs)" '0 7'
     equal "$(cells out/ranking.csv traces_missed | xargs)" '0 0'
 }

@@ -164,6 +164,17 @@ static const struct wording kinds[] = {
      "64 bytes"},
     {{FAULT_THROUGH_MALLOC, .amount = 1U << (uint32_t)CALL_MEMALIGN},
      "the allocator has no memalign, so heapmark did that work through its malloc"},
+    {{FAULT_RACE, .stage = STAGE_TIMING, .effect = FAULT_OVERWRITTEN, .span.end = 100, .amount = 92,
+      .culprit = NO_REQUEST},
+     "a race: the trace passes in its recorded order, but with its threads running free, block 7, "
+     "allocated at line 1, was overwritten at offset 92 of its 100 bytes"},
+    {{.kind = FAULT_BEHIND_LOCK},
+     "the allocator lacks HEAPMARK_THREAD_SAFE, so the trace's threads called it behind one lock"},
+    {{FAULT_BEHIND_LOCK, .is_in_lab_file = true},
+     "a lab file is closed to threads, so one thread made every request"},
+    {{.kind = FAULT_RAN_AHEAD},
+     "running free, the threads held more at once than in the recorded order, and memory ran out, "
+     "so timing stopped; a larger --heap-limit may help"},
     {{FAULT_OUTSIDE_HEAP, .address = UINT64_MAX - 15},
      CALL "returned 0xfffffffffffffff0, but no block can be that large; look for a size that wraps "
           "round when it is rounded up"},
@@ -268,6 +279,7 @@ static void the_subject_is_what_was_running(void **state) {
         {{FAULT_EXIT, .request = FREE_NULL}, "free(NULL) called exit(0)"},
         {{FAULT_EXIT, .stage = STAGE_DESCRIBING}, "while being loaded, it called exit(0)"},
         {{FAULT_EXIT, .stage = STAGE_LOADING}, "loading the allocator called exit(0)"},
+        {{FAULT_EXIT, .stage = STAGE_THREAD_EXIT}, "the exit of a thread called exit(0)"},
         {{FAULT_EXIT, .stage = STAGE_TRIAL}, "the trial called exit(0)"},
         {{FAULT_EXIT, .stage = STAGE_CHECK, .request = FREE},
          "after free of block 8, the allocator's own check called exit(0)"},
