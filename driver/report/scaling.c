@@ -84,14 +84,19 @@ char *scaling_crowding_note(const struct scaling *scaling) {
 static void note_figures(struct table *table, const struct scaling *scaling) {
     const struct text_list *const traces = &scaling->grid.traces;
     const struct scaling_step *const last = &scaling->steps[scaling->step_count - 1];
-    char *const names = traces->count <= MOST_NAMED_TRACES
-                            ? text_list_join(traces, ", ")
-                            : text_format("%zu traces", traces->count);
-    text_list_add_format(&table->notes, "Requests a second of all threads together, %s %s.",
-                         traces->count == 1 ? "on" : "as geometric means over", names);
+    char *const names = text_list_join(traces, ", ");
+    text_list_add_format(
+        &table->notes,
+        "Requests a second of all threads together, as geometric means over %zu trace%s.",
+        traces->count, text_plural(traces->count));
+    if (traces->count <= MOST_NAMED_TRACES) {
+        text_list_add_format(&table->notes, "The copies are of %s.", names);
+    }
     free(names);
     if (scaling->step_count > 1) {
-        text_list_add_format(&table->notes, "Speedup is from %" PRIu64 " to %" PRIu64 ".",
+        text_list_add_format(&table->notes,
+                             "Speedup is from %" PRIu64 " to %" PRIu64
+                             ". Other work on the machine distorts it.",
                              scaling->steps[0].threads, last->threads);
     }
     text_list_add(&table->notes,

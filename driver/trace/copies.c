@@ -12,6 +12,9 @@
 /* Repeats stop short of asking for this much: large blocks take long enough, and fill the heap. */
 #define MOST_REPEATED_BYTES (256.0 * 1024 * 1024)
 
+/* And short of this many requests in all copies, whose tables take about a gigabyte. */
+#define MOST_REPEATED_REQUESTS (128.0 * PROGRAM_SIZE_REQUESTS)
+
 /* What every copy does: the original's requests, and between repeats the frees of its leftovers. */
 struct script {
     const struct trace *original;
@@ -34,7 +37,7 @@ struct copier {
     uint64_t last_thread;
 };
 
-uint32_t copies_repeats(const struct trace *original) {
+uint32_t copies_repeats(const struct trace *original, uint32_t count) {
     if (trace_is_threaded(original) || original->count == 0) {
         return 1;
     }
@@ -42,11 +45,12 @@ uint32_t copies_repeats(const struct trace *original) {
     for (uint32_t i = 0; i < original->count; i++) {
         bytes += (double)original->requests[i].bytes;
     }
-    const double wanted = round((double)PROGRAM_SIZE_REQUESTS / original->count);
+    const double wanted =
+        round(fmin(PROGRAM_SIZE_REQUESTS, MOST_REPEATED_REQUESTS / count) / original->count);
     return (uint32_t)fmax(1, fmin(wanted, MOST_REPEATED_BYTES / bytes));
 }
 
-static struct script script_of(const struct trace *original) {
+static struct script script_of(const struct trace *original, uint32_t count) {
     struct script script = {original, memory_new(original->slot_count, sizeof(uint32_t)), 0, 0};
     uint32_t *const holders = script.leftovers; /* by slot at first: 1 + the request, or 0 */
     for (uint32_t i = 0; i < original->count; i++) {
@@ -58,13 +62,13 @@ static struct script script_of(const struct trace *original) {
             script.leftovers[script.leftover_count++] = holders[slot] - 1;
         }
     }
-    const uint64_t repeats = copies_repeats(original);
+    const uint64_t repeats = copies_repeats(original, count);
     script.length = repeats * original->count + (repeats - 1) * script.leftover_count;
     return script;
 }
 
 bool copies_fit(const struct trace *original, uint32_t count, struct error *error) {
-    const struct script script = script_of(original);
+    const struct script script = script_of(original, count);
     free(script.leftovers);
     const uint64_t threads = (uint64_t)count * original->threads_at_once;
     if (threads > MOST_COPIES) {
@@ -174,7 +178,7 @@ bool copies_make(const struct trace *original, uint32_t count, struct trace *cop
     if (!copies_fit(original, count, error)) {
         return false;
     }
-    struct copier copier = {.script = script_of(original), .count = count};
+    struct copier copier = {.script = script_of(original, count), .count = count};
     trace_builder_start(&copier.builder, copies, original->path);
     copier.builder.expected = (uint32_t)(count * copier.script.length);
     const bool ok = add_copies(&copier, error);

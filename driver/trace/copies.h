@@ -12,10 +12,11 @@
 #define MOST_COPIES (TRACE_MAX_LANES - 1)
 
 /*
- * How many times each copy runs the trace, and frees what that leaves in between. A short trace
- * with one thread is repeated up to program size, or starting its thread would swamp it.
+ * How many times each of `count` copies runs the trace, and frees what that leaves in between. A
+ * short trace with one thread is repeated up to program size, or starting its thread would swamp
+ * it.
  */
-uint32_t copies_repeats(const struct trace *original);
+uint32_t copies_repeats(const struct trace *original, uint32_t count);
 
 /* Whether one trace can hold that many. The message names the original. */
 bool copies_fit(const struct trace *original, uint32_t count, struct error *error);

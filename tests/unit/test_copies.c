@@ -67,10 +67,14 @@ static void a_threaded_trace_keeps_its_threads_and_their_exits(void **state) {
     trace_free(&original);
 }
 
-static void large_blocks_are_repeated_less(void **state) {
+static void large_blocks_and_very_many_copies_are_repeated_less(void **state) {
     (void)state;
     struct trace original = parsed("a 0 100000000\nf 0\n");
-    assert_int_equal(copies_repeats(&original), 2);
+    assert_int_equal(copies_repeats(&original, 1), 2);
+    trace_free(&original);
+    original = parsed("a 0 1\nf 0\n");
+    assert_int_equal(copies_repeats(&original, 128), 50000);
+    assert_int_equal(copies_repeats(&original, 512), 12500);
     trace_free(&original);
 }
 
@@ -108,7 +112,7 @@ static void assert_each_thread_is_a_copy(const struct trace *original, const str
         owners[request->slot] = thread;
     }
     for (uint32_t t = 1; t <= count; t++) {
-        assert_int_equal(made[t], original->count * copies_repeats(original));
+        assert_int_equal(made[t], original->count * copies_repeats(original, count));
     }
     free(owners);
     free(made);
@@ -134,7 +138,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_short_trace_is_repeated_with_its_leftovers_freed),
         cmocka_unit_test(a_threaded_trace_keeps_its_threads_and_their_exits),
-        cmocka_unit_test(large_blocks_are_repeated_less),
+        cmocka_unit_test(large_blocks_and_very_many_copies_are_repeated_less),
         cmocka_unit_test(more_threads_than_a_trace_holds_are_refused),
         cmocka_unit_test(copies_take_turns_and_share_no_block),
     };

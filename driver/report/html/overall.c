@@ -87,7 +87,7 @@ void html_put_scaling(struct html *html) {
     const struct scaling *const scaling = &html->report->scaling;
     const struct table table = table_of_scaling(scaling);
     put_purpose(html, &table);
-    html_put(html, "<div class=beside>");
+    html_put(html, "<div class=abreast>");
     html_picture(html, "Speedup against threads, for each allocator", SCALING_PLOT);
     put_and_free(html, "scaling-table", table);
     html_put(html, "</div>\n");
