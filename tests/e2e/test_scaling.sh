@@ -108,7 +108,7 @@ test_the_heap_limit_is_each_copys() {
 
 test_a_bad_list_is_refused_before_anything_runs() {
     local list
-    for list in 0 1,0 two '' ' ' , 1,,2 '1,' 1024 -1 1.5 1-4 99999999999999999999; do
+    for list in 0 1,0 two '' ' ' ',' 1,,2 '1,' 1024 -1 1.5 1-4 99999999999999999999; do
         scale 2 -a tlsf --threads "$list"
         has stderr '--threads needs'
     done
@@ -121,13 +121,9 @@ test_a_bad_list_is_refused_before_anything_runs() {
     [[ ! -e out ]]
 }
 
-test_the_traces_that_stand_for_the_suite_are_in_it() {
-    ! is_sanitized || skip 'the plain build covers it'
-    local name count=0
-    for name in $(grep -o '[a-z0-9-]*\.rep' "$ROOT/driver/cli/thread_counts.c"); do
-        [[ -f $ROOT/traces/$name ]]
-        has "$ROOT/docs/results.md" "$name"
-        count=$((count + 1))
-    done
-    equal $count 3
+test_three_traces_stand_for_the_suite() {
+    ! is_sanitized || skip 'the plain build covers this long run'
+    without_plots
+    heapmark 0 bench -a glibc --threads 1 --budget 0.001 --heap-maps none -o out
+    equal "$(scaled trace status=ok | xargs)" 'real-bash.rep real-cc1.rep real-sqlite3.rep'
 }
