@@ -45,10 +45,11 @@ enum exit_status command_trace_import(int count, char **arguments) {
     const struct usage usage = {
         .command = "trace import",
         .synopsis = "-o FILE LOG",
-        .description = "Turns a log of valgrind --trace-malloc=yes, glibc's mtrace, heaptrack "
-                       "or\nmalloc-bench into a trace. The log's content tells which it is. It may "
-                       "be\ncompressed with gzip or zstd.\nA graph, as for heapmark gc, becomes a "
-                       "trace that frees each object when it\nbecomes unreachable.",
+        .description =
+            "Turns a log of valgrind --trace-malloc=yes, glibc's mtrace, heaptrack,\n"
+            "malloc-bench or Android into a trace. The log's content tells which it is. It\n"
+            "may be compressed with gzip, zstd or zip.\nA graph, as for heapmark gc, becomes a "
+            "trace that frees each object when it\nbecomes unreachable.",
         .example = "heapmark trace import -o mine.rep valgrind.log",
         .flags = flags,
         .flag_count = COUNT_OF(flags),

@@ -2,6 +2,7 @@
 
 #include "support/interrupt.h"
 #include "support/memory.h"
+#include "support/zip_stream.h"
 
 #include <endian.h>
 #include <errno.h>
@@ -41,9 +42,11 @@ static bool read_file(int file, void *buffer, size_t room, size_t *length, struc
 }
 
 static bool read_plain(struct byte_reader *reader, struct error *error) {
+    char *const end = reader->bytes + reader->length;
+    const size_t room = BYTE_READER_BYTES - reader->length;
     size_t got = 0;
-    const bool ok = read_file(reader->file, reader->bytes + reader->length,
-                              BYTE_READER_BYTES - reader->length, &got, error);
+    const bool ok = reader->zip != NULL ? zip_stream_read(reader->zip, end, room, &got, error)
+                                        : read_file(reader->file, end, room, &got, error);
     reader->length += got;
     reader->is_at_end = got == 0;
     return ok;
@@ -129,6 +132,11 @@ static bool starts_packed(const struct byte_reader *reader) {
            (le32toh(magic) & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START;
 }
 
+static bool refuse_twice_packed(const struct byte_reader *reader, struct error *error) {
+    return FAIL(error, "%s: this file is compressed more than once; decompress it first",
+                reader->path);
+}
+
 /* If what has been read is compressed, it becomes the unpacker's first input. */
 static bool start_unpacker(struct byte_reader *reader, struct error *error) {
     if (!starts_packed(reader)) {
@@ -145,9 +153,7 @@ static bool start_unpacker(struct byte_reader *reader, struct error *error) {
     reader->length = 0;
     reader->is_at_end = false;
     return byte_reader_fill(reader, error) &&
-           (!starts_packed(reader) ||
-            FAIL(error, "%s: this file is compressed more than once; decompress it first",
-                 reader->path));
+           (!starts_packed(reader) || refuse_twice_packed(reader, error));
 }
 
 bool byte_reader_open(struct byte_reader *reader, const char *path, struct error *error) {
@@ -163,14 +169,28 @@ bool byte_reader_open(struct byte_reader *reader, const char *path, struct error
     return ok;
 }
 
+bool byte_reader_unzip(struct byte_reader *reader, struct error *error) {
+    if (!zip_stream_starts(reader->bytes, reader->length)) {
+        return true;
+    }
+    if (reader->unpacker != NULL) {
+        return refuse_twice_packed(reader, error);
+    }
+    reader->zip = zip_stream_new(reader->file, reader->bytes, reader->length);
+    reader->length = 0;
+    reader->is_at_end = false;
+    return byte_reader_fill(reader, error) &&
+           (!starts_packed(reader) || refuse_twice_packed(reader, error));
+}
+
 void byte_reader_drop(struct byte_reader *reader, size_t count) {
     reader->length -= count;
     memmove(reader->bytes, reader->bytes + count, reader->length);
 }
 
 bool byte_reader_blame_damage(struct byte_reader *reader, struct error *error) {
-    for (uint32_t i = 0;
-         reader->unpacker != NULL && !reader->is_at_end && i < MOST_READS_FOR_DAMAGE; i++) {
+    const bool is_packed = reader->unpacker != NULL || reader->zip != NULL;
+    for (uint32_t i = 0; is_packed && !reader->is_at_end && i < MOST_READS_FOR_DAMAGE; i++) {
         reader->length = 0;
         if (!byte_reader_fill(reader, error)) {
             return true;
@@ -185,6 +205,7 @@ void byte_reader_close(struct byte_reader *reader) {
         ZSTD_freeDStream(reader->unpacker->zstd);
         free(reader->unpacker);
     }
+    zip_stream_free(reader->zip);
     close(reader->file);
     free(reader->bytes);
     *reader = (struct byte_reader){.file = -1};

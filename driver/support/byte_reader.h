@@ -20,10 +20,14 @@ struct byte_reader {
     /* The rest is private. */
     int file;
     struct unpacker *unpacker; /* NULL for a plain file */
+    struct zip_stream *zip;    /* NULL unless byte_reader_unzip found one */
 };
 
 /* It fills the buffer too. `path` must outlive the reader. On failure there is nothing to close. */
 bool byte_reader_open(struct byte_reader *reader, const char *path, struct error *error);
+
+/* Just after opening: if the file is a zip, the bytes are those of the one file in it. */
+bool byte_reader_unzip(struct byte_reader *reader, struct error *error);
 
 /* Fills the buffer, unless the file ends first. */
 bool byte_reader_fill(struct byte_reader *reader, struct error *error);

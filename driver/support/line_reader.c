@@ -28,6 +28,18 @@ bool line_reader_open(struct line_reader *reader, const char *path, struct error
     return true;
 }
 
+bool line_reader_open_unzipped(struct line_reader *reader, const char *path, struct error *error) {
+    if (!line_reader_open(reader, path, error)) {
+        return false;
+    }
+    if (!byte_reader_unzip(&reader->raw, error)) {
+        line_reader_close(reader);
+        return false;
+    }
+    reader->encoding = encoding_of_file((const uint8_t *)reader->raw.bytes, reader->raw.length);
+    return true;
+}
+
 static bool refuse_binary(struct line_reader *reader, struct error *error) {
     error_set(error, "%s:%" PRIu64 ": this is binary data, not text; is it the right file?",
               reader->path, reader->line_number + 1);

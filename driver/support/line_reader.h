@@ -38,6 +38,9 @@ struct line_reader {
 /* `path` must outlive the reader. */
 bool line_reader_open(struct line_reader *reader, const char *path, struct error *error);
 
+/* The same, but of a zip it reads the one file inside. */
+bool line_reader_open_unzipped(struct line_reader *reader, const char *path, struct error *error);
+
 /* Sets *line to the next line without its end, valid until the next call; NULL after the last. */
 bool line_reader_next(struct line_reader *reader, char **line, struct error *error);
 

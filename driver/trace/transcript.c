@@ -216,8 +216,8 @@ static bool allocate(struct transcript *transcript, struct heap_call call, uint3
         return refuse_for_memory(transcript, error);
     }
     put_use(transcript, slot);
-    /* The courses' drivers abort on a block of no bytes. */
-    call.bytes += call.bytes == 0;
+    /* The courses' drivers abort on a block of no bytes, and an `r` of none would be a free. */
+    call.bytes += call.bytes == 0 && (!transcript->style.is_full || old_slot != NO_SLOT);
     transcript->live_bytes -= transcript->blocks[slot].bytes;
     transcript->blocks[slot].bytes = call.bytes;
     if (__builtin_add_overflow(transcript->live_bytes, call.bytes, &transcript->live_bytes)) {

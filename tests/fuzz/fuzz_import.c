@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     const struct import_order order = {.log_path = fuzz_file(data, size),
                                        .trace_path = trace_path,
-                                       .style = {size % 2 == 0, size % 3 == 0}};
+                                       .style = {size % 2 == 0, size % 3 == 0, size % 5 < 2}};
     struct import_outcome outcome;
     struct error error;
     if (trace_import(&order, &outcome, &error)) {

@@ -20,6 +20,7 @@ struct import {
 struct format {
     const char *tool;
     bool tells_calls;     /* it sets calloc and the aligned calls apart from malloc */
+    bool tells_threads;   /* its reader notes what else --full cannot have */
     bool names_processes; /* so --pid means something */
     bool shares_its_file; /* the program's own output may come before its first line */
 
@@ -35,6 +36,7 @@ extern const struct format valgrind_format;
 extern const struct format mtrace_format;
 extern const struct format heaptrack_format;
 extern const struct format malloc_bench_format;
+extern const struct format android_format;
 
 /* Its message names neither the file nor the line. */
 typedef bool parse_line_fn(void *parser, struct import *import, struct error *error);

@@ -6,8 +6,8 @@
 /* A program's own output may come before valgrind's first line. */
 #define MOST_LINES_TO_IDENTIFY 1000
 
-static const struct format *const formats[] = {&malloc_bench_format, &mtrace_format,
-                                               &heaptrack_format, &valgrind_format};
+static const struct format *const formats[] = {
+    &malloc_bench_format, &mtrace_format, &heaptrack_format, &android_format, &valgrind_format};
 
 static const struct format *claimant(const struct import *import) {
     const struct byte_reader *const raw = &import->reader.raw;
@@ -45,7 +45,7 @@ const char *import_identify(const char *path) {
     struct import import = {0};
     const struct format *format = NULL;
     struct error ignored;
-    if (line_reader_open(&import.reader, path, &ignored)) {
+    if (line_reader_open_unzipped(&import.reader, path, &ignored)) {
         find_format(&import, MOST_LINES_TO_IDENTIFY, &format, &ignored);
         line_reader_close(&import.reader);
     }
@@ -60,19 +60,41 @@ static bool check_format(const struct import *import, const struct format *forma
     }
     if (format == NULL) {
         return FAIL(error,
-                    "%s: this is not a log of valgrind --trace-malloc=yes, mtrace, heaptrack or "
-                    "malloc-bench; is it the right file?",
+                    "%s: this is not a log of valgrind --trace-malloc=yes, mtrace, heaptrack, "
+                    "malloc-bench or Android; is it the right file?",
                     path);
     }
     return import->order->pid == 0 || format->names_processes ||
            FAIL(error, "%s: a log of %s names no processes; leave out --pid", path, format->tool);
 }
 
+/* What the style asks for and the format cannot tell, and what the style leaves out. */
+static void note_losses(const struct format *format, struct transcript_style style,
+                        struct import_outcome *outcome) {
+    if (transcript_keeps_calls(style) && !format->tells_calls) {
+        text_list_add_format(
+            &outcome->notes,
+            "%s does not tell calloc or an aligned call from malloc, so there are none to keep",
+            format->tool);
+    }
+    if (style.is_full && !format->tells_threads) {
+        text_list_add_format(&outcome->notes,
+                             "threads, pauses and touched bytes cannot be read from a log of %s, "
+                             "so a replay has one thread, never pauses and touches every byte; "
+                             "heapmark trace record --full keeps them",
+                             format->tool);
+    }
+    char *const warning = transcript_warn_of_threads(&outcome->totals, style);
+    if (warning != NULL) {
+        text_list_take(&outcome->notes, warning);
+    }
+}
+
 bool trace_import(const struct import_order *order, struct import_outcome *outcome,
                   struct error *error) {
     *outcome = (struct import_outcome){0};
     struct import import = {.order = order, .notes = &outcome->notes};
-    if (!line_reader_open(&import.reader, order->log_path, error)) {
+    if (!line_reader_open_unzipped(&import.reader, order->log_path, error)) {
         return false;
     }
     const struct format *format = NULL;
@@ -83,12 +105,7 @@ bool trace_import(const struct import_order *order, struct import_outcome *outco
     if (ok) {
         outcome->tool = format->tool;
         outcome->totals = transcript_totals(import.transcript);
-        if (order->style.keeps_calls && !format->tells_calls) {
-            text_list_add_format(
-                &outcome->notes,
-                "%s does not tell calloc or an aligned call from malloc, so there are none to keep",
-                format->tool);
-        }
+        note_losses(format, order->style, outcome);
     }
     transcript_free(import.transcript);
     line_reader_close(&import.reader);

@@ -5,7 +5,7 @@
 #include "trace/transcript.h"
 
 struct import_order {
-    const char *log_path; /* of valgrind, mtrace, heaptrack or malloc-bench */
+    const char *log_path; /* of valgrind, mtrace, heaptrack, malloc-bench or Android */
     const char *trace_path;
     uint32_t pid; /* which process of a valgrind log; 0 for the first */
     struct transcript_style style;
