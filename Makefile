@@ -247,7 +247,8 @@ UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/test_*.c))
 UNIT_HELPERS = $(filter-out tests/unit/test_%,$(wildcard tests/unit/*.c))
 CSV_CELLS = $(BUILD)/tests/tools/csv_cells
 TEST_TOOLS = $(filter-out $(CSV_CELLS), \
-               $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c) tests/perf/plain_loop.c))
+               $(patsubst %.c,$(BUILD)/%,$(wildcard tests/tools/*.c) tests/perf/plain_loop.c \
+                 tests/perf/heap_peak.c))
 TEST_PLUGINS = $(patsubst %.c,$(BUILD)/%.so,$(wildcard tests/plugins/*.c) tests/perf/nothing.c)
 FUZZERS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/fuzz/*.c))
 QUICK_LINKER := $(if $(shell command -v ld.gold),-fuse-ld=gold)
