@@ -126,6 +126,7 @@ find_missing() {
         need_program gnuplot gnuplot-nox
         need_program bison bison
         need_program dot graphviz
+        need_program xz xz-utils
         need_program clang clang
         need_program gdb gdb
         ;;

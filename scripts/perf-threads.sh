@@ -45,8 +45,8 @@ program_perl() {
 
 # Four threads compress a block each, in a few large buffers that are partly used and never freed.
 program_xz() {
-    seq 600000 | awk '{ print $1, $1 * 7919 % 100003 }' >input.txt
-    measure xz -3 -T4 --block-size=2MiB --stdout input.txt
+    seq 320000 | awk '{ print $1, $1 * 7919 % 100003 }' >input.txt
+    measure xz -3 -T4 --block-size=1MiB --stdout input.txt
 }
 
 # cell FILE COLUMN ALLOCATOR: it fails unless that row is ok and has the figure.
