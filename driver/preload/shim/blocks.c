@@ -11,18 +11,17 @@
 #include "preload/shim/sizes.h"
 
 #include <errno.h>
-#include <stdatomic.h>
 #include <string.h>
 
 static struct heapmark_plugin plugin;
 static size_t most_bytes;
 static size_t most_plain_bytes;
-static atomic_bool is_heap_plain; /* no payload in it has had a note */
 
 void shim_blocks_start(const struct heapmark_plugin *started, size_t largest_request) {
     plugin = *started;
     most_bytes = largest_request;
-    is_heap_plain = plugin.usable_size != NULL;
+    const bool is_heap_plain = plugin.usable_size != NULL; /* until a payload in it has a note */
+    shim_host_mark_plain(is_heap_plain);
     most_plain_bytes = is_heap_plain && plugin.alignment >= SHIM_GRANULE ? most_bytes : 0;
 }
 
@@ -71,7 +70,7 @@ static void *hand_out(uint8_t *start, size_t shift, size_t bytes) {
     if (shift > 0 || !can_ask_plugin(payload)) {
         shim_sizes_set(payload, (struct size_note){bytes, shift > 0});
         if (shim_blocks_is_plain(payload)) {
-            is_heap_plain = false;
+            shim_host_mark_plain(false);
         }
     }
     return payload;
@@ -99,8 +98,7 @@ void *shim_blocks_allocate_plain(size_t bytes) {
 }
 
 bool shim_blocks_is_plain(const void *payload) {
-    return USUALLY(shim_host_is_in_heap(payload)) &&
-           USUALLY(atomic_load_explicit(&is_heap_plain, memory_order_relaxed));
+    return shim_host_is_in_plain_heap(payload);
 }
 
 void shim_blocks_release_plain(void *payload) {

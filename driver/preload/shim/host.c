@@ -31,6 +31,7 @@ static struct heapmark_host host;
 static size_t most_bytes;
 static size_t break_bytes;
 static _Atomic size_t writable_bytes;
+static _Atomic size_t plain_bytes; /* the same, or 0 */
 static size_t mapped_bytes;
 static struct range last_mappings[REMEMBERED_MAPPINGS]; /* each is empty once a part is unmapped */
 static size_t mapping_count;
@@ -93,6 +94,7 @@ static bool make_writable(size_t bytes) {
     /* glibc's heap grows in steps too small for huge pages, so this one gets none either. */
     madvise(HEAP_START + writable_bytes, wanted - writable_bytes, MADV_NOHUGEPAGE);
     writable_bytes = wanted;
+    plain_bytes = plain_bytes > 0 ? wanted : 0;
     return true;
 }
 
@@ -209,6 +211,16 @@ static void zero_pages(uint8_t *start, size_t pages) {
 
 bool shim_host_is_in_heap(const void *address) {
     return (uintptr_t)address - (uintptr_t)HEAP_START < writable_bytes;
+}
+
+bool shim_host_is_in_plain_heap(const void *address) {
+    return (uintptr_t)address - (uintptr_t)HEAP_START < plain_bytes;
+}
+
+void shim_host_mark_plain(bool is_plain) {
+    shim_host_lock();
+    plain_bytes = is_plain ? writable_bytes : 0;
+    shim_host_unlock();
 }
 
 void shim_host_zero(void *start, size_t bytes) {

@@ -22,4 +22,8 @@ void shim_host_unlock(void);
 
 bool shim_host_is_in_heap(const void *address);
 
+/* The same, but false unless the heap is marked as plain. It spares free a second test. */
+bool shim_host_is_in_plain_heap(const void *address);
+void shim_host_mark_plain(bool is_plain);
+
 #endif
