@@ -5,9 +5,11 @@
 #include "cli/present.h"
 #include "lab/grading/json.h"
 #include "results/results_csv.h"
+#include "results/sheet.h"
 #include "support/files.h"
 #include "support/memory.h"
 
+#include <inttypes.h>
 #include <jansson.h>
 #include <stdlib.h>
 
@@ -27,6 +29,9 @@ static char *describe_shift(const struct measure *measure, const struct shift *s
     const double points = 100 * (shift->new - shift->old);
     const double percent = 100 * (shift->new / shift->old - 1);
     const double own_percent = 100 * (shift->gain - 1);
+    if (shift->is_unjudged) {
+        return text_format("%+.1f%% (not judged)", percent);
+    }
     if (measure->is_share && shift->has_changed) {
         return text_format("%.2f%% to %.2f%% (%+.3g points)", 100 * shift->old, 100 * shift->new,
                            points);
@@ -58,11 +63,24 @@ static void add_remark(struct table *table, const struct change *change) {
                   status_name(change->old->status), status_name(change->new->status));
     } else if (change->trace_differs) {
         table_add(table, style, "not the same trace");
+    } else if (change->cores_differ && !change->is_regression) {
+        table_add(table, style, "not the same cores: %" PRIu64 ", then %" PRIu64,
+                  change->old->cores, change->new->cores);
     } else if (change->old->memory_basis != change->new->memory_basis && !change->is_regression) {
         table_add(table, style, "not the same memory basis");
     } else {
         table_add(table, style, "%s", change->has_changed ? label : "unchanged");
     }
+}
+
+static bool has_unjudged(const struct comparison *comparison) {
+    bool has = false;
+    for (size_t i = 0; i < comparison->count; i++) {
+        for (size_t m = 0; m < measure_count; m++) {
+            has |= comparison->changes[i].shifts[m].is_unjudged;
+        }
+    }
+    return has;
 }
 
 static void add_notes(struct text_list *notes, const struct comparison *comparison,
@@ -83,6 +101,12 @@ static void add_notes(struct text_list *notes, const struct comparison *comparis
             100 * fabs(comparison->machine_ratio - 1),
             comparison->machine_ratio < 1 ? "slower" : "faster");
     }
+    if (has_unjudged(comparison)) {
+        text_list_add_format(notes,
+                             "The speed of threaded traces is not judged, as it rests on what else "
+                             "the machine ran%s.",
+                             is_verbose ? "" : "; -v shows it");
+    }
     if (comparison->count > comparison->common && !is_verbose) {
         text_list_add_format(
             notes, "Not compared: %zu only in the old run, %zu only in the new run; -v lists them.",
@@ -101,7 +125,8 @@ static void print_table(const struct comparison *comparison, const struct compar
         const struct change *const change = &comparison->changes[i];
         if (order->is_verbose || change->has_changed) {
             table_add(&table, STYLE_PLAIN, "%s", change->allocator);
-            table_add(&table, STYLE_PLAIN, "%s", change->trace);
+            table_add(&table, STYLE_PLAIN, "%s%s", change->trace,
+                      change->is_program ? " (apps)" : "");
             for (size_t m = 0; m < measure_count; m++) {
                 table_add_figure(&table, change->shifts[m].gain,
                                  describe_shift(&measures[m], &change->shifts[m]));
@@ -127,17 +152,18 @@ static json_t *json_of_change(const struct change *change) {
         const struct shift *const shift = &change->shifts[m];
         if (!isnan(shift->gain)) {
             json_object_set_new(shifts, measures[m].column,
-                                json_pack("{sf sf sb sb}", "old", shift->old, "new", shift->new,
+                                json_pack("{sf sf sb sb sb}", "old", shift->old, "new", shift->new,
                                           "changed", shift->has_changed, "regression",
-                                          shift->is_regression));
+                                          shift->is_regression, "judged", !shift->is_unjudged));
         }
     }
-    return json_pack("{so so ss? ss? sb sb sb so}", "allocator", json_from_text(change->allocator),
-                     "trace", json_from_text(change->trace), "old_status",
+    return json_pack("{so so ss ss? ss? sb sb sb sb so}", "allocator",
+                     json_from_text(change->allocator), "trace", json_from_text(change->trace),
+                     "file", change->is_program ? APPS_FILE : RESULTS_FILE, "old_status",
                      change->old != NULL ? status_name(change->old->status) : NULL, "new_status",
                      change->new != NULL ? status_name(change->new->status) : NULL, "trace_differs",
-                     change->trace_differs, "changed", change->has_changed, "regression",
-                     change->is_regression, "measures", shifts);
+                     change->trace_differs, "cores_differ", change->cores_differ, "changed",
+                     change->has_changed, "regression", change->is_regression, "measures", shifts);
 }
 
 static void print_json(const struct comparison *comparison) {
@@ -159,38 +185,75 @@ static void print_json(const struct comparison *comparison) {
     json_decref(whole);
 }
 
-/* Sets *facts_path to the run.csv beside the results. */
-static bool read_run(const char *place, struct results *results, char **facts_path,
-                     struct error *error) {
-    char *const path = path_is_folder(place) ? path_join(place, RESULTS_FILE) : text_copy(place);
-    char *const folder = path_folder(path);
-    *facts_path = path_join(folder, "run.csv");
-    const bool ok = results_read(path, results, error);
-    free(folder);
-    free(path);
+/* Either table may be empty. */
+struct stored_run {
+    struct results results;
+    struct results programs;
+    bool has_end_memory; /* of some program; an earlier release's apps.csv has nothing to guard */
+    char *facts_path;
+};
+
+static bool read_programs(const char *path, struct stored_run *run, struct error *error) {
+    struct app_rows rows = {0};
+    const bool ok = app_rows_read(path, &rows, error);
+    compare_take_programs(&rows, &run->programs);
+    for (size_t i = 0; i < rows.count; i++) {
+        run->has_end_memory |= rows.rows[i].end_rss_bytes != UNKNOWN_COUNT;
+    }
+    app_rows_free(&rows);
     return ok;
+}
+
+static bool read_run(const char *place, struct stored_run *run, struct error *error) {
+    const bool is_folder = path_is_folder(place);
+    char *const folder = is_folder ? text_copy(place) : path_folder(place);
+    char *const results = is_folder ? path_join(folder, RESULTS_FILE) : text_copy(place);
+    char *const apps = is_folder ? path_join(folder, APPS_FILE) : text_copy(place);
+    const bool has_apps =
+        is_folder ? path_exists(apps) : sheet_is_in(folder, path_name(place), "ratio_to_glibc");
+    const bool needs_results = !has_apps || (is_folder && path_exists(results));
+    run->facts_path = path_join(folder, "run.csv");
+    const bool ok = (!needs_results || results_read(results, &run->results, error)) &&
+                    (!has_apps || read_programs(apps, run, error));
+    free(apps);
+    free(results);
+    free(folder);
+    return ok;
+}
+
+static bool compare_runs(const struct stored_run *old, const struct stored_run *new,
+                         const struct compare_order *order, struct comparison *comparison,
+                         struct error *error) {
+    const struct tolerances tolerances = {order->noise / 100, order->threshold / 100,
+                                          order->utilization_threshold / 100};
+    *comparison = compare_results(&old->results, &new->results, &tolerances);
+    const bool has_results = old->results.count > 0 && new->results.count > 0;
+    if (has_results) {
+        compare_run_facts(old->facts_path, new->facts_path, &comparison->warnings);
+    }
+    if (has_results && comparison->common == 0) {
+        return FAIL(error, "the two runs have no allocator and trace in common; give both the same "
+                           "traces, and the same names to -a for all but one allocator");
+    }
+    if (old->has_end_memory) {
+        compare_programs(&old->programs, &new->programs, &tolerances, comparison);
+    }
+    return comparison->common > 0 ||
+           FAIL(error, "the two runs have nothing in common; give two of bench or check, or two of "
+                       "apps that have end_rss_bytes for the same program");
 }
 
 static enum exit_status compare(const struct compare_order *order) {
     const bool is_json = text_equal(order->format, "json");
-    struct results runs[2] = {{0}, {0}};
-    char *facts[2] = {NULL, NULL};
+    struct stored_run runs[2] = {0};
     struct comparison comparison = {0};
     struct error error;
-    bool ok =
+    const bool ok =
         (is_json || text_equal(order->format, "text") || text_equal(order->format, "markdown") ||
          FAIL(&error, "--format needs text, markdown or json, not '%s'", order->format)) &&
-        read_run(order->places.items[0], &runs[0], &facts[0], &error) &&
-        read_run(order->places.items[1], &runs[1], &facts[1], &error);
-    if (ok) {
-        const struct tolerances tolerances = {order->noise / 100, order->threshold / 100,
-                                              order->utilization_threshold / 100};
-        comparison = compare_results(&runs[0], &runs[1], &tolerances);
-        compare_run_facts(facts[0], facts[1], &comparison.warnings);
-        ok = comparison.common > 0 ||
-             FAIL(&error, "the two runs have no allocator and trace in common; give both the same "
-                          "traces, and the same names to -a for all but one allocator");
-    }
+        read_run(order->places.items[0], &runs[0], &error) &&
+        read_run(order->places.items[1], &runs[1], &error) &&
+        compare_runs(&runs[0], &runs[1], order, &comparison, &error);
     for (size_t i = 0; ok && i < comparison.warnings.count; i++) {
         output_note("warning: %s", comparison.warnings.items[i]);
     }
@@ -201,8 +264,9 @@ static enum exit_status compare(const struct compare_order *order) {
         comparison.regressions > 0 ? EXIT_ALLOCATOR_FAILED : EXIT_ALL_WELL;
     comparison_free(&comparison);
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
-        results_free(&runs[i]);
-        free(facts[i]);
+        results_free(&runs[i].results);
+        results_free(&runs[i].programs);
+        free(runs[i].facts_path);
     }
     return ok ? status : output_error(&error);
 }
@@ -225,8 +289,8 @@ enum exit_status command_compare(int count, char **arguments) {
         .command = "compare",
         .synopsis = "OLD NEW",
         .description =
-            "Lists what changed beyond the noise between two runs, each a folder or a\n"
-            "results.csv: status, utilization, speed, instructions and resident memory.\n"
+            "Lists what changed beyond the noise between two runs, each a folder, a results.csv\n"
+            "or an apps.csv: status, utilization, speed, instructions and resident memory.\n"
             "It exits with 1 on a regression: a loss past a threshold, or a new failure.",
         .example = "heapmark compare before results",
         .flags = flags,

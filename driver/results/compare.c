@@ -1,11 +1,9 @@
 #include "results/compare.h"
 
 #include "results/grid.h"
-#include "results/sheet.h"
 #include "support/memory.h"
 
 #include <assert.h>
-#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -56,6 +54,7 @@ const struct measure measures[] = {
     {"fresh_ops_per_second", "fresh speed", fresh_speed_of, .least_power = 0.5, .most_power = 0.8,
      .trend_traces = 3, .trend_noise = 1.9},
     {"fresh_peak_rss_bytes", "fresh memory", RESIDENT(fresh_peak_rss_bytes)},
+    {"end_rss_bytes", "memory at end", RESIDENT(end_rss_bytes)},
 };
 const size_t measure_count = COUNT_OF(measures);
 static_assert(COUNT_OF(measures) <= MOST_MEASURES, "a change has a shift for each measure");
@@ -88,6 +87,11 @@ static enum direction direction_of(double gain, double factor) {
     return gain < factor ? WORSE : gain * factor > 1 ? BETTER : STILL;
 }
 
+/* A file without the columns is from a release that had no threads. */
+static uint64_t known_or_one(uint64_t count) {
+    return count != UNKNOWN_COUNT ? count : 1;
+}
+
 /* Judges the pair by itself. A figure with no range is taken as it is: fmin and fmax skip a NAN. */
 static struct shift shift_of(const struct measure *measure, const struct change *change,
                              double noise) {
@@ -103,13 +107,23 @@ static struct shift shift_of(const struct measure *measure, const struct change 
     const double factor = pow(1 - noise, fmax(old.noise_steps, new.noise_steps));
     const enum direction gap = direction_of(beyond_machine(nearest, machine, measure), factor);
     const bool has_gap = gap != STILL && gap == direction_of(gain, 1);
-    return (struct shift){old.value, new.value, gain, has_gap, false};
+    if (measure->most_power > 0 && known_or_one(change->new->threads) > 1) {
+        return (struct shift){old.value, new.value, ratio, .is_unjudged = !isnan(ratio)};
+    }
+    return (struct shift){old.value, new.value, gain, .has_changed = has_gap};
 }
 
-static const struct shift not_compared = {NAN, NAN, NAN, false, false};
+static const struct shift not_compared = {.old = NAN, .new = NAN, .gain = NAN};
 
 static bool is_ok(const struct result *row) {
     return row != NULL && row->status == STATUS_OK;
+}
+
+static bool traces_differ(const struct result *old, const struct result *new) {
+    return old->ops != new->ops || known_or_one(old->threads) != known_or_one(new->threads) ||
+           known_or_one(old->threads_at_once) != known_or_one(new->threads_at_once) ||
+           (has_byte_counts(old) && has_byte_counts(new) &&
+            old->peak_payload_bytes != new->peak_payload_bytes);
 }
 
 static void add_change(struct comparison *comparison, const struct result *old,
@@ -118,12 +132,13 @@ static void add_change(struct comparison *comparison, const struct result *old,
     const struct result *const row = new != NULL ? new : old;
     *change = (struct change){row->allocator, row->trace, .old = old, .new = new};
     const bool are_ok = is_ok(old) && is_ok(new);
-    change->trace_differs =
-        are_ok && (old->ops != new->ops || (has_byte_counts(old) && has_byte_counts(new) &&
-                                            old->peak_payload_bytes != new->peak_payload_bytes));
+    change->trace_differs = are_ok && traces_differ(old, new);
+    change->cores_differ = are_ok && old->cores != new->cores &&
+                           old->cores != UNKNOWN_COUNT &&new->cores != UNKNOWN_COUNT;
     for (size_t m = 0; m < measure_count; m++) {
-        change->shifts[m] =
-            are_ok && !change->trace_differs ? shift_of(&measures[m], change, noise) : not_compared;
+        const bool are_alike =
+            are_ok && !change->trace_differs && (!change->cores_differ || m == UTILIZATION);
+        change->shifts[m] = are_alike ? shift_of(&measures[m], change, noise) : not_compared;
     }
     if (are_ok && old->memory_basis != new->memory_basis) {
         change->shifts[UTILIZATION] = not_compared;
@@ -146,20 +161,24 @@ static size_t place_in(const struct text_list *names, const char *name) {
     return found != NULL ? (size_t)(found - names->items) : names->count;
 }
 
+static double judged_gain(const struct shift *shift) {
+    return shift->is_unjudged ? NAN : shift->gain;
+}
+
 /* One pair is noisy, but an allocator whose pairs move together has changed. */
 static void find_trends(struct change *changes, size_t count, size_t m, double noise,
                         const struct text_list *allocators) {
     const double factor = 1 - measures[m].trend_noise * noise;
     size_t(*const tallies)[DIRECTION_COUNT] = memory_new(allocators->count, sizeof *tallies);
     for (size_t i = 0; i < count; i++) {
-        const double gain = changes[i].shifts[m].gain;
+        const double gain = judged_gain(&changes[i].shifts[m]);
         tallies[place_in(allocators, changes[i].allocator)][direction_of(gain, factor)] +=
             isnan(gain) ? 0 : 1;
     }
     for (size_t i = 0; i < count; i++) {
         const size_t *const tally = tallies[place_in(allocators, changes[i].allocator)];
         const size_t traces = tally[STILL] + tally[WORSE] + tally[BETTER];
-        const enum direction way = direction_of(changes[i].shifts[m].gain, factor);
+        const enum direction way = direction_of(judged_gain(&changes[i].shifts[m]), factor);
         changes[i].shifts[m].has_changed |=
             way != STILL && traces >= measures[m].trend_traces && 3 * tally[way] >= 2 * traces;
     }
@@ -167,7 +186,8 @@ static void find_trends(struct change *changes, size_t count, size_t m, double n
 }
 
 static void judge(struct change *change, const struct tolerances *tolerances) {
-    change->has_changed = change->trace_differs || change->old->status != change->new->status;
+    change->has_changed =
+        change->trace_differs || change->cores_differ || change->old->status != change->new->status;
     change->is_regression = is_ok(change->old) && status_is_failure(change->new->status);
     for (size_t m = 0; m < measure_count; m++) {
         struct shift *const shift = &change->shifts[m];
@@ -194,7 +214,7 @@ static void compare_conditions(struct comparison *comparison) {
     double count = 0;
     for (size_t i = 0; i < comparison->count; i++) {
         const struct change *const change = &comparison->changes[i];
-        if (!isnan(change->shifts[THROUGHPUT].gain)) {
+        if (!isnan(judged_gain(&change->shifts[THROUGHPUT]))) {
             const double ratio = change->new->machine_speed / change->old->machine_speed;
             log_sum += isnan(ratio) ? 0 : log(ratio);
             count += !isnan(ratio);
@@ -279,47 +299,40 @@ struct comparison compare_results(const struct results *old, const struct result
     return result;
 }
 
-static const char *fact_of(const json_t *facts, const char *key) {
-    const char *const value = json_string_value(json_object_get(facts, key));
-    return value != NULL ? value : "";
-}
-
-static void compare_fact(const json_t *old, const json_t *new, const char *key, const char *subject,
-                         struct text_list *warnings) {
-    if (!text_equal(fact_of(old, key), fact_of(new, key))) {
-        text_list_add_format(warnings, "the %s differ: %s was '%s' and is '%s'", subject, key,
-                             fact_of(old, key), fact_of(new, key));
+void compare_take_programs(const struct app_rows *rows, struct results *results) {
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct app_row *const app = &rows->rows[i];
+        struct result *const row = results_add(results, app->allocator, app->program);
+        row->status = app->status;
+        row->end_rss_bytes = app->end_rss_bytes;
     }
 }
 
-void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings) {
-    static const char *const keys[][6] = {
-        {"machines", "cpu", "cores", "architecture", "kernel", "libc"},
-        {"builds", "compiler", "flags"},
-        {"settings", "touch", "cold", "memory", "heap_limit_bytes"}};
-    struct error ignored;
-    json_t *const old = sheet_read_facts(old_path, &ignored);
-    json_t *const new = old != NULL ? sheet_read_facts(new_path, &ignored) : NULL;
-    if (new == NULL) {
-        text_list_add_format(warnings, "whether the machines differ is not known without %s",
-                             old == NULL ? old_path : new_path);
+/* They are paired by themselves, as apps may have run other allocators than bench. */
+void compare_programs(const struct results *old, const struct results *new,
+                      const struct tolerances *tolerances, struct comparison *comparison) {
+    struct comparison own = compare_results(old, new, tolerances);
+    comparison->changes = memory_checked(
+        reallocarray(comparison->changes, comparison->count + own.count + 1, sizeof *own.changes));
+    for (size_t i = 0; i < own.count; i++) {
+        own.changes[i].is_program = true;
+        comparison->changes[comparison->count++] = own.changes[i];
     }
-    for (size_t s = 0; s < COUNT_OF(keys) && new != NULL; s++) {
-        for (size_t k = 1; k < COUNT_OF(keys[s]) && keys[s][k] != NULL; k++) {
-            compare_fact(old, new, keys[s][k], keys[s][0], warnings);
-        }
+    comparison->common += own.common;
+    comparison->unchanged += own.unchanged;
+    comparison->regressions += own.regressions;
+    comparison->only_in_old += own.only_in_old;
+    comparison->only_in_new += own.only_in_new;
+    if (own.old_name != NULL && comparison->old_name == NULL) {
+        comparison->old_name = text_copy(own.old_name);
+        comparison->new_name = text_copy(own.new_name);
+    } else if (own.old_name != NULL && !(text_equal(own.old_name, comparison->old_name) &&
+                                         text_equal(own.new_name, comparison->new_name))) {
+        text_list_add_format(&comparison->warnings,
+                             "the allocators differ: in " APPS_FILE ", %s is compared with %s",
+                             own.old_name, own.new_name);
     }
-    const char *key = NULL;
-    const json_t *value = NULL;
-    json_object_foreach(new, key, value) {
-        if (text_has_prefix(key, "allocator ") && json_object_get(old, key) != NULL) {
-            char *const tuning = text_format("environment%s", strchr(key, ' '));
-            compare_fact(old, new, tuning, "settings", warnings);
-            free(tuning);
-        }
-    }
-    json_decref(old);
-    json_decref(new);
+    comparison_free(&own);
 }
 
 void comparison_free(struct comparison *comparison) {

@@ -2,11 +2,13 @@
  * What changed between two runs, pair by pair. Every measure is judged by one rule. It has changed
  * if its two ranges leave a gap that neither noise nor the machine's speed explains, or if it has
  * moved on most of the allocator's traces. A change for the worse, past a threshold, is a
- * regression.
+ * regression. The speed of threads is never judged: it is taken on the wall clock, where other
+ * work on the machine can cost a factor of 40 that machine_speed does not see.
  */
 #ifndef HEAPMARK_RESULTS_COMPARE_H
 #define HEAPMARK_RESULTS_COMPARE_H
 
+#include "results/apps.h"
 #include "results/result.h"
 #include "support/text.h"
 
@@ -59,6 +61,7 @@ struct shift {
     double gain; /* a ratio that is below 1 for a loss, without what the machine explains */
     bool has_changed;
     bool is_regression;
+    bool is_unjudged; /* a speed of threads */
 };
 
 struct change {
@@ -67,7 +70,9 @@ struct change {
     const struct result *old; /* either is NULL if only the other run has the pair */
     const struct result *new;
     struct shift shifts[MOST_MEASURES];
-    bool trace_differs; /* the two traces have one name but different requests */
+    bool is_program;    /* it is from apps.csv, and `trace` names a program */
+    bool trace_differs; /* the two traces have one name but different requests or threads */
+    bool cores_differ;  /* its threads had other cores, which libraries also size their heaps by */
     bool has_changed;
     bool is_regression;
 };
@@ -92,6 +97,13 @@ struct comparison {
 
 struct comparison compare_results(const struct results *old, const struct results *new,
                                   const struct tolerances *tolerances);
+
+/* Rows of apps.csv as compare_programs takes them: with a status and end_rss_bytes. */
+void compare_take_programs(const struct app_rows *rows, struct results *results);
+
+/* Adds the pairs of two such tables. */
+void compare_programs(const struct results *old, const struct results *new,
+                      const struct tolerances *tolerances, struct comparison *comparison);
 
 /* Adds a warning for each fact of machine, build or setting in which two run.csv files differ. */
 void compare_run_facts(const char *old_path, const char *new_path, struct text_list *warnings);

@@ -239,3 +239,102 @@ test_compare_writes_markdown_and_json_with_the_warnings() {
     heapmark 2 compare --format html old new
     has stderr 'text, markdown or json'
 }
+
+# threaded_run FOLDER THREADS CORES RATE END_BYTES: six traces.
+threaded_run() {
+    local t
+    run_of "$1"
+    echo "allocator,trace,status,ops,utilization,memory_basis,ops_per_second,sittings,\
+fresh_ops_per_second,threads,cores,end_rss_bytes" >"$1/results.csv"
+    for t in {1..6}; do
+        echo "a,t$t,ok,100000,0.5,heap,$4,5,$4,$2,$3,$5"
+    done >>"$1/results.csv"
+}
+
+test_compare_guards_memory_at_the_end_in_every_format() {
+    threaded_run old 1 '' 1000 1000000
+    threaded_run new 1 '' 1000 $((1000000 + 100 * 4096))
+    heapmark 0 compare old new
+    has stdout '6 of 6 pairs unchanged'
+    threaded_run new 1 '' 1000 3000000
+    local format
+    for format in text markdown; do
+        heapmark 1 compare --format $format old new
+        like "$(<stdout)" '*memory at end*1000000 to 3000000 bytes (+200%)*regression*'
+    done
+    heapmark 1 compare --format json old new
+    equal "$(json '.pairs[0].measures.end_rss_bytes | [.old, .new, .regression]' stdout)" '[1000000,3000000,true]'
+    heapmark 0 compare new old
+    threaded_run old '' '' 1000 ''
+    heapmark 0 compare old new
+    has stdout '6 of 6 pairs unchanged'
+}
+
+test_compare_judges_the_memory_of_threads_but_not_their_speed() {
+    threaded_run old 4 2 4000 1000000
+    threaded_run new 4 2 100 1000000
+    heapmark 0 compare -v old new
+    like "$(<stdout)" '*-97.5% (not judged)*6 of 6 pairs unchanged*not judged*'
+    heapmark 0 compare --format json old new
+    equal "$(json '.pairs[0].measures | [.ops_per_second.judged, .end_rss_bytes.judged]' stdout)" '[false,true]'
+    threaded_run new 4 2 4000 3000000
+    heapmark 1 compare old new
+
+    threaded_run new 4 8 100 3000000
+    heapmark 0 compare old new
+    like "$(<stdout)" '*not the same cores: 2, then 8*0 of 6 pairs unchanged*'
+    threaded_run new 5 2 100 3000000
+    heapmark 0 compare old new
+    has stdout 'not the same trace'
+    threaded_run old '' '' 4000 ''
+    heapmark 0 compare old new
+    has stdout 'not the same trace'
+}
+
+test_compare_finds_a_plugin_that_leaks_what_another_thread_frees() {
+    without_plots
+    heapmark 0 trace generate producer -n 20000 -o handed.rep
+    heapmark 0 check -a "$PLUGINS/own_lists.so" -o old handed.rep
+    heapmark 0 check -a "$PLUGINS/own_lists.so" -o same handed.rep
+    heapmark 0 check -a "$PLUGINS/own_lists.so:habit=leak" -o new handed.rep
+    heapmark 0 compare old same
+    heapmark 1 compare --format json old new
+    equal "$(json '.pairs[0].measures.utilization.regression' stdout)" true
+}
+
+# apps_run FOLDER ROW...
+apps_run() {
+    mkdir -p "$1"
+    trace "$1/apps.csv" allocator,program,status,mean_seconds,ratio_to_glibc,peak_rss_bytes,end_rss_bytes \
+        glibc,t,ok,1,1,9000000,1000000 "${@:2}"
+}
+
+test_compare_guards_the_end_of_real_programs() {
+    apps_run old a,t,ok,1,1,9000000,1000000
+    apps_run new a,t,ok,9,9,9000000,1400000
+    heapmark 0 compare old new
+    equal "$(<stdout) $(<stderr)" '2 of 2 pairs unchanged. '
+    apps_run new a,t,ok,1,1,9000000,3000000
+    cp new/apps.csv saved.csv
+    heapmark 1 compare old saved.csv
+    like "$(<stdout)" '*a * t (apps) * 1000000 to 3000000 bytes*regression*'
+
+    run_of old base.so,t,ok,9,500,1000,0.5,heap,,,
+    run_of new a,t,ok,9,500,1000,0.5,heap,,,
+    heapmark 1 compare --format json old new
+    equal "$(json '[.pairs[] | [.allocator, .file, .regression]]' stdout)" \
+        '[["a","results.csv",false],["glibc","apps.csv",false],["a","apps.csv",true]]'
+    heapmark 0 compare old/results.csv new/results.csv
+    apps_run new a,t,crash,,,,
+    heapmark 1 compare old new
+    has stdout 'was ok, is crash'
+
+    sed -i 's/,[^,]*$//' old/apps.csv
+    heapmark 0 compare old new
+    has stdout '1 of 1 pairs unchanged'
+    heapmark 2 compare old/apps.csv new/apps.csv
+    has stderr end_rss_bytes
+    apps_run new a,t,ok,1,1,9000000,lots
+    heapmark 2 compare old new
+    has stderr 'apps.csv:3: end_rss_bytes'
+}
