@@ -1,7 +1,8 @@
 /*
  * Each allocator gets one checked run, which also warms the caches. Then they take turns at timed
  * runs. Each run is a call of hyperfine of its own, so that a drift in the machine's speed affects
- * all allocators alike, and the output of every run can be compared with glibc's.
+ * all allocators alike, and the output of every run can be compared with glibc's. Last come more
+ * checked runs, because what stays resident can turn on the timing of threads, or on the clock.
  */
 #include "apps/contest.h"
 
@@ -19,7 +20,8 @@ enum {
     BUDGET_IN_BASELINES = 10,
     TIMEOUT_IN_BASELINES = 10,
     LEAST_TIMEOUT_SECONDS = 3,
-    BASELINE_RECHECKS = 3
+    BASELINE_RECHECKS = 3,
+    TIMED_RUNS_FOR_A_CHECK = 4
 };
 
 #define VARYING_DETAIL "Output not compared: it differs from run to run on glibc."
@@ -28,7 +30,9 @@ enum {
 struct entrant {
     struct contest *contest;
     size_t index;
-    struct attempt_outcome first; /* the checked run, or the run that failed */
+    struct attempt_outcome
+        first; /* the first checked run, and then the median one; or one that failed */
+    uint64_t end_spread;
     uint64_t runs;
     double fastest;
     double mean;
@@ -97,7 +101,8 @@ static bool run(const struct entrant *entrant, bool is_timed, struct attempt_out
                 struct error *error) {
     struct contest *const contest = entrant->contest;
     const struct contest_rules *const rules = contest->rules;
-    const size_t rounds = (size_t)(rules->runs != 0 ? rules->runs : MOST_RUNS) + 1;
+    const size_t timed = rules->runs != 0 ? rules->runs : MOST_RUNS;
+    const size_t rounds = 1 + timed + timed / TIMED_RUNS_FOR_A_CHECK;
     const struct run_step step = {is_timed ? "timing" : "checking", NULL, contest->runs_begun++,
                                   rounds * rules->placement_count, 0};
     step_announce(rules->on_step, step, "%s on %s", contest->program->name,
@@ -137,6 +142,32 @@ static bool conclude(struct subject *subject, struct error *error) {
     return true;
 }
 
+static int by_end_memory(const void *left, const void *right) {
+    const uint64_t one = ((const struct attempt_outcome *)left)->end_rss_bytes;
+    const uint64_t other = ((const struct attempt_outcome *)right)->end_rss_bytes;
+    return (one > other) - (one < other);
+}
+
+static bool check_again(struct entrant *entrant, struct error *error) {
+    const size_t count = 1 + entrant->runs / TIMED_RUNS_FOR_A_CHECK;
+    struct attempt_outcome *const outcomes = memory_new(count, sizeof *outcomes);
+    outcomes[0] = entrant->first;
+    bool ok = true;
+    for (size_t i = 1; ok && i < count && entrant->first.status == STATUS_OK; i++) {
+        ok = run(entrant, false, &outcomes[i], error);
+        entrant->first = outcomes[i];
+    }
+    if (ok && entrant->first.status == STATUS_OK) {
+        qsort(outcomes, count, sizeof *outcomes, by_end_memory);
+        const uint64_t most = outcomes[count - 1].end_rss_bytes;
+        entrant->first = outcomes[(count - 1) / 2];
+        entrant->end_spread =
+            count > 1 && most != UNKNOWN_COUNT ? most - outcomes[0].end_rss_bytes : UNKNOWN_COUNT;
+    }
+    free(outcomes);
+    return ok;
+}
+
 /* Not pinned, since a program may use every core. */
 static const struct way program_way = {
     .item_size = sizeof(struct entrant), .take = take, .conclude = conclude};
@@ -158,7 +189,11 @@ static bool play(struct contest *contest, struct error *error) {
         .most_rounds = runs != 0 ? runs : MOST_RUNS,
         .sittings = 1};
     struct group group = {contest->program->name, contest->entrants, count, .policy = policy};
-    return ok && sampler_run(&(struct sampler){&program_way, &group, 1, .jobs = 1}, error);
+    ok = ok && sampler_run(&(struct sampler){&program_way, &group, 1, .jobs = 1}, error);
+    for (size_t i = 0; ok && i < count && can_go_on(contest); i++) {
+        ok = check_again(&contest->entrants[i], error);
+    }
+    return ok;
 }
 
 static void add_figures(const struct contest *contest, const struct entrant *entrant,
@@ -170,6 +205,7 @@ static void add_figures(const struct contest *contest, const struct entrant *ent
     row->runs = entrant->runs;
     row->fastest_seconds = entrant->fastest;
     row->end_rss_bytes = entrant->first.end_rss_bytes;
+    row->end_rss_spread_bytes = entrant->end_spread;
     for (size_t i = 0; i < entrant->first.watch.count; i++) {
         app_row_add_sample(row, entrant->first.watch.samples[i]);
     }

@@ -22,6 +22,7 @@ static const struct field fields[] = {
     FIELD(runs, FIELD_COUNT, 0, 0),
     FIELD(fastest_seconds, FIELD_NUMBER, 6, 0),
     FIELD(end_rss_bytes, FIELD_COUNT, 0, 0),
+    FIELD(end_rss_spread_bytes, FIELD_COUNT, 0, 0),
 };
 
 static const struct schema schema = {fields,    COUNT_OF(fields), sizeof(struct app_row),

@@ -9,7 +9,7 @@
 #define APPS_TIMELINE_FILE "apps-timeline.csv"
 #define APPS_BASELINE "glibc"
 
-/* The program's largest process, at one moment of the untimed run. */
+/* The program's largest process, at one moment of the median untimed run. */
 struct app_sample {
     double seconds;
     uint64_t resident_bytes;
@@ -25,8 +25,9 @@ struct app_row {
     double ratio_to_glibc;
     uint64_t peak_rss_bytes;
     uint64_t runs;
-    double fastest_seconds; /* NAN in a file without that column */
-    uint64_t end_rss_bytes;
+    double fastest_seconds;        /* NAN in a file without that column */
+    uint64_t end_rss_bytes;        /* the median of the untimed runs */
+    uint64_t end_rss_spread_bytes; /* their most less their least */
 
     /* These go in apps-timeline.csv, in the order of time. */
     struct app_sample *samples;

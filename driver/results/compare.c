@@ -54,19 +54,27 @@ const struct measure measures[] = {
     {"fresh_ops_per_second", "fresh speed", fresh_speed_of, .least_power = 0.5, .most_power = 0.8,
      .trend_traces = 3, .trend_noise = 1.9},
     {"fresh_peak_rss_bytes", "fresh memory", RESIDENT(fresh_peak_rss_bytes)},
-    {"end_rss_bytes", "memory at end", RESIDENT(end_rss_bytes)},
+    {"end_rss_bytes", "memory at end", RESIDENT(end_rss_bytes),
+     .spread_offset = offsetof(struct result, end_rss_spread_bytes)},
 };
 const size_t measure_count = COUNT_OF(measures);
 static_assert(COUNT_OF(measures) <= MOST_MEASURES, "a change has a shift for each measure");
+
+static uint64_t count_at(const struct result *row, size_t offset) {
+    return *(const uint64_t *)((const char *)row + offset);
+}
 
 static struct figure figure_of(const struct measure *measure, const struct result *row) {
     if (measure->read != NULL) {
         return measure->read(row);
     }
-    const uint64_t count = *(const uint64_t *)((const char *)row + measure->count_offset);
+    const uint64_t count = count_at(row, measure->count_offset);
     const double value =
         count == UNKNOWN_COUNT || (count == 0 && measure->slack == 0) ? NAN : (double)count;
-    return (struct figure){value, value, value + measure->slack, measure->noise_steps};
+    const double spread =
+        measure->spread_offset != 0 ? (double)count_at(row, measure->spread_offset) : 0;
+    return (struct figure){value, fmax(value - spread, 0), value + spread + measure->slack,
+                           measure->noise_steps};
 }
 
 /* Of a ratio, the part that the machine's change cannot explain. `machine` may be NAN. */
@@ -305,6 +313,8 @@ void compare_take_programs(const struct app_rows *rows, struct results *results)
         struct result *const row = results_add(results, app->allocator, app->program);
         row->status = app->status;
         row->end_rss_bytes = app->end_rss_bytes;
+        row->end_rss_spread_bytes =
+            app->end_rss_spread_bytes != UNKNOWN_COUNT ? app->end_rss_spread_bytes : 0;
     }
 }
 

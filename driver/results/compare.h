@@ -34,8 +34,9 @@ struct measure {
     /* Either more is better, and `read` gives the figure; or it counts a cost, in that unit. */
     struct figure (*read)(const struct result *row);
     const char *unit;
-    size_t count_offset; /* of a uint64_t in struct result */
-    double slack;        /* by how much that count can be wrong */
+    size_t count_offset;  /* of a uint64_t in struct result */
+    size_t spread_offset; /* of another: how far that count varied within the run; 0 for none */
+    double slack;         /* by how much that count can be wrong */
     double noise_steps;
 
     bool is_share; /* its changes are told in percentage points */
@@ -98,7 +99,7 @@ struct comparison {
 struct comparison compare_results(const struct results *old, const struct results *new,
                                   const struct tolerances *tolerances);
 
-/* Rows of apps.csv as compare_programs takes them: with a status and end_rss_bytes. */
+/* Rows of apps.csv as compare_programs takes them: with a status and the memory at the end. */
 void compare_take_programs(const struct app_rows *rows, struct results *results);
 
 /* Adds the pairs of two such tables. */

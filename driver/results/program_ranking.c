@@ -265,7 +265,8 @@ const struct app_row *app_row_of(const struct program_ranking *ranking, const ch
                                          UNKNOWN_COUNT,
                                          UNKNOWN_COUNT,
                                          NAN,
-                                         .end_rss_bytes = UNKNOWN_COUNT};
+                                         .end_rss_bytes = UNKNOWN_COUNT,
+                                         .end_rss_spread_bytes = UNKNOWN_COUNT};
     const struct app_row *const row = grid_find(&ranking->grid, allocator, program);
     return row != NULL ? row : &blank;
 }

@@ -63,7 +63,8 @@ struct result {
     double fresh_ops_per_second_high;
     uint64_t fresh_rounds;
     uint64_t fresh_peak_rss_bytes;
-    uint64_t end_rss_bytes; /* before any closing frees */
+    uint64_t end_rss_bytes;        /* before any closing frees */
+    uint64_t end_rss_spread_bytes; /* only of a row that stands for one of apps.csv; no column */
 
     /*
      * On a row that was skipped as too slow: the fresh figures of the trace's first requests,

@@ -144,6 +144,19 @@ test_memory_at_the_end_is_that_of_the_largest_process() {
     equal "$(row glibc status end_rss_bytes)" ok,
 }
 
+test_memory_at_the_end_is_the_median_of_the_untimed_runs() {
+    program app '#include <string.h>
+        int main(void) { FILE *runs = fopen("runs", "a"); fputc(0, runs); long run = ftell(runs);
+            size_t bytes = (run == 1 ? 100 : run == 10 ? 60 : run == 11 ? 40 : 0) << 20;
+            memset(malloc(bytes), 1, bytes); }'
+    apps 0 -a glibc --runs 8 -- ./app
+    is_mebibytes "$(row glibc end_rss_bytes)" 60
+    is_mebibytes "$(row glibc end_rss_spread_bytes)" 58
+    misbehaves 6 'exit 5'
+    apps 1 -a tlsf --runs 4 -- ./app
+    has_failed crash 'status 5'
+}
+
 test_the_report_draws_memory_over_time_and_no_missing_figure_blanks_a_column() {
     mkdir out
     trace out/apps.csv allocator,program,status,mean_seconds,ratio_to_glibc,peak_rss_bytes,end_rss_bytes \

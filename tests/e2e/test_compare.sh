@@ -319,6 +319,10 @@ test_compare_guards_the_end_of_real_programs() {
     heapmark 1 compare old saved.csv
     like "$(<stdout)" '*a * t (apps) * 1000000 to 3000000 bytes*regression*'
 
+    sed -i -e '1s/$/,end_rss_spread_bytes/' -e '2,$s/$/,1800000/' saved.csv
+    heapmark 0 compare old saved.csv
+    has stdout '2 of 2 pairs unchanged'
+
     run_of old base.so,t,ok,9,500,1000,0.5,heap,,,
     run_of new a,t,ok,9,500,1000,0.5,heap,,,
     heapmark 1 compare --format json old new
