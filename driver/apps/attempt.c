@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 
 enum {
@@ -89,6 +90,16 @@ static void judge(const struct launch *launch, const struct ending *ending,
     free(text);
 }
 
+/* The kernel's peak starts at what the child had from us before its exec, so a small one says
+ * nothing. */
+static uint64_t most_seen(const struct watch *watch, const struct ending *ending) {
+    struct rusage own = {0};
+    getrusage(RUSAGE_SELF, &own);
+    const uint64_t peak = ending->peak_rss_bytes;
+    return peak > (uint64_t)own.ru_maxrss * 1024 && peak > watch->most_bytes ? peak
+                                                                             : watch->most_bytes;
+}
+
 /* If the largest process was killed or left running, the shim has spoken only for smaller ones. */
 static void add_memory(const struct watch *watch, const struct ending *ending,
                        const struct testimony *testimony, struct attempt_outcome *outcome) {
@@ -97,7 +108,7 @@ static void add_memory(const struct watch *watch, const struct ending *ending,
     outcome->peak_rss_bytes = peak > ending->peak_rss_bytes ? peak : ending->peak_rss_bytes;
     outcome->end_rss_bytes = UNKNOWN_COUNT;
     outcome->watch = *watch;
-    if (peak > 0 && peak + lag >= watch->most_bytes) {
+    if (peak > 0 && peak + lag >= most_seen(watch, ending)) {
         outcome->end_rss_bytes = testimony->end_rss_bytes;
         watch_end(&outcome->watch, testimony->end_clock, testimony->end_rss_bytes);
     }
