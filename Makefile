@@ -195,8 +195,8 @@ $(BUILD)/heapmark-worker32 $(PORTABLE)/heapmark-worker32: $(WORKER_SOURCES:%.c=$
 $(BUILD)/obj32/%.o: %.c $(BUILD)/flags
 	$(call announce,cc) $(COMPILE) -m32 $(INCLUDES) -c $< -o $@
 
-# The shim's cost is added to every plugin's in a real program, so its files are optimized as one.
-$(BUILD)/heapmark-shim.so: PRELOAD_LTO = $(if $(findstring clang,$(CC)),,-flto)
+# These two add their cost to every call of a real program, so each one's files are optimized as one.
+$(BUILD)/heapmark-shim.so $(BUILD)/heapmark-record.so: PRELOAD_LTO = $(if $(findstring clang,$(CC)),,-flto)
 
 # These load into other people's programs, so they need only libc and get no sanitizer.
 $(PRELOADS): $(BUILD)/heapmark-%.so: $(wildcard driver/preload/*/*) driver/trace/record/log.h \

@@ -100,7 +100,7 @@ static void put_thread(struct transcript *transcript, uint32_t number) {
 }
 
 /* Just before the block's free or realloc, or at the end. */
-static void put_use(struct transcript *transcript, uint32_t slot) {
+static inline void put_use(struct transcript *transcript, uint32_t slot) {
     if (slot < transcript->untouched_capacity && transcript->untouched[slot] != 0) {
         const uint64_t bytes = transcript->blocks[slot].bytes - transcript->untouched[slot];
         transcript_text_put(&transcript->text, MARK_USE, (const uint64_t[]){slot - 1, bytes}, 2);

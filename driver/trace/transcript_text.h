@@ -50,6 +50,7 @@ static inline void transcript_text_put(struct transcript_text *text, char letter
                                        const uint64_t *numbers, size_t count) {
     char *at = text->bytes + text->length;
     *at++ = letter;
+#pragma GCC unroll 3
     for (size_t i = 0; i < count; i++) {
         at = transcript_text_number(at, numbers[i]);
     }

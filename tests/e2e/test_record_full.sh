@@ -10,7 +10,7 @@ build_marks() {
 # record STATUS SCENE
 record() {
     heapmark "$1" trace record --full -o out.rep ./marks "$2"
-    "$HEAPMARK" trace info out.rep >info
+    "$HEAPMARK" trace info out.rep >/dev/null
 }
 
 # story TRACE: the exits, and as THREAD+SIZE and THREAD-SIZE what befalls the sizes 1001 to 1099.

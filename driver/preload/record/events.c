@@ -8,6 +8,9 @@
 #include <errno.h>
 #include <sys/single_threaded.h>
 
+/* The default recording of a threaded program pays for these at every call. */
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 static struct record_plan *plan;
 static bool needs_clock;
 static usable_size_fn *next_usable_size;
@@ -40,11 +43,10 @@ static void log_state(struct record_header *header, uint64_t end) {
     __atomic_store_n(&header->end_nanoseconds, end, __ATOMIC_RELEASE);
 }
 
-static void stop(struct turn *turn, uint64_t end) {
+static void stop(struct record_header *header, uint64_t end) {
     const int saved_errno = errno;
-    log_state(turn->header, end);
+    log_state(header, end);
     writer_stop(0);
-    turn->header = NULL;
     errno = saved_errno;
 }
 
@@ -60,44 +62,52 @@ static void log_gap(const struct record_header *header, uint64_t now) {
     }
 }
 
-static struct turn take_turn(void) {
-    if (writer_has_stopped()) {
-        return (struct turn){0};
+/* False if the deadline has come. */
+__attribute__((noinline)) static bool start_clock(struct record_header *header) {
+    const uint64_t now = clock_nanoseconds();
+    const uint64_t deadline = record_deadline(plan);
+    if (now >= deadline) {
+        stop(header, deadline);
+    } else if (plan->is_full) {
+        log_gap(header, now);
     }
-    struct turn turn = {.is_locked = writer_lock()};
-    turn.header = writer_header();
-    if (turn.header != NULL && turn.header->start_nanoseconds != progress.log_start) {
-        progress = (struct progress){.log_start = turn.header->start_nanoseconds};
-        threads_restart();
-        touches_restart();
-    }
-    if (turn.header != NULL && needs_clock) {
-        const uint64_t now = clock_nanoseconds();
-        const uint64_t deadline = record_deadline(plan);
-        if (now >= deadline) {
-            stop(&turn, deadline);
-        } else if (plan->is_full) {
-            log_gap(turn.header, now);
-        }
-    }
-    return turn;
+    return now < deadline;
 }
 
 /* The clock is read again, so that the recorder's own work is never part of a pause. */
-static void end_turn(struct turn *turn) {
-    if (turn->header != NULL && needs_clock) {
-        const uint64_t now = clock_nanoseconds();
-        turn->header->last_nanoseconds = now;
-        if (progress.calls >= plan->most_calls) {
-            stop(turn, now);
-            record_stop_by(plan, now);
-        }
+__attribute__((noinline)) static void stop_clock(struct record_header *header) {
+    const uint64_t now = clock_nanoseconds();
+    header->last_nanoseconds = now;
+    if (progress.calls >= plan->most_calls) {
+        stop(header, now);
+        record_stop_by(plan, now);
     }
-    writer_unlock(turn->is_locked);
 }
 
-static void log_call(enum record_kind kind, const void *block, uint64_t size,
-                     const void *old_block) {
+ALWAYS_INLINE struct turn take_turn(void) {
+    if (writer_has_stopped()) {
+        return (struct turn){0};
+    }
+    const bool is_locked = writer_lock();
+    struct record_header *const header = writer_header();
+    if (header != NULL && header->start_nanoseconds != progress.log_start) {
+        progress = (struct progress){.log_start = header->start_nanoseconds};
+        threads_restart();
+        touches_restart();
+    }
+    const bool is_open = header != NULL && (!needs_clock || start_clock(header));
+    return (struct turn){is_open ? header : NULL, is_locked};
+}
+
+ALWAYS_INLINE void end_turn(struct turn turn) {
+    if (turn.header != NULL && needs_clock) {
+        stop_clock(turn.header);
+    }
+    writer_unlock(turn.is_locked);
+}
+
+ALWAYS_INLINE void log_call(enum record_kind kind, const void *block, uint64_t size,
+                            const void *old_block) {
     if (!threads_is_current()) {
         threads_log_switch(plan->is_full);
     }
@@ -105,34 +115,39 @@ static void log_call(enum record_kind kind, const void *block, uint64_t size,
     progress.calls++;
 }
 
+__attribute__((noinline)) static void watch(enum record_kind kind, void *block, uint64_t size) {
+    const int saved_errno = errno;
+    if (kind == RECORD_FREE) {
+        touches_log(block);
+        touches_forget(block);
+    } else {
+        touches_watch(block, (size_t)(size & RECORD_SIZE_MASK), 0);
+    }
+    errno = saved_errno;
+}
+
 __attribute__((noinline)) static void log_in_turn(enum record_kind kind, void *block,
                                                   uint64_t size) {
-    struct turn turn = take_turn();
-    if (turn.header != NULL && plan->is_full) {
-        const int saved_errno = errno;
-        if (kind == RECORD_FREE) {
-            touches_log(block);
-            touches_forget(block);
-        } else {
-            touches_watch(block, (size_t)(size & RECORD_SIZE_MASK), 0);
-        }
-        errno = saved_errno;
-    }
+    const struct turn turn = take_turn();
     if (turn.header != NULL) {
+        if (plan->is_full) {
+            watch(kind, block, size);
+        }
         log_call(kind, block, size, NULL);
     }
-    end_turn(&turn);
+    end_turn(turn);
 }
 
 void events_log(enum record_kind kind, void *block, uint64_t size) {
     if (__libc_single_threaded != 0 && !needs_clock) {
         writer_add(kind, block, size, NULL);
-    } else {
+    } else if (!writer_has_stopped()) {
         log_in_turn(kind, block, size);
     }
 }
 
-static void *realloc_watched(realloc_fn *next_realloc, void *old_block, size_t size) {
+__attribute__((noinline)) static void *realloc_watched(realloc_fn *next_realloc, void *old_block,
+                                                       size_t size) {
     int saved_errno = errno;
     touches_log(old_block);
     /* A program may use all of the usable size, and realloc keeps all of it. */
@@ -152,7 +167,7 @@ static void *realloc_watched(realloc_fn *next_realloc, void *old_block, size_t s
 
 void *events_realloc(realloc_fn *next_realloc, void *old_block, size_t size) {
     /* The turn spans the call, or another thread could get the old address and log it first. */
-    struct turn turn = take_turn();
+    const struct turn turn = take_turn();
     void *const block = turn.header != NULL && plan->is_full
                             ? realloc_watched(next_realloc, old_block, size)
                             : next_realloc(old_block, size);
@@ -161,18 +176,18 @@ void *events_realloc(realloc_fn *next_realloc, void *old_block, size_t size) {
     } else if (turn.header != NULL && size == 0) {
         log_call(RECORD_FREE, old_block, 0, NULL);
     }
-    end_turn(&turn);
+    end_turn(turn);
     return block;
 }
 
 void events_log_end(void) {
     if (needs_clock && writer_has_own_log()) {
         const int saved_errno = errno;
-        struct turn turn = take_turn();
+        const struct turn turn = take_turn();
         if (turn.header != NULL) {
             log_state(turn.header, clock_nanoseconds());
         }
-        end_turn(&turn);
+        end_turn(turn);
         errno = saved_errno;
     }
 }

@@ -211,7 +211,8 @@ struct record_header *writer_header(void) {
     return is_open ? &writer->log->header : NULL;
 }
 
-void writer_add(enum record_kind kind, const void *block, uint64_t size, const void *old_block) {
+inline void writer_add(enum record_kind kind, const void *block, uint64_t size,
+                       const void *old_block) {
     if (writer->room < RECORD_REALLOC && !make_room()) {
         return;
     }
