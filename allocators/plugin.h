@@ -131,7 +131,7 @@ typedef void heapmark_visit_fn(void *context, const void *start, size_t bytes,
  * One thread may free or resize the block of another, even of one that has exited. The host's
  * functions are safe on any thread, though two calls of grow may then return bytes that are not
  * adjacent. init, check and walk never run beside another call, and the threads of one replay have
- * exited before the next init.
+ * exited before the next init. For real programs that fork, take your locks in pthread_atfork.
  */
 #define HEAPMARK_THREAD_SAFE 4U
 

@@ -169,7 +169,9 @@ static bool fill_in_history(struct pair *pair, struct history *history, struct e
 
 static void note_stand_ins(struct pair *pair) {
     if (trace_is_threaded(pair->trace) && !pair_calls_at_once(pair)) {
-        pair_warn(pair, fault_at(FAULT_BEHIND_LOCK, STAGE_SETUP, NO_REQUEST));
+        const enum fault_kind kind =
+            pair_has_threads(pair) ? FAULT_BEHIND_LOCK : FAULT_ON_ONE_THREAD;
+        pair_warn(pair, fault_at(kind, STAGE_SETUP, NO_REQUEST));
     }
     const uint32_t lacked = pair->trace->calls & ~pair->allocator->description->calls;
     if (lacked != 0) {

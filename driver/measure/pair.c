@@ -141,8 +141,10 @@ void pair_warn(struct pair *pair, struct fault warning) {
 
 void pair_stop_timing(struct pair *pair, struct verdict verdict) {
     struct fault *const fault = &verdict.fault;
-    if (fault->kind == FAULT_RAN_AHEAD) {
-        pair_warn(pair, *fault);
+    const bool is_slow_by_design = fault->kind == FAULT_TOO_SLOW && pair->allocator->is_built_in &&
+                                   pair_has_threads(pair) && !pair_calls_at_once(pair);
+    if (fault->kind == FAULT_RAN_AHEAD || is_slow_by_design) {
+        pair_warn(pair, fault_at(FAULT_RAN_AHEAD, STAGE_TIMING, NO_REQUEST));
         return;
     }
     if (pair_calls_at_once(pair) && fault->stage == STAGE_TIMING &&

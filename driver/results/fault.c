@@ -63,6 +63,7 @@ static const struct {
     [FAULT_UNDECLARED_ARENA] = {"undeclared-arena", STATUS_INVALID},
     [FAULT_THROUGH_MALLOC] = {"through-malloc", STATUS_INVALID},
     [FAULT_BEHIND_LOCK] = {"behind-lock", STATUS_INVALID},
+    [FAULT_ON_ONE_THREAD] = {"on-one-thread", STATUS_INVALID},
     [FAULT_RAN_AHEAD] = {"ran-ahead", STATUS_INVALID},
     [FAULT_NOT_RESIDENT] = {"not-resident", STATUS_INVALID},
     [FAULT_NEEDS_REALLOC] = {"needs-realloc", STATUS_UNSUPPORTED},

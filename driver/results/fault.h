@@ -77,6 +77,7 @@ enum fault_kind {
     FAULT_UNDECLARED_ARENA,   /* heap_bytes */
     FAULT_THROUGH_MALLOC,     /* amount: the calls that it lacks, as a set of call_bit */
     FAULT_BEHIND_LOCK,
+    FAULT_ON_ONE_THREAD,
     FAULT_RAN_AHEAD,
     FAULT_NOT_RESIDENT,
 

@@ -239,13 +239,14 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
                            : fault->amount == call_bit(CALL_MEMALIGN) ? "memalign"
                                                                       : "calloc or memalign");
     case FAULT_BEHIND_LOCK:
-        return text_copy(fault->is_in_lab_file
-                             ? "a lab file is closed to threads, so one thread made every request"
-                             : "the allocator lacks HEAPMARK_THREAD_SAFE, so the trace's threads "
-                               "called it behind one lock");
+        return text_copy("the allocator lacks HEAPMARK_THREAD_SAFE, so the trace's threads called "
+                         "it behind one lock");
+    case FAULT_ON_ONE_THREAD:
+        return text_copy("a lab file is closed to threads, so one thread made every request");
     case FAULT_RAN_AHEAD:
-        return text_copy("running free, the threads held more at once than in the recorded order, "
-                         "and memory ran out, so timing stopped; a larger --heap-limit may help");
+        return text_copy(
+            "running free, the threads held more at once than in the recorded order, and ran out "
+            "of memory or time, so timing stopped; see --heap-limit and --timeout");
     case FAULT_NOT_RESIDENT:
         return text_copy("less private memory was resident than the payloads need, so they were "
                          "shared or swapped out");
@@ -369,7 +370,8 @@ char *fault_sentence(const struct fault *fault, const struct trace *trace) {
 
 char *fault_remark(const struct fault *fault, const struct trace *trace) {
     char *const sentence = fault_sentence(fault, trace);
-    const bool is_note = fault->kind == FAULT_THROUGH_MALLOC || fault->kind == FAULT_BEHIND_LOCK;
+    const bool is_note = fault->kind == FAULT_THROUGH_MALLOC || fault->kind == FAULT_BEHIND_LOCK ||
+                         fault->kind == FAULT_ON_ONE_THREAD;
     const char *const label = fault->kind == FAULT_NOT_COUNTED    ? "no count"
                               : fault->kind == FAULT_NOT_RESIDENT ? "no utilization"
                               : is_note                           ? "note"

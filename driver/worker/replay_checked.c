@@ -299,10 +299,14 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
     return true;
 }
 
-static bool replay_stretch(void *replay, uint32_t first, uint32_t end) {
+static bool replay_stretch(void *context, uint32_t first, uint32_t end) {
+    struct replay *const replay = context;
     bool ok = true;
     for (uint32_t i = first; ok && i < end; i++) {
         ok = replay_request(replay, i) && inspect_after(replay, i);
+    }
+    if (replay->samples_resident) {
+        resident_count_faults();
     }
     return ok;
 }

@@ -21,7 +21,7 @@ static struct {
     uint64_t own_bytes;
     uint64_t untouched_bytes;
     uint64_t last_bytes;
-    uint64_t last_faults;
+    uint64_t new_faults; /* since the last sample */
     uint64_t peak_bytes;
 } meter;
 
@@ -41,10 +41,22 @@ static uint64_t anonymous_bytes(void) {
     return strtoull(line + sizeof label - 1, NULL, 10) * 1024 - channel_table_bytes();
 }
 
-uint64_t resident_page_faults(void) {
+static uint64_t page_faults_of(int whom) {
     struct rusage usage = {0};
-    getrusage(RUSAGE_SELF, &usage);
+    getrusage(whom, &usage);
     return (uint64_t)usage.ru_minflt + (uint64_t)usage.ru_majflt;
+}
+
+uint64_t resident_page_faults(void) {
+    return page_faults_of(RUSAGE_SELF);
+}
+
+/* The kernel would add up every thread's count each time, so each adds its own. */
+void resident_count_faults(void) {
+    static _Thread_local uint64_t counted;
+    const uint64_t own = page_faults_of(job_has_threads(&board->job) ? RUSAGE_THREAD : RUSAGE_SELF);
+    meter.new_faults += own - counted;
+    counted = own;
 }
 
 /* So that a deeper call later does not count as the allocator's memory. */
@@ -74,7 +86,8 @@ void resident_start(void) {
     touch_variables();
     anonymous_bytes(); /* whatever a reading itself touches is then in place */
     meter.own_bytes = anonymous_bytes();
-    meter.last_faults = resident_page_faults();
+    resident_count_faults();
+    meter.new_faults = 0;
 }
 
 void resident_sample(void) {
@@ -83,12 +96,14 @@ void resident_sample(void) {
     const uint64_t bytes = meter.last_bytes + meter.untouched_bytes;
     meter.peak_bytes = bytes > meter.peak_bytes ? bytes : meter.peak_bytes;
     channel_log((struct event){.kind = EVENT_RESIDENT, .value = bytes});
-    meter.last_faults = resident_page_faults();
+    resident_count_faults();
+    meter.new_faults = 0;
 }
 
 void resident_sample_if_grown(void) {
-    const uint64_t most_bytes = meter.last_bytes + meter.untouched_bytes +
-                                (resident_page_faults() - meter.last_faults) * page_size();
+    resident_count_faults();
+    const uint64_t most_bytes =
+        meter.last_bytes + meter.untouched_bytes + meter.new_faults * page_size();
     if (most_bytes > meter.peak_bytes + meter.peak_bytes / PEAK_TOLERANCE) {
         resident_sample();
     }

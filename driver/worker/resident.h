@@ -12,6 +12,9 @@ void resident_start(void);
 /* Of this process so far. */
 uint64_t resident_page_faults(void);
 
+/* A thread calls it at the end of its turn, so that the next knows of its page faults. */
+void resident_count_faults(void);
+
 /* Logs the resident bytes. */
 void resident_sample(void);
 

@@ -148,8 +148,7 @@ test_a_lab_file_runs_on_one_thread_in_its_sandbox() {
     heapmark 0 trace generate relay -n 6000 -o relay.rep
     cp "$ROOT/tests/submissions/mm.c" mm.c
     quick_bench 0 -a mm.c relay.rep
-    equal "$(result status) $(result fault)" "ok behind-lock"
-    mentions "$(result detail)" "one thread"
+    equal "$(result status) $(result fault)" "ok on-one-thread"
 }
 
 test_info_tells_of_the_marks() {

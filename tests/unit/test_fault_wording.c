@@ -170,11 +170,11 @@ static const struct wording kinds[] = {
      "allocated at line 1, was overwritten at offset 92 of its 100 bytes"},
     {{.kind = FAULT_BEHIND_LOCK},
      "the allocator lacks HEAPMARK_THREAD_SAFE, so the trace's threads called it behind one lock"},
-    {{FAULT_BEHIND_LOCK, .is_in_lab_file = true},
+    {{.kind = FAULT_ON_ONE_THREAD},
      "a lab file is closed to threads, so one thread made every request"},
     {{.kind = FAULT_RAN_AHEAD},
-     "running free, the threads held more at once than in the recorded order, and memory ran out, "
-     "so timing stopped; a larger --heap-limit may help"},
+     "running free, the threads held more at once than in the recorded order, and ran out of "
+     "memory or time, so timing stopped; see --heap-limit and --timeout"},
     {{FAULT_OUTSIDE_HEAP, .address = UINT64_MAX - 15},
      CALL "returned 0xfffffffffffffff0, but no block can be that large; look for a size that wraps "
           "round when it is rounded up"},
