@@ -31,7 +31,7 @@ trace plateau plateau --seed 19 --requests 12000
 # Weight 0 keeps these out of the course-style ranking.
 threaded() {
     mkdir -p "$folder/threads"
-    "$heapmark" trace generate "$@" --weight 0 --requests 30000 |
+    "$heapmark" trace generate "$@" --weight 0 --requests 16000 |
         zstd -19 --quiet --force -o "$folder/threads/$1.rep.zst"
 }
 

@@ -19,7 +19,8 @@ cd "$work"
 export PATH=/usr/bin:/bin PYTHONMALLOC=malloc PYTHONHASHSEED=0 PERL_HASH_SEED=1
 
 # The programs. Each is one process. Its function makes the input, and calls measure.
-programs=(python3 perl xz)
+# The last three were chosen after the replay had been designed.
+programs=(python3 perl xz git zstd lld)
 
 # A pool of eight threads builds trees of dicts, and the main thread keeps a part of each.
 program_python3() {
@@ -47,6 +48,33 @@ program_perl() {
 program_xz() {
     seq 320000 | awk '{ print $1, $1 * 7919 % 100003 }' >input.txt
     measure xz -3 -T4 --block-size=1MiB --stdout input.txt
+}
+
+# Four threads look for deltas among 40 versions of 30 files.
+program_git() {
+    git init --quiet repository
+    awk 'BEGIN { for (v = 1; v <= 40; v++) {
+        printf "commit refs/heads/main\ncommitter t <t@example.org> %d +0000\ndata 0\n", v
+        for (f = 1; f <= 30; f++) {
+            printf "M 644 inline file%d\ndata <<END\n", f
+            for (i = 0; i < 400 * f; i++) print f, i, i * 7919 % 100003, i % 97 == v ? v : 0
+            print "END" } } }' | git -C repository fast-import --quiet
+    measure git -C repository pack-objects --all --no-reuse-delta --threads=4 --stdout --quiet </dev/null
+}
+
+# Four threads compress from a shared window, each with tables of its own.
+program_zstd() {
+    seq 2500000 | awk '{ print $1, $1 * 7919 % 100003 }' >input.txt
+    measure zstd -7 -T4 --stdout input.txt
+}
+
+# A linker in C++, whose threads scan and write sections, joins whole libraries into one file.
+program_lld() {
+    local archives
+    mapfile -t archives < <(for name in stdc++ c asan tsan; do
+        gcc -print-file-name="lib$name.a" | grep /
+    done)
+    measure ld.lld --threads=4 -r --allow-multiple-definition --whole-archive "${archives[@]}" -o all.o
 }
 
 # cell FILE COLUMN ALLOCATOR: it fails unless that row is ok and has the figure.

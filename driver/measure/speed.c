@@ -45,7 +45,16 @@ double speed_budget_seconds(const struct run *run) {
     return budget_of(run, warm_allowance, run->traces->count);
 }
 
-static struct policy policy_for(const struct run *run, struct allowance allowance, size_t traces) {
+/* A threaded trace takes the place of all that could be timed at once, and pays for each. */
+static double places_of(const struct trace *trace) {
+    return trace_is_threaded(trace) ? TRACES_AT_ONCE : 1;
+}
+
+static struct policy policy_for(const struct run *run, const struct trace *trace,
+                                struct allowance allowance, size_t traces) {
+    allowance.seconds /= places_of(trace);
+    allowance.least_each /= places_of(trace);
+    allowance.least_limit /= places_of(trace);
     const double budget_seconds = budget_of(run, allowance, traces);
     return (struct policy){.budget_seconds = budget_seconds,
                            .fewest_rounds = FEWEST_ROUNDS,
@@ -55,8 +64,9 @@ static struct policy policy_for(const struct run *run, struct allowance allowanc
 }
 
 static struct policy warm_policy(const struct run *run, const struct trace *trace) {
-    struct policy policy = policy_for(run, warm_allowance, run->traces->count);
-    const double starts = policy.budget_seconds / (START_SECONDS_PER_REQUEST * trace->count);
+    struct policy policy = policy_for(run, trace, warm_allowance, run->traces->count);
+    const double starts =
+        policy.budget_seconds / (START_SECONDS_PER_REQUEST * trace->count * places_of(trace));
     policy.sittings = (uint32_t)fmin(fmax(starts, 1), MAX_SITTINGS);
     return policy;
 }
@@ -67,7 +77,7 @@ static struct policy fresh_policy(const struct run *run, const struct trace *tra
     for (size_t t = 0; t < run->traces->count; t++) {
         programs += trace_stands_for_program(&run->traces->traces[t]);
     }
-    struct policy policy = policy_for(run, fresh_allowance, programs);
+    struct policy policy = policy_for(run, trace, fresh_allowance, programs);
     policy.most_rounds = trace_stands_for_program(trace) ? MOST_FRESH_ROUNDS : FEWEST_ROUNDS;
     return policy;
 }

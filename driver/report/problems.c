@@ -26,10 +26,13 @@ static bool is_common(const struct result *row) {
 static int compare_problems(const void *left, const void *right) {
     const struct result *const a = ((const struct problem *)left)->row;
     const struct result *const b = ((const struct problem *)right)->row;
+    if (is_common(a) || is_common(b)) {
+        return is_common(a) - is_common(b);
+    }
     if (habit_of(a) != habit_of(b)) {
         return habit_of(a) > habit_of(b) ? 1 : -1;
     }
-    return is_common(a) ? strcmp(a->detail, b->detail) : strcmp(a->allocator, b->allocator);
+    return strcmp(a->allocator, b->allocator);
 }
 
 struct problems problems_of(const struct results *results) {
