@@ -127,6 +127,9 @@ find_missing() {
         need_program bison bison
         need_program dot graphviz
         need_program xz xz-utils
+        need_program zstd zstd
+        need_program git git
+        need_program ld.lld lld
         need_program clang clang
         need_program gdb gdb
         ;;

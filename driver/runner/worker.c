@@ -24,6 +24,9 @@ enum {
 /* Of its own time, for a worker to say where it is. */
 #define LOCATE_SECONDS 0.1
 
+/* Ample for one thread to wake another, or to start it. */
+#define BATON_SECONDS 5e-5
+
 /* A worker that gets no time at all for this long has been stopped or starved. */
 #define MOST_IDLE_SECONDS 120.0
 
@@ -42,15 +45,22 @@ static bool open_channels(int channel[2], int output[2], struct error *error) {
            FAIL(error, "cannot start a worker: %s; check ulimit -a", strerror(errno));
 }
 
+/* Waiting out a pause and passing the baton are the worker's doing, so the limits allow for them.
+ */
+static double seconds_for_marks(const struct job *job) {
+    return ceil(stopwatch_sleep_seconds(1e-3 * (double)job->pause_milliseconds)) +
+           (job_has_threads(job) ? floor(BATON_SECONDS * job->mark_count) : 0);
+}
+
 bool worker_start(struct worker *worker, const struct worker_setup *setup,
                   const struct settings *settings, struct error *error) {
     const bool is_shown = setup->job.shows_output != 0;
-    const double paused = stopwatch_sleep_seconds(1e-3 * (double)setup->job.pause_milliseconds);
+    const double spare = seconds_for_marks(&setup->job);
     *worker = (struct worker){.plugin_path = setup->plugin_path,
                               .terms = setup->terms,
                               .skips_frames = settings->skips_frames,
-                              .hang_seconds = settings_hang_seconds(settings) + paused,
-                              .timeout_seconds = settings_timeout_seconds(settings) + paused,
+                              .hang_seconds = settings_hang_seconds(settings) + spare,
+                              .timeout_seconds = settings_timeout_seconds(settings) + spare,
                               .round_seconds = INFINITY,
                               .watch = stopwatch_start(0),
                               .echo = is_shown ? settings->allocator_output : NULL};

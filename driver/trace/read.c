@@ -3,9 +3,9 @@
 #include "support/line_reader.h"
 #include "trace/builder.h"
 #include "trace/plain_request.h"
+#include "trace/words.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -34,74 +34,6 @@ struct parser {
     uint32_t first_sizeless_line;
     uint64_t surplus_lines;
 };
-
-static bool is_digit(char character) {
-    return character >= '0' && character <= '9';
-}
-
-/* The length of the blank at `at`, or 0. Text pasted from a handout brings no-break spaces. */
-static size_t blank_length(const char *at) {
-    if (*at == ' ' || *at == '\t' || *at == '\f' || *at == '\v') {
-        return 1;
-    }
-    return at[0] == '\xC2' && at[1] == '\xA0' ? 2 : 0;
-}
-
-static const char *skip_blanks(const char *at) {
-    for (size_t length = blank_length(at); length > 0; length = blank_length(at)) {
-        at += length;
-    }
-    return at;
-}
-
-/* '\x1A' is the end-of-file mark that DOS tools leave. */
-static bool is_line_end(const char *at) {
-    return *at == '\0' || *at == '#' || (at[0] == '/' && at[1] == '/') || *at == '\x1A';
-}
-
-static bool is_word_end(const char *at) {
-    return blank_length(at) > 0 || is_line_end(at);
-}
-
-struct word {
-    char text[48];
-};
-
-/* The word at `at`, made fit for a message. */
-static struct word word_at(const char *at) {
-    struct word word = {0};
-    for (size_t i = 0; i < 40 && !is_word_end(at + i); i++) {
-        word.text[i] = at[i];
-    }
-    char *const printable = text_printable(word.text);
-    snprintf(word.text, sizeof word.text, "%s", printable);
-    free(printable);
-    return word;
-}
-
-/* Reads the number at *cursor and moves on to the next word. */
-static bool parse_number(const char **cursor, const char *what, uint64_t *value,
-                         struct error *error) {
-    const char *at = *cursor;
-    bool overflows = false;
-    uint64_t number = 0;
-    for (; is_digit(*at); at++) {
-        overflows |= __builtin_mul_overflow(number, 10U, &number);
-        overflows |= __builtin_add_overflow(number, (uint64_t)(*at - '0'), &number);
-    }
-    if (at == *cursor || !is_word_end(at)) {
-        const bool is_negative = **cursor == '-' && is_digit((*cursor)[1]);
-        return FAIL(error, "the %s '%s' is %s; write a whole number in plain digits, 0 or more",
-                    what, word_at(*cursor).text, is_negative ? "negative" : "not a whole number");
-    }
-    if (overflows) {
-        return FAIL(error, "the %s %s is too large: it overflows 64 bits; write a smaller one",
-                    what, word_at(*cursor).text);
-    }
-    *value = number;
-    *cursor = skip_blanks(at);
-    return true;
-}
 
 static bool parse_id(const char **cursor, char letter, uint64_t *id, struct error *error) {
     if (is_line_end(*cursor)) {

@@ -1,16 +1,15 @@
 /* All of this may run after vfork, so it allocates nothing. */
 #include "preload/shim/children.h"
 
+#include "preload/common/exec_forms.h"
 #include "preload/shim/log.h"
 #include "preload/shim/objects.h"
 #include "preload/shim/obstacle.h"
 
-#include <alloca.h>
 #include <errno.h>
 #include <limits.h>
 #include <paths.h>
 #include <spawn.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -87,8 +86,6 @@ static void inspect_at(int folder, const char *name, char *const *environment) {
     inspect(folder == AT_FDCWD || *name == '/' ? name : path, environment);
 }
 
-typedef int exec_fn(const char *program, char *const *words, char *const *environment);
-
 static int start_path(const char *path, char *const *words, char *const *environment) {
     inspect(path, environment);
     return SHIM_NEXT(execve)(path, words, environment);
@@ -99,52 +96,16 @@ static int start_name(const char *name, char *const *words, char *const *environ
     return SHIM_NEXT(execvpe)(name, words, environment);
 }
 
-/* `rest` has the words after the first, then NULL, and then perhaps an environment. */
-static int start_listed(exec_fn *start, const char *program, const char *first, va_list rest,
-                        bool has_environment) {
-    va_list counted;
-    va_copy(counted, rest);
-    size_t count = 1;
-    for (const char *word = first; word != NULL; word = va_arg(counted, const char *)) {
-        count++;
-    }
-    va_end(counted);
-    char **const words = alloca(count * sizeof *words);
-    for (size_t i = 0; i < count; i++) {
-        words[i] = i == 0 ? (char *)first : va_arg(rest, char *);
-    }
-    return start(program, words, has_environment ? va_arg(rest, char *const *) : environ);
-}
-
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's are reserved names */
 
-#define LISTED(name, start, has_environment)                                                       \
-    EXPORTED int name(const char *program, const char *first, ...) {                               \
-        va_list rest;                                                                              \
-        va_start(rest, first);                                                                     \
-        const int result = start_listed(start, program, first, rest, has_environment);             \
-        va_end(rest);                                                                              \
-        return result;                                                                             \
-    }
-
-LISTED(execl, start_path, false)
-LISTED(execle, start_path, true)
-LISTED(execlp, start_name, false)
+DEFINE_EXEC_FORMS(start_path, start_name)
 
 EXPORTED int execve(const char *path, char *const *words, char *const *environment) {
     return start_path(path, words, environment);
 }
 
-EXPORTED int execv(const char *path, char *const *words) {
-    return start_path(path, words, environ);
-}
-
 EXPORTED int execvpe(const char *name, char *const *words, char *const *environment) {
     return start_name(name, words, environment);
-}
-
-EXPORTED int execvp(const char *name, char *const *words) {
-    return start_name(name, words, environ);
 }
 
 EXPORTED int fexecve(int file, char *const *words, char *const *environment) {
