@@ -5,7 +5,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 enum {
@@ -83,6 +82,10 @@ static void judge(const struct launch *launch, const struct ending *ending,
         outcome->status = *testimony->refusal != '\0' ? STATUS_OUT_OF_MEMORY : STATUS_CRASH;
     } else {
         digest_add_file(&outcome->output, launch->output_path);
+        if (*testimony->stray != '\0') {
+            snprintf(outcome->detail, sizeof outcome->detail,
+                     "A small child ran on its own malloc: %s.", testimony->stray);
+        }
         return;
     }
     char *const text = describe_failure(ending, testimony, launch);
@@ -90,25 +93,18 @@ static void judge(const struct launch *launch, const struct ending *ending,
     free(text);
 }
 
-/* The kernel's peak starts at what the child had from us before its exec, so a small one says
- * nothing. */
 static uint64_t most_seen(const struct watch *watch, const struct ending *ending) {
-    struct rusage own = {0};
-    getrusage(RUSAGE_SELF, &own);
-    const uint64_t peak = ending->peak_rss_bytes;
-    return peak > (uint64_t)own.ru_maxrss * 1024 && peak > watch->most_bytes ? peak
-                                                                             : watch->most_bytes;
+    const uint64_t peak = ending_sure_peak(ending);
+    return peak > watch->most_bytes ? peak : watch->most_bytes;
 }
 
-/* If the largest process was killed or left running, the shim has spoken only for smaller ones. */
 static void add_memory(const struct watch *watch, const struct ending *ending,
                        const struct testimony *testimony, struct attempt_outcome *outcome) {
     const uint64_t peak = testimony->peak_rss_bytes;
-    const uint64_t lag = (UINT64_C(1) << 20U) + peak / 16; /* of the kernel's counts */
     outcome->peak_rss_bytes = peak > ending->peak_rss_bytes ? peak : ending->peak_rss_bytes;
     outcome->end_rss_bytes = UNKNOWN_COUNT;
     outcome->watch = *watch;
-    if (peak > 0 && peak + lag >= most_seen(watch, ending)) {
+    if (testimony_is_of_largest(testimony, most_seen(watch, ending))) {
         outcome->end_rss_bytes = testimony->end_rss_bytes;
         watch_end(&outcome->watch, testimony->end_clock, testimony->end_rss_bytes);
     }
@@ -144,7 +140,9 @@ bool attempt_checked(const struct attempt_order *order, struct attempt_outcome *
     const bool ok =
         launch_captured(&launch, &ending, error) &&
         placement_review(order->placement, order->program->name,
-                         ending.wait_status != 0 ? 0 : ending.process, &testimony, error);
+                         ending.wait_status != 0 ? 0 : ending.process, &testimony, error) &&
+        (ending.wait_status != 0 ||
+         placement_weigh_stray(order->placement, &testimony, most_seen(&watch, &ending), error));
     if (ok) {
         judge(&launch, &ending, &testimony, outcome);
         add_memory(&watch, &ending, &testimony, outcome);

@@ -19,7 +19,7 @@ struct attempt_order {
 
 struct attempt_outcome {
     enum status status; /* ok if it exited with 0 in time, whatever it printed */
-    char detail[768];
+    char detail[768];   /* why not; or a remark */
     struct digest output;
     double seconds;
     bool was_locked; /* its threads took turns at the plugin */

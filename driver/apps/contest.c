@@ -220,10 +220,17 @@ static void add_row(const struct contest *contest, size_t index, struct app_rows
     } else if (entrant->first.status != STATUS_OK) {
         app_rows_add(rows, allocator, program, entrant->first.status, entrant->first.detail);
     } else {
-        const bool was_locked = entrant->first.was_locked;
-        char *const detail = text_format("%s%s%s", contest->compares_output ? "" : VARYING_DETAIL,
-                                         was_locked && !contest->compares_output ? " " : "",
-                                         was_locked ? LOCKED_DETAIL : "");
+        struct text_list remarks = {0};
+        const char *const all[] = {contest->compares_output ? "" : VARYING_DETAIL,
+                                   entrant->first.was_locked ? LOCKED_DETAIL : "",
+                                   entrant->first.detail};
+        for (size_t i = 0; i < COUNT_OF(all); i++) {
+            if (*all[i] != '\0') {
+                text_list_add(&remarks, all[i]);
+            }
+        }
+        char *const detail = text_list_join(&remarks, " ");
+        text_list_free(&remarks);
         add_figures(contest, entrant, app_rows_add(rows, allocator, program, STATUS_OK, detail));
         free(detail);
     }

@@ -92,6 +92,15 @@ static int await_signal(const struct launch *launch, pid_t process, const sigset
     return sigtimedwait(awaited, event, is_busy ? &(struct timespec){0} : &idle_interval);
 }
 
+/* False if it is still running, which only WNOHANG allows. */
+static bool reap(struct ending *ending, int flags) {
+    struct rusage usage = {0};
+    const bool has_ended =
+        TEMP_FAILURE_RETRY(wait4(ending->process, &ending->wait_status, flags, &usage)) != 0;
+    ending->peak_rss_bytes = (uint64_t)usage.ru_maxrss * 1024;
+    return has_ended;
+}
+
 bool launch_foreground(const struct launch *launch, struct ending *ending, struct error *error) {
     const sigset_t awaited =
         set_of((const int[]){SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, 0});
@@ -105,7 +114,7 @@ bool launch_foreground(const struct launch *launch, struct ending *ending, struc
         const bool is_from_keys =
             (number == SIGINT || number == SIGQUIT) && event.si_code == SI_KERNEL;
         if (number == SIGCHLD) {
-            is_running = waitpid(ending->process, &ending->wait_status, WNOHANG) == 0;
+            is_running = !reap(ending, WNOHANG);
         } else if (number > 0 && !is_from_keys) { /* the terminal signals the program itself */
             kill(ending->process, number);
         }
@@ -135,9 +144,7 @@ static void supervise(const struct launch *launch, const sigset_t *awaited, stru
     }
     kill(-ending->process, SIGKILL);
     kill(ending->process, SIGKILL); /* in case it left its group */
-    struct rusage usage = {0};
-    TEMP_FAILURE_RETRY(wait4(ending->process, &ending->wait_status, 0, &usage));
-    ending->peak_rss_bytes = (uint64_t)usage.ru_maxrss * 1024;
+    reap(ending, 0);
 }
 
 bool launch_captured(const struct launch *launch, struct ending *ending, struct error *error) {
@@ -151,4 +158,10 @@ bool launch_captured(const struct launch *launch, struct ending *ending, struct 
     }
     sigprocmask(SIG_SETMASK, &before, NULL);
     return ok && interrupt_check(error);
+}
+
+uint64_t ending_sure_peak(const struct ending *ending) {
+    struct rusage own = {0};
+    getrusage(RUSAGE_SELF, &own);
+    return ending->peak_rss_bytes > (uint64_t)own.ru_maxrss * 1024 ? ending->peak_rss_bytes : 0;
 }

@@ -32,12 +32,12 @@ struct launch {
 struct ending {
     pid_t process;
     int wait_status;
+    uint64_t peak_rss_bytes; /* of the largest process that was waited for */
 
     /* From launch_captured. */
     bool timed_out;
     bool flooded; /* it was stopped at LAUNCH_MOST_OUTPUT_BYTES */
     double seconds;
-    uint64_t peak_rss_bytes; /* of the largest process that was waited for */
 };
 
 /* Runs the program on our terminal. Until it ends, signals sent to us are passed on to it. */
@@ -48,5 +48,9 @@ bool launch_foreground(const struct launch *launch, struct ending *ending, struc
  * interrupted.
  */
 bool launch_captured(const struct launch *launch, struct ending *ending, struct error *error);
+
+/* Its peak, or 0. The kernel's starts at what the child had from us, so a small one says nothing.
+ */
+uint64_t ending_sure_peak(const struct ending *ending);
 
 #endif

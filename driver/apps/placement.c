@@ -123,11 +123,17 @@ void placement_add_variables(const struct placement *placement, enum placing pla
     }
 }
 
+#define NOT_IN_USE "%s was not the allocator in use: "
+
 static void hear(enum shim_event event, const char *sentence, struct testimony *testimony) {
     if (event == SHIM_FAULT) {
         snprintf(testimony->fault, sizeof testimony->fault, "%s", sentence);
     } else if (event == SHIM_REFUSED) {
         snprintf(testimony->refusal, sizeof testimony->refusal, "%s", sentence);
+    } else if (event == SHIM_STRAYED && *testimony->stray == '\0') {
+        char *const printable = text_printable(sentence);
+        snprintf(testimony->stray, sizeof testimony->stray, "%s", printable);
+        free(printable);
     } else if (event == SHIM_ENDED) {
         char *rest = NULL;
         const uint64_t peak = strtoull(sentence, &rest, 10);
@@ -178,9 +184,21 @@ bool placement_review(const struct placement *placement, const char *program, pi
                      FAIL(error, "%s: %s", placement->log_path, strerror(errno)));
     fclose(log);
     if (!ok) {
-        error_prefix(error, "%s was not the allocator in use: ", placement->allocator->label);
+        error_prefix(error, NOT_IN_USE, placement->allocator->label);
     }
     return ok;
+}
+
+bool testimony_is_of_largest(const struct testimony *testimony, uint64_t largest_bytes) {
+    const uint64_t peak = testimony->peak_rss_bytes;
+    const uint64_t lag = (UINT64_C(1) << 20U) + peak / 16; /* of the kernel's counts */
+    return peak > 0 && peak + lag >= largest_bytes;
+}
+
+bool placement_weigh_stray(const struct placement *placement, const struct testimony *testimony,
+                           uint64_t largest_bytes, struct error *error) {
+    return *testimony->stray == '\0' || testimony_is_of_largest(testimony, largest_bytes) ||
+           FAIL(error, NOT_IN_USE "%s", placement->allocator->label, testimony->stray);
 }
 
 void placement_close(struct placement *placement) {

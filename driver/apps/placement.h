@@ -34,6 +34,7 @@ void placement_add_variables(const struct placement *placement, enum placing pla
 struct testimony {
     char fault[512];   /* the allocator broke its contract */
     char refusal[512]; /* it was refused memory */
+    char stray[512];   /* a child could not be given the allocator */
     bool was_locked;   /* threads took turns at a plugin that is not thread-safe */
 
     /* From a watched run: whether the preloads displaced an allocator that the program links. */
@@ -52,6 +53,17 @@ struct testimony {
  */
 bool placement_review(const struct placement *placement, const char *program, pid_t process,
                       struct testimony *testimony, struct error *error);
+
+/*
+ * Whether the process that it tells of was the run's largest, which is `largest_bytes` as far as
+ * heapmark saw. That is not so if the largest was killed, left running, or never served.
+ */
+bool testimony_is_of_largest(const struct testimony *testimony, uint64_t largest_bytes);
+
+/* After a run that succeeded. A child that was not served is let pass if another process was
+ * larger. */
+bool placement_weigh_stray(const struct placement *placement, const struct testimony *testimony,
+                           uint64_t largest_bytes, struct error *error);
 
 void placement_close(struct placement *placement);
 

@@ -18,9 +18,12 @@ struct run_order {
     struct settings settings;
 };
 
-static void explain_failure(const struct allocator *allocator, const struct testimony *testimony,
-                            const char *program, int wait_status) {
+static void explain_run(const struct allocator *allocator, const struct testimony *testimony,
+                        const char *program, int wait_status) {
     const int number = WIFSIGNALED(wait_status) ? WTERMSIG(wait_status) : 0;
+    if (*testimony->stray != '\0') {
+        output_note("note: a child ran on its own malloc: %s", testimony->stray);
+    }
     if (*testimony->fault != '\0') {
         output_note("heapmark: %s was stopped: %s", allocator->label, testimony->fault);
     } else if (wait_status != 0 && *testimony->refusal != '\0') {
@@ -42,11 +45,14 @@ static bool run_on(const struct allocator *allocator, const struct run_order *or
     struct testimony testimony;
     const bool is_placed = placement_open(allocator, order->settings.heap_limit, &placement, error);
     placement_add_variables(&placement, PLACING_WATCHED, &variables);
-    const bool ok = is_placed && program_inputs_allow(allocator, &order->lab, error) &&
-                    launch_foreground(&launch, &ending, error) &&
-                    placement_review(&placement, program, ending.process, &testimony, error);
+    const bool ok =
+        is_placed && program_inputs_allow(allocator, &order->lab, error) &&
+        launch_foreground(&launch, &ending, error) &&
+        placement_review(&placement, program, ending.process, &testimony, error) &&
+        (ending.wait_status != 0 ||
+         placement_weigh_stray(&placement, &testimony, ending_sure_peak(&ending), error));
     if (ok) {
-        explain_failure(allocator, &testimony, program, ending.wait_status);
+        explain_run(allocator, &testimony, program, ending.wait_status);
         *wait_status =
             *testimony.fault != '\0' ? W_EXITCODE(EXIT_ALLOCATOR_FAILED, 0) : ending.wait_status;
     }

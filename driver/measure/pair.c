@@ -36,7 +36,8 @@ enum memory_basis pair_basis(const struct pair *pair) {
 }
 
 bool pair_has_threads(const struct pair *pair) {
-    return trace_is_threaded(pair->trace) && !pair->allocator->terms.has_lab_contract;
+    return trace_is_threaded(pair->trace) && !pair->allocator->terms.has_lab_contract &&
+           !pair->settings->is_for_grading;
 }
 
 bool pair_calls_at_once(const struct pair *pair) {
@@ -141,9 +142,8 @@ void pair_warn(struct pair *pair, struct fault warning) {
 
 void pair_stop_timing(struct pair *pair, struct verdict verdict) {
     struct fault *const fault = &verdict.fault;
-    const bool is_slow_by_design = fault->kind == FAULT_TOO_SLOW && pair->allocator->is_built_in &&
-                                   pair_has_threads(pair) && !pair_calls_at_once(pair);
-    if (fault->kind == FAULT_RAN_AHEAD || is_slow_by_design) {
+    if (fault->kind == FAULT_RAN_AHEAD ||
+        (fault->kind == FAULT_TOO_SLOW && fault->stage == STAGE_TIMING && pair_has_threads(pair))) {
         pair_warn(pair, fault_at(FAULT_RAN_AHEAD, STAGE_TIMING, NO_REQUEST));
         return;
     }
@@ -178,7 +178,9 @@ struct fault pair_judge_round(const struct pair *pair, const struct worker *work
     if (round->init_failed != 0) {
         kind = FAULT_INIT_FAILED_IN_TIMING;
     } else if (!pair->is_reference && round->null_returns > pair->null_returns) {
-        const bool lacks_room = round->was_refused != 0 || pair->arena.bytes != 0;
+        /* Only of the host's heap is it known whether there was room. */
+        const bool lacks_room =
+            round->was_refused != 0 || allocator_basis(pair->allocator) != BASIS_HEAP;
         kind = pair_has_threads(pair) && lacks_room ? FAULT_RAN_AHEAD : FAULT_NULL_IN_TIMING;
     }
     return fault_at(kind, STAGE_TIMING, NO_REQUEST);

@@ -55,7 +55,7 @@ static struct group prepare(struct part *part) {
 
 static bool measure_memory(void *parts, size_t index, struct error *error) {
     struct part *const part = (struct part *)parts + index / SIDE_COUNT;
-    return !resident_pass_suits(part->wholes[SLOW]->trace) ||
+    return !resident_pass_suits(part->wholes[SLOW]) ||
            resident_pass(&part->pairs[index % SIDE_COUNT], error);
 }
 

@@ -1,7 +1,9 @@
 #include "measure/resident_pass.h"
 
 #define LEAST_PAYLOAD_BYTES (UINT64_C(1) << 20U)
-#define MOST_TOUCHED_BYTES (UINT64_C(4) << 30U)
+
+/* Of the bytes that the other passes spare themselves, in blocks so large that they are sampled. */
+#define MOST_EXTRA_BYTES (UINT64_C(4) << 30U)
 
 struct watching {
     const struct pair *pair;
@@ -10,9 +12,16 @@ struct watching {
     uint64_t end_bytes;
 };
 
-bool resident_pass_suits(const struct trace *trace) {
+bool resident_pass_suits(const struct pair *pair) {
+    const struct trace *const trace = pair->trace;
+    const uint64_t sampled_above = pair_job(pair).sample_above_bytes;
+    double extra = 0;
+    for (uint32_t i = 0; trace->peak_touched_bytes > sampled_above && i < trace->count; i++) {
+        const uint64_t bytes = trace_touched_bytes(trace, i);
+        extra += bytes > sampled_above ? (double)(bytes - sampled_above) : 0;
+    }
     return (trace_stands_for_program(trace) || trace->peak_payload_bytes >= LEAST_PAYLOAD_BYTES) &&
-           trace->peak_touched_bytes <= MOST_TOUCHED_BYTES;
+           extra <= (double)MOST_EXTRA_BYTES;
 }
 
 static enum worker_outcome go_on(struct worker *worker, uint64_t stop_request) {
@@ -65,7 +74,10 @@ bool resident_pass(struct pair *pair, struct error *error) {
         return false;
     }
     if (!verdict_is_ok(&verdict)) {
-        pair_reject(pair, &verdict);
+        /* Touching pages takes the worker's time, so that is no fault of the allocator's. */
+        if (verdict.fault.kind != FAULT_TOO_SLOW) {
+            pair_reject(pair, &verdict);
+        }
         return true;
     }
     /* Some payloads lie in pages that the process had before, but no allocator can hold less. */

@@ -9,7 +9,7 @@
 #include "measure/pair.h"
 
 /* Whether the trace is large enough for whole pages to say something, and fits the machine. */
-bool resident_pass_suits(const struct trace *trace);
+bool resident_pass_suits(const struct pair *pair);
 
 /* Adds to a row that is ok, or fails it. False only if heapmark itself cannot go on. */
 bool resident_pass(struct pair *pair, struct error *error);

@@ -114,7 +114,7 @@ static bool measure_memory(void *context, size_t index, struct error *error) {
     struct pair *const pair = &watching->pairs[index];
     const struct run_step step = {"memory", .done = index,
                                   .total = run->traces->count * run->allocator_count};
-    if (!resident_pass_suits(pair->trace)) {
+    if (!resident_pass_suits(pair)) {
         return true;
     }
     step_announce(run->on_step, step, "%s on %s", pair->allocator->label, pair->trace->name);

@@ -108,6 +108,9 @@ struct board {
     _Atomic uint32_t phase;
     _Atomic uint32_t log_length;
     _Atomic uint32_t step; /* of a graph, in a checked replay */
+    _Atomic uint32_t
+        has_advanced; /* a free run sets it at each request, and the parent clears it */
+    uint32_t unused;
 
     /* How the worker ended. */
     uint32_t is_denied; /* it gave up because the machine would not start a thread */
@@ -126,6 +129,6 @@ struct board {
     struct description description;
 };
 
-static_assert(sizeof(struct board) == 146472, "32-bit and 64-bit code must agree on the layout");
+static_assert(sizeof(struct board) == 146480, "32-bit and 64-bit code must agree on the layout");
 
 #endif

@@ -244,9 +244,9 @@ static char *tell_kind(const struct fault *fault, const struct trace *trace, con
     case FAULT_ON_ONE_THREAD:
         return text_copy("a lab file is closed to threads, so one thread made every request");
     case FAULT_RAN_AHEAD:
-        return text_copy(
-            "running free, the threads held more at once than in the recorded order, and ran out "
-            "of memory or time, so timing stopped; see --heap-limit and --timeout");
+        return text_copy("running free, the threads ran out of memory or time, so timing stopped; "
+                         "a producer may run far ahead there, and a lock that spins waits long for "
+                         "a thread that has no core");
     case FAULT_NOT_RESIDENT:
         return text_copy("less private memory was resident than the payloads need, so they were "
                          "shared or swapped out");

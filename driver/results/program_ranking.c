@@ -12,6 +12,7 @@ struct outcome {
     uint64_t rounds;
     bool is_estimate;
     bool is_behind_lock;
+    bool is_only_untimed; /* it finished, and may have memory figures */
 };
 
 typedef struct outcome outcome_finder(const struct program_ranking *ranking, const char *allocator,
@@ -64,12 +65,14 @@ static struct program_standing stand(const struct program_ranking *ranking, cons
     struct program_standing standing = {.allocator = allocator};
     struct sums overall = {0};
     struct sums measured = {0};
+    uint64_t untimed = 0;
     for (size_t p = 0; p < ranking->programs.count; p++) {
         const struct outcome outcome = find(ranking, allocator, ranking->programs.items[p]);
         add_outcome(&overall, &outcome);
         standing.is_behind_lock |= outcome.is_behind_lock;
         if (outcome.is_estimate || isnan(outcome.ratios.time)) {
             standing.missed++;
+            untimed += outcome.is_only_untimed;
             standing.estimated += outcome.is_estimate;
         } else {
             add_outcome(&measured, &outcome);
@@ -77,12 +80,15 @@ static struct program_standing stand(const struct program_ranking *ranking, cons
     }
     standing.measured = means_of(&measured);
     standing.overall = unknown;
-    if (standing.missed == standing.estimated) {
+    if (standing.missed == standing.estimated + untimed) {
         standing.overall = means_of(&overall);
         standing.covered = (struct coverage){overall.log_memory.count, overall.utilization.count,
                                              overall.log_end_memory.count};
     }
-    if (standing.estimated > 0) {
+    if (untimed > 0) {
+        standing.overall.time = NAN;
+    }
+    if (standing.missed > 0) {
         standing.overall.time_margin = NAN; /* no interval covers the doubt of an estimate */
     }
     return standing;
@@ -156,12 +162,12 @@ static bool is_measured(const struct result *row) {
 }
 
 static uint64_t peak_of(const struct result *row) {
-    return is_measured(row) && row->fresh_peak_rss_bytes > 0 ? row->fresh_peak_rss_bytes
-                                                             : UNKNOWN_COUNT;
+    return row->status == STATUS_OK && row->fresh_peak_rss_bytes > 0 ? row->fresh_peak_rss_bytes
+                                                                     : UNKNOWN_COUNT;
 }
 
 static uint64_t end_of(const struct result *row) {
-    return is_measured(row) ? row->end_rss_bytes : UNKNOWN_COUNT;
+    return row->status == STATUS_OK ? row->end_rss_bytes : UNKNOWN_COUNT;
 }
 
 static uint64_t bytes_in_use(const struct result *row) {
@@ -173,7 +179,7 @@ static struct outcome replay_outcome(const struct program_ranking *ranking, cons
                                      const char *trace) {
     const struct result *const base = row_of(ranking, ranking->baseline, trace);
     const struct result *const row = row_of(ranking, allocator, trace);
-    const bool is_ok = is_measured(row);
+    const bool is_ok = row->status == STATUS_OK;
     const double rate = is_ok ? row->fresh_ops_per_second : row->estimated_fresh_ops_per_second;
     const double bytes = known_bytes(is_ok ? peak_of(row) : row->estimated_fresh_peak_rss_bytes);
     return (struct outcome){
@@ -185,7 +191,8 @@ static struct outcome replay_outcome(const struct program_ranking *ranking, cons
                           end_of(row_of(ranking, ranking->end_memory_baseline, trace)))},
         row->fresh_rounds,
         !is_ok && !isnan(rate),
-        result_is_behind_lock(row)};
+        result_is_behind_lock(row),
+        is_ok && isnan(rate)};
 }
 
 static struct text_list programs_finished(const struct program_ranking *ranking,

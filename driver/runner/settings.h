@@ -25,6 +25,7 @@ struct settings {
     bool writes_payloads;     /* while timing */
     bool starts_cold;         /* pages go back to the kernel before each timed replay */
     bool times_on_huge_pages; /* steadier, but only fair where no malloc library takes part */
+    bool is_for_grading;      /* a reference then has one thread, as the submissions do */
     bool measures_resident;   /* plugins too are on the rss basis */
     bool looks_closely;       /* also takes the timeline, and if timed, latency and fresh time */
     bool skips_frames;      /* a fault gets none, as their names take longer than a short replay */

@@ -27,6 +27,9 @@ enum {
 /* Ample for one thread to wake another, or to start it. */
 #define BATON_SECONDS 5e-5
 
+/* Ample for a request's part in the schedule of a free run. */
+#define PLANNING_SECONDS 2e-7
+
 /* A worker that gets no time at all for this long has been stopped or starved. */
 #define MOST_IDLE_SECONDS 120.0
 
@@ -45,11 +48,13 @@ static bool open_channels(int channel[2], int output[2], struct error *error) {
            FAIL(error, "cannot start a worker: %s; check ulimit -a", strerror(errno));
 }
 
-/* Waiting out a pause and passing the baton are the worker's doing, so the limits allow for them.
+/* Pauses, batons and schedules are the worker's doing, so the limits allow for them.
  */
 static double seconds_for_marks(const struct job *job) {
     return ceil(stopwatch_sleep_seconds(1e-3 * (double)job->pause_milliseconds)) +
-           (job_has_threads(job) ? floor(BATON_SECONDS * job->mark_count) : 0);
+           (job_has_threads(job)
+                ? floor(BATON_SECONDS * job->mark_count + PLANNING_SECONDS * job->request_count)
+                : 0);
 }
 
 bool worker_start(struct worker *worker, const struct worker_setup *setup,
@@ -58,6 +63,7 @@ bool worker_start(struct worker *worker, const struct worker_setup *setup,
     const double spare = seconds_for_marks(&setup->job);
     *worker = (struct worker){.plugin_path = setup->plugin_path,
                               .terms = setup->terms,
+                              .has_threads = job_has_threads(&setup->job),
                               .skips_frames = settings->skips_frames,
                               .hang_seconds = settings_hang_seconds(settings) + spare,
                               .timeout_seconds = settings_timeout_seconds(settings) + spare,
@@ -144,6 +150,9 @@ static bool is_over_memory_limit(struct worker *worker) {
 static bool pass_on_events(struct worker *worker, const struct listener *listener,
                            double *last_progress) {
     const uint32_t length = atomic_load_explicit(&worker->board->log_length, memory_order_acquire);
+    if (worker->has_threads && atomic_exchange(&worker->board->has_advanced, 0) != 0) {
+        *last_progress = worker->watch.own_seconds;
+    }
     while (listener != NULL && worker->events_read < length && worker->events_read < LOG_CAPACITY) {
         const struct event event = worker->board->log[worker->events_read++];
         if (event.kind == EVENT_RETURN) {
@@ -210,13 +219,16 @@ static enum worker_outcome check_time(struct worker *worker, double last_progres
                                worker->order != ORDER_FRESH && worker->order != ORDER_RESIDENT;
     const double whole_limit = logs_requests ? worker->timeout_seconds
                                              : fmin(worker->timeout_seconds, worker->round_seconds);
-    if (logs_requests && stalled > worker->hang_seconds) {
+    const bool runs_free =
+        worker->has_threads && (worker->order == ORDER_TIME || worker->order == ORDER_FRESH);
+    const bool shows_progress = logs_requests || runs_free;
+    if (shows_progress && stalled > worker->hang_seconds) {
         worker->passed_limit = fmin(worker->hang_seconds, whole_limit);
         return WORKER_HUNG;
     }
     if (spent > whole_limit) {
         worker->passed_limit = whole_limit;
-        return logs_requests && stalled > spent / 2 ? WORKER_HUNG : WORKER_TOO_SLOW;
+        return shows_progress && stalled > spent / 2 ? WORKER_HUNG : WORKER_TOO_SLOW;
     }
     return worker->watch.idle_seconds > MOST_IDLE_SECONDS ? WORKER_STARVED : WORKER_DONE;
 }

@@ -12,6 +12,7 @@ struct worker {
     struct terms terms;
     FILE *echo; /* gets what it prints; the caller may set it to NULL */
     bool skips_frames;
+    bool has_threads;
     pid_t process;    /* the one that runs the allocator; 0 until it has spoken */
     bool has_started; /* it has all that it needs, and has gone on to load the allocator */
     enum order order; /* the last that it was given */

@@ -41,9 +41,9 @@ struct trace {
     uint32_t *lines; /* of each request */
 
     uint32_t mark_count;
-    struct mark *marks;
     uint32_t marks_place; /* the count of requests, kept for a copy that is cut short */
-    uint64_t *untouched;  /* by request: bytes of its block that go unused. NULL if none do */
+    struct mark *marks;
+    uint64_t *untouched; /* by request: bytes of its block that go unused. NULL if none do */
     uint64_t pause_milliseconds; /* in all */
     uint32_t lane_count;
     uint32_t thread_count;    /* with the main thread, if that makes a request */

@@ -172,6 +172,9 @@ static void run_lane(struct thread_work *work) {
         struct lane_step *const step = runner->next++;
         if (step->request < STEP_MEET) {
             runner->nulls += make_request(step);
+            if (atomic_load_explicit(&board->has_advanced, memory_order_relaxed) == 0) {
+                board->has_advanced = 1;
+            }
         } else if (step->request == STEP_MEET) {
             pthread_barrier_wait(&meeting);
         } else {

@@ -197,6 +197,17 @@ test_sources_as_editors_save_them() {
     equal "$(cells out/grades.csv utilization | xargs)" "$(printf '0.732638889\n%.0s' {1..5} | xargs)"
 }
 
+test_a_reference_has_one_thread_as_the_submission_does() {
+    without_plots
+    mkdir set
+    trace set/handed.rep 't 1' 'a 0 64' 't 2' 'f 0' 'a 0 8'
+    course "s|^reference = .*|reference = $PLUGINS/threaded.so:habit=jealous|" psu473
+    submission a
+    grade --course my.ini a
+    holds "$(graded a reference_ops_per_second) > 0"
+    lacks out/feedback/a.txt thread
+}
+
 test_each_course_builds_its_own_kind_of_file() {
     traces
     trace set/three.rep 'f -1' 'r 0 100' 'r 0 300' 'r 0 0'

@@ -173,17 +173,28 @@ test_a_wrapper_that_preloads_another_malloc() {
 
 test_every_way_to_start_a_child_is_watched() {
     cc -D_GNU_SOURCE -w "$ROOT/tests/programs/starter.c" -o starter
-    local call source='int main(int count, char **words) { fprintf(stderr, "%d %s", count, words[1]); }'
-    program dynamic "$source"
-    program static "$source" -static
+    local call source='static volatile char large[MIB << 20];
+        int main(int count, char **words) { for (size_t i = 0; i < sizeof large; i += 4096) large[i] = 1;
+            fprintf(stderr, "%d %s", count, words[1]); }'
+    program dynamic "$source" -DMIB=1
+    program static "$source" -DMIB=1 -static
+    program large "$source" -DMIB=200 -static
+    without_plots
     export PATH=$PATH:$PWD
     for call in exec{l,le,lp,v,ve,vp,vpe,veat} fexecve posix_spawn{,p} system popen; do
         heapmark 0 run -a glibc -- ./starter "$call" dynamic
         equal "$(<stderr)" '2 word'
-        refuses glibc 'statically linked' ./starter "$call" static
-        refuses glibc 'LD_PRELOAD was cleared' ./starter "$call" dynamic clear
+        # A small child is let pass, unless it has taken the place of the program.
+        local status=0
+        [[ $call != *exec* ]] || status=2
+        heapmark $status run -a glibc -- ./starter "$call" static
+        has stderr 'statically linked'
+        heapmark $status run -a glibc -- ./starter "$call" dynamic clear
+        has stderr 'LD_PRELOAD was cleared'
     done
-    echo "#! $PWD/static" >indirect
+    heapmark 0 apps -a tlsf --runs 2 -o out -- sh -c './static; :'
+    mentions "$(cells out/apps.csv detail allocator=tlsf status=ok)" ./static
+    echo "#! $PWD/large" >indirect
     chmod +x indirect
     refuses glibc 'its interpreter is static' sh -c './indirect; :'
 }

@@ -61,8 +61,15 @@ test_a_race_shows_only_running_free_and_is_told_as_one() {
     quick_bench 1 -a "$SAFE:habit=races|shy" crowd.rep
     equal "$(result status | xargs) $(result fault | xargs)" "invalid invalid race race"
     mentions "$(result detail "allocator=$SAFE:habit=races")" overwritten
-    mentions "$(result detail "allocator=$SAFE:habit=shy")" SIGABRT take
+    mentions "$(result detail "allocator=$SAFE:habit=shy")" SIGABRT meet_another
     equal "$(result shrink_command | xargs)" ""
+}
+
+test_running_free_a_hang_is_a_race_and_slowness_is_not() {
+    crowd
+    quick_bench 1 --timeout 0.3 -a "$SAFE:habit=freezes|crowds" crowd.rep
+    equal "$(result status | xargs)" "invalid ok"
+    equal "$(result fault status=invalid)" race
 }
 
 test_the_lock_keeps_calls_apart_and_the_host_needs_none() {
@@ -86,10 +93,10 @@ test_running_ahead_of_a_heap_limit_is_no_failure() {
     # The frees wait for a long run of small requests, which the producer does not.
     awk 'BEGIN { print "t 2"; for (i = 0; i < 20000; i++) print "a 9 8\nf 9"
         for (i = 0; i < 9; i++) print "t 1\na 0 100000\nt 2\nf 0" }' >t.rep
-    quick_bench 0 -a tlsf --heap-limit 150K t.rep
-    equal "$(result status)" ok
-    mentions "$(result detail)" --heap-limit
-    holds "$(result fresh_peak_rss_bytes) >= 100000"
+    quick_bench 0 -a tlsf -a glibc --heap-limit 150K t.rep
+    equal "$(result warnings allocator=tlsf status=ok)" "behind-lock ran-ahead"
+    equal "$(cells out/thread-ranking.csv overall_time_ratio allocator=tlsf)" ""
+    holds "$(cells out/thread-ranking.csv overall_memory_ratio allocator=tlsf) > 0"
 }
 
 test_memory_is_that_of_the_threads_and_their_exits() {
@@ -119,7 +126,9 @@ test_the_end_comes_before_the_closing_frees() {
     trace closed.rep "a 0 $((80 * MIB))" 'f 0'
     trace freed.rep "a 0 $((2 * MIB))" 'f 0' 'p 0'
     trace small.rep 'a 0 1000' 'f 0'
-    quick_bench 0 -a mmap-only closed.rep freed.rep small.rep
+    trace huge.rep "a 0 $((1500 * MIB))" 'f 0' 'a 0' 'f 0' 'a 0' 'f 0'
+    quick_bench 0 -a mmap-only closed.rep freed.rep small.rep huge.rep
+    equal "$(result status trace=huge.rep) $(result fresh_peak_rss_bytes trace=huge.rep)" "ok "
     holds "$(result end_rss_bytes trace=closed.rep) >= 79 * $MIB"
     holds "$(result end_rss_bytes trace=freed.rep) < $MIB"
     holds "$(result fresh_peak_rss_bytes trace=freed.rep) >= 2 * $MIB"

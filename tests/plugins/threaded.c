@@ -22,6 +22,8 @@ enum habit {
     TELLS,    /* prints which thread calls, and when one exits */
     RACES,    /* gives up its core while it moves an unguarded top */
     IS_SHY,   /* aborts if two calls are under way */
+    FREEZES,  /* never returns then */
+    CROWDS,   /* spins for a millisecond then */
     JEALOUS,  /* aborts if another thread frees a block */
     HANGS,    /* on 77 bytes */
     RECURSES, /* the same */
@@ -29,8 +31,9 @@ enum habit {
     DECAYS /* holds 8 MiB from init until a malloc comes 50 ms after the one before */
 };
 
-static const char *const habits[] = {"none",  "tells",    "races",        "shy",    "jealous",
-                                     "hangs", "recurses", "dies-at-exit", "decays", NULL};
+static const char *const habits[] = {"none",     "tells",        "races",   "shy",
+                                     "freezes",  "crowds",       "jealous", "hangs",
+                                     "recurses", "dies-at-exit", "decays",  NULL};
 
 enum {
     HEADER_BYTES = 16,
@@ -83,10 +86,14 @@ static uint32_t thread_number(void) {
     return own_number;
 }
 
-static void decay(void) {
+static double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    const double seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void decay(void) {
+    const double seconds = seconds_now();
     if (cache != NULL && last_call_seconds > 0 && seconds - last_call_seconds >= 0.05) {
         host->unmap(cache, CACHE_BYTES);
         cache = NULL;
@@ -103,12 +110,21 @@ static void misbehave(void) {
     }
 }
 
-static uint8_t *take(size_t bytes) {
+static void meet_another(void) {
     if (habit == IS_SHY) {
+        abort();
+    }
+    const double end = seconds_now() + 1e-3;
+    while (habit == FREEZES || seconds_now() < end) {
+    }
+}
+
+static uint8_t *take(size_t bytes) {
+    if (habit >= IS_SHY && habit <= CROWDS) {
         const bool is_alone = calls_under_way++ == 0;
         sched_yield();
         if (--calls_under_way != 0 || !is_alone) {
-            abort();
+            meet_another();
         }
     }
     if (habit != RACES) {

@@ -173,8 +173,8 @@ static const struct wording kinds[] = {
     {{.kind = FAULT_ON_ONE_THREAD},
      "a lab file is closed to threads, so one thread made every request"},
     {{.kind = FAULT_RAN_AHEAD},
-     "running free, the threads held more at once than in the recorded order, and ran out of "
-     "memory or time, so timing stopped; see --heap-limit and --timeout"},
+     "running free, the threads ran out of memory or time, so timing stopped; a producer may run "
+     "far ahead there, and a lock that spins waits long for a thread that has no core"},
     {{FAULT_OUTSIDE_HEAP, .address = UINT64_MAX - 15},
      CALL "returned 0xfffffffffffffff0, but no block can be that large; look for a size that wraps "
           "round when it is rounded up"},

@@ -56,7 +56,8 @@ bool assignment_open_tools(const struct assignment_request *request, struct assi
                                              .heap_limit = course->heap_limit,
                                              .jobs = cores_count(),
                                              .is_timed = true,
-                                             .times_on_huge_pages = true};
+                                             .times_on_huge_pages = true,
+                                             .is_for_grading = true};
     const enum sandbox_need need = request->allows_partial_sandbox ? NEEDS_NO_SANDBOX
                                    : request->is_own_file          ? NEEDS_SECCOMP
                                                                    : NEEDS_WHOLE_SANDBOX;
@@ -135,6 +136,7 @@ static void digest_traces(const struct trace_set *set, struct digest *digest) {
         digest_add(digest, &trace->weight, sizeof trace->weight);
         digest_add(digest, &trace->waives_overlap_check, sizeof trace->waives_overlap_check);
         digest_add(digest, trace->requests, trace->count * sizeof *trace->requests);
+        digest_add(digest, trace->marks, trace->mark_count * sizeof *trace->marks);
         digest_add(digest, trace->ids, trace->count * sizeof *trace->ids);
         digest_add(digest, trace->lines, trace->count * sizeof *trace->lines);
     }

@@ -42,7 +42,7 @@ void checked_file_gather_findings(const struct checked_file *file, struct grade 
         }
         for (size_t i = 0; i < pairs[row].warnings.count; i++) {
             const struct fault *const warning = &pairs[row].warnings.items[i];
-            if (!is_told_already(grade, index, warning)) {
+            if (warning->kind != FAULT_ON_ONE_THREAD && !is_told_already(grade, index, warning)) {
                 findings_note(findings, warning, true, pairs[row].trace, row);
             }
         }

@@ -58,7 +58,7 @@ static bool inspect(const char *path, char *const *environment) {
             : "its LD_PRELOAD was cleared or replaced; keep that variable, or name the program "
               "itself";
     if (obstacle != NULL) {
-        shim_log(SHIM_BYPASSED, "%s starts %s: %s", program_invocation_short_name, path, obstacle);
+        shim_log(SHIM_STRAYED, "%s starts %s: %s", program_invocation_short_name, path, obstacle);
     }
     errno = saved;
     return exists;

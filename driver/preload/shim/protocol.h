@@ -33,6 +33,7 @@ enum shim_number {
 enum shim_event {
     SHIM_ARRIVED = 'A',  /* the server is in place */
     SHIM_BYPASSED = 'B', /* another allocator serves some of the program */
+    SHIM_STRAYED = 'S',  /* it starts a program that cannot be given the preloads */
     SHIM_FAULT = 'F',    /* the plugin broke its contract, so the process was stopped */
     SHIM_REFUSED = 'R',  /* the plugin was refused memory */
     SHIM_LOCKED = 'L',   /* the process has threads, and the plugin is behind the lock */
