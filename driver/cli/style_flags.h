@@ -8,7 +8,7 @@
 #define STYLE_FLAGS(style)                                                                         \
     {"full",      0,                                                                               \
      FLAG_SWITCH, &(style)->is_full,                                                               \
-     NULL,        "keep threads, pauses and touched bytes; implies --keep-calls"},                 \
+     NULL,        "keep calls, and any threads, pauses and touched bytes"},                        \
         {"no-realloc", 0,                                                                          \
          FLAG_SWITCH,  &(style)->splits_realloc,                                                   \
          NULL,         "write each realloc as a malloc and a free"},                               \

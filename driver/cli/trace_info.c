@@ -85,6 +85,11 @@ static void print_info(const struct trace *trace, const struct terminal *termina
            trace->lines[trace->peak_request]);
     printf("  live blocks   %" PRIu64 " at most, %" PRIu64 " at the end\n",
            profile.peak_live_blocks, profile.never_freed);
+    const uint32_t unbalanced = trace_count_unbalanced(trace);
+    if (unbalanced < trace->count) {
+        printf("  closing frees %" PRIu32 ", from line %" PRIu32 "\n", trace->count - unbalanced,
+               trace->lines[unbalanced]);
+    }
     print_marks(trace, &profile);
     printf("  weight        %d (%s)\n", (int)trace->weight, weights[trace->weight]);
     print_histogram("sizes in bytes", &profile.sizes, terminal);

@@ -199,6 +199,7 @@ static bool check(struct pair *pair, struct history *history, struct error *erro
     struct result *const row = pair->row;
     row->memory_basis = pair_basis(pair);
     row->weight = trace->weight;
+    row->marks = trace->mark_count;
     row->threads = trace->thread_count;
     row->threads_at_once = trace->threads_at_once;
     row->alignment = pair->allocator->description->alignment;

@@ -76,7 +76,9 @@ static void add_shown_figures(struct table *table, const struct program_ranking 
 
 static void add_remark(struct table *table, const struct program_standing *standing,
                        size_t traces) {
-    const char *const lock = standing->is_behind_lock ? LOCK_REMARK : "";
+    const char *const lock = standing->is_on_one_thread ? "on one thread, so not comparable"
+                             : standing->is_behind_lock ? LOCK_REMARK
+                                                        : "";
     if (standing->missed > 0) {
         table_add(table, STYLE_PLAIN, "%s%s%s %" PRIu64 " of %zu", lock, *lock != '\0' ? "; " : "",
                   isnan(standing->overall.time) ? "missed" : "estimated on", standing->missed,

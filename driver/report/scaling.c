@@ -99,8 +99,7 @@ static void note_figures(struct table *table, const struct scaling *scaling) {
                              ". Other work on the machine distorts it.",
                              scaling->steps[0].threads, last->threads);
     }
-    text_list_add(&table->notes,
-                  "No block passes between copies, so this leaves out what handing one on costs.");
+    text_list_add(&table->notes, "No block passes from one copy to another.");
     note_if(table, last->threads_at_once > last->threads,
             "The headings count copies, and a copy of a threaded trace has all of its threads.");
     note_if(table, scaling->step_count > MOST_SHOWN_STEPS,

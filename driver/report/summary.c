@@ -46,18 +46,16 @@ void summary_print_problems(const struct results *results, const struct terminal
     problems_free(&problems);
 }
 
-static void print_rows(const struct results *results, const struct terminal *terminal) {
-    print_and_free(table_of_rows(results), "\n", terminal);
-    const struct table fresh = table_of_fresh_rows(results);
-    print_and_free(fresh, fresh.cell_count > 0 ? "\n" : "", terminal);
-}
-
 void summary_print(const struct results *results, bool is_verbose,
                    const struct terminal *terminal) {
     struct ranking ranking;
     ranking_make(results, &ranking);
     if (is_verbose || ranking.count == 1) {
-        print_rows(results, terminal);
+        print_and_free(table_of_rows(results), "\n", terminal);
+    }
+    if (is_verbose || ranking.count == 1 || ranking.grid.traces.count == 1) {
+        const struct table fresh = table_of_fresh_rows(results);
+        print_and_free(fresh, fresh.cell_count > 0 ? "\n" : "", terminal);
     }
     bool has_programs = false;
     for (enum program_kind kind = 0; kind < PROGRAM_KIND_COUNT; kind++) {

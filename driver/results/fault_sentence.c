@@ -321,7 +321,8 @@ char *fault_sentence_on(const struct fault *fault, const struct trace *trace, co
         text_append(&text, ", in an arena of %" PRIu64 " bytes", fault->arena.bytes);
     }
     if (fault->kind == FAULT_HANG && fault->trigger == TRIGGER_NONE) {
-        text_append(&text, "; look for an endless loop");
+        text_append(&text, "; look for an endless loop%s",
+                    trace != NULL && trace_is_threaded(trace) ? " or a deadlock" : "");
     }
     if (fault->refused_bytes != 0) {
         text_append(&text, " after %" PRIu64 " more bytes were refused: %s", fault->refused_bytes,

@@ -11,7 +11,7 @@ struct outcome {
     struct ratios ratios;
     uint64_t rounds;
     bool is_estimate;
-    bool is_behind_lock;
+    uint64_t warning_kinds;
     bool is_only_untimed; /* it finished, and may have memory figures */
 };
 
@@ -69,7 +69,8 @@ static struct program_standing stand(const struct program_ranking *ranking, cons
     for (size_t p = 0; p < ranking->programs.count; p++) {
         const struct outcome outcome = find(ranking, allocator, ranking->programs.items[p]);
         add_outcome(&overall, &outcome);
-        standing.is_behind_lock |= outcome.is_behind_lock;
+        standing.is_behind_lock |= (outcome.warning_kinds & fault_bit(FAULT_BEHIND_LOCK)) != 0;
+        standing.is_on_one_thread |= (outcome.warning_kinds & fault_bit(FAULT_ON_ONE_THREAD)) != 0;
         if (outcome.is_estimate || isnan(outcome.ratios.time)) {
             standing.missed++;
             untimed += outcome.is_only_untimed;
@@ -191,7 +192,7 @@ static struct outcome replay_outcome(const struct program_ranking *ranking, cons
                           end_of(row_of(ranking, ranking->end_memory_baseline, trace)))},
         row->fresh_rounds,
         !is_ok && !isnan(rate),
-        result_is_behind_lock(row),
+        row->warning_kinds,
         is_ok && isnan(rate)};
 }
 
@@ -201,7 +202,8 @@ static struct text_list programs_finished(const struct program_ranking *ranking,
     for (size_t t = 0; t < ranking->grid.traces.count; t++) {
         const struct result *const row = row_of(ranking, allocator, ranking->grid.traces.items[t]);
         if (is_measured(row) && result_is_threaded(row) == ranking->is_threaded &&
-            (ranking->is_threaded || row->ops >= PROGRAM_SIZE_REQUESTS)) {
+            (ranking->is_threaded || row->ops >= PROGRAM_SIZE_REQUESTS ||
+             (row->marks != UNKNOWN_COUNT && row->marks > 0))) {
             text_list_add(&programs, row->trace);
         }
     }

@@ -37,6 +37,7 @@ struct program_standing {
     uint64_t estimated;      /* those of them that have an estimate */
     bool is_tied;            /* its time cannot be told from that of the first of its group */
     bool is_behind_lock;
+    bool is_on_one_thread; /* although its traces have several */
 };
 
 /* It points into the rows. */

@@ -45,6 +45,7 @@ struct result {
     uint64_t warning_kinds; /* as a set of fault_bit */
     uint64_t culprit_line;  /* of the request that did the damage, if it showed only later */
     uint64_t ops;
+    uint64_t marks; /* lines of the trace that tell of threads, pauses or touched bytes */
     uint64_t threads;
     uint64_t threads_at_once;
     uint64_t cores; /* that the threads were timed on; unknown for a trace that is not threaded */

@@ -72,7 +72,11 @@ uint32_t trace_find_call(const struct trace *trace, uint32_t calls) {
 }
 
 uint32_t trace_count_unbalanced(const struct trace *trace) {
-    const uint32_t marked = trace->mark_count > 0 ? trace->marks[trace->mark_count - 1].before : 0;
+    const struct mark *const last =
+        trace->mark_count > 0 ? &trace->marks[trace->mark_count - 1] : NULL;
+    const uint32_t marked = last == NULL               ? 0
+                            : last->kind == MARK_PAUSE ? last->before
+                                                       : trace->count;
     uint32_t count = trace->count;
     while (count > 1 && count > marked && !request_traits(&trace->requests[count - 1]).has_size &&
            (count == trace->count || trace->ids[count - 1] < trace->ids[count])) {

@@ -94,7 +94,7 @@ bool trace_share_joined(const struct trace *const *parts, size_t count, struct t
 /*
  * How many requests come before the frees that only balance the trace. Recorders and the courses'
  * tools add those at the end, in the order of their ids, for the blocks that a program never freed.
- * They come after every mark.
+ * If it has marks, they follow the last, which is a pause.
  */
 uint32_t trace_count_unbalanced(const struct trace *trace);
 
@@ -108,9 +108,9 @@ struct request_text trace_mark_text(const struct trace *trace, const struct mark
 
 void trace_free(struct trace *trace);
 
-/* Whether a ranking of programs rests on it: it is of program size, or threaded. */
+/* Whether a ranking of programs rests on it: it is of program size, or has marks. */
 static inline bool trace_stands_for_program(const struct trace *trace) {
-    return trace->count >= PROGRAM_SIZE_REQUESTS || trace_is_threaded(trace);
+    return trace->count >= PROGRAM_SIZE_REQUESTS || trace->mark_count > 0;
 }
 
 #endif

@@ -22,8 +22,6 @@ enum {
 /* A copy, as the argument lies on the stack, which the plugin may overwrite. Empty for none. */
 static char watched_path[PATH_MAX];
 
-static _Atomic pthread_t followed_thread;
-
 static _Unwind_Reason_Code note_frame(struct _Unwind_Context *frame, void *visited) {
     int is_exact = 0;
     uintptr_t address = _Unwind_GetIPInfo(frame, &is_exact);
@@ -70,16 +68,17 @@ void crash_note_signal(int number, siginfo_t *information, void *context) {
     _exit(EXIT_FAILURE);
 }
 
+/* A thread that is not in the plugin waits here, where the signal is blocked, and the next gets it.
+ */
 static void note_place(int number, siginfo_t *information, void *context) {
-    const pthread_t followed = followed_thread;
-    if (followed == 0 || pthread_equal(followed, pthread_self()) != 0) {
-        crash_note_signal(number, information, context);
+    note_frames();
+    if (board->frame_count == 0 && *watched_path != '\0' && job_has_threads(&board->job)) {
+        kill(getpid(), number);
+        for (;;) {
+            pause();
+        }
     }
-    pthread_kill(followed, number);
-}
-
-void crash_follow_this_thread(void) {
-    atomic_store_explicit(&followed_thread, pthread_self(), memory_order_relaxed);
+    crash_note_signal(number, information, context);
 }
 
 void crash_watch_thread(void *stack) {

@@ -12,9 +12,6 @@ void crash_watch(const char *plugin_path);
 /* Gives this thread a stack of that size, for when the fault is a stack overflow. */
 void crash_watch_thread(void *stack);
 
-/* Until another thread calls it, this is the one that tells heapmark where the worker is. */
-void crash_follow_this_thread(void);
-
 /* The handler of a fatal signal. */
 __attribute__((noreturn)) void crash_note_signal(int number, siginfo_t *information, void *context);
 

@@ -2,7 +2,6 @@
 
 #include "protocol/steady.h"
 #include "worker/channel.h"
-#include "worker/crash.h"
 #include "worker/marks.h"
 #include "worker/threads.h"
 
@@ -45,14 +44,12 @@ static void pause_for(uint64_t milliseconds) {
 
 static void wait_for_baton(struct lane *lane) {
     TEMP_FAILURE_RETRY(sem_wait(&lane->baton));
-    crash_follow_this_thread();
 }
 
 static void end_thread(struct lane *lane) {
     lane->is_alive = false;
     sem_post(&lane->baton);
     pthread_join(lane->thread, NULL);
-    crash_follow_this_thread();
 }
 
 /* Starting and joining call malloc and free, which no thread should do but one that lives on. */

@@ -21,10 +21,10 @@ story() {
          $1 == "f" && size[$2] { print thread + 0 "-" size[$2]; size[$2] = 0 }' "$1" | xargs
 }
 
-# uses TRACE: for each u line, TOUCHED/SIZE in pages.
+# uses TRACE: for each u line, TOUCHED/SIZE in whole pages.
 uses() {
     awk -v page="$(getconf PAGESIZE)" '$1 ~ /^[acmr]$/ { size[$2] = $NF }
-                                       $1 == "u" { print $3 / page "/" size[$2] / page }' "$1" | xargs
+                                       $1 == "u" { print int($3 / page) "/" size[$2] / page }' "$1" | xargs
 }
 
 last_pause() {
@@ -78,6 +78,9 @@ test_only_what_the_program_touched_of_a_large_block_counts() {
     record 137 dies
     like "$(uses out.rep)" '7/200 1/202 20[23]/290'
     mentions "$(tail -n 1 stderr)" '1 large block' signal --seconds
+    record 0 subtle
+    like "$(uses out.rep)" '1/300 40/301 [01]/8'
+    ! grep '^u .* 0$' out.rep || fail "a block's first byte was lost"
     record 0 many
     equal "$(uses out.rep | tr ' /' '\n ' | awk '$1 == ($2 - 100) % 50' | sort -u | wc -l)" 600
 }

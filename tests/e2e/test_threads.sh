@@ -70,6 +70,7 @@ test_running_free_a_hang_is_a_race_and_slowness_is_not() {
     quick_bench 1 --timeout 0.3 -a "$SAFE:habit=freezes|crowds" crowd.rep
     equal "$(result status | xargs)" "invalid ok"
     equal "$(result fault status=invalid)" race
+    mentions "$(result detail status=invalid)" meet_another deadlock
 }
 
 test_the_lock_keeps_calls_apart_and_the_host_needs_none() {
@@ -120,6 +121,7 @@ test_untouched_bytes_are_not_resident() {
     done
     holds "$(result utilization allocator=glibc) > 0.9 && $(result utilization allocator=glibc) <= 1"
     holds "$(result end_rss_bytes allocator=glibc) < $MIB"
+    holds "$(cells out/program-ranking.csv overall_memory_ratio allocator=tlsf) < 1.5"
 }
 
 test_the_end_comes_before_the_closing_frees() {
@@ -157,6 +159,7 @@ test_a_lab_file_runs_on_one_thread_in_its_sandbox() {
     heapmark 0 trace generate relay -n 6000 -o relay.rep
     cp "$ROOT/tests/submissions/mm.c" mm.c
     quick_bench 0 -a mm.c relay.rep
+    has stdout 'on one thread, so not comparable'
     equal "$(result status) $(result fault)" "ok on-one-thread"
 }
 

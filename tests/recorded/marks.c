@@ -153,6 +153,25 @@ static void touches_and_dies(void) {
     raise(SIGKILL);
 }
 
+/* A block that is read but hardly written, one that a child shares, and a modest one. */
+static void subtle_touches(void) {
+    char *const scanned = calloc(300, PAGES(1));
+    scanned[PAGES(100)] = 1;
+    require(memchr(scanned, 2, PAGES(300)) == NULL);
+    free(scanned);
+    char *const shared = sparse(301, 40);
+    int ends[2];
+    require(pipe(ends) == 0);
+    if (fork() == 0) {
+        close(ends[1]);
+        _exit((int)read(ends[0], &(char){0}, 1));
+    }
+    free(shared);
+    close(ends[1]);
+    wait(NULL);
+    free(use(malloc(PAGES(8)), 1));
+}
+
 /* A block of 100 + n pages has n % 50 of them touched. */
 static void many_large(void) {
     static char *blocks[600];
@@ -221,6 +240,7 @@ int main(int count, char **arguments) {
                   {"touches", touches},
                   {"quits", touches_and_quits},
                   {"dies", touches_and_dies},
+                  {"subtle", subtle_touches},
                   {"many", many_large},
                   {"busy", busy},
                   {"idle", idle},

@@ -308,6 +308,7 @@ static void closing_frees_are_those_whose_ids_rise(void **state) {
                  {"a 0 8\na 1 8\na 2 8\na 3 8\nf 3\nf 1\nf 0\nf 2\n", 6},
                  {"a 0 8\nf 0\na 1 8\nr 1 0\n", 4},
                  {"a 0 8\na 1 8\nf 0\np 0\nf 1\n", 3},
+                 {"t 1\na 0 8\np 5\nt 0\nf 0\n", 2},
                  {"f -1\n", 1}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct trace trace = read_path(scratch_text(cases[i].text));

@@ -5,11 +5,12 @@
 #include "trace/record/pages.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
 #include <sys/mman.h>
 
 enum {
-    FIRST_CAPACITY = 256,
-    PAGES_AT_ONCE = 512 /* a byte of stack each, and the program's threads may have little */
+    FIRST_CAPACITY = 256
 };
 
 struct watched {
@@ -83,10 +84,6 @@ void touches_forget(const void *block) {
     }
 }
 
-static void *address_of(const struct inner_pages *pages, uint64_t index) {
-    return (void *)(uintptr_t)((pages->first + index) * pages->page_bytes);
-}
-
 /*
  * A page that an earlier block used, or that calloc cleared, is resident though the program has
  * not touched it. A dropped page comes back as zeros, which suits both malloc and calloc.
@@ -94,7 +91,8 @@ static void *address_of(const struct inner_pages *pages, uint64_t index) {
 static void drop_pages(char *start, size_t bytes) {
     const struct inner_pages pages = inner_pages_of((uintptr_t)start, bytes);
     if (pages.count > 0) {
-        madvise(address_of(&pages, 0), (size_t)(pages.count * pages.page_bytes), MADV_DONTNEED);
+        madvise((void *)(uintptr_t)(pages.first * pages.page_bytes),
+                (size_t)(pages.count * pages.page_bytes), MADV_DONTNEED);
     }
 }
 
@@ -114,34 +112,33 @@ void touches_watch(void *block, size_t bytes, size_t kept_bytes) {
     }
 }
 
-static void log_watched(const struct watched *watched) {
-    const struct inner_pages pages = inner_pages_of((uintptr_t)watched->block, watched->bytes);
-    uint64_t resident = 0;
-    for (uint64_t done = 0; done < pages.count; done += PAGES_AT_ONCE) {
-        const uint64_t left = pages.count - done;
-        const size_t count = left < PAGES_AT_ONCE ? (size_t)left : PAGES_AT_ONCE;
-        uint8_t states[PAGES_AT_ONCE];
-        if (mincore(address_of(&pages, done), count * (size_t)pages.page_bytes, states) != 0) {
-            return;
-        }
-        for (size_t i = 0; i < count; i++) {
-            resident += states[i] & 1U;
+/* Empty places are passed over. The file is opened each time, as a program may close it. */
+static void log_places(const struct watched *first, const struct watched *end) {
+    static struct page_reader reader;
+    int cancel_state = 0; /* open and pread are cancellation points, which free must not be */
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    reader.process = getpid();
+    reader.page_map = open("/proc/thread-self/pagemap", O_RDONLY | O_CLOEXEC);
+    for (const struct watched *place = first; place != end; place++) {
+        uint64_t bytes = 0;
+        if (place->block != NULL &&
+            pages_measure(&reader, (uintptr_t)place->block, place->bytes, &bytes)) {
+            writer_mark(RECORD_TOUCHED, place->block, bytes);
         }
     }
-    writer_mark(RECORD_TOUCHED, watched->block,
-                inner_pages_touched(&pages, resident, watched->bytes));
+    close(reader.page_map);
+    pthread_setcancelstate(cancel_state, NULL);
 }
 
 void touches_log(const void *block) {
     if (is_watched(block)) {
-        log_watched(&table.places[place_of(block)]);
+        const struct watched *const place = &table.places[place_of(block)];
+        log_places(place, place + 1);
     }
 }
 
 void touches_log_all(void) {
-    for (size_t i = 0; i < table.capacity; i++) {
-        if (table.places[i].block != NULL) {
-            log_watched(&table.places[i]);
-        }
+    if (table.count > 0) {
+        log_places(table.places, table.places + table.capacity);
     }
 }

@@ -1,5 +1,5 @@
 /*
- * Finds how much of each large block the program touches, by which of its pages are resident.
+ * Finds how much of each large block the program touches, by which of its pages it has written.
  * Call these under the writer's lock. They may change errno.
  */
 #ifndef HEAPMARK_PRELOAD_RECORD_TOUCHES_H

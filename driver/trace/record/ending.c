@@ -10,13 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    PAGES_AT_ONCE = 4096
-};
-
-/* In an entry of /proc/PID/pagemap. */
-#define IS_PRESENT_OR_SWAPPED (UINT64_C(3) << 62U)
-
 /* The pid may be another process's by now, or be from another namespace. */
 static bool has_log_mapped(int32_t pid, const char *log_path) {
     char *const path = text_format("/proc/%" PRId32 "/maps", pid);
@@ -42,28 +35,8 @@ static int open_page_map(int32_t pid, const char *log_path) {
     return file;
 }
 
-static bool measure(int page_map, const struct live_block *block, uint64_t *touched_bytes) {
-    const struct inner_pages pages = inner_pages_of(block->address, block->bytes);
-    uint64_t resident = 0;
-    for (uint64_t done = 0; done < pages.count; done += PAGES_AT_ONCE) {
-        uint64_t entries[PAGES_AT_ONCE];
-        const uint64_t left = pages.count - done;
-        const size_t count = left < PAGES_AT_ONCE ? (size_t)left : PAGES_AT_ONCE;
-        const size_t bytes = count * sizeof *entries;
-        if (pread(page_map, entries, bytes, (off_t)((pages.first + done) * sizeof *entries)) !=
-            (ssize_t)bytes) {
-            return false;
-        }
-        for (size_t i = 0; i < count; i++) {
-            resident += (entries[i] & IS_PRESENT_OR_SWAPPED) != 0;
-        }
-    }
-    *touched_bytes = inner_pages_touched(&pages, resident, block->bytes);
-    return true;
-}
-
-static bool add_touches(struct log_ending *ending, int page_map, struct transcript *transcript,
-                        struct error *error) {
+static bool add_touches(struct log_ending *ending, struct page_reader *reader,
+                        struct transcript *transcript, struct error *error) {
     bool ok = true;
     struct live_block block;
     for (uint32_t cursor = 0; ok && transcript_next_block(transcript, &cursor, &block);) {
@@ -71,7 +44,7 @@ static bool add_touches(struct log_ending *ending, int page_map, struct transcri
         if (block.bytes < RECORD_LARGE_BYTES) {
             continue;
         }
-        if (page_map >= 0 && measure(page_map, &block, &touched_bytes)) {
+        if (pages_measure(reader, block.address, block.bytes, &touched_bytes)) {
             ok = transcript_touch(transcript, block.address, touched_bytes, error);
         } else {
             ending->unmeasured_blocks++;
@@ -94,8 +67,9 @@ static bool add_exits(int32_t pid, struct transcript *transcript, struct error *
 static bool look_from_outside(struct log_ending *ending, int32_t pid, struct transcript *transcript,
                               struct error *error) {
     const int page_map = open_page_map(pid, ending->path);
-    const bool ok = add_touches(ending, page_map, transcript, error) &&
-                    (page_map < 0 || add_exits(pid, transcript, error));
+    const bool ok =
+        add_touches(ending, &(struct page_reader){pid, .page_map = page_map}, transcript, error) &&
+        (page_map < 0 || add_exits(pid, transcript, error));
     if (page_map >= 0) {
         ending->lasted_until_end = true;
         close(page_map);
