@@ -52,13 +52,13 @@ static const struct field fields[] = {
     FIELD(estimated_from_ops, FIELD_COUNT, 0, 0),
     FIELD(estimated_fresh_ops_per_second, FIELD_RATE, 1, 0),
     FIELD(estimated_fresh_peak_rss_bytes, FIELD_COUNT, 0, 0),
+    FIELD(marks, FIELD_COUNT, 0, IS_KEPT),
     FIELD(threads, FIELD_COUNT, 0, IS_KEPT),
     FIELD(threads_at_once, FIELD_COUNT, 0, IS_KEPT),
     FIELD(cores, FIELD_COUNT, 0, IS_KEPT),
     FIELD(peak_touched_bytes, FIELD_COUNT, 0, 0),
     FIELD(end_rss_bytes, FIELD_COUNT, 0, 0),
     {"warnings", offsetof(struct result, warning_kinds), FIELD_FAULT_SET, 0, 0},
-    FIELD(marks, FIELD_COUNT, 0, IS_KEPT),
 };
 
 static bool finish_row(void *row, struct error *error) {
