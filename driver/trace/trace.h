@@ -45,15 +45,15 @@ struct trace {
     struct mark *marks;
     uint64_t *untouched; /* by request: bytes of its block that go unused. NULL if none do */
     uint64_t pause_milliseconds; /* in all */
-    uint32_t lane_count;
-    uint32_t thread_count;    /* with the main thread, if that makes a request */
-    uint32_t threads_at_once; /* of those */
 
     uint64_t peak_payload_bytes; /* UINT64_MAX if the sum overflows */
     uint64_t peak_touched_bytes; /* the same, of the bytes that are used */
     uint32_t peak_request;       /* the first after which the payload is at its peak */
     uint32_t slot_count;
-    uint32_t calls;            /* that it makes, as a set of call_bit */
+    uint32_t calls; /* that it makes, as a set of call_bit */
+    uint32_t lane_count;
+    uint32_t thread_count;     /* with the main thread, if that makes a request */
+    uint32_t threads_at_once;  /* of those */
     bool waives_overlap_check; /* by its header; only the CMU driver of 2015 heeds that */
     bool is_optional; /* the user did not ask for it, so being too slow for it is no failure */
 
