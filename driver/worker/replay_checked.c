@@ -301,6 +301,9 @@ static bool inspect_after(struct replay *replay, uint32_t index) {
 
 static bool replay_stretch(void *context, uint32_t first, uint32_t end) {
     struct replay *const replay = context;
+    if (replay->samples_resident && job_has_threads(&replay->job)) {
+        resident_begin_turn();
+    }
     bool ok = true;
     for (uint32_t i = first; ok && i < end; i++) {
         ok = replay_request(replay, i) && inspect_after(replay, i);

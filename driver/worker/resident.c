@@ -21,7 +21,8 @@ static struct {
     uint64_t own_bytes;
     uint64_t untouched_bytes;
     uint64_t last_bytes;
-    uint64_t new_faults; /* since the last sample */
+    uint64_t counted_faults; /* of the thread whose turn it is */
+    uint64_t new_faults;     /* since the last sample */
     uint64_t peak_bytes;
 } meter;
 
@@ -51,12 +52,19 @@ uint64_t resident_page_faults(void) {
     return page_faults_of(RUSAGE_SELF);
 }
 
-/* The kernel would add up every thread's count each time, so each adds its own. */
+/* The kernel would add up every thread's count each time, so each thread adds its own. */
+static uint64_t own_page_faults(void) {
+    return page_faults_of(job_has_threads(&board->job) ? RUSAGE_THREAD : RUSAGE_SELF);
+}
+
+void resident_begin_turn(void) {
+    meter.counted_faults = own_page_faults();
+}
+
 void resident_count_faults(void) {
-    static _Thread_local uint64_t counted;
-    const uint64_t own = page_faults_of(job_has_threads(&board->job) ? RUSAGE_THREAD : RUSAGE_SELF);
-    meter.new_faults += own - counted;
-    counted = own;
+    const uint64_t own = own_page_faults();
+    meter.new_faults += own - meter.counted_faults;
+    meter.counted_faults = own;
 }
 
 /* So that a deeper call later does not count as the allocator's memory. */

@@ -12,7 +12,8 @@ void resident_start(void);
 /* Of this process so far. */
 uint64_t resident_page_faults(void);
 
-/* A thread calls it at the end of its turn, so that the next knows of its page faults. */
+/* A thread calls these at the start and the end of its turn, so that its page faults are known. */
+void resident_begin_turn(void);
 void resident_count_faults(void);
 
 /* Logs the resident bytes. */
