@@ -151,6 +151,8 @@ static void note_threads(struct table *table, const struct program_ranking *rank
         "Memory is from real threads in the recorded order, and time from threads that run free.");
     text_list_add(&table->notes, "Those do little but allocate, so they contend for the allocator "
                                  "more than a program's do.");
+    text_list_add(&table->notes,
+                  "They need every core, so other work on the machine can change the order.");
     size_t crowded = 0;
     const struct result *worst = NULL;
     for (size_t p = 0; p < ranking->programs.count; p++) {

@@ -68,8 +68,7 @@ test_a_race_shows_only_running_free_and_is_told_as_one() {
 test_running_free_a_hang_is_a_race_and_slowness_is_not() {
     crowd
     quick_bench 1 --timeout 0.3 -a "$SAFE:habit=freezes|crowds" crowd.rep
-    equal "$(result status | xargs)" "invalid ok"
-    equal "$(result fault status=invalid)" race
+    equal "$(result status | xargs) $(result fault | xargs)" "invalid ok race ran-ahead"
     mentions "$(result detail status=invalid)" meet_another deadlock
 }
 

@@ -6,7 +6,6 @@
 #include "plugin.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,10 +19,10 @@
 enum habit {
     NONE,
     TELLS,    /* prints which thread calls, and when one exits */
-    RACES,    /* gives up its core while it moves an unguarded top */
+    RACES,    /* sleeps while it moves an unguarded top */
     IS_SHY,   /* aborts if two calls are under way */
     FREEZES,  /* never returns then */
-    CROWDS,   /* spins for a millisecond then */
+    CROWDS,   /* from then on, spins for a millisecond in each */
     JEALOUS,  /* aborts if another thread frees a block */
     HANGS,    /* on 77 bytes */
     RECURSES, /* the same */
@@ -49,6 +48,7 @@ static void *cache;
 static double last_call_seconds;
 static atomic_uint thread_count;
 static atomic_uint calls_under_way;
+static atomic_bool has_met;
 static pthread_key_t key;
 static _Thread_local uint32_t own_number; /* from 1 */
 
@@ -72,6 +72,7 @@ static bool threaded_init(const struct heapmark_host *given_host, const uint64_t
     host = given_host;
     habit = (enum habit)options[0];
     thread_count = own_number = 1;
+    has_met = false;
     last_call_seconds = 0;
     top = habit == RACES ? host->grow(RACED_BYTES) : NULL;
     cache = habit == DECAYS ? memset(host->map(CACHE_BYTES), 1, CACHE_BYTES) : NULL;
@@ -110,6 +111,14 @@ static void misbehave(void) {
     }
 }
 
+/* In a thread's first few calls, long enough for another to begin. */
+static void linger(void) {
+    static _Thread_local uint32_t calls;
+    if (calls++ < 4) {
+        nanosleep(&(struct timespec){.tv_nsec = 2000000}, NULL);
+    }
+}
+
 static void meet_another(void) {
     if (habit == IS_SHY) {
         abort();
@@ -122,8 +131,9 @@ static void meet_another(void) {
 static uint8_t *take(size_t bytes) {
     if (habit >= IS_SHY && habit <= CROWDS) {
         const bool is_alone = calls_under_way++ == 0;
-        sched_yield();
-        if (--calls_under_way != 0 || !is_alone) {
+        linger();
+        if (--calls_under_way != 0 || !is_alone || has_met) {
+            has_met = true;
             meet_another();
         }
     }
@@ -131,7 +141,7 @@ static uint8_t *take(size_t bytes) {
         return host->grow(bytes);
     }
     uint8_t *const block = top;
-    sched_yield();
+    linger();
     top = block + bytes;
     return block;
 }
