@@ -47,7 +47,8 @@ static struct group prepare(struct part *part) {
         part->pairs[side] = *part->wholes[side];
         part->pairs[side].trace = &part->trace;
         part->pairs[side].row = &part->rows[side];
-        part->pairs[side].null_returns = UINT64_MAX; /* the checked pass has judged this part */
+        part->pairs[side].null_returns = UINT64_MAX;  /* the checked pass has judged this part */
+        part->pairs[side].checked_seconds = INFINITY; /* and so it is known to end */
     }
     return (struct group){part->trace.name, part->pairs, SIDE_COUNT, .policy = policy,
                           .needs_all_cores = trace_is_threaded(&part->trace)};

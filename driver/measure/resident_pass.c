@@ -30,8 +30,7 @@ static enum worker_outcome go_on(struct worker *worker, uint64_t stop_request) {
     return worker_await(worker, NULL);
 }
 
-/* Once anything is unmapped, the kernel has only a rough note of the peak, so each reading counts.
- */
+/* After an unmapping the kernel has only a rough note of the peak, so each reading counts. */
 static uint64_t read_resident(struct watching *watching, const struct worker *worker,
                               bool at_peak) {
     const uint64_t all = process_rss_bytes(worker->process, at_peak);

@@ -48,8 +48,7 @@ static bool open_channels(int channel[2], int output[2], struct error *error) {
            FAIL(error, "cannot start a worker: %s; check ulimit -a", strerror(errno));
 }
 
-/* Pauses, batons and schedules are the worker's doing, so the limits allow for them.
- */
+/* Pauses, batons and schedules are the worker's doing, so the limits allow for them. */
 static double seconds_for_marks(const struct job *job) {
     return ceil(stopwatch_sleep_seconds(1e-3 * (double)job->pause_milliseconds)) +
            (job_has_threads(job)

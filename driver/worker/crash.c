@@ -68,8 +68,7 @@ void crash_note_signal(int number, siginfo_t *information, void *context) {
     _exit(EXIT_FAILURE);
 }
 
-/* A thread that is not in the plugin waits here, where the signal is blocked, and the next gets it.
- */
+/* A thread outside the plugin waits here, with the signal blocked, so that the next gets it. */
 static void note_place(int number, siginfo_t *information, void *context) {
     note_frames();
     if (board->frame_count == 0 && *watched_path != '\0' && job_has_threads(&board->job)) {
