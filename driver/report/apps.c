@@ -1,6 +1,6 @@
 #include "report/apps.h"
 
-#include "report/figures.h"
+#include "report/columns.h"
 #include "report/rankings.h"
 
 #include <stdlib.h>
@@ -12,11 +12,6 @@ static void add_heading(struct table *table, const char *heading) {
 /* A file of an earlier release has no such figures, and gets no such column. */
 static void add_spare_heading(struct table *table, const char *heading) {
     table_add_columns(table, &(struct column){heading, COLUMN_FIGURE, .is_spare = true}, 1);
-}
-
-static void add_bytes(struct table *table, uint64_t count) {
-    const double bytes = count == UNKNOWN_COUNT ? NAN : (double)count;
-    table_add_figure(table, bytes, figure_bytes(bytes));
 }
 
 static void add_app(struct table *table, const struct program_ranking *ranking,

@@ -2,6 +2,7 @@
 #ifndef HEAPMARK_REPORT_COLUMNS_H
 #define HEAPMARK_REPORT_COLUMNS_H
 
+#include "report/figures.h"
 #include "report/table.h"
 
 #include <math.h>
@@ -24,6 +25,10 @@
 static inline void add_place(struct table *table, size_t index, bool is_ranked, bool is_tied) {
     table_add_figure(table, is_ranked ? (double)index + 1 : NAN,
                      is_tied ? text_copy("=") : text_format("%zu", index + 1));
+}
+
+static inline void add_bytes(struct table *table, uint64_t bytes) {
+    table_add_figure(table, figure_of(bytes), figure_bytes((double)bytes));
 }
 
 static inline void note_if(struct table *table, bool is_needed, const char *note) {

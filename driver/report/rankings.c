@@ -60,10 +60,6 @@ struct table table_of_rows(const struct results *results) {
     return table;
 }
 
-static void add_bytes(struct table *table, uint64_t bytes) {
-    table_add_figure(table, figure_of(bytes), figure_bytes((double)bytes));
-}
-
 struct table table_of_fresh_rows(const struct results *results) {
     static const struct column spares[] = {SPARE("threads", NULL, 0), SPARE("fresh time", NULL, 0),
                                            SPARE("fresh peak", NULL, 0),
@@ -74,7 +70,7 @@ struct table table_of_fresh_rows(const struct results *results) {
         if (row->status == STATUS_OK &&
             (result_is_threaded(row) || row->fresh_peak_rss_bytes != UNKNOWN_COUNT ||
              row->end_rss_bytes != UNKNOWN_COUNT)) {
-            const double nanoseconds = 1e9 * (double)row->ops / row->fresh_ops_per_second;
+            const double nanoseconds = result_fresh_nanoseconds(row);
             table_add(&table, STYLE_PLAIN, "%s", row->allocator);
             table_add(&table, STYLE_PLAIN, "%s", row->trace);
             table_add_number(&table, figure_of(row->threads), 0, "");

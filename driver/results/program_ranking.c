@@ -1,6 +1,7 @@
 #include "results/program_ranking.h"
 
 #include "results/margin.h"
+#include "results/mean.h"
 #include "support/memory.h"
 
 #include <stdlib.h>
@@ -18,12 +19,6 @@ struct outcome {
 typedef struct outcome outcome_finder(const struct program_ranking *ranking, const char *allocator,
                                       const char *program);
 
-/* Of those values that are known. */
-struct sum {
-    double total;
-    uint64_t count;
-};
-
 struct sums {
     struct sum log_time;
     struct margin_sum margins;
@@ -33,17 +28,6 @@ struct sums {
 };
 
 static const struct ratios unknown = {NAN, NAN, NAN, NAN, NAN};
-
-static void add_known(struct sum *sum, double value) {
-    if (!isnan(value)) {
-        sum->total += value;
-        sum->count++;
-    }
-}
-
-static double mean_of(struct sum sum) {
-    return sum.count == 0 ? NAN : sum.total / (double)sum.count;
-}
 
 static void add_outcome(struct sums *sums, const struct outcome *outcome) {
     add_known(&sums->log_time, log(outcome->ratios.time));

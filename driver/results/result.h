@@ -135,6 +135,11 @@ static inline bool result_is_behind_lock(const struct result *result) {
     return (result->warning_kinds & fault_bit(FAULT_BEHIND_LOCK)) != 0;
 }
 
+/* Of one fresh replay; NAN if it was not timed. */
+static inline double result_fresh_nanoseconds(const struct result *result) {
+    return 1e9 * (double)result->ops / result->fresh_ops_per_second;
+}
+
 /* False if either is unknown. */
 static inline bool threads_exceed_cores(uint64_t threads_at_once, uint64_t cores) {
     return threads_at_once != UNKNOWN_COUNT && threads_at_once > cores;

@@ -1,5 +1,6 @@
 #include "results/scaling.h"
 
+#include "results/mean.h"
 #include "results/schema.h"
 #include "results/sheet.h"
 #include "support/memory.h"
@@ -78,7 +79,8 @@ void scaling_rows_free(struct scaling_rows *rows) {
 
 /* ---- The means */
 
-size_t scaling_step_of(const struct scaling *scaling, uint64_t threads) {
+/* The index of the step with that many threads; step_count if there is none. */
+static size_t step_of(const struct scaling *scaling, uint64_t threads) {
     size_t s = 0;
     while (s < scaling->step_count && scaling->steps[s].threads != threads) {
         s++;
@@ -103,7 +105,7 @@ static int fewest_first(const void *left, const void *right) {
 
 static void find_steps(const struct scaling_rows *rows, struct scaling *scaling) {
     for (const struct scaling_row *row = rows->rows; row != rows->rows + rows->count; row++) {
-        const size_t s = scaling_step_of(scaling, row->threads);
+        const size_t s = step_of(scaling, row->threads);
         if (s == scaling->step_count) {
             scaling->steps = memory_extend(scaling->steps, s, sizeof *scaling->steps);
             scaling->steps[scaling->step_count++] =
@@ -118,36 +120,30 @@ static void find_steps(const struct scaling_rows *rows, struct scaling *scaling)
     qsort(scaling->steps, scaling->step_count, sizeof *scaling->steps, fewest_first);
 }
 
-static void add_log(double *sum, uint64_t *count, double value) {
-    if (!isnan(value)) {
-        *sum += log(value);
-        ++*count;
-    }
-}
-
-static double mean_of_logs(double sum, uint64_t count) {
-    return count == 0 ? NAN : exp(sum / (double)count);
-}
-
 /* Of the allocator whose rows begin at `first`. */
 static struct scaling_curve curve_of(const struct scaling *scaling, const struct scaling_row *first,
                                      const struct scaling_row *end) {
     struct scaling_point *const points = memory_new(scaling->step_count, sizeof *points);
+    struct sum *const log_rates = memory_new(scaling->step_count, sizeof *log_rates);
+    struct sum *const log_speedups = memory_new(scaling->step_count, sizeof *log_speedups);
     struct scaling_curve curve = {first->allocator, first, .points = points};
     for (const struct scaling_row *row = first;
          row != end && text_equal(row->allocator, curve.allocator); row++) {
-        struct scaling_point *const point = &points[scaling_step_of(scaling, row->threads)];
-        add_log(&point->ops_per_second, &point->rate_traces, row->ops_per_second);
-        add_log(&point->speedup, &point->speedup_traces, row->speedup);
+        const size_t s = step_of(scaling, row->threads);
+        add_known(&log_rates[s], log(row->ops_per_second));
+        add_known(&log_speedups[s], log(row->speedup));
         curve.row_count++;
         curve.failed += status_is_failure(row->status);
         curve.missed += !status_is_failure(row->status) && isnan(row->ops_per_second);
         curve.is_behind_lock |= row->behind_lock == 1;
     }
-    for (struct scaling_point *point = points; point != points + scaling->step_count; point++) {
-        point->ops_per_second = mean_of_logs(point->ops_per_second, point->rate_traces);
-        point->speedup = mean_of_logs(point->speedup, point->speedup_traces);
+    for (size_t s = 0; s < scaling->step_count; s++) {
+        points[s] =
+            (struct scaling_point){exp(mean_of(log_rates[s])), exp(mean_of(log_speedups[s])),
+                                   log_rates[s].count, log_speedups[s].count};
     }
+    free(log_speedups);
+    free(log_rates);
     return curve;
 }
 

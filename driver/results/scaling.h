@@ -92,9 +92,6 @@ struct scaling {
 /* The rows must be sorted. */
 void scaling_make(const struct scaling_rows *rows, struct scaling *scaling);
 
-/* The index of the step with that many threads; step_count if there is none. */
-size_t scaling_step_of(const struct scaling *scaling, uint64_t threads);
-
 /* The first step with more threads at once than cores; step_count if there is none. */
 size_t scaling_first_crowded(const struct scaling *scaling);
 

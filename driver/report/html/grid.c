@@ -46,7 +46,7 @@ static double value_of(const struct result *row, enum grid_figure figure) {
                              [GRID_THROUGHPUT] = row->ops_per_second,
                              [GRID_PEAK] = figure_of(row->fresh_peak_rss_bytes),
                              [GRID_END] = figure_of(row->end_rss_bytes),
-                             [GRID_TIME] = 1e9 * figure_of(row->ops) / row->fresh_ops_per_second};
+                             [GRID_TIME] = result_fresh_nanoseconds(row)};
     return row->status == STATUS_OK ? values[figure] : NAN;
 }
 

@@ -57,8 +57,7 @@ static void list_once(const struct text_list *files, struct text_list *sources,
                       struct text_list *places) {
     for (size_t i = 0; i < files->count; i++) {
         char *const place = path_resolved(files->items[i]);
-        if (!text_list_has(places, place)) {
-            text_list_add(places, place);
+        if (text_list_add_new(places, place)) {
             text_list_add(sources, files->items[i]);
         }
         free(place);
